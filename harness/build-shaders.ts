@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from
 import { fileURLToPath } from 'node:url';
 import { link, type ManglerFn } from 'wesl';
 import { WgslReflect } from 'wgsl_reflect/wgsl_reflect.module.js';
-import { type Shader, shaderOf } from '../src/gpu/shader.js';
+import { type Binding, type Shader, shaderOf } from '../src/gpu/shader.js';
 import { SHAPES } from '../src/gpu/shapes.js';
 import { loadContract, type Table, workModules } from './work-modules.js';
 
@@ -56,15 +56,18 @@ export async function linkShader(modules: Record<string, string>, root: string):
   return shaderOf(code);
 }
 
-function generatedSource(shaders: Record<string, Shader>, tables: Table[]): string {
+function generatedSource(shaders: Record<string, Shader>, tables: Table[], bindings: Binding[]): string {
   return [
     '// Generated from shaders/ by harness/build-shaders.ts.',
     "import type { Kernel } from '../work/steps.js';",
     ...tables.map(({ name, file }) => `import { ${name} } from '../work/${file}.js';`),
-    "import type { Shader } from './shader.js';",
+    "import type { Binding, Shader } from './shader.js';",
     '',
     '/** The contents of the `tables` buffer, in order. */',
     `export const TABLES: ArrayLike<number>[] = [${tables.map(({ name }) => name).join(', ')}];`,
+    '',
+    '/** Every binding that a kernel or a variant may use. */',
+    `export const BINDINGS: Binding[] = ${JSON.stringify(bindings)};`,
     '',
     `export const SHADERS: Partial<Record<Kernel, Shader>> = ${JSON.stringify(shaders, undefined, 2)};`,
     '',
@@ -91,7 +94,7 @@ export async function buildShaders({ keepGoing = false } = {}): Promise<void> {
     VIEW_OUTPUT,
     `// Generated from shaders/present/view.wgsl.\nexport const VIEW_SHADER: string = ${JSON.stringify(view)};\n`,
   );
-  update(OUTPUT, generatedSource(shaders, tables));
+  update(OUTPUT, generatedSource(shaders, tables, shaderOf(modules['./common/bindings.wesl']).bindings));
 }
 
 function update(path: string, source: string): void {

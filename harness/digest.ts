@@ -2,7 +2,7 @@
 import { createMD5 } from 'hash-wasm';
 import { Decoder, type DecoderOptions } from '../dist/index.js';
 import type { Backend } from '../dist/work/backend.js';
-import { planSteps } from '../dist/work/steps.js';
+import { FOLD_ALL, planSteps } from '../dist/work/steps.js';
 
 export interface Digest {
   md5: string;
@@ -31,7 +31,7 @@ export async function digest(
   const kernels = new Set<string>();
   const { submit } = backend;
   backend.submit = (work, ...rest) => {
-    for (const { kernel } of planSteps(work)) kernels.add(kernel);
+    for (const { kernel } of planSteps(work, backend.kind === 'gpu' ? FOLD_ALL : undefined)) kernels.add(kernel);
     return submit.call(backend, work, ...rest);
   };
   const decoder = new Decoder({ strict: true, ...threads, backend, verify });

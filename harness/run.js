@@ -10,6 +10,8 @@ const SCRIPTS = {
   bench: 'bench/main.ts',
   experiment: 'experiment.ts',
   page: 'page/main.ts',
+  bundle: 'bundle/main.ts',
+  'gpu-cost': 'gpu-cost/main.ts',
   demo: 'demo.ts',
   fuzz: 'fuzz/main.ts',
   soak: 'soak.ts',

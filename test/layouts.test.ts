@@ -80,7 +80,7 @@ describe.each(Object.keys(SHAPES))('the kernel %s', (kernel) => {
 
   test('has the workgroup size that its dispatches assume', () => {
     const { code } = SHADERS[kernel];
-    const [, lanes] = /override dispatch__LANES: u32 = (\d+)/.exec(code) ?? [];
+    const [, lanes] = /const dispatch__LANES: u32 = (\d+)/.exec(code) ?? [];
     expect(lanes !== undefined).toBe('laneStep' in SHAPES[kernel]);
     const [, size] = /@workgroup_size\((.*?)\)/.exec(code.replaceAll('dispatch__LANES', lanes));
     const quotient = ([dividend, divisor = 1]) => dividend / divisor;

@@ -15,6 +15,9 @@ struct StepRange {
 // Two vectors for each row of LUMA_FILTERS, and one for each of CHROMA_FILTERS.
 @group(0) @binding(3) var<uniform> luma_filters: array<vec4i, 194>;
 @group(0) @binding(4) var<uniform> chroma_filters: array<vec4i, 96>;
+// The same taps as f32.
+@group(0) @binding(38) var<uniform> luma_taps: array<vec4f, 194>;
+@group(0) @binding(39) var<uniform> chroma_taps: array<vec4f, 96>;
 
 // The work lists. A buffer is usually longer than its list, and what follows the list is stale.
 @group(0) @binding(5) var<storage, read> residuals: array<package::work::Residual::Record>;

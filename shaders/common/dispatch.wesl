@@ -3,8 +3,9 @@ fn group_index(id: vec3u, groups: vec3u) -> i32 {
   return i32(id.y * groups.x + id.x);
 }
 
-// The workgroup size of the kernels that work at any multiple of their `laneStep` (src/gpu/shapes.ts).
-@id(0) override LANES: u32 = 64;
+// The workgroup size of the kernels that work at any multiple of their `laneStep` (src/gpu/shapes.ts). The driver
+// writes another size into this line.
+const LANES: u32 = 64;
 
 // The record of an invocation, where each record has `lanes` of them.
 fn item_index(id: vec3u, groups: vec3u, lane: u32, lanes: u32) -> i32 {

@@ -1,9 +1,10 @@
 // How plane 0, which is luma, and plane 1, which is Cb-Cr pairs, are sampled and stored.
 
 import package::common::bindings::params;
+import package::common::profile::CHROMA_420;
 
 fn subsampling(plane: u32) -> vec2u {
-  return vec2u(vec2i(params.chromaShiftX, params.chromaShiftY)) * plane;
+  return select(vec2u(vec2i(params.chromaShiftX, params.chromaShiftY)), vec2u(1), CHROMA_420) * plane;
 }
 
 fn depth_of(plane: u32) -> i32 {

@@ -2,7 +2,7 @@ import { bufferName } from '../gpu/bind-groups.js';
 import { Buffers } from '../gpu/buffers.js';
 import { Device } from '../gpu/device.js';
 import { StepEncoder, type UploadedPicture } from '../gpu/encoding.js';
-import { Pipelines, type Variant } from '../gpu/pipelines.js';
+import { type Pipeline, type PipelineSet, Pipelines, type Variant } from '../gpu/pipelines.js';
 import { ReadBack } from '../gpu/read-back.js';
 import { type GpuSurface, planeOf, SurfacePool } from '../gpu/surfaces.js';
 import { MAX_TIMED_PASSES, Timestamps } from '../gpu/timestamps.js';
@@ -41,7 +41,7 @@ export class Workbench {
     this.buffers = new Buffers(device.gpu, counts);
     this.uploads = device.run(() => new Uploads(this.buffers));
     this.pipelines = new Pipelines(device);
-    this.encoder = new StepEncoder(device.gpu, this.buffers, this.pipelines, counts);
+    this.encoder = new StepEncoder(device.gpu, this.buffers, counts);
     this.readBack = new ReadBack(device, counts);
     this.surfaces = new SurfacePool(device.gpu, (array) => array.destroy());
     this.timestamps = device.run(() => Timestamps.create(device));
@@ -81,7 +81,7 @@ export class Workbench {
     }
     const { timestamps } = this;
     const picture = await this.load(stage);
-    const restore = this.device.run(() => this.saveInputs(stage));
+    const restore = this.device.run(() => this.saveInputs(stage, picture.pipelines));
     const beginPass = timestamps && ((encoder: GPUCommandEncoder) => timestamps.beginPass(encoder));
     const batch = (steps: number): Promise<number> =>
       this.submit((encoder) => {
@@ -117,10 +117,13 @@ export class Workbench {
   }
 
   /** Keeps a copy of each buffer that the stage can write, and returns what puts them back. */
-  private saveInputs({ space, steps: [{ kernel, plane }] }: Stage): (encoder: GPUCommandEncoder) => void {
+  private saveInputs(
+    { space, steps: [{ kernel, plane }] }: Stage,
+    pipelines: PipelineSet,
+  ): (encoder: GPUCommandEncoder) => void {
     const { buffers } = this;
     const arrays = writableBuffers(space);
-    const { bindings } = this.pipelines.get(kernel as Kernel);
+    const { bindings } = pipelines.get(kernel as Kernel) as Pipeline;
     const names = bindings
       .filter(({ kind }) => kind === 'storage')
       .map(({ name }) => bufferName(name, plane, space.filters));
@@ -133,7 +136,7 @@ export class Workbench {
   }
 
   private async load({ space, steps }: Stage): Promise<UploadedPicture> {
-    await this.pipelines.prepare(steps);
+    const pipelines = await this.pipelines.prepare(steps, space.params);
     return this.device.run(() => {
       for (const surface of this.held.splice(0)) this.surfaces.release(surface);
       this.held = this.uploadPictures([space.target, ...space.references], space.params);
@@ -141,7 +144,7 @@ export class Workbench {
       this.uploads.picture(space.params, space.lists, references, steps);
       this.buffers.write('alf_taps', space.alfTaps);
       for (const [name, values] of Object.entries(writableBuffers(space))) this.buffers.write(name, values);
-      return { params: space.params, filters: space.filters, steps, target };
+      return { params: space.params, filters: space.filters, steps, pipelines, target };
     });
   }
 

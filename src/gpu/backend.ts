@@ -8,7 +8,7 @@ import { Buffers } from './buffers.js';
 import { Device } from './device.js';
 import { StepEncoder, type UploadedPicture } from './encoding.js';
 import { patchSurface } from './patch.js';
-import { Pipelines, type Variant } from './pipelines.js';
+import { type PipelineSet, Pipelines, type Variant } from './pipelines.js';
 import { ReadBack } from './read-back.js';
 import { type GpuSurface, SurfacePool } from './surfaces.js';
 import { Tracer } from './tracer.js';
@@ -35,7 +35,7 @@ export class GpuBackend implements Backend<GpuSurface> {
     this.buffers = new Buffers(device.gpu, this.counts);
     this.uploads = device.run(() => new Uploads(this.buffers));
     this.pipelines = new Pipelines(device);
-    this.encoder = new StepEncoder(device.gpu, this.buffers, this.pipelines, this.counts);
+    this.encoder = new StepEncoder(device.gpu, this.buffers, this.counts);
     this.readBack = new ReadBack(device, this.counts);
     this.surfaces = new SurfacePool(device.gpu, (array) => {
       this.readBack.trim();
@@ -78,13 +78,16 @@ export class GpuBackend implements Backend<GpuSurface> {
   ): Promise<Submission> {
     checkReferences(target, references);
     const { params, lists, filters } = work;
-    const steps = planSteps(work);
-    const upload = (): Submission => {
+    const steps = planSteps(work, this.pipelines.isBuiltIn);
+    const upload = (pipelines: PipelineSet): Submission => {
       this.uploads.picture(params, lists, references, steps);
       this.counts.alfBanksUploaded += this.uploads.alfBanks(work.alfBanks);
-      return this.dispatch({ params, filters, steps, target }, wantRefinements);
+      return this.dispatch({ params, filters, steps, pipelines, target }, wantRefinements);
     };
-    return this.inOrder(() => this.device.run(upload), quiet(this.pipelines.prepare(steps)));
+    return this.inOrder(
+      (pipelines) => this.device.run(() => upload(pipelines)),
+      quiet(this.pipelines.prepare(steps, params)),
+    );
   }
 
   async read<T>(surface: GpuSurface, use: (planes: StoredPlanes) => T): Promise<T> {
@@ -118,8 +121,8 @@ export class GpuBackend implements Backend<GpuSurface> {
   }
 
   /** Work reaches the queue in the order of the calls, even where a picture has to wait for a pipeline. */
-  private inOrder<T>(action: () => T, ready?: Promise<void>): Promise<T> {
-    const result = this.queued.then(() => ready).then(action);
+  private inOrder<T, Ready = void>(action: (ready: Ready) => T, ready?: Promise<Ready>): Promise<T> {
+    const result = this.queued.then(() => ready as Promise<Ready>).then(action);
     this.queued = result.catch(() => {});
     return result;
   }

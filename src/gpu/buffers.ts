@@ -44,7 +44,7 @@ export class Buffers {
     for (const buffer of this.buffers.values()) buffer.destroy();
   }
 
-  write(name: string, data: Int32Array | Uint16Array, offset = 0): void {
+  write(name: string, data: Int32Array | Uint16Array | Float32Array, offset = 0): void {
     const buffer = this.reserve(name, offset + data.byteLength);
     if (data.length) this.gpu.queue.writeBuffer(buffer, offset, data as Int32Array<ArrayBuffer>);
     this.counts.bytesUploaded += data.byteLength;

@@ -3,7 +3,7 @@ import type { Filters, Params } from '../work/picture-work.js';
 import { type Step, sameStage } from '../work/steps.js';
 import { BindGroups, bufferName } from './bind-groups.js';
 import type { Buffers } from './buffers.js';
-import type { Pipelines } from './pipelines.js';
+import type { Pipeline, PipelineSet } from './pipelines.js';
 import { dispatchSize } from './shapes.js';
 import { type GpuSurface, planeExtent, planeOf } from './surfaces.js';
 import { STEP_STRIDE } from './uploads.js';
@@ -13,6 +13,7 @@ export interface UploadedPicture {
   params: Params;
   filters: Filters;
   steps: Step[];
+  pipelines: PipelineSet;
   target: GpuSurface;
 }
 
@@ -26,7 +27,6 @@ export class StepEncoder {
   constructor(
     gpu: GPUDevice,
     private readonly buffers: Buffers,
-    private readonly pipelines: Pipelines,
     private readonly counts: BackendCounts,
   ) {
     this.groups = new BindGroups(gpu, buffers);
@@ -40,7 +40,7 @@ export class StepEncoder {
     end: number,
     beginPass?: BeginPass,
   ): void {
-    const { params, filters, steps, target } = picture;
+    const { params, filters, steps, pipelines, target } = picture;
     let pass: GPUComputePassEncoder | undefined;
     for (let index = first; index < end; ) {
       const step = steps[index];
@@ -54,7 +54,7 @@ export class StepEncoder {
         index++;
         continue;
       }
-      const pipeline = this.pipelines.get(kernel);
+      const pipeline = pipelines.get(kernel) as Pipeline;
       const group = this.groups.get(pipeline, plane, filters, target);
       pass ??= beginPass?.(encoder, step) ?? encoder.beginComputePass();
       pass.setPipeline(pipeline.pipeline);

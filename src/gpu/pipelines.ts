@@ -2,8 +2,17 @@ import { DecodeError } from '../bitstream/errors.js';
 import type { Kernel, Step } from '../work/steps.js';
 import type { Device } from './device.js';
 import { type Binding, type Shader, shaderOf } from './shader.js';
-import { SHADERS } from './shaders.generated.js';
+import { BINDINGS, SHADERS } from './shaders.generated.js';
 import { SHAPES, type Shape } from './shapes.js';
+import {
+  MAIN_PROFILE,
+  type Profile,
+  type ProfileParams,
+  profileConstants,
+  profileOf,
+  withLanes,
+  withProfile,
+} from './specialise.js';
 import { COMPUTE_STAGE } from './usage.js';
 
 /** How a kernel differs from the built-in one. */
@@ -28,7 +37,7 @@ export interface Pipeline {
   ranged: boolean;
 }
 
-/** The `@id` of `LANES` in `dispatch.wesl`. */
+/** A variant may declare its workgroup size as the `override` with this `@id`, in place of the constant `LANES`. */
 const LANES_ID = 0;
 
 function refuse(message: string): never {
@@ -46,59 +55,79 @@ function layoutEntry({ name, binding, kind }: Binding): GPUBindGroupLayoutEntry 
   return { ...entry, buffer: { type: kind, hasDynamicOffset: name === 'step_range' } };
 }
 
-/** Compiles each kernel once, when a picture first needs it. */
+/** A kernel as it is to be compiled, and its pipelines so far. */
+interface Recipe {
+  shader: Shader;
+  shape: Shape;
+  lanes: number;
+  /** The code is a caller's own. */
+  foreign: boolean;
+  /** By the constants of the profile that the code has. */
+  pipelines: Map<string, Promise<Pipeline>>;
+  constants: (keyof Profile)[];
+}
+
+function recipeOf(kernel: Kernel, { code, lanes, shape = SHAPES[kernel] }: Variant): Recipe {
+  const shader = code === undefined ? builtIn(kernel) : shaderOf(code);
+  for (const { name, kind } of shader.bindings) {
+    if (!BINDINGS.some((binding) => binding.name === name && binding.kind === kind)) {
+      refuse(`there is no ${kind} binding named ${name}`);
+    }
+  }
+  if (lanes !== undefined && lanes !== shape.lanes) {
+    if (!shape.laneStep) refuse(`the workgroup size of ${kernel} is fixed at ${shape.lanes}`);
+    if (lanes < 1 || lanes % shape.laneStep)
+      refuse(`the workgroup size of ${kernel} is a multiple of ${shape.laneStep}`);
+  }
+  const constants = profileConstants(shader.code);
+  return { shader, shape, lanes: lanes ?? shape.lanes, foreign: code !== undefined, pipelines: new Map(), constants };
+}
+
+/** The pipelines of a picture's steps. */
+export type PipelineSet = ReadonlyMap<Kernel, Pipeline>;
+
+/** Compiles each kernel once for each profile that its code tells apart. */
 export class Pipelines {
-  private readonly started = new Map<Kernel, Promise<void>>();
-  private readonly ready = new Map<Kernel, Pipeline>();
+  private readonly recipes = new Map<Kernel, Recipe>();
   private compiled = 0;
 
   constructor(private readonly device: Device) {}
 
-  async prepare(steps: Step[]): Promise<void> {
-    const missing = new Set<Promise<void>>();
-    for (const { kernel } of steps) {
-      if (kernel === 'store' || this.ready.has(kernel)) continue;
-      const compilation = this.started.get(kernel) ?? this.load(kernel);
-      this.started.set(kernel, compilation);
-      missing.add(compilation);
-    }
-    await Promise.all(missing);
+  async prepare(steps: Pick<Step, 'kernel'>[], params: ProfileParams): Promise<PipelineSet> {
+    const profile = profileOf(params);
+    const kernels = [...new Set(steps.map(({ kernel }) => kernel))].filter((kernel) => kernel !== 'store');
+    const pipelines = await Promise.all(kernels.map((kernel) => this.load(kernel, this.recipe(kernel), profile)));
+    return new Map(kernels.map((kernel, index) => [kernel, pipelines[index]]));
   }
 
-  get(kernel: Kernel): Pipeline {
-    const pipeline = this.ready.get(kernel);
-    if (!pipeline) throw new Error(`the kernel ${kernel} was not prepared`);
+  /** Whether the kernel runs the built-in code, at whatever workgroup size. */
+  readonly isBuiltIn = (kernel: Kernel): boolean => !this.recipes.get(kernel)?.foreign;
+
+  /** Puts a variant in a kernel's place. One that is refused leaves the kernel, and the device, as they were. */
+  async replace(kernel: Kernel, variant: Variant): Promise<void> {
+    const recipe = recipeOf(kernel, variant);
+    await this.load(kernel, recipe, MAIN_PROFILE);
+    this.recipes.set(kernel, recipe);
+  }
+
+  private recipe(kernel: Kernel): Recipe {
+    const recipe = this.recipes.get(kernel) ?? recipeOf(kernel, {});
+    this.recipes.set(kernel, recipe);
+    return recipe;
+  }
+
+  private load(kernel: Kernel, recipe: Recipe, profile: Profile): Promise<Pipeline> {
+    const key = recipe.constants.filter((name) => profile[name]).join();
+    const pipeline = recipe.pipelines.get(key) ?? this.compile(kernel, recipe, profile);
+    recipe.pipelines.set(key, pipeline);
     return pipeline;
   }
 
-  /** Puts a variant in a kernel's place. One that is refused leaves the kernel, and the device, as they were. */
-  async replace(kernel: Kernel, { code, lanes, shape = SHAPES[kernel] }: Variant): Promise<void> {
-    const shader = code === undefined ? builtIn(kernel) : shaderOf(code);
-    const known = Object.values(SHADERS).flatMap(({ bindings }) => bindings);
-    for (const { name, kind } of shader.bindings) {
-      if (!known.some((binding) => binding.name === name && binding.kind === kind)) {
-        refuse(`there is no ${kind} binding named ${name}`);
-      }
-    }
-    if (lanes !== undefined && lanes !== shape.lanes) {
-      if (!shape.laneStep) refuse(`the workgroup size of ${kernel} is fixed at ${shape.lanes}`);
-      if (lanes < 1 || lanes % shape.laneStep)
-        refuse(`the workgroup size of ${kernel} is a multiple of ${shape.laneStep}`);
-    }
-    this.ready.set(kernel, await this.compile(kernel, shader, shape, lanes));
-  }
-
-  private async load(kernel: Kernel): Promise<void> {
-    const pipeline = await this.compile(kernel, builtIn(kernel), SHAPES[kernel]);
-    if (!this.ready.has(kernel)) this.ready.set(kernel, pipeline);
-  }
-
-  private async compile(
-    kernel: Kernel,
-    { code, bindings }: Shader,
-    shape: Shape,
-    lanes = shape.lanes,
-  ): Promise<Pipeline> {
+  private async compile(kernel: Kernel, { shader, shape, lanes }: Recipe, profile: Profile): Promise<Pipeline> {
+    const { bindings } = shader;
+    const sized = lanes === shape.lanes ? shader.code : withLanes(shader.code, lanes);
+    const code = withProfile(sized ?? shader.code, profile);
+    const constants: Record<string, number> = sized === undefined ? { [LANES_ID]: lanes } : {};
     const { gpu } = this.device;
     const label = `${kernel} ${this.compiled++}`;
     const { layout, outcome } = this.device.run(() => {
@@ -109,7 +138,7 @@ export class Pipelines {
       const pending = gpu.createComputePipelineAsync({
         label,
         layout: gpu.createPipelineLayout({ bindGroupLayouts: [layout] }),
-        compute: { module, entryPoint: 'main', constants: lanes === shape.lanes ? {} : { [LANES_ID]: lanes } },
+        compute: { module, entryPoint: 'main', constants },
       });
       return { layout, outcome: Promise.all([Promise.allSettled([pending]), gpu.popErrorScope()]) };
     });

@@ -3,7 +3,7 @@ import type { Kernel, Step } from '../work/steps.js';
 
 interface Lanes {
   lanes: number;
-  /** If given, the override constant `LANES` sets the workgroup size, to any multiple of this. */
+  /** If given, the constant `LANES` sets the workgroup size, to any multiple of this. */
   laneStep?: number;
 }
 

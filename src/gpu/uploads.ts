@@ -30,6 +30,8 @@ export class Uploads {
     buffers.write('tables', Int32Array.from(TABLES.flatMap((table) => Array.from(table))));
     buffers.write('luma_filters', Int32Array.from(LUMA_FILTERS));
     buffers.write('chroma_filters', Int32Array.from(CHROMA_FILTERS));
+    buffers.write('luma_taps', Float32Array.from(LUMA_FILTERS));
+    buffers.write('chroma_taps', Float32Array.from(CHROMA_FILTERS));
     buffers.write('alf_taps', initialAlfTaps());
   }
 

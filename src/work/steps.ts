@@ -55,8 +55,14 @@ export function stageName({ kernel, plane }: Step): string {
   return plane && !kernel.includes('chroma') ? `${kernel} (chroma)` : kernel;
 }
 
-/** The stages of a picture in order, without those that have nothing to do. Both back ends follow it. */
-export function planSteps(work: PictureWork): Step[] {
+/** Whether a kernel's work may be folded into another's. */
+export type MayFold = (kernel: Kernel) => boolean;
+
+/** The plan of the GPU back end with its built-in kernels. */
+export const FOLD_ALL: MayFold = () => true;
+
+/** The stages of a picture in order, without those that have nothing to do. */
+export function planSteps(work: PictureWork, _mayFold: MayFold = () => false): Step[] {
   const { lists, filters, unitStarts, residualStarts } = work;
   const planes = work.params.chromaFormat ? [0, 1] : [0];
   const own = work.codec === 'hevc' ? 'hevc_' : '';

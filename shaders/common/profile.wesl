@@ -1,0 +1,11 @@
+// What is known of a stream when its kernels are compiled, so that Main 10 pays for no other profile. As written here
+// the code decodes any stream. The driver sets a constant to true where it holds (src/gpu/specialise.ts).
+
+// No component has more than 12 bits, and coefficients have no extended precision.
+const SHALLOW: bool = false;
+
+// Chroma is 4:2:0, or there is none.
+const CHROMA_420: bool = false;
+
+// The stream is HEVC, and so has none of VVC's own tools.
+const HEVC: bool = false;
