@@ -1,5 +1,7 @@
-import { afterEach, describe, expect, test } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { CpuBackend } from '../src/cpu/backend.js';
+import { Decoder } from '../src/decoder/decoder.js';
+import { clipOf } from '../src/decoder/self-check.js';
 import { GpuBackend } from '../src/gpu/backend.js';
 import { loadNodeGpu } from '../src/platform/node.js';
 import { UnitTool } from '../src/work/layouts/inter.js';
@@ -260,4 +262,24 @@ test.each(['lost', 'closed'])('pending and later calls reject once the device is
 
 test('no adapter is a GPU failure', async () => {
   await expect(GpuBackend.create({ requestAdapter: async () => null })).rejects.toMatchObject(FAILURE);
+});
+
+test.each([
+  [undefined, 'high-performance'],
+  [{ powerPreference: 'low-power' }, 'low-power'],
+])('with the options %o the adapter is asked for %s', async (options, powerPreference) => {
+  const requestAdapter = vi.fn(async () => null);
+  await expect(GpuBackend.create({ requestAdapter }, options)).rejects.toMatchObject(FAILURE);
+  expect(requestAdapter.mock.calls).toEqual([[{ powerPreference }]]);
+});
+
+test('spans name their picture, and the timings count pipelines and waits for DMVR', async () => {
+  const { backend } = await open();
+  const spans = [];
+  backend.onSpan = (span) => spans.push(span);
+  const decoder = new Decoder({ backend, workers: 0 });
+  for await (const frame of decoder.decode([clipOf('vvc')])) frame.close();
+  const intra = new Map(spans.map(({ picture, intra }) => [picture, intra]));
+  expect(intra).toEqual(new Map(Array.from({ length: decoder.stats.pictures }, (_, serial) => [serial, serial === 0])));
+  for (const total of Object.values(backend.timings)) expect(total).toBeGreaterThan(0);
 });

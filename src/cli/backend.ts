@@ -18,9 +18,9 @@ export async function openNodeGpu(): Promise<{ gpu: GPU; software: boolean }> {
   return { gpu: await loadNodeGpu(), software: driver !== undefined };
 }
 
-async function openGpu(checked: boolean, { workers }: DecoderOptions): Promise<Backend> {
+async function openGpu(checked: boolean, { workers, powerPreference }: DecoderOptions): Promise<Backend> {
   const { gpu, software } = await openNodeGpu();
-  const backend = await GpuBackend.create(gpu);
+  const backend = await GpuBackend.create(gpu, { powerPreference });
   for (const codec of checked ? (['vvc', 'hevc'] as const) : []) {
     const fault = await selfCheck(backend, codec, (stream) =>
       new Decoder({ backend, workers, strict: true }).decode([stream]),

@@ -120,11 +120,11 @@ export class Decoder {
     runner: Lease<Runner>,
     warn: (message: string) => void,
   ): Promise<Lease<Backend>> {
-    const { backend = 'auto', device } = this.options;
+    const { backend = 'auto' } = this.options;
     let lease: Lease<Backend> | undefined;
     let reason: string | undefined;
     if (typeof backend === 'object') lease = leaseOf(backend);
-    else if (backend === 'gpu') lease = await leaseGpuBackend(device);
+    else if (backend === 'gpu') lease = await leaseGpuBackend(this.options);
     else if (backend === 'auto') {
       try {
         lease = await this.checkedGpu(codec);
@@ -139,8 +139,8 @@ export class Decoder {
   }
 
   private async checkedGpu(codec: CodecName): Promise<Lease<Backend>> {
-    const { device, workers, workerUrl } = this.options;
-    const [lease, { selfCheck }] = await Promise.all([leaseGpuBackend(device), import('./self-check.js')]);
+    const { workers, workerUrl } = this.options;
+    const [lease, { selfCheck }] = await Promise.all([leaseGpuBackend(this.options), import('./self-check.js')]);
     const backend = lease.value;
     const fault = await selfCheck(backend, codec, (stream) =>
       new Decoder({ backend, workers, workerUrl, strict: true }).decode([stream]),

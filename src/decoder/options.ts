@@ -8,6 +8,8 @@ export interface DecoderOptions {
   backend?: 'auto' | 'gpu' | 'cpu' | Backend;
   /** The device to decode on, and to make textures on. The decoder never destroys it. */
   device?: GPUDevice;
+  /** Which adapter to ask for, where there are several and no `device` is given. The default is `high-performance`. */
+  powerPreference?: 'high-performance' | 'low-power';
   /** Stops at the first fault in the stream, instead of concealing it. */
   strict?: boolean;
   /** Checks every picture that has a hash in the stream. A mismatch counts as damage. */
@@ -48,12 +50,15 @@ export function checkCount(value: number | undefined, name: string, min: number,
 /** Throws for an option that makes no sense, and returns the limits with their defaults. */
 export function checkOptions(options: DecoderOptions): Limits {
   if (typeof options !== 'object' || !options) throw new TypeError('the options must be an object');
-  const { backend = 'auto', device, limits = {} } = options;
+  const { backend = 'auto', device, powerPreference = 'high-performance', limits = {} } = options;
   if (typeof backend === 'string' ? !['auto', 'gpu', 'cpu'].includes(backend) : typeof backend?.submit !== 'function') {
     throw new TypeError(`backend must be 'auto', 'gpu' or 'cpu', not ${backend}`);
   }
   if (device !== undefined && typeof device?.createBuffer !== 'function') {
     throw new TypeError('device must be a GPUDevice: await adapter.requestDevice() first');
+  }
+  if (!['high-performance', 'low-power'].includes(powerPreference)) {
+    throw new TypeError(`powerPreference must be 'high-performance' or 'low-power', not ${powerPreference}`);
   }
   for (const name of ['onDamage', 'onWarning', 'onSpan'] as const) {
     if (!['undefined', 'function'].includes(typeof options[name])) throw new TypeError(`${name} must be a function`);

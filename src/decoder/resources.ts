@@ -32,11 +32,14 @@ async function findGpu(): Promise<GPU> {
   throw new DecodeError('gpu-failure', `WebGPU is not available: ${reason}`);
 }
 
-export function leaseGpuBackend(device: GPUDevice | undefined): Promise<Lease<Backend>> {
-  return gpuBackends.lease(device, async () => {
+export function leaseGpuBackend({
+  device,
+  powerPreference = 'high-performance',
+}: DecoderOptions): Promise<Lease<Backend>> {
+  return gpuBackends.lease(device ?? powerPreference, async () => {
     const { Device } = await import('../gpu/device.js');
     // The device comes first, so that a page without an adapter does not load the shaders.
-    const opened = device ? Device.adopt(device) : await Device.open(await findGpu());
+    const opened = device ? Device.adopt(device) : await Device.open(await findGpu(), { powerPreference });
     try {
       return new (await import('../gpu/backend.js')).GpuBackend(opened);
     } catch (error) {

@@ -1,6 +1,6 @@
 import { bufferName } from '../gpu/bind-groups.js';
 import { Buffers } from '../gpu/buffers.js';
-import { Device } from '../gpu/device.js';
+import { type AdapterOptions, Device } from '../gpu/device.js';
 import { StepEncoder, type UploadedPicture } from '../gpu/encoding.js';
 import { type Pipeline, type PipelineSet, Pipelines, type Variant } from '../gpu/pipelines.js';
 import { ReadBack } from '../gpu/read-back.js';
@@ -50,8 +50,8 @@ export class Workbench {
   }
 
   /** Opens a device of its own, which `close` destroys. */
-  static async create(gpu: GPU): Promise<Workbench> {
-    return new Workbench(await Device.open(gpu));
+  static async create(gpu: GPU, options: AdapterOptions = {}): Promise<Workbench> {
+    return new Workbench(await Device.open(gpu, options));
   }
 
   replaceKernel(kernel: Kernel, variant: Variant): Promise<void> {

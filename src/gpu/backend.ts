@@ -2,16 +2,17 @@ import type { Backend, BackendCounts, StoredPlanes, Submission } from '../work/b
 import type { Crop, PictureFormat, PictureWork } from '../work/picture-work.js';
 import { checkReferences, wholePicture } from '../work/planes.js';
 import { quiet } from '../work/promises.js';
-import { type Kernel, planSteps } from '../work/steps.js';
+import { type Kernel, planSteps, refinedUnits } from '../work/steps.js';
 import { now, type Span } from '../work/trace.js';
 import { Buffers } from './buffers.js';
-import { Device } from './device.js';
+import { type AdapterOptions, Device } from './device.js';
 import { StepEncoder, type UploadedPicture } from './encoding.js';
 import { patchSurface } from './patch.js';
 import { type PipelineSet, Pipelines, type Variant } from './pipelines.js';
 import { ReadBack } from './read-back.js';
 import { type GpuSurface, SurfacePool } from './surfaces.js';
-import { Tracer } from './tracer.js';
+import { noTimings, type Timings } from './timings.js';
+import { labelOf, Tracer } from './tracer.js';
 import { Uploads } from './uploads.js';
 
 /** Runs the steps of each picture as compute shaders. */
@@ -19,6 +20,7 @@ export class GpuBackend implements Backend<GpuSurface> {
   readonly kind = 'gpu';
   readonly description: string;
   readonly counts: BackendCounts = { dispatches: 0, bytesUploaded: 0, bytesRead: 0, alfBanksUploaded: 0 };
+  readonly timings: Timings = noTimings();
   onSpan?: (span: Span) => void;
   private tracer: Tracer | undefined;
   private readonly buffers: Buffers;
@@ -34,7 +36,7 @@ export class GpuBackend implements Backend<GpuSurface> {
     this.description = device.description;
     this.buffers = new Buffers(device.gpu, this.counts);
     this.uploads = device.run(() => new Uploads(this.buffers));
-    this.pipelines = new Pipelines(device);
+    this.pipelines = new Pipelines(device, this.timings);
     this.encoder = new StepEncoder(device.gpu, this.buffers, this.counts);
     this.readBack = new ReadBack(device, this.counts);
     this.surfaces = new SurfacePool(device.gpu, (array) => {
@@ -44,8 +46,8 @@ export class GpuBackend implements Backend<GpuSurface> {
   }
 
   /** Opens a device of its own, which `close` destroys. */
-  static async create(gpu: GPU): Promise<GpuBackend> {
-    return new GpuBackend(await Device.open(gpu));
+  static async create(gpu: GPU, options: AdapterOptions = {}): Promise<GpuBackend> {
+    return new GpuBackend(await Device.open(gpu, options));
   }
 
   get closed(): boolean {
@@ -77,12 +79,19 @@ export class GpuBackend implements Backend<GpuSurface> {
     wantRefinements: boolean,
   ): Promise<Submission> {
     checkReferences(target, references);
+    const called = now();
     const { params, lists, filters } = work;
     const steps = planSteps(work, this.pipelines.isBuiltIn);
+    const countWait = (): void => {
+      this.timings.refinementWaitMs += now() - called;
+      this.timings.refinementWaits++;
+    };
     const upload = (pipelines: PipelineSet): Submission => {
       this.uploads.picture(params, lists, references, steps);
       this.counts.alfBanksUploaded += this.uploads.alfBanks(work.alfBanks);
-      return this.dispatch({ params, filters, steps, pipelines, target }, wantRefinements);
+      const submission = this.dispatch({ params, filters, steps, pipelines, target }, work, wantRefinements);
+      if (refinedUnits(work)) submission.refinements?.then(countWait, () => {});
+      return submission;
     };
     return this.inOrder(
       (pipelines) => this.device.run(() => upload(pipelines)),
@@ -127,7 +136,7 @@ export class GpuBackend implements Backend<GpuSurface> {
     return result;
   }
 
-  private dispatch(picture: UploadedPicture, wantRefinements: boolean): Submission {
+  private dispatch(picture: UploadedPicture, work: PictureWork, wantRefinements: boolean): Submission {
     const { gpu } = this.device;
     const { steps } = picture;
     const { onSpan } = this;
@@ -148,6 +157,8 @@ export class GpuBackend implements Backend<GpuSurface> {
     this.encoder.encode(encoder, picture, next, steps.length, beginPass);
     gpu.queue.submit([encoder.finish()]);
     const done = this.device.wait(gpu.queue.onSubmittedWorkDone());
-    return { refinements, finished: quiet(onSpan && this.tracer ? this.tracer.report(began, done, onSpan) : done) };
+    if (!onSpan || !this.tracer) return { refinements, finished: quiet(done) };
+    const label = labelOf(work);
+    return { refinements, finished: quiet(this.tracer.report(began, done, (span) => onSpan({ ...span, ...label }))) };
   }
 }

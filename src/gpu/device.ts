@@ -12,6 +12,11 @@ const NEEDS = {
   maxComputeWorkgroupStorageSize: 16_384,
 } as const;
 
+export interface AdapterOptions {
+  /** Which adapter to ask for, where there are several. The default is `high-performance`. */
+  powerPreference?: GPUPowerPreference;
+}
+
 function nameOf(info: GPUAdapterInfo | undefined): string {
   const { vendor = '', architecture = '', device = '', description = '' } = info ?? {};
   return description || `${vendor} ${architecture} ${device}`.trim() || 'an unnamed WebGPU adapter';
@@ -36,9 +41,9 @@ export class Device {
     gpu.lost.then(({ message }) => this.fail(`the GPU device was lost: ${message}`));
   }
 
-  static async open(gpu: GPU): Promise<Device> {
+  static async open(gpu: GPU, { powerPreference = 'high-performance' }: AdapterOptions = {}): Promise<Device> {
     try {
-      const adapter = await gpu.requestAdapter({ powerPreference: 'high-performance' });
+      const adapter = await gpu.requestAdapter({ powerPreference });
       if (!adapter) throw new Error('there is no adapter');
       // Only a picture of more than 8,192 rows, or of 8K at 4:4:4, needs more than the defaults.
       const { maxTextureDimension2D, maxStorageBufferBindingSize, maxBufferSize } = adapter.limits;

@@ -1,5 +1,6 @@
 import { DecodeError } from '../bitstream/errors.js';
 import type { Kernel, Step } from '../work/steps.js';
+import { now } from '../work/trace.js';
 import type { Device } from './device.js';
 import { type Binding, type Shader, shaderOf } from './shader.js';
 import { BINDINGS, SHADERS } from './shaders.generated.js';
@@ -13,6 +14,7 @@ import {
   withLanes,
   withProfile,
 } from './specialise.js';
+import { noTimings, type Timings } from './timings.js';
 import { COMPUTE_STAGE } from './usage.js';
 
 /** How a kernel differs from the built-in one. */
@@ -90,8 +92,14 @@ export type PipelineSet = ReadonlyMap<Kernel, Pipeline>;
 export class Pipelines {
   private readonly recipes = new Map<Kernel, Recipe>();
   private compiled = 0;
+  private compiling = 0;
+  /** The time up to which `compileMs` has been counted. */
+  private countedUntil = 0;
 
-  constructor(private readonly device: Device) {}
+  constructor(
+    private readonly device: Device,
+    private readonly timings: Timings = noTimings(),
+  ) {}
 
   async prepare(steps: Pick<Step, 'kernel'>[], params: ProfileParams): Promise<PipelineSet> {
     const profile = profileOf(params);
@@ -118,9 +126,23 @@ export class Pipelines {
 
   private load(kernel: Kernel, recipe: Recipe, profile: Profile): Promise<Pipeline> {
     const key = recipe.constants.filter((name) => profile[name]).join();
-    const pipeline = recipe.pipelines.get(key) ?? this.compile(kernel, recipe, profile);
+    const pipeline = recipe.pipelines.get(key) ?? this.timed(() => this.compile(kernel, recipe, profile));
     recipe.pipelines.set(key, pipeline);
     return pipeline;
+  }
+
+  private async timed(compile: () => Promise<Pipeline>): Promise<Pipeline> {
+    if (this.compiling++ === 0) this.countedUntil = now();
+    try {
+      const pipeline = await compile();
+      this.timings.pipelines++;
+      return pipeline;
+    } finally {
+      const time = now();
+      this.timings.compileMs += time - this.countedUntil;
+      this.countedUntil = time;
+      this.compiling--;
+    }
   }
 
   private async compile(kernel: Kernel, { shader, shape, lanes }: Recipe, profile: Profile): Promise<Pipeline> {

@@ -1,8 +1,17 @@
+import { UnitTool } from '../work/layouts/inter.js';
+import type { PictureWork } from '../work/picture-work.js';
 import { type Step, stageName } from '../work/steps.js';
 import { now, type Span } from '../work/trace.js';
 import type { Device } from './device.js';
 import type { BeginPass } from './encoding.js';
 import { Timestamps } from './timestamps.js';
+
+/** What each span of a picture says about it. */
+export type SpanLabel = Pick<Span, 'picture' | 'intra'>;
+
+export function labelOf({ serial, unitStarts }: PictureWork): SpanLabel {
+  return { picture: serial, intra: unitStarts[UnitTool.Ibc] === unitStarts[UnitTool.Plain] };
+}
 
 /** Turns the passes of each picture into spans. */
 export class Tracer {

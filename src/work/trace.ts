@@ -4,6 +4,10 @@ export interface Span {
   name: string;
   start: number;
   end: number;
+  /** On the GPU back end's spans: the picture's place in decoding order. */
+  picture?: number;
+  /** On the GPU back end's spans: the picture has no unit that predicts from another picture. */
+  intra?: boolean;
 }
 
 /** Milliseconds on a clock that all threads share. */
