@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { parseArgs } from 'node:util';
 import { openNodeGpu } from '../dist/cli/backend.js';
-import { Failure, fileFailure, plural, report } from '../dist/cli/failure.js';
+import { Failure, plural, report } from '../dist/cli/failure.js';
 import { openToRead } from '../dist/cli/input.js';
 import type { Kernel, Variant } from '../dist/experiment/index.js';
 import {
@@ -17,7 +17,7 @@ import {
 import { SHAPES } from '../dist/gpu/shapes.js';
 import { MAX_TIMED_PASSES } from '../dist/gpu/timestamps.js';
 import { median } from './bench/statistics.js';
-import { linkShader, loadModules } from './build-shaders.js';
+import { readShader } from './read-shader.js';
 
 const USAGE = `Usage: npm run experiment -- STREAM --picture N --stage KERNEL [OPTIONS]
 
@@ -74,17 +74,6 @@ function split() {
 
 function wholeNumber(flag: string, text = ''): number {
   return /^\d+$/.test(text) ? Number(text) : misuse(`--${flag} needs a whole number`);
-}
-
-async function readShader(path: string): Promise<string> {
-  try {
-    const source = readFileSync(path, 'utf8');
-    if (path.endsWith('.wgsl')) return source;
-    const { modules } = await loadModules();
-    return (await linkShader({ ...modules, './variant.wesl': source }, './variant.wesl')).code;
-  } catch (error) {
-    throw fileFailure('use', path, error);
-  }
 }
 
 async function listCandidates(kernel: Kernel, paths: string[], sweep: boolean): Promise<Candidate[]> {
