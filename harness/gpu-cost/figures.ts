@@ -41,6 +41,11 @@ const COMPILER_MEASURES = {
 export const TABLES = {
   kernels: { subject: 'Kernel', compiled: true, measures: COMPILER_MEASURES },
   others: { subject: 'Of other profiles', compiled: true, measures: COMPILER_MEASURES },
+  cycles: {
+    subject: 'A bi-predicted block on the 680M',
+    compiled: true,
+    measures: { cycles: lower('Issue cycles for a luma sample'), waits: lower('Waits for memory in a workgroup') },
+  },
 } satisfies Record<string, Table>;
 
 export type TableName = keyof typeof TABLES;

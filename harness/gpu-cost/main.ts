@@ -8,6 +8,7 @@ import { ROOT, say } from '../setup/shell.js';
 import { TOOLS } from '../setup/tools.js';
 import { compile } from './compilers.js';
 import { compare, isSameMesa, merge, type Results, type Rows } from './figures.js';
+import { measureInterCycles } from './inter-cycles.js';
 import { isKernel, isOfMainProfile, KERNELS, specialised } from './kernels.js';
 import { Mesa } from './mesa.js';
 import { forTerminal, intoDocument } from './report.js';
@@ -57,7 +58,8 @@ async function main(): Promise<number> {
     for (const [name, { assembly }] of radeon) writeFileSync(join(values.assembly, `${name}.s`), assembly);
   }
   const others = only(figures, (name) => !isOfMainProfile(name));
-  const shown: Results = { mesa: version, tables: { kernels: only(figures, isOfMainProfile), others } };
+  const cycles = await measureInterCycles(radeon);
+  const shown: Results = { mesa: version, tables: { kernels: only(figures, isOfMainProfile), others, cycles } };
   console.log(forTerminal(shown, whole));
 
   // A file is somebody's experiment, and has no place in the record.

@@ -1,0 +1,84 @@
+// Runs steps on the 680M's interpreter. What it counts is trusted only if it leaves what the CPU twins leave.
+import type { Workspace } from '../../dist/cpu/workspace.js';
+import { type Stage, twinOutputs } from '../../dist/experiment/capture.js';
+import { outputsOf, writableBuffers } from '../../dist/experiment/outputs.js';
+import { bufferName } from '../../dist/gpu/bind-groups.js';
+import type { Buffers } from '../../dist/gpu/buffers.js';
+import { dispatchSize, SHAPES } from '../../dist/gpu/shapes.js';
+import type { GpuSurface } from '../../dist/gpu/surfaces.js';
+import { STEP_STRIDE, Uploads } from '../../dist/gpu/uploads.js';
+import type { StoredPlanes } from '../../dist/work/backend.js';
+import type { Kernel } from '../../dist/work/steps.js';
+import type { RadeonShader } from './compilers.js';
+import { type Cost, Program } from './radeon/program.js';
+import type { Resource } from './radeon/wave.js';
+
+const viewOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView, skip = 0): DataView =>
+  new DataView(buffer, byteOffset + skip, byteLength - skip);
+
+/** The contents of every buffer, as the GPU back end would upload them. Those that kernels write are the stage's own. */
+function buffersOf({ space, steps }: Stage): Record<string, ArrayBufferView> {
+  const contents: Record<string, ArrayBufferView> = {};
+  const buffers = {
+    write: (name: string, data: Int32Array) => Object.assign(contents, { [name]: data }),
+    reserve() {},
+  };
+  const surfaces = space.references.map((_, layer) => ({ layer }) as GpuSurface);
+  new Uploads(buffers as unknown as Buffers).picture(space.params, space.lists, surfaces, steps);
+  return { ...contents, alf_taps: space.alfTaps, ...writableBuffers(space) };
+}
+
+function textureOf(name: string, plane: number, { references, target }: Workspace): Resource {
+  const layer = ({ luma, chroma, stride, chromaStride }: StoredPlanes) =>
+    plane ? { values: chroma, stride: chromaStride } : { values: luma, stride };
+  return { layers: (name === 'decoded' ? [target] : references).map(layer) };
+}
+
+/** The cost of each workgroup of each step. The stage is left as the steps leave it. */
+export function interpret(shaders: Map<string, RadeonShader>, stage: Stage): Cost[] {
+  const { space, steps } = stage;
+  const expected = twinOutputs(stage);
+  const buffers = buffersOf(stage);
+  const programs = new Map<string, Program>();
+  const costs = steps.flatMap((step, index) => {
+    const shader = shaders.get(step.kernel) as RadeonShader;
+    const program = programs.get(step.kernel) ?? new Program(shader);
+    programs.set(step.kernel, program);
+    const resources = shader.bindings.map(({ name, kind }): Resource => {
+      if (kind.endsWith('texture')) return textureOf(name, step.plane, space);
+      const skip = name === 'step_range' ? index * STEP_STRIDE : 0;
+      return {
+        bytes: viewOf(buffers[bufferName(name, step.plane, space.filters)], skip),
+        isUniform: kind === 'uniform',
+      };
+    });
+    const grid = dispatchSize(SHAPES[step.kernel as Kernel], step, space.params);
+    const [columns, rows] = grid;
+    return Array.from({ length: columns * rows }, (_, at) =>
+      program.run(resources, grid, at % columns, Math.floor(at / columns)),
+    );
+  });
+
+  const bytes = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer =>
+    Buffer.from(buffer, byteOffset, byteLength);
+  for (const [name, values] of Object.entries(outputsOf(space))) {
+    if (bytes(values).equals(bytes(expected[name]))) continue;
+    const at = values.findIndex((value, index) => value !== expected[name][index]);
+    throw new Error(
+      `the 680M's code of ${[...programs.keys()].join(' and ')}, interpreted, leaves ${values[at]} in ${name}[${at}], ` +
+        `and the twin ${expected[name][at]}: the kernel or the interpreter is wrong`,
+    );
+  }
+  return costs;
+}
+
+/** Fills a plane with values below `limit`, the same on every run. */
+export function fillWithNoise(values: Uint16Array | Int32Array, limit: number, seed: number): void {
+  // Marsaglia's xorshift.
+  for (let index = 0, state = Math.imul(seed + 1, 0x9e3779b9); index < values.length; index++) {
+    state ^= state << 13;
+    state ^= state >>> 17;
+    state ^= state << 5;
+    values[index] = (state >>> 0) % limit;
+  }
+}
