@@ -50,7 +50,7 @@ describe('clips', () => {
 
 test('a replay answers by picture, and refuses a recording that does not fit', async () => {
   const recording = [Int32Array.of(), Int32Array.of(5, -6), Int32Array.of(7)];
-  const backend = new ReplayBackend(unpackRecording(packRecording(recording)), 1);
+  const backend = new ReplayBackend(unpackRecording(packRecording(recording)));
   const submit = (serial, units) => backend.submit({ serial, unitStarts: [0, 3, 3, 3 + units] }, {}, [], true);
   expect(await (await submit(2, 1)).refinements).toEqual(recording[2]);
   expect(await (await submit(1, 2)).refinements).toEqual(recording[1]);

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { TWINS } from '../../dist/cpu/twins.js';
 import { CpuBackend, GpuBackend } from '../../dist/experiment/index.js';
+import { WorkQueue } from '../../dist/gpu/queue.js';
 import { Decoder, type Frame } from '../../dist/index.js';
 import { loadNodeGpu } from '../../dist/platform/node.js';
 import type { Backend } from '../../dist/work/backend.js';
@@ -12,6 +13,7 @@ import { processCpuMs, threadCpuMs } from './clocks.js';
 import { timeLatency } from './latency.js';
 import { keepWorkers, type Pass, timePass } from './pass.js';
 import { Probe } from './probe.js';
+import { QueuedReplayBackend } from './queued-replay.js';
 import { packRecording, ReplayBackend, unpackRecording } from './replay.js';
 import type { Reply, Setup } from './subject.js';
 import { timeWasmPeer } from './wasm-peer.js';
@@ -21,6 +23,7 @@ const stream = readFileSync(setup.stream);
 const chunks = repeat(stream, setup.copies ?? 1);
 const replayed = setup.backend === 'replay' ? unpackRecording(readFileSync(setup.recording)) : [];
 const kernelMs: Pass = {};
+let submitMs = 0;
 let opened: { backend: Backend; decoder: Decoder; probe: Probe | undefined } | undefined;
 
 function timeTwins(): void {
@@ -36,9 +39,26 @@ function timeTwins(): void {
   }
 }
 
+/** By the thread's CPU time, since on a software adapter many calls wait for the work before them. */
+function timeSubmits(): void {
+  const { picture } = WorkQueue.prototype;
+  WorkQueue.prototype.picture = function (queued) {
+    const submit = (first: number, end: number): void => {
+      submitMs -= threadCpuMs();
+      queued.submit(first, end);
+      submitMs += threadCpuMs();
+    };
+    return picture.call(this, { ...queued, submit });
+  };
+}
+
 async function openBackend(): Promise<Backend> {
-  if (setup.backend === 'replay') return new ReplayBackend(replayed, setup.delayMs);
-  if (setup.backend === 'gpu') return GpuBackend.create(await loadNodeGpu());
+  if (setup.model) return new QueuedReplayBackend(replayed, setup.model);
+  if (setup.backend === 'replay') return new ReplayBackend(replayed);
+  if (setup.backend === 'gpu') {
+    timeSubmits();
+    return GpuBackend.create(await loadNodeGpu());
+  }
   timeTwins();
   return new CpuBackend();
 }
@@ -54,7 +74,9 @@ async function open(): Promise<NonNullable<typeof opened>> {
 
 function readCounters(): Pass {
   const clocks = { cpuMs: processCpuMs(), threadMs: threadCpuMs() };
-  return { ...clocks, ...opened?.backend.counts, ...opened?.probe?.totals, ...kernelMs };
+  const backend = opened?.backend;
+  const modelled = backend instanceof QueuedReplayBackend ? backend.totals : undefined;
+  return { ...clocks, ...backend?.counts, ...modelled, ...opened?.probe?.totals, ...kernelMs, submitMs };
 }
 
 /** With `check` it also hashes the frames, saves the recording and describes the pictures. */

@@ -51,13 +51,19 @@ export function figuresOf({ referenceBytes }: ClipInfo, { ffmpeg, series, struct
   const wall = (name: string): number => warm(name, (pass) => pass.wallMs);
   const cpu = (name: string): number => warm(name, (pass) => pass.cpuMs);
   const peak = (name: string): number => series[name]?.cold.peakBytes / MB;
+  const gpuBusy = (name: string): number => warm(name, (pass) => pass.gpuMs);
+  const queued = (name: string): number => wall(name) / Math.max(wall('front-end'), gpuBusy(name));
   const unit = median(ffmpeg.map(({ cpuMs }) => cpuMs));
 
   const figures: Figures = {
     scaling: Math.min(wall('workers-0'), wall('workers-1')) / wall('front-end'),
     onePicture: Math.min(wall('one-picture-0'), wall('one-picture-1')) / wall('one-picture-2'),
-    delay5: wall('delay-5') / wall('front-end'),
-    delay15: wall('delay-15') / wall('front-end'),
+    queue5: queued('queue-5'),
+    queue15: queued('queue-15'),
+    queueRate: warm('queue-5', (pass) => (1000 * pass.pictures) / pass.wallMs),
+    queueGpuMs: warm('queue-5', (pass) => pass.gpuMs / pass.pictures),
+    queueBacklogMs: warm('queue-5', (pass) => pass.backlogMs / pass.submits),
+    queueRefinementWaitMs: warm('queue-5', (pass) => pass.refinementWaitMs / pass.refinementWaits),
     firefoxWait: wall('firefox-wait') / wall('firefox'),
     firefoxWaitMs: series['firefox-wait']?.cold.delayMs,
     chromium: wall('chromium') / wall(series.node ? 'node' : 'front-end'),
@@ -79,6 +85,8 @@ export function figuresOf({ referenceBytes }: ClipInfo, { ffmpeg, series, struct
     referenceMb: referenceBytes / MB,
     peakMb: peak('gpu'),
     unreadPeakMb: peak('memory-1'),
+    tinyPeakMb: peak('memory-tiny'),
+    aboveTinyMb: peak('memory-1') - peak('memory-tiny') - referenceBytes / MB,
     memoryGrowth: peak('memory-10') / peak('memory-1'),
     ...(structure && structureFigures(structure)),
   };

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { ffmpeg, ffmpegMd5 } from '../ffmpeg.js';
 import { ROOT, say } from '../setup/shell.js';
 import type { BrowserName } from '../setup/tools.js';
+import { GOLDENS } from '../streams.js';
 import { type ClipInfo, cut, describeClip } from './clip.js';
 import { figuresOf, type Measured } from './figures.js';
 import type { Pass } from './pass.js';
@@ -27,6 +28,8 @@ export interface Source {
   md5?: string;
 }
 
+/** Of 512×256. Their peak memory is that of Node, the threads and the driver. */
+const TINY_STREAMS = { vvc: 'erp_wrap.266', hevc: 'tiles.265' };
 const WORKERS = 2;
 const REPLAY: Configuration = { backend: 'replay', workers: WORKERS };
 
@@ -38,7 +41,7 @@ function replays({ parts, browsers }: Plan, info: ClipInfo, refines: boolean): R
     if (info.substreams !== 'plain') {
       for (const workers of [0, 1, 2]) all[`one-picture-${workers}`] = { ...REPLAY, workers, picturesInFlight: 1 };
     }
-    if (refines) for (const delayMs of [5, 15]) all[`delay-${delayMs}`] = { ...REPLAY, delayMs };
+    for (const latencyMs of [5, 15]) all[`queue-${latencyMs}`] = { ...REPLAY, model: { timeScale: 1, latencyMs } };
   } else if (browsers.includes('chromium')) {
     all.node = REPLAY;
   }
@@ -48,6 +51,18 @@ function replays({ parts, browsers }: Plan, info: ClipInfo, refines: boolean): R
     all['firefox-wait'] = { ...all.firefox, ownWait: true };
   }
   return all;
+}
+
+/** The tiny stream goes twice, since the first process to compile a shader for the driver's disk cache is larger. */
+function weighings({ codec }: ClipInfo): [name: string, Configuration][] {
+  const gpu: Configuration = { backend: 'gpu', workers: WORKERS };
+  const tiny = { ...gpu, stream: join(GOLDENS, TINY_STREAMS[codec]) };
+  return [
+    ['memory-tiny-first', tiny],
+    ['memory-tiny', tiny],
+    ['memory-1', gpu],
+    ['memory-10', { ...gpu, copies: 10 }],
+  ];
 }
 
 function digest(bytes: Uint8Array): string {
@@ -86,7 +101,7 @@ export async function measure(source: Source, plan: Plan, onResult: (result: Str
   let adapter: string | undefined;
 
   const start = async (name: string, configuration: Configuration, check: boolean): Promise<Pass> => {
-    const setup: Setup = { ...configuration, ...files };
+    const setup: Setup = { ...files, ...configuration };
     const subject = await openSubject(setup);
     subjects.set(name, subject);
     const reply = await subject.run(check);
@@ -136,9 +151,8 @@ export async function measure(source: Source, plan: Plan, onResult: (result: Str
       }
       report();
     }
-    for (const copies of plan.parts.includes('memory') ? [1, 10] : []) {
-      const name = `memory-${copies}`;
-      measured.series[name] = { cold: await once(name, { backend: 'gpu', workers: WORKERS, copies }, false), warm: [] };
+    for (const [name, configuration] of plan.parts.includes('memory') ? weighings(info) : []) {
+      measured.series[name] = { cold: await once(name, configuration, false), warm: [] };
       report();
     }
   } finally {

@@ -3,6 +3,7 @@
 import { GpuBackend } from '../../dist/experiment/index.js';
 import { Decoder } from '../../dist/index.js';
 import { keepWorkers, type Pass, timePass } from './pass.js';
+import { QueuedReplayBackend } from './queued-replay.js';
 import { ReplayBackend, unpackRecording } from './replay.js';
 import { median } from './statistics.js';
 import type { Setup } from './subject.js';
@@ -37,7 +38,10 @@ async function runPass(setup: Setup): Promise<Pass> {
     if (!crossOriginIsolated) throw new Error('the page has no SharedArrayBuffer');
     const [stream, recording] = await Promise.all([download(setup.stream), download(setup.recording)]);
     const delayMs = setup.ownWait ? await readBackMs() : 0;
-    const backend = new ReplayBackend(unpackRecording(recording), delayMs);
+    const refinements = unpackRecording(recording);
+    const backend = setup.ownWait
+      ? new QueuedReplayBackend(refinements, { timeScale: 0, latencyMs: delayMs })
+      : new ReplayBackend(refinements);
     start = performance.now();
     await keepWorkers(setup.workers);
     opened = { decoder: new Decoder({ backend, workers: setup.workers }), stream, delayMs };

@@ -1,13 +1,11 @@
 import type { Backend } from '../../dist/work/backend.js';
 import { SAMPLES_PER_PIXEL } from './clip.js';
-import { threadCpuMs } from './clocks.js';
 import type { Recording } from './replay.js';
 import { type PictureStructure, structureOf } from './structure.js';
 
 /** Watches what passes through a real back end. */
 export class Probe {
-  /** `submitMs` is the calling thread's CPU time within `submit`. */
-  readonly totals = { submitMs: 0, pictureBytes: 0, refinementBytes: 0, inspectMs: 0 };
+  readonly totals = { pictureBytes: 0, refinementBytes: 0, inspectMs: 0 };
   readonly recording: Recording = [];
   readonly structure: PictureStructure[] = [];
   /** Whether pictures are added to `recording` and `structure`. */
@@ -16,7 +14,6 @@ export class Probe {
   constructor(backend: Backend) {
     const { totals } = this;
     const submit = backend.submit.bind(backend);
-    let open = 0;
     backend.submit = async (work, target, ...rest) => {
       const { inspecting } = this;
       const { width, height, bitDepth, chromaFormat } = target.format;
@@ -28,10 +25,7 @@ export class Probe {
         totals.inspectMs += performance.now() - start;
       }
 
-      if (open++ === 0) totals.submitMs -= threadCpuMs();
       const submission = await submit(work, target, ...rest);
-      if (--open === 0) totals.submitMs += threadCpuMs();
-
       const note = (refinements: Int32Array): void => {
         totals.refinementBytes += refinements.byteLength;
         if (inspecting) this.recording[work.serial] = refinements.slice();

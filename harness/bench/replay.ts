@@ -33,10 +33,7 @@ export class ReplayBackend implements Backend {
   readonly description = 'replay';
   readonly counts = { dispatches: 0, bytesUploaded: 0, bytesRead: 0, alfBanksUploaded: 0 };
 
-  constructor(
-    private readonly recording: Recording,
-    private readonly delayMs = 0,
-  ) {}
+  constructor(private readonly recording: Recording) {}
 
   allocate(format: PictureFormat): Surface {
     return { format };
@@ -47,20 +44,15 @@ export class ReplayBackend implements Backend {
     const units = wanted ? work.unitStarts[UnitTool.DmvrBdof + 1] - work.unitStarts[UnitTool.Dmvr] : 0;
     const recorded = this.recording[work.serial];
     if (recorded?.length !== units) throw new Error(`the recording does not fit picture ${work.serial}`);
-    if (!units) return { refinements: undefined, finished };
     // A copy, since the decoder may transfer it to a worker.
-    const copy = recorded.slice();
-    const refinements = new Promise<Int32Array>((resolve) =>
-      this.delayMs ? setTimeout(resolve, this.delayMs, copy) : resolve(copy),
-    );
-    return { refinements, finished };
+    return { refinements: units ? Promise.resolve(recorded.slice()) : undefined, finished };
   }
 
   read(): Promise<never> {
     return Promise.reject(new Error('a replay has no samples'));
   }
 
-  release(): void {}
+  release(_surface: Surface): void {}
 
   clear(): void {}
 

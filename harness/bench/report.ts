@@ -49,6 +49,13 @@ const FRONT_END: Column[] = [
   ['Cores for 60 pictures a second', 'coresFor60'],
   ['Gain from 2 workers', 'scaling'],
   ['Gain with one picture in flight', 'onePicture'],
+  ['Model GPU, 5 ms latency: wall time, ×', 'queue5'],
+  ['– pictures a second', 'queueRate'],
+  ['– GPU ms a picture', 'queueGpuMs'],
+  ["– work in the GPU's queue after a submit, mean ms", 'queueBacklogMs'],
+  ['– wait for DMVR, mean ms', 'queueRefinementWaitMs'],
+  ['Model GPU, 15 ms latency: wall time, ×', 'queue15'],
+  // Only results that were saved by an earlier version have the figures of a fixed delay.
   ['Wall time with 5 ms read-backs, ×', 'delay5'],
   ['Wall time with 15 ms read-backs, ×', 'delay15'],
   ["Wall time with Firefox's read-backs, ×", 'firefoxWait'],
@@ -64,6 +71,7 @@ const GPU: Column[] = [
   ['kB read back a picture', 'bytesRead', 1 / 1000],
   ['Reference pictures, MB', 'referenceMb'],
   ['Peak memory, MB', 'unreadPeakMb'],
+  ['Peak memory for a tiny stream, MB', 'tinyPeakMb'],
   ['Peak memory with every frame read back, MB', 'peakMb'],
 ];
 

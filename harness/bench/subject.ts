@@ -8,6 +8,7 @@ import { servePage } from '../browser/server.js';
 import { ROOT } from '../setup/shell.js';
 import type { BrowserName } from '../setup/tools.js';
 import type { Pass } from './pass.js';
+import type { GpuModel } from './queued-replay.js';
 import type { PictureStructure } from './structure.js';
 
 export const CACHE = join(ROOT, '.cache', 'bench');
@@ -18,15 +19,17 @@ export interface Configuration {
   backend: 'replay' | 'gpu' | 'cpu' | 'wasm';
   workers: number;
   picturesInFlight?: number;
-  /** Added to each read-back of a replay. */
-  delayMs?: number;
+  /** A replay goes through the driver's queue to this model of a GPU. */
+  model?: GpuModel;
   browser?: BrowserName;
-  /** Adds the browser's measured read-back time instead. */
+  /** The model is a GPU that takes no time, with the browser's measured read-back time as its latency. */
   ownWait?: boolean;
   /** Feeds a picture at a time, and measures the wait for its frame. */
   latency?: boolean;
   /** How many times over a pass plays the stream. */
   copies?: number;
+  /** The path of another stream than the one being measured. */
+  stream?: string;
 }
 
 export interface Setup extends Configuration {

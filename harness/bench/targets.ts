@@ -64,6 +64,15 @@ export function targetsOf(codec: CodecName, all: StreamResult[]): Target[] {
     row("Front end, CPU time against the WASM decoder's", typical('frontEndToWasm'), '×', ['≤', 0.25]),
     ...['plain', 'tiles', 'wavefronts'].map((substreams) => scaling(gain, 'scaling', substreams, 1.5)),
     ...['tiles', 'wavefronts'].map((kind) => scaling('The same with one picture in flight', 'onePicture', kind, 1.3)),
+    row(
+      'Wall time with a model GPU of 5 ms latency, against the slower of it and the front end',
+      typical('queue5'),
+      '×',
+      ['≤', 1.2],
+    ),
+    row('The same with a latency of 15 ms', typical('queue15'), '×'),
+    row("Work in the model GPU's queue after a submit, mean of the worst stream", worst('queueBacklogMs'), ' ms'),
+    // Only results that were saved by an earlier version have the figures of a fixed delay.
     row("Front end's wall time with 5 ms added to each DMVR read-back", typical('delay5'), '×', ['≤', 1.2]),
     row('The same with 15 ms', typical('delay15'), '×'),
     {
@@ -88,6 +97,12 @@ export function targetsOf(codec: CodecName, all: StreamResult[]): Target[] {
     dispatches('Dispatches for a 4K inter picture, mean', 'inter', large, 150),
     row('Peak memory beyond the reference pictures, 4K', beyondReferences('unreadPeakMb'), ' MB', ['≤', 400]),
     row('The same when every frame is read back, worst stream', beyondReferences('peakMb'), ' MB'),
+    row(
+      'Peak memory beyond the reference pictures and above that of a tiny stream, 4K',
+      worst('aboveTinyMb', large),
+      ' MB',
+      ['≤', 200],
+    ),
     row('Peak memory for a stream ten times as long', worst('memoryGrowth'), '×', ['≤', 1.1]),
   ];
 }

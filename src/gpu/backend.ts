@@ -2,18 +2,17 @@ import type { Backend, BackendCounts, StoredPlanes, Submission } from '../work/b
 import type { Crop, PictureFormat, PictureWork } from '../work/picture-work.js';
 import { checkReferences, wholePicture } from '../work/planes.js';
 import { quiet } from '../work/promises.js';
-import { type Kernel, planSteps, refinedUnits } from '../work/steps.js';
+import { type Kernel, planSteps } from '../work/steps.js';
 import { now, type Span } from '../work/trace.js';
-import { Buffers } from './buffers.js';
 import { type AdapterOptions, Device } from './device.js';
-import { StepEncoder, type UploadedPicture } from './encoding.js';
 import { patchSurface } from './patch.js';
-import { type PipelineSet, Pipelines, type Variant } from './pipelines.js';
+import { PictureRunner } from './pictures.js';
+import { Pipelines, type Variant } from './pipelines.js';
+import { WorkQueue } from './queue.js';
 import { ReadBack } from './read-back.js';
-import { type GpuSurface, SurfacePool } from './surfaces.js';
+import { accessOf, type GpuSurface, type SurfaceArray, SurfacePool } from './surfaces.js';
 import { noTimings, type Timings } from './timings.js';
-import { labelOf, Tracer } from './tracer.js';
-import { Uploads } from './uploads.js';
+import { type PictureTrace, Tracer } from './tracer.js';
 
 /** Runs the steps of each picture as compute shaders. */
 export class GpuBackend implements Backend<GpuSurface> {
@@ -23,26 +22,23 @@ export class GpuBackend implements Backend<GpuSurface> {
   readonly timings: Timings = noTimings();
   onSpan?: (span: Span) => void;
   private tracer: Tracer | undefined;
-  private readonly buffers: Buffers;
-  private readonly uploads: Uploads;
+  private readonly queue: WorkQueue;
   private readonly pipelines: Pipelines;
-  private readonly encoder: StepEncoder;
   private readonly readBack: ReadBack;
+  private readonly pictures: PictureRunner;
   private readonly surfaces: SurfacePool;
-  /** Settles when all that was asked for so far has reached the GPU's queue. */
-  private queued: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly device: Device) {
     this.description = device.description;
-    this.buffers = new Buffers(device.gpu, this.counts);
-    this.uploads = device.run(() => new Uploads(this.buffers));
+    this.queue = new WorkQueue({ now, workDone: () => device.workDone() });
     this.pipelines = new Pipelines(device, this.timings);
-    this.encoder = new StepEncoder(device.gpu, this.buffers, this.counts);
     this.readBack = new ReadBack(device, this.counts);
-    this.surfaces = new SurfacePool(device.gpu, (array) => {
+    this.pictures = new PictureRunner(device, this.queue, this.readBack, this.counts);
+    const retire = (array: SurfaceArray): void => {
       this.readBack.trim();
-      this.inOrder(() => array.destroy());
-    });
+      quiet(this.queue.action({ reads: [], writes: [array] }, () => array.destroy()));
+    };
+    this.surfaces = new SurfacePool(device.gpu, retire, (layer) => this.queue.holds(layer));
   }
 
   /** Opens a device of its own, which `close` destroys. */
@@ -69,49 +65,48 @@ export class GpuBackend implements Backend<GpuSurface> {
   patch(target: GpuSurface, donor: GpuSurface | undefined, rectangles: Crop[]): void {
     const { device, counts } = this;
     device.throwIfFailed();
-    this.inOrder(() => device.run(() => patchSurface(device.gpu, counts, target, donor, rectangles)));
+    const patch = (): void => device.run(() => patchSurface(device.gpu, counts, target, donor, rectangles));
+    quiet(this.queue.action(accessOf(donor ? [donor] : [], [target]), patch));
   }
 
+  /** Resolves once the picture is in line and has its pipelines. The GPU gets it when there is room. */
   async submit(
     work: PictureWork,
     target: GpuSurface,
     references: GpuSurface[],
     wantRefinements: boolean,
   ): Promise<Submission> {
-    checkReferences(target, references);
     const called = now();
-    const { params, lists, filters } = work;
+    checkReferences(target, references);
+    this.device.throwIfFailed();
     const steps = planSteps(work, this.pipelines.isBuiltIn);
+    const pipelines = quiet(this.pipelines.prepare(steps, work.params));
+    const refiningSteps = wantRefinements ? steps.findIndex(({ kernel }) => kernel === 'dmvr') + 1 : 0;
+    // A caller's own DMVR may use the working buffers.
+    const refinesEarly = refiningSteps === 1 && this.pipelines.isBuiltIn('dmvr');
+    const trace = this.trace(work);
+    const picture = { work, steps, pipelines, target, references, refiningSteps, refinesEarly, trace };
+    const { refinements, finished } = this.pictures.add(picture);
     const countWait = (): void => {
       this.timings.refinementWaitMs += now() - called;
       this.timings.refinementWaits++;
     };
-    const upload = (pipelines: PipelineSet): Submission => {
-      this.uploads.picture(params, lists, references, steps);
-      this.counts.alfBanksUploaded += this.uploads.alfBanks(work.alfBanks);
-      const submission = this.dispatch({ params, filters, steps, pipelines, target }, work, wantRefinements);
-      if (refinedUnits(work)) submission.refinements?.then(countWait, () => {});
-      return submission;
-    };
-    return this.inOrder(
-      (pipelines) => this.device.run(() => upload(pipelines)),
-      quiet(this.pipelines.prepare(steps, params)),
-    );
+    refinements?.then(countWait, () => {});
+    await pipelines;
+    return { refinements: wantRefinements ? (refinements ?? Promise.resolve(new Int32Array(0))) : undefined, finished };
   }
 
-  async read<T>(surface: GpuSurface, use: (planes: StoredPlanes) => T): Promise<T> {
-    // In a box, so that later work waits for the copy to be queued and not for its result.
-    const { result } = await this.inOrder(() => ({ result: quiet(this.readBack.planes(surface, use)) }));
-    return result;
+  read<T>(surface: GpuSurface, use: (planes: StoredPlanes) => T): Promise<T> {
+    return this.queue.action(accessOf([surface], []), () => this.readBack.planes(surface, use));
   }
 
   get gpu(): GPUDevice {
     return this.device.gpu;
   }
 
-  /** Lends a surface's textures, by plane, once all that was submitted before is in the queue. */
+  /** Lends a surface's textures, by plane, as soon as its own picture is in the GPU's queue. */
   use<T>(surface: GpuSurface, action: (textures: GPUTexture[], layer: number) => T): Promise<T> {
-    return this.inOrder(() => {
+    return this.queue.action(accessOf([surface], []), () => {
       this.device.throwIfFailed();
       return action(surface.array.textures, surface.layer);
     });
@@ -124,41 +119,14 @@ export class GpuBackend implements Backend<GpuSurface> {
 
   close(): void {
     this.device.close();
-    this.buffers.destroy();
+    this.pictures.destroy();
     this.readBack.trim();
     this.surfaces.destroy();
   }
 
-  /** Work reaches the queue in the order of the calls, even where a picture has to wait for a pipeline. */
-  private inOrder<T, Ready = void>(action: (ready: Ready) => T, ready?: Promise<Ready>): Promise<T> {
-    const result = this.queued.then(() => ready as Promise<Ready>).then(action);
-    this.queued = result.catch(() => {});
-    return result;
-  }
-
-  private dispatch(picture: UploadedPicture, work: PictureWork, wantRefinements: boolean): Submission {
-    const { gpu } = this.device;
-    const { steps } = picture;
-    const { onSpan } = this;
-    if (onSpan) this.tracer ??= new Tracer(this.device);
-    const beginPass = onSpan && this.tracer?.beginPass;
-    const began = now();
-    let next = 0;
-    let refinements: Promise<Int32Array> | undefined;
-    if (wantRefinements) {
-      // Later pictures wait for these, so they do not queue behind the rest of this one.
-      next = steps.findIndex(({ kernel }) => kernel === 'dmvr') + 1;
-      const refine = (encoder: GPUCommandEncoder): void => this.encoder.encode(encoder, picture, 0, next, beginPass);
-      refinements = next
-        ? quiet(this.readBack.words(this.buffers.get('refinements'), steps[next - 1].count, refine))
-        : Promise.resolve(new Int32Array(0));
-    }
-    const encoder = gpu.createCommandEncoder();
-    this.encoder.encode(encoder, picture, next, steps.length, beginPass);
-    gpu.queue.submit([encoder.finish()]);
-    const done = this.device.wait(gpu.queue.onSubmittedWorkDone());
-    if (!onSpan || !this.tracer) return { refinements, finished: quiet(done) };
-    const label = labelOf(work);
-    return { refinements, finished: quiet(this.tracer.report(began, done, (span) => onSpan({ ...span, ...label }))) };
+  private trace(work: PictureWork): PictureTrace | undefined {
+    if (!this.onSpan) return undefined;
+    this.tracer ??= this.device.run(() => new Tracer(this.device));
+    return this.tracer.trace(work, this.onSpan);
   }
 }

@@ -3,40 +3,53 @@ import type { BackendCounts } from '../work/backend.js';
 import { BufferUsage } from './usage.js';
 
 const MIN_BYTES = 4096;
+/** A buffer grows by at least this factor, so that it is seldom replaced. */
+const GROWTH = 1.25;
 const USAGE = BufferUsage.Storage | BufferUsage.Uniform | BufferUsage.CopySource | BufferUsage.CopyTarget;
 
 /** The buffers that kernels bind, by name. The queue keeps uploads and dispatches in order, so one of each will do. */
 export class Buffers {
-  /** Changes whenever a buffer is replaced. */
-  generation = 0;
+  private replaced = 0;
   private readonly buffers = new Map<string, GPUBuffer>();
   private readonly maxBytes: number;
 
+  /** `shared` has the buffers that this has not reserved for itself. */
   constructor(
     private readonly gpu: GPUDevice,
     private readonly counts: BackendCounts,
+    private readonly shared?: Buffers,
   ) {
     this.maxBytes = Math.min(gpu.limits.maxStorageBufferBindingSize, gpu.limits.maxBufferSize);
   }
 
+  /** Changes whenever a buffer is replaced. */
+  get generation(): number {
+    return this.replaced + (this.shared?.generation ?? 0);
+  }
+
   get(name: string): GPUBuffer {
-    const buffer = this.buffers.get(name);
+    const buffer = this.buffers.get(name) ?? this.shared?.get(name);
     if (!buffer) throw new Error(`there is no buffer named ${name}`);
     return buffer;
   }
 
-  /** A buffer of at least this size. One that has to grow at least doubles, and loses its contents. */
-  reserve(name: string, bytes: number): GPUBuffer {
-    const old = this.buffers.get(name);
-    if (old && old.size >= bytes) return old;
+  checkFits(name: string, bytes: number): void {
     if (bytes > this.maxBytes) {
       throw new DecodeError('limit-exceeded', `${name} needs ${bytes} bytes, and the GPU binds ${this.maxBytes}`);
     }
-    const size = Math.min(Math.max(MIN_BYTES, Math.ceil(bytes / 16) * 16, 2 * (old?.size ?? 0)), this.maxBytes);
+  }
+
+  /** A buffer of at least this size. One that has to grow loses its contents. */
+  reserve(name: string, bytes: number): GPUBuffer {
+    const old = this.buffers.get(name);
+    if (old && old.size >= bytes) return old;
+    this.checkFits(name, bytes);
+    const wanted = Math.max(MIN_BYTES, bytes, GROWTH * (old?.size ?? 0));
+    const size = Math.min(Math.ceil(wanted / 16) * 16, this.maxBytes);
     old?.destroy();
     const buffer = this.gpu.createBuffer({ label: name, size, usage: USAGE });
     this.buffers.set(name, buffer);
-    this.generation++;
+    this.replaced++;
     return buffer;
   }
 

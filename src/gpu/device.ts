@@ -110,6 +110,12 @@ export class Device {
     });
   }
 
+  /** Settles once the work submitted so far is done. It does not wait to hear of errors, which takes another trip. */
+  workDone(): Promise<void> {
+    const done = this.gpu.queue.onSubmittedWorkDone();
+    return Promise.race([done.catch(() => {}), this.wait(done)]);
+  }
+
   close(): void {
     this.fail('the GPU back end is closed');
     if (this.owned) this.gpu.destroy();

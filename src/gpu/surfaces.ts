@@ -3,6 +3,8 @@ import type { Surface } from '../work/backend.js';
 import { clamp } from '../work/math.js';
 import type { PictureFormat } from '../work/picture-work.js';
 import { type Geometry, planeLayout, storedArea, wholePicture } from '../work/planes.js';
+import { type IsBusy, type Layer, takeLayer } from './layers.js';
+import type { Access } from './queue.js';
 import { TextureUsage } from './usage.js';
 
 export interface GpuSurface extends Surface {
@@ -46,13 +48,20 @@ export function planeOf({ array, layer }: GpuSurface, plane: number, texel = 0, 
   return { texture: array.textures[plane], origin: [texel, row, layer] };
 }
 
+/** What a job of the queue touches. It also reads each surface's array, which so outlives it. */
+export function accessOf(read: GpuSurface[], written: GpuSurface[]): Access {
+  const memoryOf = ({ array, layer }: GpuSurface): Layer => array.layers[layer];
+  const arrays = new Set([...read, ...written].map(({ array }) => array));
+  return { reads: [...read.map(memoryOf), ...arrays], writes: written.map(memoryOf) };
+}
+
 /** The pictures that can refer to each other, as layers of one texture array for each plane. */
 export class SurfaceArray {
   /** By plane. They are replaced when the array grows. */
   textures: GPUTexture[] = [];
   /** The stream that uses it. */
   stream: number | undefined;
-  private readonly used: boolean[] = [];
+  readonly layers: Layer[] = [];
 
   constructor(
     private readonly gpu: GPUDevice,
@@ -60,7 +69,7 @@ export class SurfaceArray {
   ) {}
 
   get empty(): boolean {
-    return !this.used.includes(true);
+    return !this.layers.some(({ used }) => used);
   }
 
   suits({ maxWidth, maxHeight, chromaFormat }: PictureFormat): boolean {
@@ -68,15 +77,13 @@ export class SurfaceArray {
     return own.maxWidth === maxWidth && own.maxHeight === maxHeight && own.chromaFormat === chromaFormat;
   }
 
-  take(capacity: number): number {
-    if (!this.used.includes(false)) this.grow(capacity);
-    const layer = this.used.indexOf(false);
-    this.used[layer] = true;
-    return layer;
+  take(capacity: number, isBusy: IsBusy): number {
+    if (this.layers.every(({ used }) => used)) this.grow(capacity);
+    return takeLayer(this.layers, isBusy);
   }
 
   give(layer: number): void {
-    this.used[layer] = false;
+    this.layers[layer].used = false;
   }
 
   destroy(): void {
@@ -85,13 +92,13 @@ export class SurfaceArray {
 
   /** While it grows, the old and the new array both exist. So it starts with all that the stream should need. */
   private nextSize(capacity: number): number {
-    const layers = this.used.length;
+    const layers = this.layers.length;
     return Math.max(capacity, layers && layers + clamp(layers >> 2, 2, 16));
   }
 
   private grow(capacity: number): void {
     const { gpu, format } = this;
-    const held = this.used.length;
+    const held = this.layers.length;
     const layers = Math.min(this.nextSize(capacity), MAX_LAYERS);
     if (layers === held) throw new DecodeError('limit-exceeded', `${held} pictures are held: close some frames`);
 
@@ -105,7 +112,7 @@ export class SurfaceArray {
     gpu.queue.submit([encoder.finish()]);
     this.destroy();
     this.textures = textures;
-    while (this.used.length < layers) this.used.push(false);
+    while (this.layers.length < layers) this.layers.push({ used: false });
   }
 }
 
@@ -118,6 +125,7 @@ export class SurfacePool {
   constructor(
     private readonly gpu: GPUDevice,
     private readonly retire: (array: SurfaceArray) => void,
+    private readonly isBusy: IsBusy = () => false,
   ) {}
 
   allocate(format: PictureFormat): GpuSurface {
@@ -127,7 +135,7 @@ export class SurfacePool {
     array.stream = format.stream;
     this.newest = array;
     this.sweep();
-    return { format, array, layer: array.take(format.capacity) };
+    return { format, array, layer: array.take(format.capacity, this.isBusy) };
   }
 
   release({ array, layer }: GpuSurface): void {

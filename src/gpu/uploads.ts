@@ -36,29 +36,39 @@ export class Uploads {
   }
 
   picture(params: Params, lists: Lists, references: GpuSurface[], steps: Step[]): void {
+    this.lists(this.buffers, params, lists, references, steps);
+    this.reserveOutputs(params);
+  }
+
+  checkLists(lists: Lists): void {
+    for (const [name, list] of Object.entries(lists)) this.buffers.checkFits(bindingName(name), list.byteLength);
+  }
+
+  /** Puts all that is the picture's own into `buffers`, and makes room there for its refinements. */
+  lists(buffers: Buffers, params: Params, lists: Lists, references: GpuSurface[], steps: Step[]): void {
     packParams(params, this.params);
-    this.buffers.write('params', this.params);
+    buffers.write('params', this.params);
     for (const [name, list] of Object.entries(lists)) {
-      if (name !== 'references') this.buffers.write(bindingName(name), list);
+      if (name !== 'references') buffers.write(bindingName(name), list);
     }
-    this.writeReferences(lists.references, references);
-    this.writeRanges(steps);
-    this.reserveOutputs(params, steps);
+    this.writeReferences(buffers, lists.references, references);
+    this.writeRanges(buffers, steps);
+    buffers.reserve('refinements', 4 * (steps.find(({ kernel }) => kernel === 'dmvr')?.count ?? 0));
   }
 
   alfBanks(banks: AlfBank[]): number {
     return this.banks.update(banks, (taps, at) => this.buffers.write('alf_taps', taps, 4 * at));
   }
 
-  private writeReferences(records: Int32Array, surfaces: GpuSurface[]): void {
+  private writeReferences(buffers: Buffers, records: Int32Array, surfaces: GpuSurface[]): void {
     this.references.set(records);
     for (const [slot, { layer }] of surfaces.entries()) {
       set(this.references, slot * Reference.Words, Reference.Layer, layer);
     }
-    this.buffers.write('references', this.references);
+    buffers.write('references', this.references);
   }
 
-  private writeRanges(steps: Step[]): void {
+  private writeRanges(buffers: Buffers, steps: Step[]): void {
     const words = (steps.length * STEP_STRIDE) / 4;
     if (words > this.ranges.length) this.ranges = new Int32Array(2 * words);
     const { ranges } = this;
@@ -68,10 +78,11 @@ export class Uploads {
       ranges[at + 2] = steps[index].option;
       ranges[at + 3] = steps[index].plane;
     }
-    this.buffers.write('step_range', ranges.subarray(0, words));
+    buffers.write('step_range', ranges.subarray(0, words));
   }
 
-  private reserveOutputs(params: Params, steps: Step[]): void {
+  /** Sizes the working buffers, which loses what they hold. */
+  reserveOutputs(params: Params): void {
     const { buffers } = this;
     const { width, height } = params;
     for (const plane of [0, 1]) {
@@ -83,7 +94,6 @@ export class Uploads {
     buffers.reserve('luma_cells', 4 * LumaCell.Words * cells);
     buffers.reserve('chroma_cells', 4 * ChromaCell.Words * cells);
     buffers.reserve('motion_cells', 4 * MotionCell.Words * cells);
-    buffers.reserve('refinements', 4 * (steps.find(({ kernel }) => kernel === 'dmvr')?.count ?? 0));
     // A region is never smaller than 32×32, and the grid may be rounded up to CTUs of 128.
     buffers.reserve('chroma_scales', 4 * ((width >> 5) + 4) * ((height >> 5) + 4));
   }

@@ -53,7 +53,7 @@ export interface Backend<S extends Surface = Surface> {
    * the picture.
    */
   patch(target: S, donor: S | undefined, rectangles: Crop[]): void;
-  /** `references` are by slot, and were all submitted before. */
+  /** `references` are by slot, and were all submitted before. `work` must stay as it is until it is `finished`. */
   submit(work: PictureWork, target: S, references: S[], wantRefinements: boolean): Promise<Submission>;
   /** Lends the samples to `use`, for the length of the call. */
   read<T>(surface: S, use: (planes: StoredPlanes) => T): Promise<T>;
