@@ -38,6 +38,22 @@ const COMPILER_MEASURES = {
   xeFills: lower('Fills'),
 };
 
+/** Work may move from one stage to another, so only the totals are compared. */
+const BYTE_MEASURES = {
+  dmvr: { heading: 'DMVR' },
+  inter: { heading: 'Inter' },
+  residual: { heading: 'Residual' },
+  intra: { heading: 'Intra' },
+  unmap: { heading: 'Unmap' },
+  cells: { heading: 'Cells' },
+  deblock: { heading: 'Deblock' },
+  sao: { heading: 'SAO' },
+  alf: { heading: 'ALF, store' },
+  lists: { heading: 'Lists, tables' },
+  withoutHalos: lower('Sum'),
+  withHalos: lower('With halos'),
+};
+
 export const TABLES = {
   kernels: { subject: 'Kernel', compiled: true, measures: COMPILER_MEASURES },
   others: { subject: 'Of other profiles', compiled: true, measures: COMPILER_MEASURES },
@@ -46,6 +62,22 @@ export const TABLES = {
     compiled: true,
     measures: { cycles: lower('Issue cycles for a luma sample'), waits: lower('Waits for memory in a workgroup') },
   },
+  chain: {
+    subject: 'The first picture',
+    compiled: false,
+    measures: {
+      dispatches: lower('Dispatches'),
+      passes: lower('Serial passes over samples'),
+      blocks: lower('Blocks in the chain'),
+    },
+  },
+  waits: {
+    subject: 'Its chain on the 680M',
+    compiled: true,
+    measures: { waits: lower('Waits for memory, for a block') },
+  },
+  bytes: { subject: 'Bytes for a sample, by the model', compiled: false, measures: BYTE_MEASURES },
+  touched: { subject: 'Two pictures of a golden', compiled: true, measures: BYTE_MEASURES },
 } satisfies Record<string, Table>;
 
 export type TableName = keyof typeof TABLES;
@@ -103,11 +135,11 @@ function compareRow(result: Comparison, row: string, measures: Table['measures']
 }
 
 /** The record with the measured rows in place of its own. Of the others it keeps those that `keep` accepts. */
-export function merge(recorded: Results, measured: Results, keep: (table: TableName, row: string) => boolean): Results {
+export function merge(recorded: Results, measured: Results, keep: (row: string) => boolean): Results {
   const tables: Results['tables'] = {};
   for (const name of TABLE_NAMES) {
     const stale = TABLES[name].compiled && !isSameMesa(recorded, measured);
-    const kept = Object.entries(recorded.tables[name] ?? {}).filter(([row]) => !stale && keep(name, row));
+    const kept = Object.entries(recorded.tables[name] ?? {}).filter(([row]) => !stale && keep(row));
     tables[name] = { ...Object.fromEntries(kept), ...measured.tables[name] };
   }
   return { mesa: measured.mesa ?? recorded.mesa, tables };

@@ -1,6 +1,6 @@
 // The 680M's issue cycles for a sample of a bi-predicted block, on a synthetic picture.
 import { readFileSync } from 'node:fs';
-import { capturePicture, isolateStage } from '../../dist/experiment/capture.js';
+import { capturePicture, isolateStage, twinOutputs } from '../../dist/experiment/capture.js';
 import { formatParams, type Lists, type PictureWork } from '../../dist/work/picture-work.js';
 import { blankPlanes } from '../../dist/work/planes.js';
 import { set } from '../../dist/work/record.js';
@@ -10,7 +10,7 @@ import { Inter, Reference, Unit, UnitTool } from '../../src/work/layouts/inter.j
 import { goldens, pick } from '../streams.js';
 import type { RadeonShader } from './compilers.js';
 import type { Rows } from './figures.js';
-import { fillWithNoise, interpret } from './interpret.js';
+import { checkAgainstTwins, fillWithNoise, interpret } from './interpret.js';
 import { LANES } from './radeon/wave.js';
 
 const CASES: { name: string; kernel: Kernel; tool: UnitTool }[] = [
@@ -98,7 +98,10 @@ export async function measureInterCycles(shaders: Map<string, RadeonShader>): Pr
   });
   const rows: Rows = {};
   for (const { name, kernel, tool } of CASES.filter(({ kernel }) => shaders.has(kernel))) {
-    const costs = interpret(shaders, isolateStage({ work: syntheticWork(template, tool), references }, kernel));
+    const stage = isolateStage({ work: syntheticWork(template, tool), references }, kernel);
+    const expected = twinOutputs(stage);
+    const costs = interpret(shaders, stage);
+    checkAgainstTwins(stage, expected);
     const cycles = costs.reduce((sum, cost) => sum + cost.cycles, 0);
     rows[name] = {
       cycles: Number(((LANES * cycles) / (COLUMNS * ROWS * BLOCK_SIZE ** 2)).toFixed(1)),

@@ -1,17 +1,19 @@
 // Runs steps on the 680M's interpreter. What it counts is trusted only if it leaves what the CPU twins leave.
+
+import { runStep } from '../../dist/cpu/backend.js';
 import type { Workspace } from '../../dist/cpu/workspace.js';
-import { type Stage, twinOutputs } from '../../dist/experiment/capture.js';
-import { outputsOf, writableBuffers } from '../../dist/experiment/outputs.js';
+import type { Stage } from '../../dist/experiment/capture.js';
+import { type Outputs, outputsOf, writableBuffers } from '../../dist/experiment/outputs.js';
 import { bufferName } from '../../dist/gpu/bind-groups.js';
 import type { Buffers } from '../../dist/gpu/buffers.js';
 import { dispatchSize, SHAPES } from '../../dist/gpu/shapes.js';
 import type { GpuSurface } from '../../dist/gpu/surfaces.js';
 import { STEP_STRIDE, Uploads } from '../../dist/gpu/uploads.js';
 import type { StoredPlanes } from '../../dist/work/backend.js';
-import type { Kernel } from '../../dist/work/steps.js';
+import type { Step } from '../../dist/work/steps.js';
 import type { RadeonShader } from './compilers.js';
 import { type Cost, Program } from './radeon/program.js';
-import type { Resource } from './radeon/wave.js';
+import type { Resource, Watch } from './radeon/wave.js';
 
 const viewOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView, skip = 0): DataView =>
   new DataView(buffer, byteOffset + skip, byteLength - skip);
@@ -34,42 +36,58 @@ function textureOf(name: string, plane: number, { references, target }: Workspac
   return { layers: (name === 'decoded' ? [target] : references).map(layer) };
 }
 
+/** Follows a run's accesses to memory. */
+export interface Observer {
+  beginStep(step: Step): void;
+  beginWorkgroup(): void;
+  /** For the buffer or texture of that name, in the step that has begun. */
+  watch(name: string): Watch;
+}
+
 /** The cost of each workgroup of each step. The stage is left as the steps leave it. */
-export function interpret(shaders: Map<string, RadeonShader>, stage: Stage): Cost[] {
+export function interpret(shaders: Map<string, RadeonShader>, stage: Stage, observer?: Observer): Cost[] {
   const { space, steps } = stage;
-  const expected = twinOutputs(stage);
   const buffers = buffersOf(stage);
   const programs = new Map<string, Program>();
-  const costs = steps.flatMap((step, index) => {
+  return steps.flatMap((step, index) => {
+    observer?.beginStep(step);
+    if (step.kernel === 'store') {
+      runStep(space, step);
+      return [];
+    }
     const shader = shaders.get(step.kernel) as RadeonShader;
     const program = programs.get(step.kernel) ?? new Program(shader);
     programs.set(step.kernel, program);
-    const resources = shader.bindings.map(({ name, kind }): Resource => {
-      if (kind.endsWith('texture')) return textureOf(name, step.plane, space);
+    const resources = shader.bindings.map((binding): Resource => {
+      const name = bufferName(binding.name, step.plane, space.filters);
+      const watch = observer?.watch(name);
+      if (binding.kind.endsWith('texture')) return { ...textureOf(name, step.plane, space), watch };
       const skip = name === 'step_range' ? index * STEP_STRIDE : 0;
-      return {
-        bytes: viewOf(buffers[bufferName(name, step.plane, space.filters)], skip),
-        isUniform: kind === 'uniform',
-      };
+      return { bytes: viewOf(buffers[name], skip), isUniform: binding.kind === 'uniform', watch };
     });
-    const grid = dispatchSize(SHAPES[step.kernel as Kernel], step, space.params);
+    const grid = dispatchSize(SHAPES[step.kernel], step, space.params);
     const [columns, rows] = grid;
-    return Array.from({ length: columns * rows }, (_, at) =>
-      program.run(resources, grid, at % columns, Math.floor(at / columns)),
-    );
+    return Array.from({ length: columns * rows }, (_, at) => {
+      observer?.beginWorkgroup();
+      return program.run(resources, grid, at % columns, Math.floor(at / columns));
+    });
   });
+}
 
+/** Throws unless an interpreted stage holds all the arrays that the twins gave. */
+export function checkAgainstTwins({ space, steps }: Stage, expected: Outputs): void {
+  const outputs = outputsOf(space);
   const bytes = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer =>
     Buffer.from(buffer, byteOffset, byteLength);
-  for (const [name, values] of Object.entries(outputsOf(space))) {
-    if (bytes(values).equals(bytes(expected[name]))) continue;
-    const at = values.findIndex((value, index) => value !== expected[name][index]);
+  for (const [name, values] of Object.entries(expected)) {
+    if (bytes(values).equals(bytes(outputs[name]))) continue;
+    const at = values.findIndex((value, index) => value !== outputs[name][index]);
+    const kernels = new Set(steps.map(({ kernel }) => kernel));
     throw new Error(
-      `the 680M's code of ${[...programs.keys()].join(' and ')}, interpreted, leaves ${values[at]} in ${name}[${at}], ` +
-        `and the twin ${expected[name][at]}: the kernel or the interpreter is wrong`,
+      `the 680M's code of ${[...kernels].join(', ')}, interpreted, leaves ${outputs[name][at]} in ${name}[${at}], ` +
+        `and the twins ${values[at]}: a kernel or the interpreter is wrong`,
     );
   }
-  return costs;
 }
 
 /** Fills a plane with values below `limit`, the same on every run. */

@@ -50,6 +50,12 @@ function bytesOf({ bytes }: Resource): DataView {
   return bytes;
 }
 
+function report({ bytes, watch }: Resource, address: number, words: number, written: boolean): void {
+  const first = address >>> 2;
+  const end = Math.min(first + words, (bytes?.byteLength ?? 0) / 4);
+  for (let word = first; watch && word < end; word++) watch(word, written, 0);
+}
+
 const offsetOf = ({ modifiers }: Instruction, name = 'offset'): number => Number(modifiers[name] ?? 0);
 
 function translateScalarLoad(instruction: Instruction): Action {
@@ -63,6 +69,7 @@ function translateScalarLoad(instruction: Instruction): Action {
     }
     const resource = resourceOf(wave, base);
     if (!resource.isUniform) wave.beginAccess('lgkmcnt');
+    report(resource, at, registers.length, false);
     for (const [index, register] of registers.entries())
       wave.scalars[register] = load(bytesOf(resource), at + 4 * index);
   };
@@ -71,12 +78,16 @@ function translateScalarLoad(instruction: Instruction): Action {
 function translateBuffer(instruction: Instruction): Action {
   const [data, address, descriptor, offset] = instruction.operands;
   const transfer = transferOf(instruction.name, data.registers);
-  const counter = instruction.name.includes('store') ? 'vscnt' : 'vmcnt';
+  const stores = instruction.name.includes('store');
   return (wave) => {
-    const memory = bytesOf(resourceOf(wave, descriptor));
+    const resource = resourceOf(wave, descriptor);
     const start = wave.read(offset) + offsetOf(instruction);
-    wave.beginAccess(counter);
-    wave.forActiveLanes((lane) => transfer(wave, lane, memory, start + wave.read(address, lane)));
+    wave.beginAccess(stores ? 'vscnt' : 'vmcnt');
+    wave.forActiveLanes((lane) => {
+      const at = start + wave.read(address, lane);
+      report(resource, at, data.registers.length, stores);
+      transfer(wave, lane, bytesOf(resource), at);
+    });
   };
 }
 
@@ -84,12 +95,13 @@ function translateImage({ name, operands: [data, address, descriptor], modifiers
   const channels = [0, 1, 2, 3].filter((channel) => (Number(modifiers.dmask) >> channel) & 1);
   const stores = name === 'image_store';
   return (wave) => {
-    const { layers = [] } = resourceOf(wave, descriptor);
+    const { layers = [], watch } = resourceOf(wave, descriptor);
     wave.beginAccess(stores ? 'vscnt' : 'vmcnt');
     wave.forActiveLanes((lane) => {
       const [x, y, layer = 0] = address.registers.map((register) => wave.vectors[register][lane] >>> 0);
       const { values, stride } = layers[layer] ?? { values: new Uint16Array(), stride: 0 };
       const texel = 4 * x < stride ? y * stride + 4 * x : values.length;
+      if (texel < values.length) for (const word of [texel / 2, texel / 2 + 1]) watch?.(word, stores, layer);
       for (const [index, channel] of channels.entries()) {
         if (stores) values[texel + channel] = wave.vectors[data.registers[index]][lane];
         else wave.vectors[data.registers[index]][lane] = values[texel + channel] ?? 0;

@@ -16,6 +16,8 @@ export function toBits(value: number): number {
   return floatBits[0];
 }
 
+export type Watch = (word: number, written: boolean, layer: number) => void;
+
 /** A buffer or a texture. */
 export interface Resource {
   /** A buffer's contents. */
@@ -24,6 +26,8 @@ export interface Resource {
   layers?: { values: Uint16Array; stride: number }[];
   /** A scalar load from a uniform buffer is taken to hit its cache. */
   isUniform?: boolean;
+  /** Is told of each access within bounds, by the word of a buffer or of a texture's layer. */
+  watch?: Watch;
 }
 
 /** What the waves of a workgroup have in common. */
