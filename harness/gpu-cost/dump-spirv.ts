@@ -1,6 +1,7 @@
 // Has Dawn compile WGSL files, on any Vulkan adapter. Dawn prints Tint's SPIR-V for each, so this is a process of its own.
 // Usage: dump-spirv.ts robust|plain FILE...
 import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { create } from 'webgpu';
 
 /** Without these Tint itself clamps every index and zeroes workgroup memory, as it does for Metal. */
@@ -25,7 +26,7 @@ for (const file of files) {
   device.createComputePipeline({ layout: 'auto', compute: { module, entryPoint: 'main' } });
   const error = await device.popErrorScope();
   if (error) {
-    console.error(`${file} does not compile: ${error.message}`);
+    console.error(`${basename(file, '.wgsl')} does not compile: ${error.message}`);
     process.exit(1);
   }
 }

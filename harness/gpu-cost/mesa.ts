@@ -17,7 +17,9 @@ const KEYRING = '/usr/share/keyrings/debian-archive-keyring.gpg';
 export function run(program: string, args: string[], options: SpawnSyncOptions = {}, name = basename(program)): string {
   const { status, signal, error, stdout, stderr } = spawnSync(program, args, { maxBuffer: Infinity, ...options });
   if (status === 0) return String(stdout);
-  throw new Error(`${name} failed: ${error?.message ?? (String(stderr).trim() || signal || `status ${status}`)}`);
+  // Dawn warns of lavapipe's limits on every run, which would hide the cause.
+  const complaint = String(stderr).replace(/^Warning: .*\n/gm, '');
+  throw new Error(`${name} failed: ${error?.message ?? (complaint.trim() || signal || `status ${status}`)}`);
 }
 
 /** Downloads from the mirror that the system's apt uses, with lists of its own, and leaves the files in `root`. */

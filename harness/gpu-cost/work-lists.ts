@@ -12,6 +12,8 @@ import { blankPlanes } from '../../dist/work/planes.js';
 import { ROOT, say } from '../setup/shell.js';
 
 const CACHE = join(ROOT, '.cache/gpu-cost');
+/** The files of src/ that have a say in the lists. */
+const FRONT_END = /^(bitstream|codec|hevc|vvc|parallel|work)\b.*\.ts$/;
 
 /** In decoding order. */
 export async function decodeWorkLists(stream: Uint8Array): Promise<PictureWork[]> {
@@ -27,11 +29,10 @@ export async function decodeWorkLists(stream: Uint8Array): Promise<PictureWork[]
   return pictures.sort((a, b) => a.serial - b.serial);
 }
 
-/** A change to a shader leaves it as it is. */
 function cacheKey(stream: Uint8Array): string {
   const hash = createHash('md5').update(stream);
   for (const path of readdirSync(join(ROOT, 'src'), { recursive: true, encoding: 'utf8' }).sort()) {
-    if (/(?<!\.generated)\.ts$/.test(path)) hash.update(readFileSync(join(ROOT, 'src', path)));
+    if (FRONT_END.test(path)) hash.update(readFileSync(join(ROOT, 'src', path)));
   }
   return hash.digest('hex');
 }
