@@ -1,5 +1,5 @@
 // What RDNA2's operations make of their operands' bits, by their names without `v_` or `s_`. Results are cut to 32 bits.
-import { toBits, toFloat } from './wave.js';
+import { halfToFloat, toBits, toFloat, toHalfBits } from './floats.js';
 
 export type Operation = (a: number, b: number, c: number) => number;
 type Operations = Record<string, Operation | undefined>;
@@ -132,6 +132,8 @@ const OTHERS: Operations = {
   cvt_i32_f32: (a) => clamp(trunc(toFloat(a)), -(2 ** 31), 2 ** 31 - 1),
   cvt_u32_f32: (a) => clamp(trunc(toFloat(a)), 0, 2 ** 32 - 1),
   cvt_flr_i32_f32: (a) => clamp(floor(toFloat(a)), -(2 ** 31), 2 ** 31 - 1),
+  cvt_f32_f16: (a) => toBits(halfToFloat(a)),
+  cvt_pkrtz_f16_f32: (a, b) => packHalves(toHalfBits(toFloat(a)), toHalfBits(toFloat(b))),
   ldexp_f32: (a, b) => toBits(toFloat(a) * 2 ** b),
 };
 
@@ -139,7 +141,7 @@ const OTHERS: Operations = {
 export function operationNamed(name: string): Operation | undefined {
   if (OTHERS[name]) return OTHERS[name];
   // These endings say where the operands come from and whether there is a carry, and change no arithmetic.
-  const plain = name.replace(/_(nc|iflag|legacy)_/, '_').replace(/^(fmac|fmaak|fmamk|mad)_/, 'fma_');
+  const plain = name.replace(/_(nc|iflag|legacy|mix)_/, '_').replace(/^(fmac|fmaak|fmamk|mad)_/, 'fma_');
   const [, stem, wide, type] = plain.match(/^(\w+?)(_[iu]32)?_([iuf]\d\d)$/) ?? [];
   const [operation, read] = [TYPED[stem], TYPES[type]];
   if (!operation || !read) return undefined;

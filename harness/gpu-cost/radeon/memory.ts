@@ -113,7 +113,7 @@ function translateImage({ name, operands: [data, address, descriptor], modifiers
 function translateShared(instruction: Instruction): Action | undefined {
   const { name, operands } = instruction;
   const [, verb, paired, strided] = name.match(/^ds_(read|write)(2)?(st64)?_[biu]\d+$/) ?? [];
-  if (!verb) return translateAtomic(instruction);
+  if (!verb) return name === 'ds_append' ? translateAppend(instruction) : translateAtomic(instruction);
   const address = operands[verb === 'read' ? 1 : 0];
   const registers = operands.flatMap((operand) => (operand === address ? [] : operand.registers));
   // A pair of values has two offsets, which count in values, or in runs of 64 of them.
@@ -127,6 +127,19 @@ function translateShared(instruction: Instruction): Action | undefined {
   const transfer = transferOf(name, registers, distances);
   return (wave) =>
     wave.forActiveLanes((lane) => transfer(wave, lane, wave.surroundings.shared, wave.read(address, lane)));
+}
+
+/** Adds the number of active lanes to a counter, and gives them all its old value. */
+function translateAppend(instruction: Instruction): Action {
+  return (wave) => {
+    const { shared } = wave.surroundings;
+    const at = offsetOf(instruction);
+    const old = load(shared, at);
+    wave.forActiveLanes((lane) => {
+      store(shared, at, load(shared, at) + 1);
+      wave.vectors[instruction.operands[0].registers[0]][lane] = old;
+    });
+  };
 }
 
 function translateAtomic(instruction: Instruction): Action | undefined {

@@ -1,7 +1,8 @@
 // Vector arithmetic, and the cycles that it takes to issue.
 import { comparisonNamed, type Operation, operationNamed, saturate, signedField, unsignedField } from './arithmetic.js';
 import { type Instruction, type Operand, Register } from './assembly.js';
-import { type Action, LANES, type Translator, toBits, toFloat, type Wave } from './wave.js';
+import { halfToFloat, toBits, toFloat, toHalfBits } from './floats.js';
+import { type Action, LANES, type Translator, type Wave } from './wave.js';
 
 /** 32-bit multiplies and transcendental functions run at a quarter of the rate, and 64-bit operations at half. */
 export function issueCycles(name: string): number {
@@ -19,12 +20,6 @@ function partOf(selection = 'DWORD'): [number, number] {
 /** The half of a word that `op_sel` gives a source of 16 bits, or after the sources the result. */
 const halfOf = ({ modifiers }: Instruction, index: number): number =>
   JSON.parse(modifiers.op_sel ?? '[]').at(index) ?? 0;
-
-/** The bits of an inline constant as a half-precision float. */
-function halfBits(value: number): number {
-  const bits = toBits(Math.abs(value));
-  return (value < 0 ? 0x8000 : 0) | (((bits >> 23) - 127 + 15) << 10) | unsignedField(bits, 13, 10);
-}
 
 /** The lane whose first source DPP gives a lane. */
 function laneMapOf({ modifiers }: Instruction): ((lane: number) => number) | undefined {
@@ -44,19 +39,22 @@ function sourceOf(instruction: Instruction, operand: Operand | undefined, index:
   if (!operand) return () => NO_VALUES;
   const { kind, registers, negated, absolute, signExtended } = operand;
   const isHalf = instruction.name.endsWith('f16');
+  // `v_fma_mix_f32` widens those of its sources that are halves.
+  const widens = instruction.name.includes('_mix_') && JSON.parse(instruction.modifiers.op_sel_hi ?? '[]')[index];
   const selection = instruction.modifiers[`src${index}_sel`];
   const [at, bits] = halfOf(instruction, index) ? partOf('WORD_1') : partOf(selection);
   const laneMap = index === 0 ? laneMapOf(instruction) : undefined;
   const values = new Int32Array(LANES);
   const sign = isHalf ? 1 << 15 : 1 << 31;
   const modify = (word: number): number => {
-    const part = (signExtended ? signedField : unsignedField)(word, at, bits);
+    const field = (signExtended ? signedField : unsignedField)(word, at, bits);
+    const part = widens && !operand.isFloat ? toBits(halfToFloat(field)) : field;
     return (absolute ? part & ~sign : part) ^ (negated ? sign : 0);
   };
   if (kind !== 'vector') {
-    return (wave) => values.fill(modify(isHalf && operand.isFloat ? halfBits(operand.value) : wave.read(operand)));
+    return (wave) => values.fill(modify(isHalf && operand.isFloat ? toHalfBits(operand.value) : wave.read(operand)));
   }
-  if (bits === 32 && !negated && !absolute && !laneMap) return (wave) => wave.vectors[registers[0]];
+  if (bits === 32 && !negated && !absolute && !laneMap && !widens) return (wave) => wave.vectors[registers[0]];
   return (wave) => {
     for (let lane = 0; lane < LANES; lane++) values[lane] = modify(wave.read(operand, laneMap?.(lane) ?? lane));
     return values;

@@ -1,20 +1,8 @@
 // The state of one wave of 32 lanes, and what it has cost so far.
 import { type Instruction, type Operand, Register } from './assembly.js';
+import { toBits } from './floats.js';
 
 export const LANES = 32;
-
-const floats = new Float32Array(1);
-const floatBits = new Int32Array(floats.buffer);
-
-export function toFloat(bits: number): number {
-  floatBits[0] = bits;
-  return floats[0];
-}
-
-export function toBits(value: number): number {
-  floats[0] = value;
-  return floatBits[0];
-}
 
 export type Watch = (word: number, written: boolean, layer: number) => void;
 
