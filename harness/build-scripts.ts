@@ -1,9 +1,11 @@
 // Bundles, from dist/: the texts that workers are started from, the files that stand in for those under a strict
-// security policy, the package for pages with a bundler and without one, and the player's page.
+// security policy, the package for pages with a bundler and without one, and the player's page. It also copies the
+// benchmark's clip.
 import { copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { ROOT } from './setup/shell.js';
+import { goldens, pick } from './streams.js';
 
 const dist = (path: string): string => join(ROOT, 'dist', path);
 
@@ -65,6 +67,10 @@ for (const [folder, entries] of Object.entries({ browser: BROWSER_ENTRIES, page:
   await build({ ...COMMON, entryPoints, outdir: dist(folder), splitting: true });
 }
 for (const name of ['index.html', 'style.css']) copyFileSync(join(ROOT, 'src/demo', name), dist(`page/${name}`));
+
+const clip = pick(goldens, 'erp_wrap_1k.');
+copyFileSync(clip.path, dist('bench/clip.bin'));
+writeFileSync(dist('bench/clip.json'), JSON.stringify({ name: clip.name, md5: clip.md5 }));
 
 // Rollup puts a module that is imported both statically and dynamically into the importing page's own chunk. If that
 // page awaits a frame at its top level, the dynamic import then waits for the page, and the page for it. So bundlers get

@@ -53,12 +53,13 @@ export function fileFailure(verb: string, name: string, error: unknown): Failure
   return new Failure(`cannot ${verb} ${name}: ${/^E[A-Z]+: ([^,]+)/.exec(message)?.[1] ?? message}`);
 }
 
-/** Prints an error, and returns the exit status that it calls for. */
-export function report(error: unknown): Status {
+/** Prints an error, and returns the exit status that it calls for. `input` says which of several it is about. */
+export function report(error: unknown, input?: string): Status {
+  const prefix = input === undefined ? 'shadec' : `shadec: ${input}`;
   if (error instanceof Failure || error instanceof DecodeError) {
-    say(`shadec: ${error.message}`);
+    say(`${prefix}: ${error.message}`);
     return error instanceof Failure ? error.status : STATUS_OF_CODE[error.code];
   }
-  say(`shadec: internal error: ${error instanceof Error ? error.stack : error}`);
+  say(`${prefix}: internal error: ${error instanceof Error ? error.stack : error}`);
   return Status.Wrong;
 }

@@ -63,6 +63,11 @@ export class Input {
     return this.stats?.isFile() && this.stats.size > 1 << 20 ? Math.min(1, this.position / this.stats.size) : undefined;
   }
 
+  /** Closes a file. A pipe is left to the stream that reads it. */
+  close(): void {
+    if (this.descriptor && this.stats?.isFile()) closeSync(this.descriptor);
+  }
+
   get source(): MediaInput {
     const { path, descriptor } = this;
     if (descriptor === undefined) return path;

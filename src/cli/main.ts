@@ -1,18 +1,15 @@
 #!/usr/bin/env node
-import { readFileSync } from 'node:fs';
 import { compare } from './compare.js';
 import { decode } from './decode.js';
 import { fileFailure, report, Status } from './failure.js';
 import { parseOptions, USAGE } from './options.js';
-
-function version(): string {
-  return JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')).version;
-}
+import { version } from './version.js';
 
 async function run(args: string[]): Promise<Status> {
   const options = parseOptions(args);
   if (options.command === 'decode') return decode(options);
   if (options.command === 'compare') return compare(options);
+  if (options.command === 'bench') return (await import('./bench.js')).bench(options);
   if (options.command === 'play') return (await import('./play.js')).play(options);
   if (options.command !== 'help' && options.command !== 'version')
     return (await import('./inspect.js')).inspect(options);
@@ -27,7 +24,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 process.stderr.on('error', () => {});
 
-let status = await run(process.argv.slice(2)).catch(report);
+let status = await run(process.argv.slice(2)).catch((error) => report(error));
 for (const stream of [process.stdout, process.stderr]) await new Promise((done) => stream.write('', done));
 if (outputError && status === Status.Success) status = report(fileFailure('write', 'standard output', outputError));
 // After --frames, a pipe that is still open on standard input would keep the process alive.

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { DEFAULT_RUNS } from '../bench/passes.js';
 import { DEFAULT_LIMITS, type DecodeOptions as Decoding, type Limits } from '../index.js';
 import { Failure } from './failure.js';
 
@@ -11,8 +12,10 @@ Usage:
   shadec inspect IN [--json] [--html OUT.html] [--picture N]
   shadec check IN [--json]
   shadec play IN [--port N]
+  shadec bench [IN...] [--json] [--runs N] [--expect-md5 MD5]
 
 IN is a file or URL in MP4, MOV, Matroska, MPEG-TS, HLS or Annex B, or - for standard input.
+bench checks the output and then times it. With no IN it takes a bundled clip.
 
 Options:
   -o, --output OUT      write the frames as planar YUV, or as Y4M if OUT ends in .y4m; - is standard output
@@ -26,20 +29,23 @@ Options:
   --html OUT.html       write the report as a page, with the blocks of one picture
   --picture N           that picture, counted from 0 in decoding order (the default: the first inter picture)
   --port N              serve the player on this port of loopback (the default: a free one)
+  --runs N              time N cold, N warm and N traced passes (the default: ${DEFAULT_RUNS})
+  --expect-md5 MD5      the MD5 that the frames must have
   -h, --help            print this
   --version             print the version
 
-For decode, compare, inspect and check:
+For decode, compare, bench, inspect and check:
   --track N             take the Nth video track, counted from 0
   --max-temporal-id T   drop the temporal layers above T
   --output-layer-set N  choose the layers of a multilayer VVC stream
   --limit NAME=N        change a limit: ${Object.keys(DEFAULT_LIMITS).slice(0, 4).join(', ')},
                         ${Object.keys(DEFAULT_LIMITS).slice(4).join(', ')} or maxSpoolBytes
 
-For decode and compare:
-  --strict              stop at the first fault, instead of concealing it
+For decode, compare and bench:
+  --strict              stop at the first fault, instead of concealing it; bench always does
   --backend B           auto (the default: WebGPU, else the CPU), gpu (never falls back) or cpu
-  --frames N            stop after N frames
+  --power-preference P  of several adapters, ask for the high-performance (the default) or the low-power one
+  --frames N            stop after N frames; bench takes the first N pictures in decoding order
   --workers N           parse on at most N threads (the default: one for each core); 0 parses on the main thread
   --no-shared-memory    keep the rows of a wavefront on one worker, as a page without SharedArrayBuffer must
   --min-job-bytes N     divide a slice between workers only into jobs of at least this size
@@ -80,6 +86,14 @@ export interface InspectOptions extends CommonOptions {
   picture: number | undefined;
 }
 
+export interface BenchOptions extends Omit<CommonOptions, 'input'> {
+  command: 'bench';
+  inputs: string[];
+  json: boolean;
+  runs: number;
+  expectedMd5: string | undefined;
+}
+
 export interface PlayOptions {
   command: 'play';
   input: string;
@@ -87,7 +101,13 @@ export interface PlayOptions {
 }
 
 export type Options =
-  DecodeOptions | CompareOptions | InspectOptions | PlayOptions | { command: 'help' } | { command: 'version' };
+  | DecodeOptions
+  | CompareOptions
+  | InspectOptions
+  | BenchOptions
+  | PlayOptions
+  | { command: 'help' }
+  | { command: 'version' };
 
 const TEXT = { type: 'string' } as const;
 const SWITCH = { type: 'boolean' } as const;
@@ -98,6 +118,7 @@ const FLAGS = {
   verify: SWITCH,
   strict: SWITCH,
   backend: TEXT,
+  'power-preference': TEXT,
   frames: TEXT,
   track: TEXT,
   'max-temporal-id': TEXT,
@@ -113,18 +134,30 @@ const FLAGS = {
   html: TEXT,
   picture: TEXT,
   port: TEXT,
+  runs: TEXT,
+  'expect-md5': TEXT,
   help: { ...SWITCH, short: 'h' },
   version: SWITCH,
 } as const;
 
 const READING = ['track', 'max-temporal-id', 'output-layer-set', 'limit'];
-const DECODING = [...READING, 'strict', 'backend', 'frames', 'workers', 'no-shared-memory', 'min-job-bytes'];
+const DECODING = [
+  ...READING,
+  'strict',
+  'backend',
+  'power-preference',
+  'frames',
+  'workers',
+  'no-shared-memory',
+  'min-job-bytes',
+];
 const COMMANDS = {
   decode: { operands: ['IN'], flags: ['output', 'y4m', 'md5', 'verify', 'stats', 'trace', ...DECODING] },
   compare: { operands: ['IN', 'GOLDEN.yuv'], flags: ['diff', ...DECODING] },
   inspect: { operands: ['IN'], flags: ['json', 'html', 'picture', ...READING] },
   check: { operands: ['IN'], flags: ['json', ...READING] },
   play: { operands: ['IN'], flags: ['port'] },
+  bench: { operands: [], flags: ['json', 'runs', 'expect-md5', ...DECODING] },
 };
 
 function misuse(message: string): never {
@@ -153,7 +186,11 @@ function decodingOf(values: ReturnType<typeof split>['values']): Decoding {
     return [name, wholeNumber(`limit ${name}`, value, name === 'maxSide' ? 32_768 : Number.MAX_SAFE_INTEGER, 1)];
   });
   const { maxSpoolBytes, ...limits } = Object.fromEntries(given) as Partial<Limits> & { maxSpoolBytes?: number };
+  const powerPreference = values['power-preference'];
+  if (powerPreference !== undefined && powerPreference !== 'high-performance' && powerPreference !== 'low-power')
+    misuse(`--power-preference is high-performance or low-power, not "${powerPreference}"`);
   return {
+    powerPreference,
     limits,
     maxSpoolBytes,
     strict: values.strict,
@@ -164,6 +201,15 @@ function decodingOf(values: ReturnType<typeof split>['values']): Decoding {
     sharedMemory: !values['no-shared-memory'],
     minJobBytes: wholeNumber('min-job-bytes', values['min-job-bytes'], 1 << 28),
   };
+}
+
+function benchOf(values: ReturnType<typeof split>['values'], inputs: string[], common: CommonOptions): BenchOptions {
+  const expectedMd5 = values['expect-md5']?.toLowerCase();
+  if (expectedMd5 && !/^[0-9a-f]{32}$/.test(expectedMd5)) misuse('--expect-md5 needs 32 hexadecimal digits');
+  if (expectedMd5 && inputs.length > 1) misuse('--expect-md5 is for one input');
+  if (inputs.indexOf('-') !== inputs.lastIndexOf('-')) misuse('standard input can be read only once');
+  const runs = wholeNumber('runs', values.runs, 1000, 1) ?? DEFAULT_RUNS;
+  return { command: 'bench', ...common, inputs, json: values.json ?? false, runs, expectedMd5 };
 }
 
 export function parseOptions(args: string[]): Options {
@@ -178,7 +224,8 @@ export function parseOptions(args: string[]): Options {
   const command = name as keyof typeof COMMANDS;
   const takes = COMMANDS[command];
   if (operands.length < takes.operands.length) misuse(`${command} needs ${takes.operands.join(' and ')}`);
-  if (operands.length > takes.operands.length) misuse(`unexpected argument "${operands[takes.operands.length]}"`);
+  if (operands.length > takes.operands.length && command !== 'bench')
+    misuse(`unexpected argument "${operands[takes.operands.length]}"`);
   for (const [flag, value] of Object.entries(values)) {
     if (!takes.flags.includes(flag)) misuse(`${command} does not take --${flag}`);
     if (value === '') misuse(`--${flag} needs a value`);
@@ -202,6 +249,7 @@ export function parseOptions(args: string[]): Options {
   if (frames !== undefined && !/^0*[1-9]\d*$/.test(frames))
     misuse(`--frames needs a positive whole number, not "${frames}"`);
   const common: CommonOptions = { input, backend, decoding: decodingOf(values), frames: Number(frames ?? Infinity) };
+  if (command === 'bench') return benchOf(values, operands, common);
   if (command === 'compare') return { command, ...common, golden: operands[1], diff: values.diff };
   if (command !== 'decode') {
     if (html === '-') misuse('--html needs a file');

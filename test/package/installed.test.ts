@@ -104,6 +104,12 @@ describe.each(['tarball', 'git'])('from a %s', (kind) => {
     expect((await run(project, process.execPath, 'snippet.js')).stdout.trim().split('\n')).toHaveLength(5);
   });
 
+  test.runIf(kind === 'tarball')('npx shadec bench has its clip and the MD5 of it', async () => {
+    const { stdout } = await run(project, 'npx', 'shadec', 'bench', '--json', '--runs', '1');
+    const { name, md5 } = golden('erp_wrap_1k');
+    expect(JSON.parse(stdout).results).toMatchObject([{ stream: { name, md5, md5Checked: true } }]);
+  });
+
   test.runIf(findBrowser('chromium'))(
     "the README's snippets work in a production Vite build, and so do the examples",
     async () => {

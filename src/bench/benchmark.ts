@@ -1,0 +1,66 @@
+// The benchmark of one clip, for `shadec bench` and the benchmark page alike.
+import { type AdapterFacts, factsOf } from './adapter.js';
+import { type CheckedStream, checkClip } from './check.js';
+import type { Clip } from './clip.js';
+import { DEFAULT_RUNS, type Pass, type Passes, summarise, timePass } from './passes.js';
+import { type Rig, type RigSettings, withRig } from './rig.js';
+import { type Stages, timeStages } from './stages.js';
+
+export interface BenchSettings extends RigSettings {
+  /** How many passes of each kind: cold, warm and traced. */
+  runs?: number;
+  /** Is told of each pass before it starts. */
+  onStep?(step: string): void;
+}
+
+export interface Result extends AdapterFacts, Stages {
+  stream: CheckedStream;
+  /** Warm. A stream may decode more pictures than it outputs. */
+  framesPerSecond: number;
+  /** On a new device and new workers each time. */
+  cold: Passes;
+  warm: Passes;
+  /** On the check's device. Drivers keep what they compile, so the cold passes may need less. */
+  compile: { ms: number; pipelines: number };
+  perPicture: Pick<Pass, 'dispatches' | 'bytesUploaded' | 'bytesRead'>;
+}
+
+/** Checks the output, and only then times the clip. Throws a `DecodeError` if the output is wrong. */
+export async function benchmark(clip: Clip, settings: BenchSettings): Promise<Result> {
+  const { runs = DEFAULT_RUNS, signal, onStep } = settings;
+  const announce = (kind: string, run: number): void => {
+    signal?.throwIfAborted();
+    onStep?.(`${kind} pass ${run + 1} of ${runs}`);
+  };
+  const addPass = async (kind: string, passes: Pass[], rig: Rig): Promise<void> => {
+    announce(kind, passes.length);
+    passes.push(await timePass(rig, clip));
+  };
+
+  onStep?.('Checking the output');
+  const { stream, timings } = await checkClip(clip, settings);
+  const coldPasses: Pass[] = [];
+  while (coldPasses.length < runs - 1) await withRig(settings, (rig) => addPass('Cold', coldPasses, rig));
+
+  return withRig(settings, async (rig) => {
+    await addPass('Cold', coldPasses, rig);
+    const warmPasses: Pass[] = [];
+    while (warmPasses.length < runs) await addPass('Warm', warmPasses, rig);
+    const warm = summarise(warmPasses);
+    const { frames, pictures } = stream;
+    return {
+      ...factsOf(rig.backend),
+      stream,
+      framesPerSecond: (1000 * frames) / warm.ms,
+      cold: summarise(coldPasses),
+      warm,
+      compile: { ms: timings.compileMs, pipelines: timings.pipelines },
+      perPicture: {
+        dispatches: warm.dispatches / pictures,
+        bytesUploaded: warm.bytesUploaded / pictures,
+        bytesRead: warm.bytesRead / pictures,
+      },
+      ...(await timeStages(rig, clip, runs, (run) => announce('Traced', run))),
+    };
+  });
+}
