@@ -3,19 +3,12 @@ import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { parseArgs } from 'node:util';
 import { openNodeGpu } from '../dist/cli/backend.js';
+import { columns } from '../dist/cli/columns.js';
 import { Failure, plural, report } from '../dist/cli/failure.js';
 import { openToRead } from '../dist/cli/input.js';
-import type { Kernel, Variant } from '../dist/experiment/index.js';
-import {
-  capturePicture,
-  digestOf,
-  isolateStage,
-  type Stage,
-  twinOutputs,
-  Workbench,
-} from '../dist/experiment/index.js';
+import { capturePicture, isolateStage, type Kernel, Workbench } from '../dist/experiment/index.js';
+import { type Candidate, runTrial, sweptLanes, type TrialResult } from '../dist/experiment/trial.js';
 import { SHAPES } from '../dist/gpu/shapes.js';
-import { MAX_TIMED_PASSES } from '../dist/gpu/timestamps.js';
 import { median } from './bench/statistics.js';
 import { readShader } from './read-shader.js';
 
@@ -42,24 +35,6 @@ const FLAGS = {
   help: { type: 'boolean', short: 'h' },
 } as const;
 
-/** Up to WebGPU's default limit. */
-const SWEPT_LANES = [16, 32, 64, 128, 256];
-const BATCH_MS = 100;
-
-interface Candidate extends Variant {
-  shader: string;
-  lanes: number;
-}
-
-interface Result {
-  shader: string;
-  lanes: number;
-  digest: string;
-  exact: boolean;
-  /** The mean of a run, in each round. */
-  ms: number[];
-}
-
 function misuse(message: string): never {
   throw new Failure(`${message}\n${USAGE}`);
 }
@@ -81,32 +56,11 @@ async function listCandidates(kernel: Kernel, paths: string[], sweep: boolean): 
   if (sweep && !laneStep) throw new Failure(`the workgroup size of ${kernel} is fixed at ${lanes}`);
   const shaders: { shader: string; code?: string }[] = [{ shader: 'built in' }];
   for (const path of paths) shaders.push({ shader: basename(path), code: await readShader(path) });
-  const sizes = sweep ? [...new Set([lanes, ...SWEPT_LANES])] : [lanes];
+  const sizes = sweep ? sweptLanes(kernel) : [lanes];
   return shaders.flatMap((shader) => sizes.map((lanes) => ({ ...shader, lanes })));
 }
 
-/** Candidates take turns, so that a change in the machine's speed reaches them all. */
-async function measure(bench: Workbench, stage: Stage, candidates: Candidate[], rounds: number, repeats?: number) {
-  const kernel = stage.steps[0].kernel as Kernel;
-  const twin = await digestOf(twinOutputs(stage));
-  const results: Result[] = [];
-  for (let round = 0; round < rounds; round++) {
-    for (const [index, candidate] of candidates.entries()) {
-      await bench.replaceKernel(kernel, candidate);
-      if (!round) {
-        const digest = await digestOf(await bench.run(stage));
-        results.push({ shader: candidate.shader, lanes: candidate.lanes, digest, exact: digest === twin, ms: [] });
-      }
-      // Some drivers finish compiling at the first dispatch.
-      await bench.time(stage, 1);
-      repeats ??= Math.min(Math.ceil(BATCH_MS / (await bench.time(stage, 4))), MAX_TIMED_PASSES);
-      results[index].ms.push(await bench.time(stage, repeats));
-    }
-  }
-  return { twin, repeats: repeats ?? 0, results };
-}
-
-function printTable(results: Result[]): void {
+function printTable(results: TrialResult[]): void {
   const rows = results.map(({ shader, lanes, digest, exact, ms }) => [
     shader,
     String(lanes),
@@ -116,14 +70,7 @@ function printTable(results: Result[]): void {
     `${digest} ${exact ? 'exact' : 'WRONG'}`,
   ]);
   rows.unshift(['shader', 'lanes', 'best ms', 'median ms', 'ratio', 'digest']);
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  for (const row of rows)
-    console.log(
-      row
-        .map((cell, column) => cell.padEnd(widths[column]))
-        .join('  ')
-        .trimEnd(),
-    );
+  console.log(columns(rows));
 }
 
 /** Resolves to the exit status. */
@@ -148,7 +95,7 @@ async function main(): Promise<number> {
   );
 
   const bench = await Workbench.create((await openNodeGpu()).gpu);
-  const measured = await measure(bench, stage, candidates, rounds, repeats).finally(() => bench.close());
+  const measured = await runTrial(bench, stage, candidates, rounds, repeats).finally(() => bench.close());
   const { description: adapter, clock } = bench;
   const stream = basename(positionals[0]);
   const records = stage.steps.reduce((sum, { count }) => sum + count, 0);
