@@ -31,16 +31,16 @@ async function bench(args, options = {}) {
 
 describe('shadec bench', () => {
   test('takes the bundled clip, and times the stages of intra and inter pictures apart', async () => {
-    const { status, results, adapter, software } = await bench(['--frames', '4', '--power-preference', 'low-power']);
+    const { status, results, adapter, software } = await bench(['--power-preference', 'low-power']);
     expect([status, software]).toEqual([0, /llvmpipe|swiftshader/i.test(adapter)]);
     const [{ stream, gpu, stages, cold, warm, compile }] = results;
-    // A part of the clip does not have the whole's MD5.
-    expect(stream).toMatchObject({ name: 'erp_wrap_1k.266', pictures: 4, hashesChecked: 4, md5Checked: false });
-    expect(gpu.intra.pictures + gpu.inter.pictures).toBe(4);
+    const { name, md5, frames } = golden('erp_wrap_1k');
+    expect(stream).toMatchObject({ name, md5, pictures: frames, hashesChecked: frames, md5Checked: true });
+    expect(gpu.intra.pictures + gpu.inter.pictures).toBe(frames);
     const dmvr = stages.find(({ name }) => name === 'dmvr');
     expect([dmvr.intraMs, dmvr.interMs > 0, warm.dmvrWaits > 0, warm.dmvrWaitMs > 0]).toEqual([0, true, true, true]);
     expect([compile.pipelines > 0, cold.compileMs > 0, warm.compileMs]).toEqual([true, true, 0]);
-    expect(warm.picturesPerSecond).toBeCloseTo(4000 / warm.ms);
+    expect(warm.picturesPerSecond).toBeCloseTo((1000 * frames) / warm.ms);
   });
 
   test('as text, it says which check was made', async () => {

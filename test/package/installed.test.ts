@@ -104,10 +104,11 @@ describe.each(['tarball', 'git'])('from a %s', (kind) => {
     expect((await run(project, process.execPath, 'snippet.js')).stdout.trim().split('\n')).toHaveLength(5);
   });
 
-  test.runIf(kind === 'tarball')('npx shadec bench has its clip and the MD5 of it', async () => {
-    const { stdout } = await run(project, 'npx', 'shadec', 'bench', '--json', '--runs', '1');
-    const { name, md5 } = golden('erp_wrap_1k');
-    expect(JSON.parse(stdout).results).toMatchObject([{ stream: { name, md5, md5Checked: true } }]);
+  test.runIf(kind === 'tarball')('npx shadec bench has its clip', async () => {
+    const { stdout } = await run(project, 'npx', 'shadec', 'bench', '--json', '--runs', '1', '--frames', '2');
+    // A part of the clip does not have the whole's MD5.
+    const stream = { name: 'erp_wrap_1k.266', hashesChecked: 2, md5Checked: false };
+    expect(JSON.parse(stdout).results).toMatchObject([{ stream }]);
   });
 
   test.runIf(findBrowser('chromium'))(
