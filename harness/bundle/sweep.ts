@@ -11,7 +11,10 @@ const ROUNDS = 2;
 // Without a count of repeats, each batch takes about a tenth of a second.
 const [path, picture, repeats] = process.argv.slice(2);
 const capture = await capturePicture([readFileSync(path)], Number(picture));
-const stages = planSteps(capture.work, FOLD_ALL)
+// Only a stage of the plain plan can be isolated, and only one that the GPU's plan has too is worth the time.
+const folded = planSteps(capture.work, FOLD_ALL);
+const stages = planSteps(capture.work)
+  .filter((step) => folded.some((other) => sameStage(step, other)))
   .filter((step, index, steps) => steps.findIndex((other) => sameStage(step, other)) === index)
   .filter(({ kernel }) => kernel !== 'store' && sweptLanes(kernel).length > 1)
   .map((step) => ({ name: stageName(step), kernel: step.kernel as Kernel, plane: step.plane }));
