@@ -6,12 +6,11 @@ import { packRecording, ReplayBackend, unpackRecording } from '../harness/bench/
 import { renderReport } from '../harness/bench/report.js';
 import { merge, ratiosOf } from '../harness/bench/results.js';
 import { geometricMean, median, percentile } from '../harness/bench/statistics.js';
-import { BARRIERS, MIP_BARRIERS, structureOf } from '../harness/bench/structure.js';
+import { barriersOf, INTRA_BARRIERS, structureOf } from '../harness/bench/structure.js';
 import { replaceMarked } from '../harness/markdown.js';
 import { goldens, pick } from '../harness/streams.js';
-import { SHADERS } from '../src/gpu/shaders.generated.js';
 import { SHAPES } from '../src/gpu/shapes.js';
-import { Intra, IntraGroup, IntraKind } from '../src/work/layouts/intra.js';
+import { Intra, IntraKind, IntraPlan } from '../src/work/layouts/intra.js';
 import { defaultParams } from '../src/work/picture-work.js';
 import { place } from '../src/work/record.js';
 
@@ -59,16 +58,15 @@ test('a replay answers by picture, and refuses a recording that does not fit', a
 });
 
 describe('structure', () => {
-  test.each(Object.keys(SHAPES))('counts the barriers that %s has', (kernel) => {
-    const source = SHADERS[kernel].code;
-    const counted = (BARRIERS[kernel] ?? 0) + (kernel.startsWith('intra_') ? MIP_BARRIERS : 0);
-    expect(source.match(/(\w+Barrier\(\);\s*)+/g) ?? []).toHaveLength(counted);
+  test.each(Object.keys(SHAPES).filter((kernel) => kernel.includes('intra')))('counts the barriers of %s', (kernel) => {
+    const { opening, round, mip } = INTRA_BARRIERS;
+    expect(barriersOf(kernel)).toBe(opening + round + (kernel.startsWith('intra_') ? mip : 0));
   });
 
   test('the chain takes the longest group of each level', () => {
     const { Directional, Mip } = IntraKind;
     const kinds = [Directional, Directional, Directional, Mip, Mip, Directional];
-    const group = (first, count) => first | place(count, IntraGroup.Count);
+    const plan = (first, count, roundEnds) => [first | place(count, IntraPlan.Count), roundEnds, 0, 0];
     const work = {
       params: { ...defaultParams(), width: 64, height: 64, chromaFormat: 0 },
       lists: {
@@ -76,7 +74,7 @@ describe('structure', () => {
         mixes: [],
         palettes: [],
         intraBlocks: Int32Array.from(kinds.flatMap((kind) => [0, place(kind, Intra.Kind), 0])),
-        intraGroups: Int32Array.of(group(0, 3), group(3, 2), group(5, 1)),
+        intraPlans: Int32Array.of(...plan(0, 3, 0b110), ...plan(3, 2, 0b11), ...plan(5, 1, 0b1)),
       },
       unitStarts: Array(8).fill(0),
       residualStarts: Array(8).fill(0),
@@ -85,7 +83,7 @@ describe('structure', () => {
     };
     expect(structureOf(work)).toMatchObject({
       intra: true,
-      levels: { workgroups: [2, 1], length: 1 + 8 + 1 + 2 },
+      levels: { workgroups: [2, 1], length: 1 + (1 + 4 + 4) + 1 + (1 + 2) },
       rest: { length: 1 },
     });
   });

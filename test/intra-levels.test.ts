@@ -4,21 +4,26 @@ import { expect, test } from 'vitest';
 import { CpuBackend } from '../dist/experiment/index.js';
 import { Decoder } from '../dist/index.js';
 import { goldens, pick } from '../harness/streams.js';
-import { Intra, IntraGroup, IntraKind } from '../src/work/layouts/intra.js';
-import { bits, get } from '../src/work/record.js';
+import { roundsOf } from '../src/work/intra/rounds.js';
+import { GROUP_PASSES } from '../src/work/intra/timetable.js';
+import { Intra, IntraKind } from '../src/work/layouts/intra.js';
+import { get } from '../src/work/record.js';
 
-function blocksOf(work, plane) {
-  const { intraBlocks, intraGroups } = work.lists;
-  const starts = work.levelStarts[plane];
+function blocksOf({ lists, levelStarts }, plane) {
+  const starts = levelStarts[plane];
   const blocks = [];
   for (let level = 0; level + 1 < starts.length; level++) {
     for (let group = starts[level]; group < starts[level + 1]; group++) {
-      for (let i = 0; i < bits(intraGroups[group], IntraGroup.Count); i++) {
-        const index = bits(intraGroups[group], IntraGroup.First) + i;
-        const [x, y, logWidth, logHeight, kind, above, left] = 'X Y LogWidth LogHeight Kind Above Left'
-          .split(' ')
-          .map((name) => get(intraBlocks, index * Intra.Words, Intra[name]));
-        blocks.push({ level, group, index, x, y, width: 1 << logWidth, height: 1 << logHeight, kind, above, left });
+      const rounds = roundsOf(lists, group);
+      expect(rounds.reduce((sum, { passes }) => sum + passes, 0)).toBeLessThanOrEqual(GROUP_PASSES);
+      for (const [round, { first, count }] of rounds.entries()) {
+        for (let index = first; index < first + count; index++) {
+          const [x, y, logWidth, logHeight, kind, above, left] = 'X Y LogWidth LogHeight Kind Above Left'
+            .split(' ')
+            .map((name) => get(lists.intraBlocks, index * Intra.Words, Intra[name]));
+          const size = { width: 1 << logWidth, height: 1 << logHeight };
+          blocks.push({ level, group, round, beside: count > 1, x, y, ...size, kind, above, left });
+        }
       }
     }
   }
@@ -43,9 +48,11 @@ test.each(['cropped_8bit', 'tiles_wpp.', 'erp_wrap.'])('%s: a block runs after a
   for await (const frame of new Decoder({ backend, workers: 0 }).decode(source)) frame.close();
 
   const reads = { earlierLevel: 0, sameGroup: 0, race: 0 };
+  let sideBySide = false;
   for (const work of works) {
     const planes = [blocksOf(work, 0), blocksOf(work, 1)];
     expect(planes.flat().length * Intra.Words).toBe(work.lists.intraBlocks.length);
+    sideBySide ||= planes.flat().some(({ beside }) => beside);
     for (const blocks of planes) {
       const writers = new Map();
       const samples = (left, top, width, height) =>
@@ -56,12 +63,13 @@ test.each(['cropped_8bit', 'tiles_wpp.', 'erp_wrap.'])('%s: a block runs after a
         for (const at of rectanglesRead(block).flatMap((rectangle) => samples(...rectangle))) {
           const writer = writers.get(at);
           if (!writer) continue;
-          const before = writer.group === block.group && writer.index < block.index;
+          const before = writer.group === block.group && writer.round < block.round;
           reads[writer.level < block.level ? 'earlierLevel' : before ? 'sameGroup' : 'race']++;
         }
       }
     }
   }
+  expect(sideBySide).toBe(true);
   expect(reads.race).toBe(0);
   expect(reads.earlierLevel).toBeGreaterThan(0);
   expect(reads.sameGroup).toBeGreaterThan(0);

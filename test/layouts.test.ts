@@ -69,7 +69,36 @@ function workgroupBytes(code) {
   return sizes.reduce((sum, size) => sum + 16 * Math.ceil(size / 16), 0);
 }
 
+/** The variables that are declared within a loop and given no value. */
+function unsetInLoops(code) {
+  const found = [];
+  const blocks = [];
+  let loopComes = false;
+  for (const [token] of code.matchAll(/\b(?:for|while|loop)\b|[{}]|\bvar \w+: [^=;]+;/g)) {
+    if (token === '{') blocks.push(loopComes);
+    else if (token === '}') blocks.pop();
+    else if (token.startsWith('var') && blocks.includes(true)) found.push(token);
+    if (!token.startsWith('var')) loopComes = /^\w/.test(token);
+  }
+  return found;
+}
+
+test('a variable without a value is found within a loop, and only there', () => {
+  const code =
+    'fn f() { var a: i32; for (var i = 0; i < 2; i++) { if a < 1 { var b: vec2i; } var c = 0; } var d: i32; }';
+  expect(unsetInLoops(code)).toEqual(['var b: vec2i;']);
+});
+
 describe.each(Object.keys(SHAPES))('the kernel %s', (kernel) => {
+  // WGSL zeroes such a variable on every turn, but Dawn on lavapipe zeroes it only once.
+  test('gives a value to each variable that it declares in a loop', () => {
+    expect(unsetInLoops(SHADERS[kernel].code)).toEqual([]);
+  });
+
+  test('has no override, which not every browser takes as a size', () => {
+    expect(SHADERS[kernel].code).not.toMatch(/\boverride\b/);
+  });
+
   test("is within WebGPU's default limits", () => {
     const { code, bindings } = SHADERS[kernel];
     expect(bindings.filter(({ kind }) => kind.endsWith('storage')).length).toBeLessThanOrEqual(8);

@@ -1,22 +1,20 @@
+// The shape of a picture's dispatches: how many there are, how large, and how long their chain of barriers is.
+import { SHADERS } from '../../src/gpu/shaders.generated.js';
 import { dispatchSize, SHAPES } from '../../src/gpu/shapes.js';
+import { groupsOf, roundsOf } from '../../src/work/intra/rounds.js';
 import { UnitTool } from '../../src/work/layouts/inter.js';
-import { Intra, IntraGroup, IntraKind } from '../../src/work/layouts/intra.js';
+import { Intra, IntraKind } from '../../src/work/layouts/intra.js';
 import type { Lists, PictureWork } from '../../src/work/picture-work.js';
 import { get } from '../../src/work/record.js';
-import { type Kernel, planSteps, type Step } from '../../src/work/steps.js';
+import { FOLD_ALL, type Kernel, planSteps, type Step } from '../../src/work/steps.js';
 
-/** The barriers of a workgroup; in the intra kernels, of each of its blocks. Two that are adjacent count as one. */
-export const BARRIERS: Partial<Record<Kernel, number>> = {
-  dmvr: 2,
-  inter_bdof: 1,
-  residual: 3,
-  residual_wide: 3,
-  hevc_intra_luma: 2,
-  hevc_intra_chroma: 2,
-  intra_luma: 2,
-  intra_chroma: 2,
-};
-export const MIP_BARRIERS = 2;
+/** The barriers of an intra workgroup: before its first round, in each round, and in addition in a round with MIP. */
+export const INTRA_BARRIERS = { opening: 1, round: 2, mip: 2 };
+
+/** The barriers in a kernel's code, where two that follow each other are one. Those of a loop count once. */
+export function barriersOf(kernel: Kernel): number {
+  return SHADERS[kernel]?.code.match(/(\w+Barrier\(\);[\s}]*)+/g)?.length ?? 0;
+}
 
 /** Dispatches that run one after another. */
 export interface Chain {
@@ -33,32 +31,28 @@ export interface PictureStructure {
   rest: Chain;
 }
 
-function longestGroup({ intraGroups, intraBlocks }: Lists, { first, count }: Step, barriersPerBlock: number): number {
-  let longest = 0;
-  for (let group = first; group < first + count; group++) {
-    const start = get(intraGroups, group * IntraGroup.Words, IntraGroup.First);
-    const blocks = get(intraGroups, group * IntraGroup.Words, IntraGroup.Count);
-    let barriers = blocks * barriersPerBlock;
-    for (let block = start; block < start + blocks; block++) {
-      if (get(intraBlocks, block * Intra.Words, Intra.Kind) === IntraKind.Mip) barriers += MIP_BARRIERS;
-    }
-    longest = Math.max(longest, barriers);
-  }
-  return longest;
+function longestGroup(lists: Lists, step: Step): number {
+  const isMip = (block: number): boolean => get(lists.intraBlocks, block * Intra.Words, Intra.Kind) === IntraKind.Mip;
+  const barriers = groupsOf(step).map((group) =>
+    roundsOf(lists, group).reduce((sum, { first, count }) => {
+      const hasMip = Array.from({ length: count }, (_, index) => first + index).some(isMip);
+      return sum + INTRA_BARRIERS.round + (hasMip ? INTRA_BARRIERS.mip : 0);
+    }, INTRA_BARRIERS.opening),
+  );
+  return barriers.reduce((longest, count) => Math.max(longest, count));
 }
 
 export function structureOf(work: PictureWork): PictureStructure {
   const levels: Chain = { workgroups: [], length: 0 };
   const rest: Chain = { workgroups: [], length: 0 };
-  for (const step of planSteps(work)) {
+  for (const step of planSteps(work, FOLD_ALL)) {
     const { kernel } = step;
     if (kernel === 'store') continue;
     const isLevel = kernel.includes('intra_');
     const chain = isLevel ? levels : rest;
     const [columns, rows] = dispatchSize(SHAPES[kernel], step, work.params);
-    const barriers = BARRIERS[kernel] ?? 0;
     chain.workgroups.push(columns * rows);
-    chain.length += 1 + (isLevel ? longestGroup(work.lists, step, barriers) : barriers);
+    chain.length += 1 + (isLevel ? longestGroup(work.lists, step) : barriersOf(kernel));
   }
   return { intra: work.unitStarts[UnitTool.Ibc] === 0, levels, rest };
 }

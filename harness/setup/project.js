@@ -8,6 +8,8 @@ const BUILD_INPUTS = [
   'shaders',
   'harness/build-shaders.ts',
   'harness/build-scripts.ts',
+  'goldens/manifest.tsv',
+  'goldens/erp_wrap_1k.266',
   'tsconfig.json',
   'package-lock.json',
 ];

@@ -7,6 +7,8 @@ struct StepRange {
   count: i32,
   option: i32,
   plane: i32,
+  folds: i32,
+  trailing: i32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;
@@ -27,6 +29,7 @@ struct StepRange {
 @group(0) @binding(9) var<storage, read> mappings: array<package::work::Mapping::Record>;
 @group(0) @binding(10) var<storage, read> intra_blocks: array<package::work::Intra::Record>;
 @group(0) @binding(11) var<storage, read> intra_groups: array<package::work::IntraGroup::Record>;
+@group(0) @binding(40) var<storage, read> intra_plans: array<package::work::IntraPlan::Record>;
 @group(0) @binding(12) var<storage, read> inter_blocks: array<package::work::Inter::Record>;
 @group(0) @binding(13) var<storage, read> affines: array<package::work::Affine::Record>;
 @group(0) @binding(14) var<storage, read> units: array<package::work::Unit::Record>;
@@ -48,6 +51,8 @@ struct StepRange {
 @group(0) @binding(23) var<storage, read_write> luma_cells: array<package::work::LumaCell::Record>;
 @group(0) @binding(24) var<storage, read_write> chroma_cells: array<package::work::ChromaCell::Record>;
 @group(0) @binding(25) var<storage, read_write> motion_cells: array<package::work::MotionCell::Record>;
+// What CC-ALF adds to the four Cb-Cr pairs of each cell at 4:2:0. It takes over the memory of `motion_cells`.
+@group(0) @binding(41) var<storage, read_write> cross_corrections: array<vec4u>;
 
 // The step's plane, by two samples or by four. Writable bindings may not overlap, so a kernel uses one view of each.
 @group(0) @binding(26) var<storage, read_write> picture: array<u32>;
@@ -59,11 +64,19 @@ struct StepRange {
 @group(0) @binding(36) var<storage, read_write> luma_scratch: array<u32>;
 @group(0) @binding(37) var<storage, read_write> chroma_scratch: array<u32>;
 
+// Both planes of the picture and the residuals that wait for them, for intra steps.
+@group(0) @binding(42) var<storage, read_write> luma_quads: array<vec2u>;
+@group(0) @binding(43) var<storage, read_write> chroma_quads: array<vec2u>;
+@group(0) @binding(44) var<storage, read> luma_residuals: array<vec2u>;
+@group(0) @binding(45) var<storage, read> chroma_residuals: array<vec2u>;
+
 // The luma of the picture, for chroma steps.
 @group(0) @binding(30) var<storage, read> luma_picture: array<u32>;
 // What ALF filters, in the step's plane and in luma: the scratch plane after SAO, else the picture.
 @group(0) @binding(31) var<storage, read> alf_source: array<vec2u>;
 @group(0) @binding(32) var<storage, read> alf_luma_source: array<vec2u>;
+// The step's plane of the picture, for the CTUs that SAO has left out.
+@group(0) @binding(46) var<storage, read> deblocked: array<vec2u>;
 
 // The step's plane of decoded pictures, four values a texel. Layers may be larger than their pictures.
 @group(0) @binding(33) var reference_planes: texture_2d_array<u32>;

@@ -1,83 +1,89 @@
-// The two sides of a luma edge: their samples and their motion. Each vector holds one sample of each of four lines.
+// The two sides of a luma edge: their samples and their motion. An invocation has the first two lines of the edge or the
+// last two, and each vector holds one sample of both.
 import package::common::bindings::{params, picture, motion_cells};
 import package::common::deblock_edges::{before_edge, cell_index, is_horizontal};
+import package::common::luma_mapping::{reads_mapped, unmapped, unmapped_marks};
 import package::work::{CellEdge, LumaCell, MotionCell};
 
 // One side of an edge, from the edge outwards. `reach` is maxFilterLength.
 struct Side {
-  s0: vec4i,
-  s1: vec4i,
-  s2: vec4i,
-  s3: vec4i,
-  s4: vec4i,
-  s5: vec4i,
-  s6: vec4i,
-  s7: vec4i,
+  s0: vec2i,
+  s1: vec2i,
+  s2: vec2i,
+  s3: vec2i,
+  s4: vec2i,
+  s5: vec2i,
+  s6: vec2i,
+  s7: vec2i,
   reach: i32,
 }
 
-// Samples move two at a time across the edge, which is four words in either direction. The filter lengths of two
-// edges never meet within such a pair, so an edge owns all the pairs that it can change.
-struct Pair {
-  first: vec4i,
-  second: vec4i,
+// Where a side's samples are. They move two at a time across the edge, which is two words in either direction. The
+// filter lengths of two edges never meet within such a pair, so an edge owns all the pairs that it can change.
+struct Place {
+  // The first word of the pair at the edge, and the distance to that of the next pair.
+  start: i32,
+  outwards: i32,
+  is_p: bool,
 }
 
-// `offset` is even, and counts samples from the edge.
-fn pair_words(position: vec2i, offset: i32) -> vec4i {
+fn place_of(position: vec2i, half: u32, is_p: bool) -> Place {
   let row = params.stride >> 1;
-  let across = select(offset >> 1, offset * row, is_horizontal());
-  let words = select(vec4i(0, 1, 2, 3) * row, vec4i(0, 1, row, row + 1), is_horizontal());
-  return position.y * row + (position.x >> 1) + across + words;
+  let along = select(2 * row, 1, is_horizontal());
+  let across = select(1, 2 * row, is_horizontal());
+  let start = position.y * row + (position.x >> 1) + select(0, along, half == 1);
+  return Place(start - select(0, across, is_p), select(across, -across, is_p), is_p);
 }
 
-fn load_pair(position: vec2i, offset: i32) -> Pair {
-  let at = pair_words(position, offset);
-  let words = vec4i(vec4u(picture[at.x], picture[at.y], picture[at.z], picture[at.w]));
-  let low = words & vec4i(0xffff);
-  let high = vec4i(vec4u(words) >> vec4u(16));
-  let first = select(low, vec4i(low.x, high.x, low.y, high.y), is_horizontal());
-  let second = select(high, vec4i(low.z, high.z, low.w, high.w), is_horizontal());
-  return Pair(select(first, second, offset < 0), select(second, first, offset < 0));
+// The inner samples of a pair, and then the outer ones.
+fn load_pair(place: Place, index: i32) -> vec4u {
+  let at = place.start + index * place.outwards;
+  let words = vec2u(picture[at], picture[at + (params.stride >> 1)]);
+  let halves = vec4u(words & vec2u(0xffff), words >> vec2u(16));
+  let samples = select(halves, halves.xzyw, is_horizontal());
+  return select(samples, samples.zwxy, place.is_p);
 }
 
-fn store_pair(position: vec2i, offset: i32, inner: vec4i, outer: vec4i) {
-  let first = select(inner, outer, offset < 0);
-  let second = select(outer, inner, offset < 0);
-  let low = select(first, vec4i(first.xz, second.xz), is_horizontal());
-  let high = select(second, vec4i(first.yw, second.yw), is_horizontal());
-  let words = vec4u(low | (high << vec4u(16)));
-  let at = pair_words(position, offset);
-  picture[at.x] = words.x;
-  picture[at.y] = words.y;
-  picture[at.z] = words.z;
-  picture[at.w] = words.w;
+fn store_pair(place: Place, index: i32, inner: vec2i, outer: vec2i) {
+  let samples = select(vec4i(inner, outer), vec4i(outer, inner), place.is_p);
+  let halves = select(samples, samples.xzyw, is_horizontal());
+  let words = vec2u(halves.xy | (halves.zw << vec2u(16))) | vec2u(unmapped_marks());
+  let at = place.start + index * place.outwards;
+  picture[at] = words.x;
+  picture[at + (params.stride >> 1)] = words.y;
 }
 
-// The side's pairs start at offset `start`, and are `outwards` apart.
-fn load_side(position: vec2i, start: i32, outwards: i32, reach: i32) -> Side {
-  let a = load_pair(position, start);
-  let b = load_pair(position, start + outwards);
-  var c: Pair;
-  var d: Pair;
+fn unmapped_pair(pair: vec4u) -> vec4u {
+  return vec4u(unmapped(pair.x), unmapped(pair.y), unmapped(pair.z), unmapped(pair.w));
+}
+
+struct Pairs {
+  near: vec4i,
+  far: vec4i,
+}
+
+fn load_pairs(place: Place, first: i32) -> Pairs {
+  var near = load_pair(place, first);
+  var far = load_pair(place, first + 1);
+  if reads_mapped() {
+    near = unmapped_pair(near);
+    far = unmapped_pair(far);
+  }
+  return Pairs(vec4i(near), vec4i(far));
+}
+
+fn load_side(place: Place, reach: i32) -> Side {
+  let a = load_pairs(place, 0);
+  var b: Pairs;
   if reach > 3 {
-    c = load_pair(position, start + 2 * outwards);
-    d = load_pair(position, start + 3 * outwards);
+    b = load_pairs(place, 2);
   }
-  return Side(a.first, a.second, b.first, b.second, c.first, c.second, d.first, d.second, reach);
+  return Side(a.near.xy, a.near.zw, a.far.xy, a.far.zw, b.near.xy, b.near.zw, b.far.xy, b.far.zw, reach);
 }
 
-fn store_side(position: vec2i, start: i32, outwards: i32, side: Side) {
-  store_pair(position, start, side.s0, side.s1);
-  if side.reach > 2 {
-    store_pair(position, start + outwards, side.s2, side.s3);
-  }
-  if side.reach > 4 {
-    store_pair(position, start + 2 * outwards, side.s4, side.s5);
-  }
-  if side.reach > 6 {
-    store_pair(position, start + 3 * outwards, side.s6, side.s7);
-  }
+// Of an invocation's two lines, the decisions look at the one that is the first or the last of the edge.
+fn outer_line(values: vec2i, half: u32) -> i32 {
+  return select(values.x, values.y, half == 1);
 }
 
 fn edge_of(cell: LumaCell::Fields) -> CellEdge::Fields {

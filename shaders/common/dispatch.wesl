@@ -1,3 +1,10 @@
+import package::common::bindings::step_range;
+
+// Whether the step has a bit of `Fold`.
+fn is_folded(fold: i32) -> bool {
+  return (step_range.folds & fold) != 0;
+}
+
 // A dimension has at most 65,535 workgroups, so a long list is folded into rows. The last row may overrun the list.
 fn group_index(id: vec3u, groups: vec3u) -> i32 {
   return i32(id.y * groups.x + id.x);

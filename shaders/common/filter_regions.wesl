@@ -1,7 +1,7 @@
 // What the loop filters may read around a block. Positions are in luma samples.
 
 import package::common::bindings::{params, ctus};
-import package::work::{Around, Ctu};
+import package::work::{Around, Ctu, Sao, SaoType};
 
 fn in_picture(position: vec2i) -> bool {
   return position.x < params.width && position.y < params.height;
@@ -10,6 +10,11 @@ fn in_picture(position: vec2i) -> bool {
 fn ctu_at(position: vec2i) -> Ctu::Fields {
   let ctu = position >> vec2u(u32(params.logCtuSize));
   return Ctu::unpack(ctus[ctu.y * params.widthInCtus + ctu.x]);
+}
+
+// Cb and Cr have the same type.
+fn has_sao(ctu: Ctu::Fields, plane: u32) -> bool {
+  return Sao::unpack(select(ctu.saoY, ctu.saoCb, plane == 1)).kind != SaoType::Off;
 }
 
 fn within_ctu(position: i32) -> i32 {

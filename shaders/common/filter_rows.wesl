@@ -1,4 +1,4 @@
-// Rows of samples as SAO and ALF see them: a quad of four values, and the quads on both sides of it.
+// Rows of samples as ALF sees them: a quad of four values, and the quads on both sides of it.
 
 import package::common::dispatch::LANES;
 import package::common::plane_format::subsampling;
@@ -21,14 +21,6 @@ fn shifted(row: Row, offset: i32) -> vec4i {
   let odd = select(vec4i(a.yzw, b.x), vec4i(a.w, b.xyz), skip == 3);
   let even = select(select(a, vec4i(a.zw, b.xy), skip == 2), b, skip == 4);
   return select(even, odd, (skip & 1) == 1);
-}
-
-fn select_row(otherwise: Row, row: Row, wanted: bool) -> Row {
-  return Row(
-    select(otherwise.left, row.left, wanted),
-    select(otherwise.middle, row.middle, wanted),
-    select(otherwise.right, row.right, wanted),
-  );
 }
 
 // Where an invocation's tile starts, in luma samples. A workgroup is 32 samples wide, which in chroma is twice as many

@@ -1,10 +1,24 @@
 // The unrefined motion of each 4×4 cell, which deblocking compares (8.8.3.5). An invocation writes one cell.
 
-import package::common::bindings::{motion_cells, params, step_range};
-import package::common::dispatch::{LANES, item_index};
-import package::common::inter_unit::{affine_vector, base_vector, load_slopes, load_unit, slot_of, tile_corner};
+import package::common::bindings::{luma_cells, motion_cells, step_range};
+import package::common::deblock_edges::cell_index;
+import package::common::dispatch::{is_folded, LANES, item_index};
+import package::common::inter_unit::{
+  affine_vector, base_vector, block_size, InterUnit, load_slopes, load_unit, slot_of, tile_corner
+};
 import package::common::weighting::gpm_line;
-import package::work::{InterKind, MotionCell, Slot};
+import package::work::{CellEdge, Fold, InterKind, LumaCell, MotionCell, Slot};
+
+// Deblocking compares motion across the border of a block, and within it only if its coding unit has sub-block edges.
+// Those lie on a grid of 8, so one cell of that grid tells.
+fn is_beside_edge(unit: InterUnit, corner: vec2i) -> bool {
+  let inside = unit.offset + corner;
+  if any(inside == vec2i()) || any(inside + 4 == block_size(unit.inter)) {
+    return true;
+  }
+  let on_grid = (unit.origin - unit.offset + 8) & vec2i(~7);
+  return CellEdge::unpack(LumaCell::unpack(luma_cells[cell_index(on_grid)]).left).motion;
+}
 
 @compute @workgroup_size(LANES)
 fn main(
@@ -18,7 +32,7 @@ fn main(
   }
   let unit = load_unit(step_range.first + item);
   let corner = tile_corner(lane, 0);
-  if any(corner >= unit.size) {
+  if any(corner >= unit.size) || (is_folded(Fold::EdgesOnly) && !is_beside_edge(unit, corner)) {
     return;
   }
   let kind = unit.inter.kind;
@@ -40,7 +54,6 @@ fn main(
   }
   let slot0 = select(slot_of(unit, which), Slot::Ibc, kind == InterKind::Ibc);
   let slot1 = select(Slot::None, slot_of(unit, 1), both);
-  let cell = (unit.origin + corner) >> vec2u(2);
-  motion_cells[cell.y * (params.width >> 2) + cell.x] =
+  motion_cells[cell_index(unit.origin + corner)] =
     MotionCell::pack(MotionCell::Fields(slot0, slot1, mv0.x, mv0.y, mv1.x, mv1.y));
 }

@@ -3,6 +3,7 @@
 
 import package::common::bindings::{params, residuals, scratch, step_range, tables};
 import package::common::dequantise::log_range;
+import package::common::dispatch::is_folded;
 import package::common::residual_levels::{
   accumulate, between, has_large_lfnst, inverse_lfnst, saturate_four, scaled, scatter, Share
 };
@@ -10,7 +11,7 @@ import package::common::residual_output::{
   add_to_picture, chroma_scale_at, has_upper_halves, lower_halves, plane_bit_depth, saturate_pair, scale_chroma,
   upper_halves, word_at, words_in_plane
 };
-import package::work::{Residual, ResidualKind};
+import package::work::{Fold, Residual, ResidualKind};
 import package::work::tables as table;
 
 // A residual is held to this many bits and a sign, which no later stage can tell from the whole value.
@@ -106,11 +107,15 @@ fn untransformed_row(s: Share, x: i32, y: i32) -> vec4i {
   return vec4i(scaled[at], scaled[at + 1], scaled[rest], scaled[rest + 1]);
 }
 
+fn is_scaled_here(b: Residual::Fields) -> bool {
+  return b.chromaScaled && !is_folded(Fold::Unscaled);
+}
+
 // The Cb and Cr of one sample.
 fn chroma_pair(b: Residual::Fields, coded: i32, var_scale: i32) -> vec2i {
   let derived = (params.jointSign * coded) >> u32(b.joint != 2);
   let pair = select(vec2i(coded, derived), vec2i(derived, coded), b.component == 2);
-  return select(pair, scale_chroma(pair, var_scale), b.chromaScaled);
+  return select(pair, scale_chroma(pair, var_scale), is_scaled_here(b));
 }
 
 // Changes only the halves of the word that are in `mask`.
@@ -136,7 +141,7 @@ fn write_word(b: Residual::Fields, at: i32, pair: vec2i, mask: u32, wide: bool) 
 fn write_block(b: Residual::Fields, s: Share, last: i32, top: i32, wide: bool) {
   let chroma = b.component != 0;
   var var_scale = 0;
-  if b.chromaScaled {
+  if is_scaled_here(b) {
     var_scale = chroma_scale_at(b.x, b.y);
   }
   let whole_words = select(b.logWidth > 0, b.joint != 0, chroma);
@@ -150,7 +155,7 @@ fn write_block(b: Residual::Fields, s: Share, last: i32, top: i32, wide: bool) {
   for (var i = s.lane; i < (1i << (log_tiles + u32(clamp(b.logHeight - 1, 0, select(5, 4, wide))))); i += s.lanes) {
     let x = 4 * (i & ((1i << log_tiles) - 1));
     let y = 2 * (i >> log_tiles);
-    var tile: Tile;
+    var tile = Tile();
     if b.kind == ResidualKind::Transform {
       tile = transform_rows(b, s, last, x, y, wide);
     } else {

@@ -1,6 +1,7 @@
 // What the kernels that make and use residuals share: their place in the planes, and chroma residual scaling.
 
 import package::common::bindings::{chroma_scales, params, picture, step_range};
+import package::common::profile::SHALLOW;
 
 fn plane_bit_depth() -> i32 {
   return select(params.bitDepth, params.chromaBitDepth, step_range.plane != 0);
@@ -13,7 +14,7 @@ fn word_at(x: i32, y: i32, chroma: bool) -> i32 {
 
 // Above 14 bits a residual outgrows its 16, and its upper half lies one whole plane further on.
 fn has_upper_halves() -> bool {
-  return params.bitDepth > 14;
+  return !SHALLOW && params.bitDepth > 14;
 }
 
 fn words_in_plane(chroma: bool) -> i32 {

@@ -1,15 +1,24 @@
-// 8.7.2: all vertical luma edges, or all horizontal ones. An invocation has four lines of an edge at a time.
+// 8.7.2: all vertical luma edges, or all horizontal ones. An invocation looks at four lines of two edges.
 import package::common::bindings::{luma_cells, params, tables};
 import package::common::deblock_edges::{before_edge, cell_index, edge_slice, on_border};
-import package::common::deblock_short_filters::filter_short;
-import package::common::deblock_sides::{edge_of, load_side, motion_differs, store_side};
+import package::common::deblock_queue::{close_queue, Edge, enqueue, join_measures, Measures, queued_edge};
+import package::common::deblock_short_filters::{filter_short, measure_line};
+import package::common::deblock_sides::{edge_of, load_side, motion_differs, place_of, Side};
 import package::common::dispatch::LANES;
 import package::common::filter_regions::in_picture;
 import package::hevc::deblock_edges::{edge_position, tc_of};
-import package::work::{CellEdge, LumaCell};
+import package::work::LumaCell;
 import package::work::tables as table;
 
-fn deblock_edge(position: vec2i, q: LumaCell::Fields, edge: CellEdge::Fields) {
+// Each side of an edge is at least this long for the filters.
+const REACH = 3;
+
+fn consider_edge(position: vec2i) {
+  let q = LumaCell::unpack(luma_cells[cell_index(position)]);
+  let edge = edge_of(q);
+  if !edge.transform && !edge.motion {
+    return;
+  }
   let p = LumaCell::unpack(luma_cells[cell_index(before_edge(position))]);
   let slice = edge_slice(position);
   // 8.7.2.4
@@ -19,26 +28,38 @@ fn deblock_edge(position: vec2i, q: LumaCell::Fields, edge: CellEdge::Fields) {
     let qp = (p.qp + q.qp + 1) >> 1;
     let beta = tables[table::DEBLOCK_BETA + clamp(qp + 2 * slice.betaY, 0, 51)] << u32(params.bitDepth - 8);
     let tc = tc_of(qp, 1 + i32(intra), slice.tcY, params.bitDepth);
-    let filtered = filter_short(load_side(position, -2, -2, 3), load_side(position, 0, 2, 3), beta, tc, vec3i(2 * tc));
-    if !p.palette {
-      store_side(position, -2, -2, filtered.p);
-    }
-    if !q.palette {
-      store_side(position, 0, 2, filtered.q);
-    }
+    enqueue(Edge(position, beta, tc, vec2i(REACH), vec2(p.palette, q.palette)));
   }
 }
 
 @compute @workgroup_size(16, LANES / 16)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) lane: vec3u) {
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) id: vec3u) {
   for (var second = 0u; second < 2; second++) {
-    let position = edge_position(group, lane, second);
+    let position = edge_position(group, id, second);
     if in_picture(position) && !on_border(position) {
-      let q = LumaCell::unpack(luma_cells[cell_index(position)]);
-      let edge = edge_of(q);
-      if edge.transform || edge.motion {
-        deblock_edge(position, q, edge);
-      }
+      consider_edge(position);
+    }
+  }
+
+  let lane = 16 * id.y + id.x;
+  let count = close_queue(lane);
+  let half = lane & 1;
+  for (var first = 0; first < count; first += i32(LANES) / 2) {
+    let index = first + i32(lane >> 1);
+    let edge = queued_edge(min(index, count - 1));
+    let at_p = place_of(edge.position, half, true);
+    let at_q = place_of(edge.position, half, false);
+    var p = Side();
+    var q = Side();
+    var own = Measures();
+    if index < count {
+      p = load_side(at_p, REACH);
+      q = load_side(at_q, REACH);
+      own = measure_line(p, q, edge, half);
+    }
+    let measures = join_measures(own, lane);
+    if index < count {
+      filter_short(at_p, at_q, p, q, edge, measures, vec3i(2 * edge.tc));
     }
   }
 }

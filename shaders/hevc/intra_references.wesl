@@ -1,13 +1,11 @@
 // 8.4.4.2.2 and 8.4.4.2.3: the reference samples of a block. `chroma` is always a constant.
 import package::common::bindings::params;
-import package::common::intra_block::{LANES, sample_at, unpack_quad};
+import package::common::intra_group::Seat;
+import package::common::intra_line::{Line, line_of, set_reference};
+import package::common::intra_region::neighbour_at;
 import package::common::plane_format::depth_of;
+import package::common::profile::CHROMA_420;
 import package::work::{Intra, IntraSide};
-
-// The references as one line: the corner in the middle, the row after it and the column before it. An entry is a luma
-// sample or a Cb-Cr pair, whose halves have room for the sums of the filters.
-const CORNER = 64;
-var<workgroup> reference_line: array<u32, 2 * CORNER + 1>;
 
 struct Available {
   // The first and the last position on the line that may be read.
@@ -43,10 +41,12 @@ fn substituted(b: Intra::Fields, a: Available, position: i32, chroma: bool) -> u
     let inner = outer - sign(run) * ((1i << log_run) - 1);
     t = select(min(inner, outer), max(inner, outer), before != 0);
   }
-  return sample_at(b.x - 1 + max(t, 0), b.y - 1 + max(-t, 0), chroma);
+  return neighbour_at(b, b.x - 1 + max(t, 0), b.y - 1 + max(-t, 0), chroma);
 }
 
-fn load_references(b: Intra::Fields, a: Available, lane: i32, chroma: bool) {
+// The halves of a Cb-Cr pair have room for the sums of the filters.
+fn load_references(seat: Seat, a: Available, line: Line, chroma: bool) {
+  let b = seat.block;
   let reach = 2i << u32(b.logWidth);
   var bilinear = false;
   var anchors = vec3i();
@@ -55,34 +55,20 @@ fn load_references(b: Intra::Fields, a: Available, lane: i32, chroma: bool) {
     let middles = vec2i(vec2u(substituted(b, a, -32, false), substituted(b, a, 32, false)));
     bilinear = all(abs(anchors.xz + anchors.y - 2 * middles) < vec2i(1i << u32(params.bitDepth - 5)));
   }
-  // Beyond these the line only repeats itself, or is not read. Gaps do not change that.
-  let ends = line_ends(b, a);
-  for (var t = ends.x + lane; t <= ends.y; t += LANES) {
+  for (var t = line.ends.x + seat.lane; t <= line.ends.y; t += seat.lanes) {
     var value = substituted(b, a, t, chroma);
     if bilinear {
       value = u32(((64 - abs(t)) * anchors.y + abs(t) * select(anchors.x, anchors.z, t > 0) + 32) >> 6);
-    } else if b.smoothed && abs(t) < reach {
+    } else if b.smoothed && !(chroma && CHROMA_420) && abs(t) < reach {
       let sum = substituted(b, a, t - 1, chroma) + 2 * value + substituted(b, a, t + 1, chroma);
       value = ((sum + select(2u, 0x20002u, chroma)) >> 2) & 0x3fff3fff;
     }
-    reference_line[CORNER + t] = value;
+    set_reference(line, t, value);
   }
 }
 
-fn line_ends(b: Intra::Fields, a: Available) -> vec2i {
-  let reach = vec2i(-2, 2) << vec2u(u32(b.logWidth));
-  return select(clamp(a.ends + vec2i(-1, 1), reach.xx, reach.yy), reach, b.bilinear);
-}
-
-fn reference_at(ends: vec2i, t: i32) -> u32 {
-  return reference_line[CORNER + clamp(t, ends.x, ends.y)];
-}
-
-// The references for each value of a quad.
-fn references_at(ends: vec2i, t: vec4i, chroma: bool) -> vec4i {
-  let even = vec2u(reference_at(ends, t.x), reference_at(ends, t.z));
-  if chroma {
-    return unpack_quad(even);
-  }
-  return vec4i(vec4u(even.x, reference_at(ends, t.y), even.y, reference_at(ends, t.w)));
+// Beyond its ends the line only repeats itself, or is not read. Gaps do not change that.
+fn reference_line(seat: Seat, a: Available) -> Line {
+  let reach = vec2i(-2, 2) << vec2u(u32(seat.block.logWidth));
+  return line_of(seat, select(clamp(a.ends + vec2i(-1, 1), reach.xx, reach.yy), reach, seat.block.bilinear));
 }

@@ -2,31 +2,28 @@
 
 import package::common::bindings::params;
 import package::common::filter_rows::{Row, shifted};
+import package::vvc::alf_patch::{Block, load_row};
 
 // Every other value of a row: four of them, from column `offset` of the block on, which is not positive.
-fn alternate(row: Row, offset: i32) -> vec4i {
-  return vec4i(shifted(row, offset).xz, shifted(row, offset + 4).xz);
+fn alternate(row: Row, offset: i32) -> vec4f {
+  return vec4f(vec4i(shifted(row, offset).xz, shifted(row, offset + 4).xz));
 }
 
-fn bend(twice: vec4i, a: vec4i, b: vec4i) -> i32 {
+// In f32 an absolute value costs nothing. The sum of a block's 32 gradients is at most 32 · 2 · 65,535, far below 2²⁴.
+fn bend(twice: vec4f, a: vec4f, b: vec4f) -> f32 {
   let bends = abs(twice - a - b);
   return bends.x + bends.y + bends.z + bends.w;
 }
 
 // The vertical, horizontal, falling and rising gradients of every other sample of a row, from column `x` on.
-fn row_gradients(above: Row, row: Row, below: Row, x: i32) -> vec4i {
+fn row_gradients(above: Row, row: Row, below: Row, x: i32) -> vec4f {
   let twice = 2 * alternate(row, x);
-  return vec4i(
+  return vec4f(
     bend(twice, alternate(above, x), alternate(below, x)),
     bend(twice, alternate(row, x - 1), alternate(row, x + 1)),
     bend(twice, alternate(above, x - 1), alternate(below, x + 1)),
     bend(twice, alternate(above, x + 1), alternate(below, x - 1)),
   );
-}
-
-// The gradients of rows `b` and `c`.
-fn pair_gradients(a: Row, b: Row, c: Row, d: Row) -> vec4i {
-  return row_gradients(a, b, c, -2) + row_gradients(b, c, d, -1);
 }
 
 // Whether a·b > c·d. A sum has up to 22 bits, so the products are taken a byte at a time.
@@ -47,4 +44,20 @@ fn classify(sums: vec4i, short: bool) -> vec2i {
   let strength = i32(main_pair.x > 2 * main_pair.y) + i32(2 * main_pair.x > 9 * main_pair.y);
   let direction = select(strength + 2, strength, strength == 0 || is_diagonal);
   return vec2i(activity_class + 5 * direction, i32(sums.x <= sums.y) + 2 * i32(sums.z <= sums.w));
+}
+
+// The gradients are those of the block and two samples all round it, but for the rows beyond the line-buffer boundary.
+fn classify_block(block: Block, boundary: i32) -> vec2i {
+  let top = select(-2, 0, boundary == 0);
+  var above = load_row(block, top - 1, false);
+  var upper = load_row(block, top, false);
+  var sums = vec4f();
+  for (var y = top; y < select(6, 4, boundary == 4); y += 2) {
+    let lower = load_row(block, y + 1, false);
+    let below = load_row(block, y + 2, false);
+    sums += row_gradients(above, upper, lower, -2) + row_gradients(upper, lower, below, -1);
+    above = lower;
+    upper = below;
+  }
+  return classify(vec4i(sums), boundary == 0 || boundary == 4);
 }

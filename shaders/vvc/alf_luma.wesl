@@ -1,48 +1,38 @@
 // 8.8.5.2: writes the decoded picture's luma. An invocation classifies and filters one 4×4 block.
 
-import package::common::bindings::alf_source;
-import package::common::dispatch::LANES;
-import package::vvc::alf_classes::{classify, pair_gradients};
-import package::vvc::alf_patch::{
-  add_filtered, clipped_differences, line_boundary, load_row, load_tap, reach_at, source_quad, store_row
-};
+import package::common::bindings::cross_corrections;
+import package::common::deblock_edges::cell_index;
+import package::common::dispatch::{is_folded, LANES};
 import package::common::filter_regions::{closed_around, ctu_at, in_picture};
-import package::common::filter_rows::{block_corner, quad_values, Row, select_row, shifted};
-import package::work::Around;
+import package::common::filter_rows::{block_corner, quad_values, Row, shifted};
+import package::vvc::alf_classes::classify_block;
+import package::vvc::alf_cross::correction_from_patch;
+import package::vvc::alf_patch::{Block, block_of, line_boundary, load_patch, load_row, own_quad, reach_at};
+import package::vvc::alf_sums::{add_filtered, add_product, clipped_differences, load_tap, store_row, Sum};
+import package::work::{Around, Fold};
 
 // idx[i], with a digit for each transposeIdx from the right.
-fn transposed_tap(named: i32, transposition: i32, indices: i32) -> vec2i {
+fn transposed_tap(named: i32, transposition: i32, indices: i32) -> vec2f {
   return load_tap(named, (indices >> u32(4 * transposition)) & 15);
 }
 
-// A tap's share of the sum: from `dx` to the right in `below`, and as far to the left in `above`.
-fn tap_sum(tap: vec2i, above: Row, below: Row, dx: i32, centre: vec4i) -> vec4i {
-  return tap.x * clipped_differences(shifted(below, dx), shifted(above, -dx), centre, vec4i(tap.y));
+// Two rows that lie equally far above and below the one being filtered.
+struct Mirrored {
+  above: Row,
+  below: Row,
 }
 
-fn filter_block(corner: vec2i, texel: vec2i, filter_set: i32, ctu_closed: i32) {
-  let boundary = line_boundary(corner.y);
-  let closed = closed_around(corner, corner + 4, ctu_closed)
-    | select(0, Around::Above, boundary == 0)
-    | select(0, Around::Below, boundary == 4);
+fn rows_at(block: Block, y: i32, distance: i32) -> Mirrored {
+  return Mirrored(load_row(block, y - distance, false), load_row(block, y + distance, false));
+}
 
-  // The ten rows stay packed, and move up through these names as the block's rows are filtered.
-  var above3 = load_row(texel, -3, closed, false);
-  var above2 = load_row(texel, -2, closed, false);
-  var above1 = load_row(texel, -1, closed, false);
-  var row = load_row(texel, 0, closed, false);
-  var below1 = load_row(texel, 1, closed, false);
-  var below2 = load_row(texel, 2, closed, false);
-  var below3 = load_row(texel, 3, closed, false);
-  var below4 = load_row(texel, 4, closed, false);
-  var below5 = load_row(texel, 5, closed, false);
-  let below6 = load_row(texel, 6, closed, false);
+// Adds a tap's share: from `dx` to the right in the lower row, and as far to the left in the upper one.
+fn add_tap(sum: Sum, tap: vec2f, rows: Mirrored, dx: i32, centre: vec4f) -> Sum {
+  return add_product(sum, tap.xxxx, clipped_differences(shifted(rows.below, dx), shifted(rows.above, -dx), centre, tap.yyyy));
+}
 
-  let sums = select(pair_gradients(above3, above2, above1, row), vec4i(0), boundary == 0)
-    + pair_gradients(above1, row, below1, below2)
-    + pair_gradients(below1, below2, below3, below4)
-    + select(pair_gradients(below3, below4, below5, below6), vec4i(0), boundary == 4);
-  let kind = classify(sums, boundary == 0 || boundary == 4);
+fn filter_block(block: Block, texel: vec2i, filter_set: i32, boundary: i32) {
+  let kind = classify_block(block, boundary);
   let named = filter_set + kind.x;
   let tap0 = transposed_tap(named, kind.y, 0x9090);
   let tap1 = transposed_tap(named, kind.y, 0x8341);
@@ -59,50 +49,51 @@ fn filter_block(corner: vec2i, texel: vec2i, filter_set: i32, ctu_closed: i32) {
 
   for (var y = 0; y < 4; y++) {
     let reach = reach_at(y, boundary);
-    let up1 = select_row(row, above1, reach > 0);
-    let up2 = select_row(up1, above2, reach > 1);
-    let up3 = select_row(up2, above3, reach > 2);
-    let down1 = select_row(row, below1, reach > 0);
-    let down2 = select_row(down1, below2, reach > 1);
-    let down3 = select_row(down2, below3, reach > 2);
-    let centre = quad_values(row.middle);
-    let sum = tap_sum(tap0, up3, down3, 0, centre)
-      + tap_sum(tap1, up2, down2, 1, centre)
-      + tap_sum(tap2, up2, down2, 0, centre)
-      + tap_sum(tap3, up2, down2, -1, centre)
-      + tap_sum(tap4, up1, down1, 2, centre)
-      + tap_sum(tap5, up1, down1, 1, centre)
-      + tap_sum(tap6, up1, down1, 0, centre)
-      + tap_sum(tap7, up1, down1, -1, centre)
-      + tap_sum(tap8, up1, down1, -2, centre)
-      + tap_sum(tap9, row, row, 3, centre)
-      + tap_sum(tap10, row, row, 2, centre)
-      + tap_sum(tap11, row, row, 1, centre);
-    store_row(texel, y, add_filtered(centre, sum, reach));
-    above3 = above2;
-    above2 = above1;
-    above1 = row;
-    row = below1;
-    below1 = below2;
-    below2 = below3;
-    below3 = below4;
-    below4 = below5;
-    below5 = below6;
+    let own = rows_at(block, y, 0);
+    let centre = vec4f(quad_values(own.above.middle));
+    var sum = add_tap(Sum(), tap9, own, 3, centre);
+    sum = add_tap(sum, tap10, own, 2, centre);
+    sum = add_tap(sum, tap11, own, 1, centre);
+    let first = rows_at(block, y, min(reach, 1));
+    sum = add_tap(sum, tap4, first, 2, centre);
+    sum = add_tap(sum, tap5, first, 1, centre);
+    sum = add_tap(sum, tap6, first, 0, centre);
+    sum = add_tap(sum, tap7, first, -1, centre);
+    sum = add_tap(sum, tap8, first, -2, centre);
+    let second = rows_at(block, y, min(reach, 2));
+    sum = add_tap(sum, tap1, second, 1, centre);
+    sum = add_tap(sum, tap2, second, 0, centre);
+    sum = add_tap(sum, tap3, second, -1, centre);
+    sum = add_tap(sum, tap0, rows_at(block, y, min(reach, 3)), 0, centre);
+    store_row(texel, y, add_filtered(vec4i(centre), sum, reach));
   }
 }
 
 @compute @workgroup_size(8, LANES / 8)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) lane: vec3u) {
+  load_patch(block_corner(group, vec3u(), 0, 0), 8 * lane.y + lane.x, 0);
   let corner = block_corner(group, lane, 0, 0);
-  if in_picture(corner) {
-    let texel = vec2i(corner.x >> 2, corner.y);
-    let ctu = ctu_at(corner);
-    if ctu.alfY != 0 {
-      filter_block(corner, texel, ctu.alfY, ctu.closed);
-    } else {
-      for (var y = 0; y < 4; y++) {
-        store_row(texel, y, quad_values(alf_source[source_quad(texel, y, 0)]));
-      }
+  if !in_picture(corner) {
+    return;
+  }
+  let texel = vec2i(corner.x >> 2, corner.y);
+  let ctu = ctu_at(corner);
+  let boundary = line_boundary(corner.y);
+  let closed = closed_around(corner, corner + 4, ctu.closed)
+    | select(0, Around::Above, boundary == 0)
+    | select(0, Around::Below, boundary == 4);
+  let block = block_of(lane, closed);
+
+  if is_folded(Fold::CrossComponent) && (ctu.crossCb | ctu.crossCr) != 0 {
+    let named = vec2i(ctu.crossCb, ctu.crossCr);
+    cross_corrections[cell_index(corner)] =
+      vec4u(correction_from_patch(block, named, 0, boundary), correction_from_patch(block, named, 2, boundary));
+  }
+  if ctu.alfY != 0 {
+    filter_block(block, texel, ctu.alfY, boundary);
+  } else {
+    for (var y = 0; y < 4; y++) {
+      store_row(texel, y, quad_values(own_quad(block, y)));
     }
   }
 }

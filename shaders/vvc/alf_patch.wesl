@@ -1,30 +1,75 @@
-// What luma and chroma ALF share. A block is one quad wide and four rows high.
+// The samples that a workgroup of ALF reads: its blocks and a margin, kept in workgroup memory so that each is fetched
+// and unmapped once. A block is one quad wide and four rows high, and a workgroup is eight blocks wide.
 
-import package::common::bindings::{params, alf_source, alf_taps, decoded};
-import package::common::filter_regions::within_ctu;
+import package::common::bindings::{alf_source, deblocked, params};
+import package::common::dispatch::{is_folded, LANES};
+import package::common::filter_regions::{ctu_at, has_sao, within_ctu};
 import package::common::filter_rows::Row;
-import package::common::plane_format::quads_in_row;
-import package::work::{AlfTable, AlfTap, Around};
+import package::common::plane_format::{quad_at, quads_in_row, subsampling};
+import package::common::luma_mapping::{reads_mapped, unmapped_quad};
+import package::work::{Around, Fold};
 
-// `texel` is the block's first quad and row in its plane.
-fn source_quad(texel: vec2i, y: i32, plane: u32) -> i32 {
-  return (texel.y + y) * quads_in_row(plane) + texel.x;
+const MARGIN_ROWS = 3;
+const PITCH = 10;
+const PATCH_QUADS = PITCH * (i32(LANES) / 2 + 2 * MARGIN_ROWS);
+var<workgroup> patch_quads: array<vec2u, PATCH_QUADS>;
+
+// A quad as SAO has left it.
+fn source_quad(place: vec2i, plane: u32) -> vec2u {
+  let at = place.y * quads_in_row(plane) + place.x;
+  var quad: vec2u;
+  if !is_folded(Fold::SaoCtus) {
+    quad = alf_source[at];
+  } else if has_sao(ctu_at(place << (subsampling(plane) + vec2u(2 - plane, 0))), plane) {
+    return alf_source[at];
+  } else {
+    quad = deblocked[at];
+  }
+  if plane == 0 && reads_mapped() {
+    quad = unmapped_quad(quad);
+  }
+  return quad;
+}
+
+// The whole workgroup calls this, with the luma position of its first block. What lies outside the picture is never
+// used, so the nearest quad stands in for it.
+fn load_patch(corner: vec2i, lane: u32, plane: u32) {
+  let first = quad_at(corner, plane) - vec2i(1, MARGIN_ROWS);
+  let last = quad_at(vec2i(params.width, params.height), plane) - 1;
+  for (var at = lane; at < u32(PATCH_QUADS); at += LANES) {
+    patch_quads[at] = source_quad(clamp(first + vec2i(vec2u(at % PITCH, at / PITCH)), vec2i(), last), plane);
+  }
+  workgroupBarrier();
+}
+
+// An invocation's block.
+struct Block {
+  // Its first quad in the patch.
+  at: i32,
+  // The `Around` bits of the neighbours that it may not read.
+  closed: i32,
+}
+
+fn block_of(lane: vec3u, closed: i32) -> Block {
+  return Block((4 * i32(lane.y) + MARGIN_ROWS) * PITCH + i32(lane.x) + 1, closed);
+}
+
+fn own_quad(block: Block, y: i32) -> vec2u {
+  return patch_quads[block.at + y * PITCH];
 }
 
 // 8.8.5.5 and 8.8.5.6: row `y` of the block, with the nearest sample in place of those that may not be read.
-fn load_row(texel: vec2i, y: i32, closed: i32, is_chroma: bool) -> Row {
+fn load_row(block: Block, y: i32, is_chroma: bool) -> Row {
+  let closed = block.closed;
   let row = clamp(y, select(-3, 0, (closed & Around::Above) != 0), select(6, 3, (closed & Around::Below) != 0));
   // A raster-scan slice can close a corner while both sides next to it are open.
   let pad_left = (closed & (Around::Left | select(0, Around::AboveLeft, row < 0))) != 0;
   let pad_right = (closed & (Around::Right | select(0, Around::BelowRight, row > 3))) != 0;
-  let at = source_quad(texel, row, u32(is_chroma));
-  let middle = alf_source[at];
-  let ends = select(vec2u(middle.x & 0xffff, middle.y >> 16) * 0x10001, middle, is_chroma);
-  return Row(
-    select(alf_source[at - i32(!pad_left)], ends.xx, pad_left),
-    middle,
-    select(alf_source[at + i32(!pad_right)], ends.yy, pad_right),
-  );
+  let at = block.at + row * PITCH;
+  let middle = patch_quads[at];
+  let outermost = vec2u(middle.x & 0xffff, middle.y >> 16);
+  let ends = select(outermost | (outermost << vec2u(16)), middle, is_chroma);
+  return Row(select(patch_quads[at - 1], ends.xx, pad_left), middle, select(patch_quads[at + 1], ends.yy, pad_right));
 }
 
 // The first luma row below the line-buffer boundary of the CTU, counted from luma row `y`.
@@ -35,28 +80,4 @@ fn line_boundary(y: i32) -> i32 {
 // How many rows up and down a filter may read at row `y`.
 fn reach_at(y: i32, boundary: i32) -> i32 {
   return select(y - boundary, boundary - 1 - y, y < boundary);
-}
-
-// A tap's coefficient, and the bound of its differences. `named` is the filter as a `Ctu` names it, and not 0.
-fn load_tap(named: i32, index: i32) -> vec2i {
-  let tap = AlfTap::unpack(alf_taps[(named - 1) * AlfTable::Taps + index]);
-  return vec2i(tap.coefficient, 1 << u32(params.bitDepth - tap.clipShift));
-}
-
-fn clipped_differences(a: vec4i, b: vec4i, centre: vec4i, bound: vec4i) -> vec4i {
-  return clamp(a - centre, -bound, bound) + clamp(b - centre, -bound, bound);
-}
-
-// A row next to the boundary, which has only itself to read, is filtered an eighth as strongly.
-fn add_filtered(centre: vec4i, sum: vec4i, reach: i32) -> vec4i {
-  let shift = select(7u, 10u, reach == 0);
-  return add_clipped(centre, (sum + (1 << (shift - 1))) >> vec4u(shift));
-}
-
-fn add_clipped(values: vec4i, change: vec4i) -> vec4i {
-  return clamp(values + change, vec4i(0), vec4i((1 << u32(params.bitDepth)) - 1));
-}
-
-fn store_row(texel: vec2i, y: i32, values: vec4i) {
-  textureStore(decoded, texel + vec2i(0, y), vec4u(values));
 }

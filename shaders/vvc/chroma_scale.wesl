@@ -1,8 +1,9 @@
 // 8.7.5.3: varScale of each region, from the mean of the mapped luma beside its first coding unit.
 
-import package::common::bindings::{chroma_scales, mappings, params, picture, scale_regions, step_range};
+import package::common::bindings::{chroma_scales, params, picture, scale_regions, step_range};
 import package::common::dispatch::{LANES, item_index};
-import package::work::{Mapping, ScaleRegion};
+import package::common::luma_mapping::chroma_scale_of;
+import package::work::ScaleRegion;
 
 fn luma_at(x: i32, y: i32) -> i32 {
   let at = min(y, params.height - 1) * params.stride + min(x, params.width - 1);
@@ -30,7 +31,5 @@ fn main(
       sum += luma_at(region.x + i, region.y - 1);
     }
   }
-  let shift = log_size + u32(region.left && region.above);
-  let mean = select(1i << u32(params.bitDepth - 1), (sum + (1i << (shift - 1))) >> shift, region.left || region.above);
-  chroma_scales[region.index] = Mapping::unpack(mappings[mean]).chromaScale;
+  chroma_scales[region.index] = chroma_scale_of(sum, region.left, region.above);
 }

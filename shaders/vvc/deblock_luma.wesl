@@ -1,13 +1,16 @@
-// 8.8.3: all vertical luma edges, or all horizontal ones. An invocation has the four lines of one cell's edge.
+// 8.8.3: all vertical luma edges, or all horizontal ones. An invocation looks at the edge of one cell.
 
-import package::common::bindings::{params, luma_cells};
+import package::common::bindings::{params, luma_cells, picture};
 import package::common::dispatch::LANES;
 import package::common::deblock_edges::{
   before_edge, beta_of, cell_index, edge_slice, is_horizontal, on_border, on_ctu_top, tc_of
 };
-import package::common::deblock_sides::{edge_of, load_side, motion_differs, store_side};
-import package::vvc::deblock_luma_filters::filter_edge;
+import package::common::deblock_queue::{close_queue, Edge, enqueue, join_measures, Measures, queued_edge};
+import package::common::deblock_short_filters::{filter_short, measure_line};
+import package::common::deblock_sides::{edge_of, load_side, motion_differs, place_of, Side};
 import package::common::filter_regions::in_picture;
+import package::vvc::deblock_luma_filters::{filter_long, line_suits_long};
+import package::common::luma_mapping::{reads_mapped, unmapped};
 import package::work::{CellEdge, LumaCell};
 
 // 8.8.3.5
@@ -24,44 +27,76 @@ fn strength_of(position: vec2i, p: LumaCell::Fields, q: LumaCell::Fields, edge: 
   return i32(edge.motion && motion_differs(position, 8));
 }
 
-// 8.8.3.6.2: qpOffset of luma-adaptive deblocking.
-fn level_offset(sums: vec4i) -> i32 {
-  let above = (vec4i((sums.x + sums.w) >> 2) > params.ladfBounds) & (vec4i(0, 1, 2, 3) < vec4i(params.ladfCount));
-  let offsets = params.ladfOffsets;
-  let lower = select(select(params.ladfLowest, offsets.x, above.x), offsets.y, above.y);
-  return select(0, select(select(lower, offsets.z, above.z), offsets.w, above.w), params.ladfCount > 0);
+fn sample_at(position: vec2i) -> i32 {
+  let sample = (picture[(position.y * params.stride + position.x) >> 1] >> u32(16 * (position.x & 1))) & 0xffff;
+  if reads_mapped() {
+    return i32(unmapped(sample));
+  }
+  return i32(sample);
 }
 
-fn deblock_edge(position: vec2i, q: LumaCell::Fields, edge: CellEdge::Fields) {
+// 8.8.3.6.2: qpOffset of luma-adaptive deblocking.
+fn level_offset(position: vec2i) -> i32 {
+  if params.ladfCount == 0 {
+    return 0;
+  }
+  let across = select(vec2i(1, 0), vec2i(0, 1), is_horizontal());
+  let last = position + 3 * across.yx;
+  let level = (sample_at(position - across) + sample_at(position) + sample_at(last - across) + sample_at(last)) >> 2;
+  let above = (vec4i(level) > params.ladfBounds) & (vec4i(0, 1, 2, 3) < vec4i(params.ladfCount));
+  let offsets = params.ladfOffsets;
+  let lower = select(select(params.ladfLowest, offsets.x, above.x), offsets.y, above.y);
+  return select(select(lower, offsets.z, above.z), offsets.w, above.w);
+}
+
+fn consider_edge(position: vec2i) {
+  let q = LumaCell::unpack(luma_cells[cell_index(position)]);
+  let edge = edge_of(q);
+  if !edge.transform && !edge.motion {
+    return;
+  }
   let p = LumaCell::unpack(luma_cells[cell_index(before_edge(position))]);
   let slice = edge_slice(position);
   let strength = strength_of(position, p, q, edge);
   if slice.deblock && strength > 0 {
     let outer = vec2i(min(edge_of(p).length, select(7, 3, on_ctu_top(position))), edge.length);
     let reach = select(vec2i(edge.innerLength), select(outer, vec2i(1), any(outer == vec2i(1))), edge.transform);
-    let side_p = load_side(position, -2, -2, reach.x);
-    let side_q = load_side(position, 0, 2, reach.y);
-    let qp = ((p.qp + q.qp + 1) >> 1) + level_offset(side_p.s0 + side_q.s0);
-    let filtered = filter_edge(side_p, side_q, beta_of(qp, slice.betaY), tc_of(qp, strength, slice.tcY));
-    if !p.palette {
-      store_side(position, -2, -2, filtered.p);
-    }
-    if !q.palette {
-      store_side(position, 0, 2, filtered.q);
-    }
+    let qp = ((p.qp + q.qp + 1) >> 1) + level_offset(position);
+    enqueue(Edge(position, beta_of(qp, slice.betaY), tc_of(qp, strength, slice.tcY), reach, vec2(p.palette, q.palette)));
   }
 }
 
 @compute @workgroup_size(8, LANES / 8)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) lane: vec3u) {
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) id: vec3u) {
   // Neighbouring invocations lie along an edge, where they mostly decide alike.
   let size = vec2u(32, LANES / 2);
-  let position = vec2i(select(size.yx, size, is_horizontal()) * group.xy + 4 * select(lane.yx, lane.xy, is_horizontal()));
+  let position = vec2i(select(size.yx, size, is_horizontal()) * group.xy + 4 * select(id.yx, id.xy, is_horizontal()));
   if in_picture(position) && !on_border(position) {
-    let q = LumaCell::unpack(luma_cells[cell_index(position)]);
-    let edge = edge_of(q);
-    if edge.transform || edge.motion {
-      deblock_edge(position, q, edge);
+    consider_edge(position);
+  }
+
+  let lane = 8 * id.y + id.x;
+  let count = close_queue(lane);
+  let half = lane & 1;
+  for (var first = 0; first < count; first += i32(LANES) / 2) {
+    let index = first + i32(lane >> 1);
+    let edge = queued_edge(min(index, count - 1));
+    let at_p = place_of(edge.position, half, true);
+    let at_q = place_of(edge.position, half, false);
+    var p = Side();
+    var q = Side();
+    var own = Measures();
+    if index < count {
+      p = load_side(at_p, edge.reach.x);
+      q = load_side(at_q, edge.reach.y);
+      own = measure_line(p, q, edge, half);
+      own.suits_long = line_suits_long(p, q, edge, half);
+    }
+    let measures = join_measures(own, lane);
+    if measures.suits_long {
+      filter_long(at_p, at_q, p, q, edge);
+    } else if index < count {
+      filter_short(at_p, at_q, p, q, edge, measures, vec3i(3, 2, 1) * edge.tc);
     }
   }
 }

@@ -1,12 +1,23 @@
 // 8.4.5.2.14: chroma as a linear function of the reconstructed luma.
 
-import package::common::bindings::{luma_picture, params, tables};
-import package::common::intra_block::{clip_samples, halves, Quad, sample_at};
+import package::common::bindings::{params, tables};
+import package::common::intra_block::{clip_samples, halves, Quad, unpack_quad};
+import package::common::intra_group::Seat;
+import package::common::intra_region::{neighbour_at, quad_place, stored_quad};
+import package::common::plane_format::subsampling;
 import package::work::{Intra, IntraMode};
 import package::work::tables as table;
 
-// The luma, Cb and Cr of the four neighbours that fix the model.
-var<workgroup> cclm_picks: array<vec3i, 4>;
+// For each block of the round, the luma, Cb and Cr of the four neighbours that fix the model.
+var<workgroup> cclm_picks: array<vec3i, 16>;
+// divSigTable
+var<workgroup> divisors: array<i32, 16>;
+
+fn keep_divisors(lane: i32) {
+  if lane < 16 {
+    divisors[lane] = tables[table::CCLM_DIVISORS + lane];
+  }
+}
 
 // For Cb and Cr.
 struct LinearModel {
@@ -15,42 +26,48 @@ struct LinearModel {
   offset: vec2i,
 }
 
-// [1 2 1] about the first sample of a word of luma, and that sample itself.
-fn filter_luma_row(at: i32, padded: bool) -> vec2i {
-  let pair = halves(luma_picture[at]);
-  let before = select(i32(luma_picture[at - i32(!padded)] >> 16), pair.x, padded);
-  return vec2i(before + 2 * pair.x + pair.y, pair.x);
+// For the two chroma samples of a quad: [1 2 1] about the luma sample of each, and those samples themselves.
+fn filter_luma_row(place: vec2i, padded: bool) -> vec4i {
+  let row = unpack_quad(stored_quad(place, false));
+  let before = select(i32(stored_quad(place - vec2i(i32(!padded), 0), false).y >> 16), row.x, padded);
+  return vec4i(vec2i(before, row.y) + 2 * row.xz + row.yw, row.xz);
 }
 
-// The luma at chroma sample (x, y) of the block; −1 is the column or row outside it.
-fn downsample(b: Intra::Fields, x: i32, y: i32) -> i32 {
-  let row = params.stride >> 1;
-  let start = ((b.y + y) << u32(params.chromaShiftY)) * row;
-  if params.chromaShiftX == 0 {
-    return halves(luma_picture[start + ((b.x + x) >> 1)])[(b.x + x) & 1];
+// The luma at chroma samples (x, y) and (x + 1, y) of the block, where x is even. Below 0 they lie outside it. No load
+// depends on a branch that differs between blocks, so that all are waited for at once.
+fn downsample(b: Intra::Fields, x: i32, y: i32) -> vec2i {
+  let shift = subsampling(1);
+  let position = vec2i(b.x + x, b.y + y) << shift;
+  let place = quad_place(position.x, position.y, false);
+  if shift.x == 0 {
+    let row = unpack_quad(stored_quad(place, false));
+    return select(row.xy, row.zw, (position.x & 2) != 0);
   }
-  let at = start + b.x + x;
-  let padded = x == 0 && b.left == 0;
-  if params.chromaShiftY == 0 {
-    return (filter_luma_row(at, padded).x + 2) >> 2;
+  let padded = (x == 0 && b.left == 0) || place.x == 0;
+  let upper = filter_luma_row(place, padded);
+  if shift.y == 0 {
+    return (upper.xy + 2) >> vec2u(2);
   }
-  let lower = filter_luma_row(at + row, padded);
-  if y < 0 && ((2 * b.y) & ((1i << u32(params.logCtuSize)) - 1)) == 0 {
-    return (lower.x + 2) >> 2;
-  }
-  let upper = filter_luma_row(at, padded);
-  if params.chromaCollocatedY == 0 {
-    return (upper.x + lower.x + 4) >> 3;
-  }
-  let over = halves(luma_picture[select(at - row, at, y == 0 && b.above == 0)]).x;
-  return (upper.x + 2 * upper.y + over + lower.y + 4) >> 3;
+  let lower = filter_luma_row(place + vec2i(0, 1), padded);
+  let stays = (y == 0 && b.above == 0) || place.y == 0;
+  let over = unpack_quad(stored_quad(place - vec2i(0, i32(!stays)), false)).xz;
+  let sum = select(upper.xy + 2 * upper.zw + over + lower.zw, upper.xy + lower.xy, params.chromaCollocatedY == 0);
+  let above_ctu = y < 0 && ((2 * b.y) & ((1i << u32(params.logCtuSize)) - 1)) == 0;
+  return (select(sum, 2 * lower.xy, above_ctu) + 4) >> vec2u(3);
 }
 
-fn pick_neighbour(b: Intra::Fields, i: i32) {
+fn luma_under(b: Intra::Fields, q: Quad) -> vec2i {
+  return downsample(b, q.x.x, q.y);
+}
+
+// The first four lanes of a block each take one.
+fn pick_neighbour(seat: Seat) {
+  let b = seat.block;
+  let i = seat.lane;
   let num_samp_t = select(b.above, 0, b.mode == IntraMode::CclmLeft);
   let num_samp_l = select(b.left, 0, b.mode == IntraMode::CclmAbove);
   if num_samp_t + num_samp_l == 0 {
-    cclm_picks[i] = vec3i(1i << u32(params.bitDepth - 1));
+    cclm_picks[4 * seat.number + i] = vec3i(1i << u32(params.bitDepth - 1));
     return;
   }
   let log_picks = select(2u, 1u, num_samp_t > 0 && num_samp_l > 0);
@@ -60,7 +77,9 @@ fn pick_neighbour(b: Intra::Fields, i: i32) {
   let n = select(i & ((1i << log_picks) - 1), ~i & 1, count < (1i << log_picks));
   let position = (count >> (log_picks + 1)) + n * max(1, count >> log_picks);
   let place = select(vec2i(-1, position), vec2i(position, -1), top);
-  cclm_picks[i] = vec3i(downsample(b, place.x, place.y), halves(sample_at(b.x + place.x, b.y + place.y, true)));
+  let luma = downsample(b, place.x & ~1, place.y);
+  let pair = halves(neighbour_at(b, b.x + place.x, b.y + place.y, true));
+  cclm_picks[4 * seat.number + i] = vec3i(select(luma.x, luma.y, (place.x & 1) != 0), pair);
 }
 
 struct Ordered {
@@ -72,10 +91,11 @@ fn order(a: vec3i, b: vec3i) -> Ordered {
   return Ordered(select(a, b, a.x > b.x), select(b, a, a.x > b.x));
 }
 
-fn fit_model() -> LinearModel {
+fn fit_model(seat: Seat) -> LinearModel {
+  let at = 4 * seat.number;
   // The order of the comparisons decides ties.
-  var low = order(cclm_picks[0], cclm_picks[2]);
-  var high = order(cclm_picks[1], cclm_picks[3]);
+  var low = order(cclm_picks[at], cclm_picks[at + 2]);
+  var high = order(cclm_picks[at + 1], cclm_picks[at + 3]);
   if low.dark.x > high.bright.x {
     let other = low;
     low = high;
@@ -91,14 +111,13 @@ fn fit_model() -> LinearModel {
   let norm_diff = ((diff.x << 4) >> u32(log_diff)) & 15;
   let log_c = firstLeadingBit(abs(diff.yz)) + 1;
   let rounding = (vec2i(1) << vec2u(log_c)) >> vec2u(1);
-  let steep = (diff.yz * (tables[table::CCLM_DIVISORS + norm_diff] | 8) + rounding) >> vec2u(log_c);
+  let steep = (diff.yz * (divisors[norm_diff] | 8) + rounding) >> vec2u(log_c);
   let wanted = 3 + log_diff + i32(norm_diff != 0) - log_c;
   let slope = select(steep, 15 * sign(steep), wanted < vec2i(1));
   let shift = vec2u(max(wanted, vec2i(1)));
   return LinearModel(slope, shift, least.yz - ((slope * least.x) >> shift));
 }
 
-fn predict_cclm(b: Intra::Fields, model: LinearModel, q: Quad) -> vec4i {
-  let luma = vec2i(downsample(b, q.x.x, q.y), downsample(b, q.x.z, q.y));
+fn predict_cclm(model: LinearModel, luma: vec2i) -> vec4i {
   return clip_samples(((luma.xxyy * model.slope.xyxy) >> model.shift.xyxy) + model.offset.xyxy);
 }

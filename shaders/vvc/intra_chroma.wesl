@@ -1,61 +1,17 @@
-// The chroma blocks that read the current picture, Cb and Cr together. A workgroup reconstructs one group in order.
+// The chroma blocks that read the current picture, Cb and Cr together.
 
-import package::common::bindings::intra_blocks;
 import package::common::dispatch::group_index;
-import package::common::intra_block::{blocks_of_group, LANES, quad_count, quad_of, reconstruct};
-import package::vvc::intra_references::{copy_quad, load_references};
-import package::vvc::intra_cclm::{fit_model, LinearModel, pick_neighbour, predict_cclm};
-import package::vvc::intra_directional::{direction_of, predict_directional, sum_for_dc};
-import package::vvc::intra_mip::{multiply_boundary, predict_mip, reduce_boundary};
-import package::work::{Intra, IntraKind};
+import package::common::intra_group::plan_of;
+import package::vvc::intra_rounds::reconstruct_group;
 
-@compute @workgroup_size(32)
+@compute @workgroup_size(128)
 fn main(
   @builtin(workgroup_id) id: vec3u,
   @builtin(num_workgroups) groups: vec3u,
-  @builtin(local_invocation_index) invocation: u32,
+  @builtin(local_invocation_index) lane: u32,
 ) {
-  let lane = i32(invocation);
-  let blocks = blocks_of_group(group_index(id, groups));
-  for (var slot = 0; slot < blocks.y; slot++) {
-    let b = Intra::unpack(intra_blocks[blocks.x + slot]);
-    let direction = direction_of(b, true);
-    if b.kind == IntraKind::Cclm {
-      if lane < 4 {
-        pick_neighbour(b, lane);
-      }
-    } else if b.kind != IntraKind::Ibc {
-      load_references(b, lane, false, true);
-      sum_for_dc(b, slot, lane, true);
-    }
-    workgroupBarrier();
-    if b.kind == IntraKind::Mip {
-      reduce_boundary(b, lane, true);
-      workgroupBarrier();
-      multiply_boundary(b, lane, true);
-      workgroupBarrier();
-    }
-
-    var model = LinearModel();
-    if b.kind == IntraKind::Cclm && lane < quad_count(b, true) {
-      model = fit_model();
-    }
-    for (var i = lane; i < quad_count(b, true); i += LANES) {
-      let q = quad_of(b, i, true);
-      var prediction: vec4i;
-      if b.kind == IntraKind::Cclm {
-        prediction = predict_cclm(b, model, q);
-      } else if b.kind == IntraKind::Mip {
-        prediction = predict_mip(b, q, true);
-      } else if b.kind == IntraKind::Ibc {
-        prediction = copy_quad(b, q, true);
-      } else {
-        prediction = predict_directional(b, direction, slot, q, true);
-      }
-      reconstruct(b, q, prediction, true);
-    }
-    // The next block may read these samples, and overwrites the references.
-    storageBarrier();
-    workgroupBarrier();
+  let plan = plan_of(group_index(id, groups));
+  if plan.count > 0 {
+    reconstruct_group(plan, i32(lane), true);
   }
 }

@@ -1,24 +1,43 @@
 // 8.4.5.2: planar, DC and angular prediction with PDPC, and the blend of CIIP.
 
-import package::common::bindings::{chroma_filters, picture_quads, tables};
-import package::common::intra_block::{clip_samples, LANES, Quad, shift_down, spread, unpack_quad};
-import package::vvc::intra_references::{reference_at, references_at, substituted};
+import package::common::bindings::{chroma_filters, tables};
+import package::common::intra_block::{clip_samples, Quad, shift_down, spread, unpack_quad};
+import package::common::intra_group::Seat;
+import package::common::intra_line::{Line, reference_at, references_at};
+import package::common::intra_region::stored_quad;
+import package::vvc::intra_references::substituted;
 import package::work::{Intra, IntraKind, IntraMode};
 import package::work::tables as table;
 
 // The sum that DC averages, for each block of the group, so that none needs resetting. Those of Cr follow the rest.
 var<workgroup> dc_sums: array<atomic<u32>, 64>;
 
+// fC of 8.4.5.2.13.
+var<workgroup> cubic_filters: array<vec4i, 32>;
+
+fn keep_filters(lane: i32) {
+  if lane < 32 {
+    cubic_filters[lane] = chroma_filters[lane];
+  }
+}
+
 struct Direction {
-  // From horizontal or vertical, with the sign of the angle.
-  distance: i32,
   angle: i32,
   inverse_angle: i32,
   // The references are filtered, or the interpolation is fG.
   smoothed: bool,
   gaussian: bool,
-  // nScale, or below 0 without PDPC.
+  // nScale, or −1 without PDPC.
   pdpc_scale: i32,
+}
+
+// The inverse angle has 15 bits, and the angle 10 and a sign.
+fn pack_direction(d: Direction) -> i32 {
+  return d.inverse_angle | (i32(d.smoothed) << 15) | (i32(d.gaussian) << 16) | ((d.pdpc_scale + 1) << 17) | (d.angle << 19);
+}
+
+fn unpack_direction(word: i32) -> Direction {
+  return Direction(word >> 19, word & 0x7fff, (word & (1 << 15)) != 0, (word & (1 << 16)) != 0, ((word >> 17) & 3) - 1);
 }
 
 fn direction_of(b: Intra::Fields, chroma: bool) -> Direction {
@@ -33,18 +52,20 @@ fn direction_of(b: Intra::Fields, chroma: bool) -> Direction {
     return d;
   }
   let vertical = b.mode >= IntraMode::Diagonal;
-  // The wide angles below mode 2 continue at −1, past planar and DC.
-  d.distance = select(select(18, 16, b.mode < 0) - b.mode, b.mode - IntraMode::Vertical, vertical);
-  let magnitude = abs(d.distance);
-  d.angle = sign(d.distance) * tables[table::INTRA_ANGLES + magnitude];
+  // From horizontal or vertical, with the sign of the angle. The wide angles below mode 2 continue at −1, past planar
+  // and DC.
+  let distance = select(select(18, 16, b.mode < 0) - b.mode, b.mode - IntraMode::Vertical, vertical);
+  let magnitude = abs(distance);
+  d.angle = sign(distance) * tables[table::INTRA_ANGLES + magnitude];
   d.inverse_angle = tables[table::INVERSE_ANGLES + magnitude];
-  if may_smooth && magnitude > tables[table::SMOOTHING_THRESHOLDS + (log_area >> 1)] {
+  let threshold = tables[table::SMOOTHING_THRESHOLDS + (log_area >> 1)];
+  if may_smooth && magnitude > threshold {
     d.gaussian = (d.angle & 31) != 0;
     d.smoothed = !d.gaussian;
   }
-  if pdpc && d.distance != 0 {
+  if pdpc && distance != 0 {
     let scale = select(b.logWidth, b.logHeight, vertical) - firstLeadingBit(3 * d.inverse_angle - 2) + 8;
-    d.pdpc_scale = select(-1, min(2, scale), d.distance > 0);
+    d.pdpc_scale = select(-1, clamp(scale, -1, 2), distance > 0);
   }
   return d;
 }
@@ -54,18 +75,19 @@ fn log_dc_count(b: Intra::Fields) -> i32 {
   return max(b.logWidth, b.logHeight) + i32(b.logWidth == b.logHeight);
 }
 
-// Runs beside `load_references`, so it reads the picture and not the line.
-fn sum_for_dc(b: Intra::Fields, slot: i32, lane: i32, chroma: bool) {
+// Runs beside `load_references`, so it reads the region and not the line.
+fn sum_for_dc(seat: Seat, chroma: bool) {
+  let b = seat.block;
   if b.kind != IntraKind::Directional || b.mode != IntraMode::Dc {
     return;
   }
   let in_row = select(0, 1i << u32(b.logWidth), b.logWidth >= b.logHeight);
-  for (var i = lane; i < (1i << u32(log_dc_count(b))); i += LANES) {
+  for (var i = seat.lane; i < (1i << u32(log_dc_count(b))); i += seat.lanes) {
     let t = select(in_row - i - 1 - b.refLine, i + 1 + b.refLine, i < in_row);
     let entry = substituted(b, t, chroma);
-    atomicAdd(&dc_sums[slot], entry & 0xffff);
+    atomicAdd(&dc_sums[seat.index], entry & 0xffff);
     if chroma {
-      atomicAdd(&dc_sums[32 + slot], entry >> 16);
+      atomicAdd(&dc_sums[32 + seat.index], entry >> 16);
     }
   }
 }
@@ -76,20 +98,21 @@ fn pdpc_weights(d: Direction, distances: vec4i) -> vec4i {
 }
 
 // 8.4.5.2.11 and 8.4.5.2.12
-fn predict_planar_or_dc(b: Intra::Fields, d: Direction, slot: i32, q: Quad, chroma: bool) -> vec4i {
-  let top = references_at(b, q.x + 1, chroma);
-  let side = spread(reference_at(b, -1 - q.y), chroma);
+fn predict_planar_or_dc(seat: Seat, line: Line, d: Direction, q: Quad, chroma: bool) -> vec4i {
+  let b = seat.block;
+  let top = references_at(line, q.x + 1, chroma);
+  let side = spread(reference_at(line, -1 - q.y), chroma);
   var sums: vec4i;
   var shift: i32;
   if b.mode == IntraMode::Dc {
-    sums = vec4i(vec2u(atomicLoad(&dc_sums[slot]), atomicLoad(&dc_sums[32 * i32(chroma) + slot])).xyxy);
+    sums = vec4i(vec2u(atomicLoad(&dc_sums[seat.index]), atomicLoad(&dc_sums[32 * i32(chroma) + seat.index])).xyxy);
     shift = log_dc_count(b);
   } else {
     let width = 1i << u32(b.logWidth);
     let height = 1i << u32(b.logHeight);
-    let along_row = (width - 1 - q.x) * side + (q.x + 1) * spread(reference_at(b, width + 1), chroma);
-    let along_column = (height - 1 - q.y) * top + (q.y + 1) * spread(reference_at(b, -1 - height), chroma);
-    sums = along_row * height + along_column * width;
+    let along_row = (width - 1 - q.x) * side + (q.x + 1) * spread(reference_at(line, width + 1), chroma);
+    let along_column = (height - 1 - q.y) * top + (q.y + 1) * spread(reference_at(line, -1 - height), chroma);
+    sums = (along_row << vec4u(u32(b.logHeight))) + (along_column << vec4u(u32(b.logWidth)));
     shift = b.logWidth + b.logHeight + 1;
   }
   let values = shift_down(sums + (1i << u32(shift - 1)), shift);
@@ -101,43 +124,43 @@ fn predict_planar_or_dc(b: Intra::Fields, d: Direction, slot: i32, q: Quad, chro
 }
 
 // ref[k] of 8.4.5.2.13: the main side, and before the corner the projection of the other.
-fn main_references(b: Intra::Fields, d: Direction, k: vec4i, chroma: bool) -> vec4i {
+fn main_references(b: Intra::Fields, line: Line, d: Direction, k: vec4i, chroma: bool) -> vec4i {
   let vertical = b.mode >= IntraMode::Diagonal;
   let across = 1i << u32(select(b.logWidth, b.logHeight, vertical));
   let t = select(k, -min(shift_down(256 - k * d.inverse_angle, 9), vec4i(across)), k < vec4i());
-  return references_at(b, select(-t, t, vertical), chroma);
+  return references_at(line, select(-t, t, vertical), chroma);
 }
 
-fn interpolate_luma(b: Intra::Fields, d: Direction, k: vec4i, fraction: vec4i) -> vec4i {
-  let p0 = main_references(b, d, k, false);
+fn interpolate_luma(b: Intra::Fields, line: Line, d: Direction, k: vec4i, fraction: vec4i) -> vec4i {
+  let p0 = main_references(b, line, d, k, false);
   var p1: vec4i;
   var p2: vec4i;
   var p3: vec4i;
   if b.mode >= IntraMode::Diagonal {
     // The four samples lie along the reference, so their taps overlap.
-    let next = main_references(b, d, k + 4, false);
+    let next = main_references(b, line, d, k + 4, false);
     p1 = vec4i(p0.yzw, next.x);
     p2 = vec4i(p0.zw, next.xy);
     p3 = vec4i(p0.w, next.xyz);
   } else {
-    p1 = main_references(b, d, k + 1, false);
-    p2 = main_references(b, d, k + 2, false);
-    p3 = main_references(b, d, k + 3, false);
+    p1 = main_references(b, line, d, k + 1, false);
+    p2 = main_references(b, line, d, k + 2, false);
+    p3 = main_references(b, line, d, k + 3, false);
   }
   if d.gaussian {
     return shift_down(16 * (p0 + 2 * p1 + p2) + shift_down(fraction, 1) * (p2 + p3 - p0 - p1) + 32, 6);
   }
   let sums = vec4i(
-    dot(chroma_filters[fraction.x], vec4i(p0.x, p1.x, p2.x, p3.x)),
-    dot(chroma_filters[fraction.y], vec4i(p0.y, p1.y, p2.y, p3.y)),
-    dot(chroma_filters[fraction.z], vec4i(p0.z, p1.z, p2.z, p3.z)),
-    dot(chroma_filters[fraction.w], vec4i(p0.w, p1.w, p2.w, p3.w)),
+    dot(cubic_filters[fraction.x], vec4i(p0.x, p1.x, p2.x, p3.x)),
+    dot(cubic_filters[fraction.y], vec4i(p0.y, p1.y, p2.y, p3.y)),
+    dot(cubic_filters[fraction.z], vec4i(p0.z, p1.z, p2.z, p3.z)),
+    dot(cubic_filters[fraction.w], vec4i(p0.w, p1.w, p2.w, p3.w)),
   );
   return clip_samples(shift_down(sums + 32, 6));
 }
 
 // 8.4.5.2.13 and 8.4.5.2.15. `u` runs along the main reference, and `v` away from it.
-fn predict_angular(b: Intra::Fields, d: Direction, q: Quad, chroma: bool) -> vec4i {
+fn predict_angular(b: Intra::Fields, line: Line, d: Direction, q: Quad, chroma: bool) -> vec4i {
   let vertical = b.mode >= IntraMode::Diagonal;
   let u = select(vec4i(q.y), q.x, vertical);
   let v = select(q.x, vec4i(q.y), vertical);
@@ -146,30 +169,31 @@ fn predict_angular(b: Intra::Fields, d: Direction, q: Quad, chroma: bool) -> vec
   let k = u + b.refLine + shift_down(position, 5);
   var values: vec4i;
   if chroma || (d.angle & 31) == 0 {
-    values = main_references(b, d, k + 1, chroma);
+    values = main_references(b, line, d, k + 1, chroma);
     if chroma {
-      values += shift_down(fraction * (main_references(b, d, k + 2, chroma) - values) + 16, 5);
+      values += shift_down(fraction * (main_references(b, line, d, k + 2, chroma) - values) + 16, 5);
     }
   } else {
-    values = interpolate_luma(b, d, k, fraction);
+    values = interpolate_luma(b, line, d, k, fraction);
   }
   if d.pdpc_scale < 0 || u.x >= (3i << u32(d.pdpc_scale)) {
     return values;
   }
   let t = v + 1 + shift_down((u + 1) * d.inverse_angle + 256, 9);
-  let side = references_at(b, select(t, -t, vertical), chroma);
-  let difference = side - select(values, spread(reference_at(b, 0), chroma), d.distance == 0);
+  let side = references_at(line, select(t, -t, vertical), chroma);
+  let difference = side - select(values, spread(reference_at(line, 0), chroma), d.angle == 0);
   return clip_samples(values + shift_down(pdpc_weights(d, u) * difference + 32, 6));
 }
 
-fn predict_directional(b: Intra::Fields, d: Direction, slot: i32, q: Quad, chroma: bool) -> vec4i {
+fn predict_directional(seat: Seat, line: Line, d: Direction, q: Quad, chroma: bool) -> vec4i {
+  let b = seat.block;
   if b.mode != IntraMode::Planar && b.mode != IntraMode::Dc {
-    return predict_angular(b, d, q, chroma);
+    return predict_angular(b, line, d, q, chroma);
   }
-  let values = predict_planar_or_dc(b, d, slot, q, chroma);
+  let values = predict_planar_or_dc(seat, line, d, q, chroma);
   if b.kind != IntraKind::Ciip {
     return values;
   }
   // 8.5.6.7
-  return shift_down(b.ciipWeight * values + (4 - b.ciipWeight) * unpack_quad(picture_quads[q.at]) + 2, 2);
+  return shift_down(b.ciipWeight * values + (4 - b.ciipWeight) * unpack_quad(stored_quad(q.place, chroma)) + 2, 2);
 }

@@ -1,11 +1,12 @@
 // 8.8.2: the inverse luma mapping of LMCS, in the slices that use it. An invocation maps 4×4 samples.
 
-import package::common::bindings::{ctus, mappings, params, picture_quads, slices};
+import package::common::bindings::{ctus, params, picture_quads, slices};
 import package::common::dispatch::LANES;
-import package::work::{Ctu, Mapping, Slice};
+import package::common::luma_mapping::inverse_of;
+import package::work::{Ctu, Slice};
 
 fn unmap_word(word: u32) -> u32 {
-  return u32(Mapping::unpack(mappings[word & 0xffff]).inverse | (Mapping::unpack(mappings[word >> 16]).inverse << 16));
+  return inverse_of(word & 0xffff) | (inverse_of(word >> 16) << 16);
 }
 
 @compute @workgroup_size(8, LANES / 8)

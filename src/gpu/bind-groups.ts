@@ -3,22 +3,33 @@ import type { Buffers } from './buffers.js';
 import type { Pipeline } from './pipelines.js';
 import type { GpuSurface } from './surfaces.js';
 
+/** The size of the shaders' `StepRange`, rounded up to 16. */
+const STEP_RANGE_BYTES = 32;
+
 /** The buffer behind a binding of `bindings.wesl`. Those that hold a plane end in its number. */
 export function bufferName(binding: string, plane: number, { sao }: Filters): string {
   const alfSource = (of: number): string => `${sao[of] ? 'scratch' : 'picture'}${of}`;
   switch (binding) {
     case 'picture':
     case 'picture_quads':
+    case 'deblocked':
       return `picture${plane}`;
     case 'scratch':
     case 'scratch_quads':
       return `scratch${plane}`;
     case 'luma_picture':
+    case 'luma_quads':
       return 'picture0';
+    case 'chroma_quads':
+      return 'picture1';
     case 'luma_scratch':
+    case 'luma_residuals':
       return 'scratch0';
     case 'chroma_scratch':
+    case 'chroma_residuals':
       return 'scratch1';
+    case 'cross_corrections':
+      return 'motion_cells';
     case 'alf_source':
       return alfSource(plane);
     case 'alf_luma_source':
@@ -54,7 +65,7 @@ export class BindGroups {
         if (name === 'reference_planes') return texture.createView({ dimension: '2d-array' });
         if (name === 'decoded') return texture.createView({ dimension: '2d', baseArrayLayer: target.layer });
         const buffer = this.buffers.get(bufferName(name, plane, filters));
-        return name === 'step_range' ? { buffer, size: 16 } : { buffer };
+        return name === 'step_range' ? { buffer, size: STEP_RANGE_BYTES } : { buffer };
       };
       const entries = bindings.map(({ name, binding }) => ({ binding, resource: resource(name) }));
       group = this.gpu.createBindGroup({ label: key, layout, entries });

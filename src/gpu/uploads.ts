@@ -77,6 +77,8 @@ export class Uploads {
       ranges[at + 1] = steps[index].count;
       ranges[at + 2] = steps[index].option;
       ranges[at + 3] = steps[index].plane;
+      ranges[at + 4] = steps[index].folds ?? 0;
+      ranges[at + 5] = steps[index].trailing ?? 0;
     }
     buffers.write('step_range', ranges.subarray(0, words));
   }

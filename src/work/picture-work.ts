@@ -140,6 +140,7 @@ export interface Lists {
   mappings: Int32Array;
   intraBlocks: Int32Array;
   intraGroups: Int32Array;
+  intraPlans: Int32Array;
   interBlocks: Int32Array;
   affines: Int32Array;
   units: Int32Array;
@@ -206,6 +207,8 @@ export interface PictureWork {
   unitStarts: number[];
   /** Intra groups by dependency level, for luma and for chroma. */
   levelStarts: [number[], number[]];
+  /** A level of chroma needs only the earlier levels of luma, and no other chroma needs reconstructed luma at all. */
+  chromaTrails: boolean;
   alfBanks: AlfBank[];
   filters: Filters;
 }

@@ -1,7 +1,8 @@
-import { EdgeBlock } from './layouts/filter.js';
+import { planFilters } from './filter-steps.js';
 import { UnitTool } from './layouts/inter.js';
 import { Palette } from './layouts/palette.js';
 import { Mix, ScaleRegion } from './layouts/residual.js';
+import { Fold } from './layouts/step.js';
 import { hasWideResiduals, type PictureWork, ResidualClass } from './picture-work.js';
 
 /** In `shaders/hevc` and `src/cpu/hevc`, without the prefix. */
@@ -44,6 +45,10 @@ export interface Step {
   count: number;
   /** For `residual`, 1 if the blocks are small. For deblocking, 1 for horizontal edges. */
   option: number;
+  /** Bits of `Fold`. */
+  folds?: number;
+  /** With `Fold.Chroma`, the last `option` of the `count` groups are chroma's, from this one on. */
+  trailing?: number;
 }
 
 /** A stage is the steps of one kernel on one plane, which always follow each other. */
@@ -51,42 +56,49 @@ export function sameStage(step: Step, other: Step | undefined): boolean {
   return step.kernel === other?.kernel && step.plane === other.plane;
 }
 
-export function stageName({ kernel, plane }: Step): string {
+export function stageName({ kernel, plane, folds = 0 }: Step): string {
+  if (folds & Fold.Chroma) return `${kernel} (with chroma)`;
   return plane && !kernel.includes('chroma') ? `${kernel} (chroma)` : kernel;
 }
 
-/** Whether a kernel's work may be folded into another's. */
+/** Whether a kernel's work may be folded into another's, or take on another's. A caller's own code cannot. */
 export type MayFold = (kernel: Kernel) => boolean;
 
 /** The plan of the GPU back end with its built-in kernels. */
 export const FOLD_ALL: MayFold = () => true;
 
-/** The stages of a picture in order, without those that have nothing to do. */
-export function planSteps(work: PictureWork, _mayFold: MayFold = () => false): Step[] {
-  const { lists, filters, unitStarts, residualStarts } = work;
-  const planes = work.params.chromaFormat ? [0, 1] : [0];
+/**
+ * The stages of a picture in order, without those that have nothing to do. Without `mayFold` it is the plain plan, in
+ * which each kernel does only its own job: that of the CPU back end, and of experiments.
+ */
+export function planSteps(work: PictureWork, mayFold: MayFold = () => false): Step[] {
+  return [...planReconstruction(work, mayFold), ...planFilters(work, mayFold)];
+}
+
+function planReconstruction(work: PictureWork, mayFold: MayFold): Step[] {
+  const { lists, unitStarts, residualStarts } = work;
+  const hasChroma = work.params.chromaFormat !== 0;
   const own = work.codec === 'hevc' ? 'hevc_' : '';
+  const intraKernels: Kernel[] = [`${own}intra_luma`, `${own}intra_chroma`];
   const residualKernel = hasWideResiduals(work.params) ? 'residual_wide' : 'residual';
+  const involved: Kernel[] = [...intraKernels, residualKernel, 'chroma_scale'];
+  const together = hasChroma && work.chromaTrails && involved.every(mayFold);
   const steps: Step[] = [];
-  const run = (kernel: Kernel, plane: number, first: number, end: number, option = 0): void => {
-    if (end > first) steps.push({ kernel, plane, first, count: end - first, option });
-  };
-  const whole = (kernel: Step['kernel'], plane: number, option = 0): void => {
-    steps.push({ kernel, plane, first: 0, count: 0, option });
+  const run = (kernel: Kernel, plane: number, first: number, end: number, option = 0, folds = 0): void => {
+    if (end > first) steps.push({ kernel, plane, first, count: end - first, option, folds });
   };
   const units = (kernel: Kernel, plane: number, from: UnitTool, to: UnitTool): void =>
     run(kernel, plane, unitStarts[from], unitStarts[to + 1]);
-  const residuals = (plane: number, group: ResidualClass, small: number): void =>
-    run(residualKernel, plane, residualStarts[group], residualStarts[group + 1], small);
-  const chromaResiduals = (first: ResidualClass): void => {
-    for (let i = 0; i < 4; i++) residuals(1, first + i, ~i & 1);
+  const residuals = (plane: number, group: ResidualClass, small: number, folds = 0): void =>
+    run(residualKernel, plane, residualStarts[group], residualStarts[group + 1], small, folds);
+  const chromaResiduals = (first: ResidualClass, folds = 0): void => {
+    for (let i = 0; i < 4; i++) residuals(1, first + i, ~i & 1, folds);
   };
-  const levels = (kernel: Kernel, plane: number): void => {
+  const levels = (plane: number): void => {
     const starts = work.levelStarts[plane];
-    for (let level = 1; level < starts.length; level++) run(kernel, plane, starts[level - 1], starts[level]);
+    for (let level = 1; level < starts.length; level++)
+      run(intraKernels[plane], plane, starts[level - 1], starts[level]);
   };
-
-  const edgeBlocks = lists.edgeBlocks.length / EdgeBlock.Words;
   const mixes = lists.mixes.length / Mix.Words;
   const palettes = lists.palettes.length / Palette.Words;
 
@@ -101,31 +113,33 @@ export function planSteps(work: PictureWork, _mayFold: MayFold = () => false): S
   chromaResiduals(ResidualClass.EarlyCbSmall);
   run('mix', 0, 0, mixes);
   run('palette', 0, 0, palettes);
-  levels(`${own}intra_luma`, 0);
+  // Luma needs no chroma sample, so it can always be completed first.
+  if (!together) levels(0);
+  if (!hasChroma) return steps;
 
-  // Luma needs no chroma sample. With luma complete, CCLM and chroma residual scaling need no levels of their own.
-  if (planes.length > 1) {
-    units('inter_chroma', 1, UnitTool.Plain, UnitTool.Affine);
-    units('inter_scaled', 1, UnitTool.Scaled, UnitTool.Scaled);
-    run('chroma_scale', 0, 0, lists.scaleRegions.length / ScaleRegion.Words);
-    chromaResiduals(ResidualClass.CbSmall);
-    run('mix', 1, 0, mixes);
-    run('palette', 1, 0, palettes);
-    levels(`${own}intra_chroma`, 1);
-  }
-
-  if (filters.unmap) whole('unmap', 0);
-  if (filters.deblock) {
-    run('edge_cells', 0, 0, edgeBlocks);
-    units('motion_cells', 0, UnitTool.Plain, UnitTool.Ibc);
-    for (const plane of planes) {
-      for (const direction of [0, 1]) whole(plane ? `${own}deblock_chroma` : `${own}deblock_luma`, plane, direction);
-    }
-  }
-  for (const plane of planes) if (filters.sao[plane]) whole('sao', plane);
-  for (const plane of planes) if (filters.sao[plane] && filters.lossless) run('hevc_lossless', plane, 0, edgeBlocks);
-  for (const plane of planes) whole(filters.alf[plane] ? (plane ? 'alf_chroma' : 'alf_luma') : 'store', plane);
+  units('inter_chroma', 1, UnitTool.Plain, UnitTool.Affine);
+  units('inter_scaled', 1, UnitTool.Scaled, UnitTool.Scaled);
+  if (!together) run('chroma_scale', 0, 0, lists.scaleRegions.length / ScaleRegion.Words);
+  chromaResiduals(ResidualClass.CbSmall, together ? Fold.Unscaled : 0);
+  run('mix', 1, 0, mixes);
+  run('palette', 1, 0, palettes);
+  if (together) steps.push(...levelsOfBothPlanes(intraKernels[0], work.levelStarts));
+  else levels(1);
   return steps;
+}
+
+function levelsOfBothPlanes(kernel: Kernel, [luma, chroma]: PictureWork['levelStarts']): Step[] {
+  const size = (starts: number[], level: number): number =>
+    level + 1 < starts.length ? starts[level + 1] - starts[level] : 0;
+  return Array.from({ length: Math.max(luma.length, chroma.length) }, (_, level) => ({
+    kernel,
+    plane: 0,
+    first: luma[level] ?? 0,
+    count: size(luma, level) + size(chroma, level),
+    option: size(chroma, level),
+    trailing: chroma[level] ?? 0,
+    folds: Fold.Chroma,
+  })).filter(({ count }) => count > 0);
 }
 
 /** How many units DMVR refines. */

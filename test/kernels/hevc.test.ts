@@ -1,12 +1,13 @@
 import { expect, test } from 'vitest';
 import { TWINS } from '../../src/cpu/twins.js';
 import { EdgeBlock } from '../../src/work/layouts/filter.js';
-import { HevcMode, Intra, IntraGroup } from '../../src/work/layouts/intra.js';
+import { HevcMode, Intra } from '../../src/work/layouts/intra.js';
 import { concatenate, get, set } from '../../src/work/record.js';
 import { hevcChromaQp } from '../../src/work/tables/hevc.js';
 import { randomEdgeBlocks, randomPicture } from './filter-pictures.js';
+import { expectShadersToMake, randomBlocks, reconstructInOrder } from './intra-pictures.js';
 import { blankWorkspace, expectShaderEqualsTwin, randomSource, record } from './rig.js';
-import { fillPlanes, sameSamples } from './samples.js';
+import { fillPlanes } from './samples.js';
 
 const FORMATS = [
   { bitDepth: 8, chromaFormat: 1 },
@@ -14,63 +15,46 @@ const FORMATS = [
   { bitDepth: 12, chromaFormat: 3 },
 ];
 
-function randomIntraBlock(random, plane, x, y, logSize) {
+function randomIntraMode(random, { plane, x, y, logWidth: logSize, above, left }, chromaFormat) {
   const { Dc, Horizontal, Vertical, Pcm } = HevcMode;
   const mode = random.pick([0, Dc, Horizontal, Vertical, random.int(2, Pcm), random.int(2, Pcm), random.int(2, Pcm)]);
   const quarter = 2 ** (logSize - 2);
-  const side = () =>
-    quarter * random.pick([0, 4, 8, 8, random.int(1, 8)]) + 256 * random.pick([0, 0, random.int(0, 255)]);
+  const count = (available) => Math.min(available, quarter * random.pick([0, 4, 8, 8, random.int(1, 8)]));
+  const gaps = () => 256 * random.pick([0, 0, random.int(0, 255)]);
+  const counts = [count(above), count(left)];
   const edgeFiltered = !plane && logSize < 5 && [Dc, Horizontal, Vertical].includes(mode);
-  const smoothed = !edgeFiltered && mode !== Dc && random.int(0, 1);
-  return record(Intra.Words, [
-    [Intra.X, x],
-    [Intra.Y, y],
-    [Intra.LogWidth, logSize],
-    [Intra.LogHeight, logSize],
+  const smoothed = !edgeFiltered && mode !== Dc && (!plane || chromaFormat > 1) && random.int(0, 1);
+  return [
     [Intra.Mode, mode],
-    [Intra.Coded, random.int(0, plane ? 3 : 1)],
-    [Intra.Above, side()],
-    [Intra.Left, x && side()],
-    [Intra.NoCorner, !x || random.int(0, 3) === 0],
+    [Intra.Above, counts[0] + gaps()],
+    [Intra.Left, counts[1] + gaps()],
+    [Intra.NoCorner, !x || !y || counts.includes(0) || random.int(0, 3) === 0],
     [Intra.EdgeFiltered, edgeFiltered],
     [Intra.Smoothed, smoothed],
     [Intra.Bilinear, smoothed && !plane && logSize === 5],
-  ]);
+  ];
 }
 
-test.each(FORMATS.flatMap((format) => [0, 1].map((plane) => [plane, format])))(
-  'intra blocks of plane %i in %j, in any order',
-  async (plane, format) => {
-    const random = randomSource(format.bitDepth + plane);
-    const space = blankWorkspace({ ...format, hevc: 1, width: 1024, height: 1024 });
+test.each(FORMATS.flatMap((format) => [4, 6].map((logCtuSize) => ({ ...format, logCtuSize }))))(
+  'intra blocks in %j',
+  async (format) => {
+    const random = randomSource(format.bitDepth + format.logCtuSize);
+    const space = blankWorkspace({ ...format, hevc: 1, width: 512, height: 256 });
     fillPlanes(random, space);
-    const [blocks, groups] = [[], []];
-    for (let y = 4; y + 64 <= 512; ) {
-      const [logTallest, first] = [2 + (groups.length % 4), blocks.length];
-      for (let x = 0; blocks.length - first < 31 && x + 64 <= 512; ) {
-        const logSize = random.pick([logTallest, random.int(2, logTallest)]);
-        blocks.push(randomIntraBlock(random, plane, x, y, logSize));
-        x += 2 ** logSize;
-      }
-      groups.push(
-        record(IntraGroup.Words, [
-          [IntraGroup.First, first],
-          [IntraGroup.Count, blocks.length - first],
-        ]),
-      );
-      y += (2 << logTallest) + 4;
-    }
-    space.lists.intraBlocks = concatenate(blocks);
-    const shuffled = structuredClone(space);
-    for (const each of [space, shuffled]) {
-      each.lists.intraGroups = concatenate(random.shuffle(groups));
-      await expectShaderEqualsTwin(each, {
-        kernel: plane ? 'hevc_intra_chroma' : 'hevc_intra_luma',
-        plane,
-        count: groups.length,
-      });
-    }
-    expect(sameSamples(space, shuffled)).toBe(true);
+    // Blocks are square, so the chroma of 4:2:2 is first cut in two.
+    const split = ([x, y, logWidth, logHeight]) => {
+      const half = 2 ** (logHeight - 1);
+      if (logHeight > logWidth) return [0, half].map((down) => [x, y + down, logWidth, logWidth]);
+      if (logWidth === 2 || (logWidth < 6 && random.int(0, 1))) return undefined;
+      return [0, 1, 2, 3].map((part) => [x + half * (part & 1), y + half * (part >> 1), logWidth - 1, logWidth - 1]);
+    };
+    const planes = [0, 1].map((plane) =>
+      randomBlocks(random, space, plane, split, (place) => randomIntraMode(random, place, format.chromaFormat)),
+    );
+    const expected = structuredClone(space);
+    for (const [plane, blocks] of planes.entries()) reconstructInOrder(expected, blocks, plane);
+    expect(expected.picture[1]).not.toEqual(space.picture[1]);
+    for (const folded of [false, true]) await expectShadersToMake(expected, space, planes, folded);
   },
 );
 

@@ -41,8 +41,8 @@ export function record(words: number, fields: readonly (readonly [number, number
 }
 
 const LISTS =
-  `residuals coefficients scalingMatrices mixes scaleRegions mappings intraBlocks intraGroups interBlocks affines
-  units references weights edgeBlocks ctus slices palettes paletteValues`.split(/\s+/);
+  `residuals coefficients scalingMatrices mixes scaleRegions mappings intraBlocks intraGroups intraPlans interBlocks
+  affines units references weights edgeBlocks ctus slices palettes paletteValues`.split(/\s+/);
 
 /**
  * A 10-bit 4:2:0 picture of 64×64 unless told otherwise, with empty lists, and references of the given widths and
@@ -90,17 +90,27 @@ function describeDifference(name: string, shader: Outputs[string], twin: Outputs
   return [`${name}: ${count} differ, first at ${place}: shader ${shader[first]}, twin ${twin[first]}`];
 }
 
+/** All that the shaders of some steps leave. `space` is not changed. */
+export async function runShaders(space: Workspace, steps: Step[]) {
+  rig ??= loadNodeGpu().then(Workbench.create);
+  return (await rig).run({ space, steps });
+}
+
+/** How some or all of the shaders' outputs differ from what the twins left in `space`. */
+export function differences(shader: Outputs, space: Workspace, names = Object.keys(shader)) {
+  const twin = outputsOf(space);
+  return names.flatMap((name) => describeDifference(name, shader[name], twin[name], space.params)).join('\n');
+}
+
 /** Runs a step on both sides, and leaves the result in `space`. */
 export async function expectShaderEqualsTwin(space: Workspace, given: Partial<Step> & { kernel: Kernel }) {
   const step = { plane: 0, first: 0, count: 0, option: 0, ...given };
-  rig ??= loadNodeGpu().then(Workbench.create);
-  const shader = await (await rig).run({ space, steps: [step] });
+  const shader = await runShaders(space, [step]);
   const before = structuredClone(outputsOf(space));
   TWINS[step.kernel](space, step);
 
   const after = Object.entries(outputsOf(space));
-  const differences = after.flatMap(([name, values]) => describeDifference(name, shader[name], values, space.params));
-  expect(differences.join('\n'), JSON.stringify(step)).toBe('');
+  expect(differences(shader, space), JSON.stringify(step)).toBe('');
   const changed = after.some(([name, values]) => values.some((value, index) => value !== before[name][index]));
   expect(changed, `${step.kernel} changed nothing`).toBe(true);
 }

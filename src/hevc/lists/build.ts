@@ -1,5 +1,5 @@
 import type { BuiltPicture } from '../../codec/jobs.js';
-import { orderPlanes } from '../../work/intra-levels.js';
+import { orderPlanes } from '../../work/intra/order.js';
 import { Ctu, EdgeBlock, Slice } from '../../work/layouts/filter.js';
 import { UnitTool } from '../../work/layouts/inter.js';
 import { formatParams, type Params, type PictureWork } from '../../work/picture-work.js';
@@ -60,6 +60,8 @@ export function buildPicture(job: BuildJob): BuiltPicture {
       tool === UnitTool.Plain ? 0 : out.units.length,
     ),
     levelStarts,
+    // No chroma of HEVC reads reconstructed luma.
+    chromaTrails: true,
     alfBanks: [],
     filters: {
       unmap: false,

@@ -1,5 +1,5 @@
 import type { BuiltPicture } from '../../codec/jobs.js';
-import { orderPlanes } from '../../work/intra-levels.js';
+import { orderPlanes } from '../../work/intra/order.js';
 import { UnitTool } from '../../work/layouts/inter.js';
 import type { PictureWork } from '../../work/picture-work.js';
 import { concatenate, packLists } from '../../work/record.js';
@@ -8,7 +8,7 @@ import { SliceTable } from '../../work/slice-table.js';
 import type { BuildJob, ParsedPart } from '../jobs.js';
 import { deriveMotion } from '../motion/derive.js';
 import { buildCtus, neededFilters } from './ctus.js';
-import { buildMappings } from './lmcs.js';
+import { buildMappings, scalesBeforeIntra } from './lmcs.js';
 import { joinPalettes } from './palettes.js';
 import { buildParams, buildReferences, sliceRecord } from './parameters.js';
 
@@ -28,11 +28,14 @@ export function buildPicture(job: BuildJob): BuiltPicture {
   for (const [tool, list] of units.entries()) unitStarts.push(unitStarts[tool] + list.length);
 
   const params = buildParams(job.picture, unitStarts[UnitTool.Dmvr]);
+  const { residuals, starts: residualStarts } = orderResiduals(parts);
+  const scaleRegions = concatenate(pieces('scaleRegions'));
+  const chromaTrails = !scaleRegions.length || !scalesBeforeIntra(parts);
   const { levelStarts, ...intraLists } = orderPlanes(
     [concatenate(pieces('intraLuma')), concatenate(pieces('intraChroma'))],
     params,
+    chromaTrails ? scaleRegions : undefined,
   );
-  const { residuals, starts: residualStarts } = orderResiduals(parts);
   const { ctus, holes } = buildCtus(job, records);
 
   const work: PictureWork = {
@@ -43,7 +46,7 @@ export function buildPicture(job: BuildJob): BuiltPicture {
       residuals,
       coefficients: pieces('coefficients'),
       scalingMatrices: job.scaling?.matrices ?? [],
-      scaleRegions: pieces('scaleRegions'),
+      scaleRegions,
       mappings: job.lmcs ? buildMappings(job.lmcs, sps.bitDepth) : [],
       mixes: pieces('mixes'),
       palettes: joinPalettes(parts),
@@ -60,6 +63,7 @@ export function buildPicture(job: BuildJob): BuiltPicture {
     residualStarts,
     unitStarts,
     levelStarts,
+    chromaTrails,
     alfBanks: job.alf,
     filters: neededFilters(job, ctus),
   };

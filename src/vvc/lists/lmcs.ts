@@ -1,7 +1,22 @@
 import { inRange, invalid } from '../../bitstream/errors.js';
-import { Mapping } from '../../work/layouts/residual.js';
+import { Mapping, Mix, Residual } from '../../work/layouts/residual.js';
 import { clamp } from '../../work/math.js';
+import { anyRecord, get } from '../../work/record.js';
 import type { LmcsAps } from '../headers/aps.js';
+import type { ParsedPart } from '../jobs.js';
+
+/**
+ * Whether a chroma residual is scaled (8.7.5.3) by another kernel than the intra one. Its scale can come from intra luma,
+ * and intra chroma can read the result, so that all of luma has to come before any of chroma.
+ */
+export function scalesBeforeIntra(parts: ParsedPart[]): boolean {
+  return parts.some(({ residuals, mixes }) => {
+    for (let at = 0; at < residuals.length; at += Residual.Words) {
+      if (get(residuals, at, Residual.Add) && get(residuals, at, Residual.ChromaScaled)) return true;
+    }
+    return anyRecord(mixes, Mix.Words, Mix.ChromaScaled);
+  });
+}
 
 /** 7.4.3.19 and 8.8.2: a `Mapping` for every luma value. */
 export function buildMappings(aps: LmcsAps, bitDepth: number): Int32Array {

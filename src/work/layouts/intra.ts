@@ -70,9 +70,39 @@ export const enum Intra {
   Words = 3,
 }
 
-/** The intra blocks that one workgroup reconstructs, one after another. */
+/** The intra blocks that one workgroup reconstructs. They lie in one region, and none reads a later one. */
 export const enum IntraGroup {
   First = 0 | Type.U26,
   Count = 26 | Type.U5,
   Words = 1,
+}
+
+/** How a workgroup shares out the `IntraGroup` of the same index, whose word it repeats. */
+export const enum IntraPlan {
+  First = 0 | Type.U26,
+  Count = 26 | Type.U5,
+  Chroma = 31 | Type.Flag,
+  /** A bit for each block that is the last of its round. The blocks of a round do not read each other. */
+  RoundEnds = 32 | Type.S32,
+  /** A bit for each MIP block. */
+  MipBlocks = 64 | Type.S32,
+  /** The region's `ScaleRegion`, in cells of 4×4 luma samples, where chroma trails luma and LMCS scales its residual. */
+  ScaleColumn = 96 | Type.U14,
+  ScaleRow = 110 | Type.U14,
+  ScaleLeft = 124 | Type.Flag,
+  ScaleAbove = 125 | Type.Flag,
+  Scaled = 126 | Type.Flag,
+  /** Some block is an IBC block. */
+  Copies = 127 | Type.Flag,
+  Words = 4,
+}
+
+/** The lanes of an intra workgroup. A round of one block has them all, two have half each, and up to four a quarter. */
+export const enum IntraLanes {
+  LogAll = 7,
+  LogSeat = 5,
+  /** Each lane brings room for this many reference samples. */
+  References = 3,
+  /** Besides its two sides a block keeps the corner, two more for each further reference line, and a repeat at each end. */
+  ExtraReferences = 7,
 }

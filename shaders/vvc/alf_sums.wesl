@@ -1,0 +1,54 @@
+// The arithmetic of ALF, in f32, whose multiplications are four times as fast as those of integers on laptop GPUs.
+//
+// A coefficient is at most 128 and a pair of differences at most 2 · 65,535, so each product is an integer below 2²⁴ and
+// exact. Up to 12 bits so is their sum: 12 · 128 · 2 · 4,095 is 12,579,840. Deeper samples add theirs up as integers.
+
+import package::common::bindings::{alf_taps, decoded, params};
+import package::common::profile::SHALLOW;
+import package::work::{AlfTable, AlfTap};
+
+struct Sum {
+  shallow: vec4f,
+  deep: vec4i,
+}
+
+// A tap's coefficient, and the bound of its differences. `named` is the filter as a `Ctu` names it, and not 0.
+fn load_tap(named: i32, index: i32) -> vec2f {
+  let tap = AlfTap::unpack(alf_taps[(named - 1) * AlfTable::Taps + index]);
+  return vec2f(vec2i(tap.coefficient, 1 << u32(params.bitDepth - tap.clipShift)));
+}
+
+// The coefficients for Cb and Cr, and then their bounds. A component without a filter gets the coefficient 0.
+fn load_tap_pair(named: vec2i, index: i32) -> vec4f {
+  let cb = load_tap(max(named.x, 1), index);
+  let cr = load_tap(max(named.y, 1), index);
+  return vec4f(select(vec2f(cb.x, cr.x), vec2f(), named == vec2i()), cb.y, cr.y);
+}
+
+fn add_product(sum: Sum, coefficients: vec4f, differences: vec4f) -> Sum {
+  if SHALLOW {
+    return Sum(sum.shallow + coefficients * differences, sum.deep);
+  }
+  return Sum(sum.shallow, sum.deep + vec4i(coefficients * differences));
+}
+
+fn clipped_differences(a: vec4i, b: vec4i, centre: vec4f, bound: vec4f) -> vec4f {
+  return clamp(vec4f(a) - centre, -bound, bound) + clamp(vec4f(b) - centre, -bound, bound);
+}
+
+fn round_sum(sum: Sum, shift: u32) -> vec4i {
+  return (select(sum.deep, vec4i(sum.shallow), SHALLOW) + (1 << (shift - 1))) >> vec4u(shift);
+}
+
+// A row next to the boundary, which has only itself to read, is filtered an eighth as strongly.
+fn add_filtered(centre: vec4i, sum: Sum, reach: i32) -> vec4i {
+  return add_clipped(centre, round_sum(sum, select(7u, 10u, reach == 0)));
+}
+
+fn add_clipped(values: vec4i, change: vec4i) -> vec4i {
+  return clamp(values + change, vec4i(0), vec4i((1 << u32(params.bitDepth)) - 1));
+}
+
+fn store_row(texel: vec2i, y: i32, values: vec4i) {
+  textureStore(decoded, texel + vec2i(0, y), vec4u(values));
+}

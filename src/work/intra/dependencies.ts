@@ -1,0 +1,128 @@
+// What a block that reads the current picture has to wait for.
+import { Intra, IntraKind, IntraSide } from '../layouts/intra.js';
+import { ScaleRegion } from '../layouts/residual.js';
+import type { Params } from '../picture-work.js';
+import { bits, get } from '../record.js';
+
+/** A time is a level, shifted up by this, plus a number of passes into that level. */
+export const LOG_LEVEL_TIME = 4;
+const PASS_MASK = (1 << LOG_LEVEL_TIME) - 1;
+
+/** In place of a block's own cell: no cell shares a region with it. */
+const ELSEWHERE = -1;
+
+/** A region is 64×64 luma samples, or a smaller CTU. Its blocks follow each other in decoding order. */
+export function logRegionSize({ logCtuSize }: Params): number {
+  return Math.min(6, logCtuSize);
+}
+
+/** The time at which each 4×4 luma samples of a plane are reconstructed. It is 0 for those that inter prediction gave. */
+export class ReadyTimes {
+  private cells = new Int32Array(0);
+  private columns = 0;
+  private rows = 0;
+  /** From the plane's samples to cells, and from cells to regions. */
+  private toColumn = 0;
+  private toRow = 0;
+  private toRegion = 0;
+
+  /** Starts a picture. `shiftX` and `shiftY` say how far the positions of its blocks are subsampled. */
+  reset(params: Params, shiftX: number, shiftY: number): void {
+    this.columns = params.width >> 2;
+    this.rows = params.height >> 2;
+    this.toRegion = logRegionSize(params) - 2;
+    const count = this.columns * this.rows;
+    if (this.cells.length < count) this.cells = new Int32Array(count);
+    else this.cells.fill(0, 0, count);
+    this.toColumn = 2 - shiftX;
+    this.toRow = 2 - shiftY;
+  }
+
+  /** The region of the block whose first word is `position`, as a number that no other region has. */
+  regionOf(position: number): number {
+    const column = bits(position, Intra.X) >> (this.toColumn + this.toRegion);
+    const row = bits(position, Intra.Y) >> (this.toRow + this.toRegion);
+    return row * (((this.columns - 1) >> this.toRegion) + 1) + column;
+  }
+
+  finish(blocks: Int32Array, at: number, time: number): void {
+    const { cells, columns, toColumn, toRow } = this;
+    const x = bits(blocks[at], Intra.X);
+    const y = bits(blocks[at], Intra.Y);
+    const lastColumn = (x + (1 << bits(blocks[at + 1], Intra.LogWidth)) - 1) >> toColumn;
+    const lastRow = (y + (1 << bits(blocks[at + 1], Intra.LogHeight)) - 1) >> toRow;
+    for (let row = y >> toRow; row <= lastRow; row++) {
+      for (let cell = row * columns + (x >> toColumn); cell <= row * columns + lastColumn; cell++) cells[cell] = time;
+    }
+  }
+
+  /** When a block of this plane can start, as far as the samples of this plane go. */
+  start(blocks: Int32Array, at: number): number {
+    const { toColumn, toRow } = this;
+    const column = bits(blocks[at], Intra.X) >> toColumn;
+    const row = bits(blocks[at], Intra.Y) >> toRow;
+    if (bits(blocks[at + 1], Intra.Kind) !== IntraKind.Ibc) return this.neighbours(blocks, at, this, column, row);
+    const x = bits(blocks[at + 2], Intra.Above);
+    const y = bits(blocks[at + 2], Intra.Left);
+    const right = (x + (1 << bits(blocks[at + 1], Intra.LogWidth)) - 1) >> toColumn;
+    const bottom = (y + (1 << bits(blocks[at + 1], Intra.LogHeight)) - 1) >> toRow;
+    return this.latest(column, row, x >> toColumn, y >> toRow, right, bottom);
+  }
+
+  /** When a CCLM block of this plane has the luma under it and beside it. */
+  startWithLuma(blocks: Int32Array, at: number, luma: ReadyTimes): number {
+    const { toColumn, toRow } = this;
+    const x = bits(blocks[at], Intra.X);
+    const y = bits(blocks[at], Intra.Y);
+    const right = (x + (1 << bits(blocks[at + 1], Intra.LogWidth)) - 1) >> toColumn;
+    const bottom = (y + (1 << bits(blocks[at + 1], Intra.LogHeight)) - 1) >> toRow;
+    const under = luma.latest(ELSEWHERE, ELSEWHERE, x >> toColumn, y >> toRow, right, bottom);
+    return Math.max(under, this.neighbours(blocks, at, luma, ELSEWHERE, ELSEWHERE));
+  }
+
+  /** When this plane, which is luma, has the samples that a `ScaleRegion` averages. */
+  startWithScale(regions: Int32Array, at: number): number {
+    const column = get(regions, at, ScaleRegion.X) >> 2;
+    const row = get(regions, at, ScaleRegion.Y) >> 2;
+    const right = Math.min(column + (1 << this.toRegion), this.columns) - 1;
+    const bottom = Math.min(row + (1 << this.toRegion), this.rows) - 1;
+    const left = get(regions, at, ScaleRegion.Left);
+    const above = get(regions, at, ScaleRegion.Above);
+    return Math.max(
+      left && this.latest(ELSEWHERE, ELSEWHERE, column - 1, row, column - 1, bottom),
+      above && this.latest(ELSEWHERE, ELSEWHERE, column, row - 1, right, row - 1),
+    );
+  }
+
+  /** The row above a block of this plane and the column to its left, in `source`. */
+  private neighbours(blocks: Int32Array, at: number, source: ReadyTimes, ownColumn: number, ownRow: number): number {
+    const { toColumn, toRow } = this;
+    const x = bits(blocks[at], Intra.X);
+    const y = bits(blocks[at], Intra.Y);
+    const above = bits(bits(blocks[at + 2], Intra.Above), IntraSide.Count);
+    const left = bits(bits(blocks[at + 2], Intra.Left), IntraSide.Count);
+    const before = (x - 1) >> toColumn;
+    const over = (y - 1) >> toRow;
+    const first = left ? before : x >> toColumn;
+    return Math.max(
+      above && source.latest(ownColumn, ownRow, first, over, (x + above - 1) >> toColumn, over),
+      left && source.latest(ownColumn, ownRow, before, y >> toRow, before, (y + left - 1) >> toRow),
+    );
+  }
+
+  /**
+   * When the block at a cell may read a rectangle of cells. Nothing synchronises workgroups within a dispatch, so what
+   * another region makes can be read only from the next level on.
+   */
+  private latest(ownColumn: number, ownRow: number, left: number, top: number, right: number, bottom: number): number {
+    const { cells, columns, toRegion } = this;
+    let time = 0;
+    for (let y = top; y <= bottom; y++) {
+      for (let x = left; x <= right; x++) {
+        const rounding = ((x ^ ownColumn) | (y ^ ownRow)) >> toRegion === 0 ? 0 : PASS_MASK;
+        time = Math.max(time, (cells[y * columns + x] + rounding) & ~rounding);
+      }
+    }
+    return time;
+  }
+}

@@ -1,0 +1,25 @@
+/**
+ * What a dispatch does besides its kernel's own job, so that a picture needs fewer passes. Only the GPU back end folds
+ * stages. A twin never sees these, and the twins of the plain stages are what a folded plan must equal.
+ */
+export const enum Fold {
+  /** `intra_luma` also takes the same level of chroma, and scales its residuals. */
+  Chroma = 1,
+  /** `residual` leaves the scaling of chroma residuals to that. */
+  Unscaled = 2,
+  /** There was no `unmap`: a luma sample of the picture is still mapped unless it has the bit `Sample.Unmapped`. */
+  Mapped = 4,
+  /** `sao` writes only the CTUs that have offsets, and ALF reads the others from the picture. */
+  SaoCtus = 8,
+  /** `sao` writes the decoded picture. */
+  Store = 16,
+  /** `alf_luma` derives what CC-ALF adds to chroma while it has the luma at hand, and `alf_chroma` only adds it. */
+  CrossComponent = 32,
+  /** `motion_cells` writes only the cells beside an edge that deblocking can ask about. */
+  EdgesOnly = 64,
+}
+
+export const enum Sample {
+  /** With `Fold.Mapped`, deblocking marks what it writes, and so needs no pass over the rest. */
+  Unmapped = 0x8000,
+}
