@@ -3,33 +3,44 @@
 /** The entry point: its workgroup size, and its parameters. */
 const ENTRY = /@compute\s+@workgroup_size\((.*?)\)\s*fn\s+main\s*\(([^{]*)\)\s*\{/;
 
-const MIRRORED = {
-  num_workgroups: 'groups',
-  workgroup_id: 'groups - 1 - group',
-  local_invocation_id: 'size - 1 - lane',
-  local_invocation_index: 'size.x * size.y * size.z - 1 - index',
-  global_invocation_id: 'size * (groups - group) - 1 - lane',
+const BUILT_INS = {
+  num_workgroups: 'vec3u(groups.xy, 1)',
+  workgroup_id: 'group',
+  local_invocation_id: 'lane',
+  local_invocation_index: 'index',
+  global_invocation_id: 'size * group + lane',
 };
 
-/** The same kernel, in which the first workgroup and the first lane do the work of the last. */
+/**
+ * The same kernel, in which the first workgroup and the first lane do the work of the last.
+ *
+ * A software adapter runs neighbouring lanes in step, forwards or backwards, and so hides a race between them. If the
+ * dispatch is two workgroups deep, a prime stride scatters the lanes instead. That way both orders share one compilation.
+ */
 export function reversed(code: string): string {
   const entry = code.match(ENTRY);
   if (!entry) throw new Error('the kernel has no entry point of the usual form');
   const [whole, size, parameters] = entry;
   const args = Array.from(parameters.matchAll(/@builtin\((\w+)\)/g), ([, name]) => {
-    if (!MIRRORED[name]) throw new Error(`there is no mirror image of ${name}`);
-    return MIRRORED[name];
+    if (!BUILT_INS[name]) throw new Error(`there is no mirror image of ${name}`);
+    return BUILT_INS[name];
   });
   const sides = [...size.split(','), 1, 1].slice(0, 3).map((side) => `u32(${side})`);
   return `${code.replace(whole, `fn forward_main(${parameters.replace(/@builtin\(\w+\)/g, '')}) {`)}
     @compute @workgroup_size(${size})
     fn main(
       @builtin(num_workgroups) groups: vec3u,
-      @builtin(workgroup_id) group: vec3u,
-      @builtin(local_invocation_id) lane: vec3u,
-      @builtin(local_invocation_index) index: u32,
+      @builtin(workgroup_id) true_group: vec3u,
+      @builtin(local_invocation_index) true_index: u32,
     ) {
+      if true_group.z > 0 {
+        return;
+      }
       let size = vec3u(${sides});
+      let lanes = size.x * size.y * size.z;
+      let group = vec3u(groups.xy - 1 - true_group.xy, 0);
+      let index = select(lanes - 1 - true_index, true_index * 37 % lanes, groups.z > 1);
+      let lane = vec3u(index, index / size.x, index / (size.x * size.y)) % size;
       forward_main(${args});
     }`;
 }

@@ -12,7 +12,7 @@ import { useBackend } from './backends.js';
 import { countBarriers, reversed, withoutBarrier } from './reversal.js';
 import { KERNELS } from './selection.js';
 
-/** How many of the goldens that run a kernel are tried without each of its barriers. */
+/** How many of the goldens that run a kernel are tried with scattered lanes, and without each of its barriers. */
 const TRIED_GOLDENS = 3;
 
 const shared = useBackend('gpu');
@@ -20,6 +20,7 @@ const shared = useBackend('gpu');
 const compiled = new Set();
 /** A further change to a kernel's code. */
 let damage = (_kernel, code) => code;
+let scatters = false;
 
 // `replaceKernel` would make the back end give up its folded plan, so the code is changed on its way to the device.
 beforeAll(() => {
@@ -29,6 +30,12 @@ beforeAll(() => {
     const [kernel] = label.split(' ');
     compiled.add(kernel);
     return create({ label, code: reversed(damage(kernel, code)) });
+  };
+  const passes = Object.getPrototypeOf(gpu.createCommandEncoder().beginComputePass());
+  const dispatch = passes.dispatchWorkgroups;
+  passes.dispatchWorkgroups = function (columns, rows = 1, depth = 1) {
+    if (depth !== 1) throw new Error('the third dimension is taken by this test');
+    dispatch.call(this, columns, rows, scatters ? 2 : 1);
   };
 });
 
@@ -42,7 +49,8 @@ async function withFreshBackend(use) {
   }
 }
 
-async function check(backend, stream) {
+async function check(backend, stream, order = 'reversed') {
+  scatters = order === 'scattered';
   const { frameMd5s, kernels } = await digest(backend, [readFileSync(stream.path)]);
   const wrongFrames = readFrameMd5s(stream).filter((md5, index) => md5 !== frameMd5s[index]).length;
   return { wrongFrames, kernels };
@@ -66,7 +74,7 @@ describe('with workgroups and lanes in reverse order', () => {
         @builtin(workgroup_id) group: vec3u,
       ) {
         notes[place] = array(group.x, group.y, lane.x, lane.y, index, id.x, id.y);
-      }`).replace('let size', 'place = (group.y * groups.x + group.x) * 6 + index; let size');
+      }`).replace('let size', 'place = (true_group.y * groups.x + true_group.x) * 6 + true_index; let size');
     const expected = [];
     for (const [x, y] of [0, 1, 2].flatMap((y) => [0, 1].map((x) => [x, y]))) {
       for (let index = 0; index < 6; index++) {
@@ -112,23 +120,39 @@ describe('with workgroups and lanes in reverse order', () => {
   });
 });
 
+/** The smallest goldens that run a kernel. */
+function goldensFor(kernel) {
+  const samplesOf = ({ size, frames }) => size.split('x').reduce((product, side) => product * side, frames);
+  return reachedBy
+    .get(kernel)
+    .toSorted((a, b) => samplesOf(a) - samplesOf(b))
+    .slice(0, TRIED_GOLDENS);
+}
+
+test('with the lanes scattered, the smallest goldens of each kernel are exact', async () => {
+  expect(reachedBy.size).toBeGreaterThan(0);
+  for (const stream of new Set([...reachedBy.keys()].flatMap(goldensFor))) {
+    expect((await check(shared.backend, stream, 'scattered')).wrongFrames, stream.name).toBe(0);
+  }
+});
+
 /** Whether the check fails without some one of a kernel's barriers. Others may serve tools that no golden has. */
-async function missesABarrier(kernel, streams) {
+async function missesABarrier(kernel) {
+  const fails = async (backend) => {
+    for (const order of ['reversed', 'scattered']) {
+      for (const stream of goldensFor(kernel)) if ((await check(backend, stream, order)).wrongFrames) return true;
+    }
+    return false;
+  };
   for (let barrier = 0; barrier < countBarriers(SHADERS[kernel].code); barrier++) {
     damage = (name, code) => (name === kernel ? withoutBarrier(code, barrier) : code);
-    const failed = await withFreshBackend(async (backend) => {
-      for (const stream of streams) if ((await check(backend, stream)).wrongFrames) return true;
-      return false;
-    });
-    if (failed) return true;
+    if (await withFreshBackend(fails)) return true;
   }
   return false;
 }
 
-test('with one barrier removed from any kernel that they run, the goldens fail in reverse order', async () => {
-  const withBarriers = [...reachedBy].filter(([kernel]) => countBarriers(SHADERS[kernel].code));
+test('with one barrier removed from any kernel that they run, the goldens fail', async () => {
+  const withBarriers = [...reachedBy.keys()].filter((kernel) => countBarriers(SHADERS[kernel].code));
   expect(withBarriers.length).toBeGreaterThan(0);
-  for (const [kernel, streams] of withBarriers) {
-    expect.soft(await missesABarrier(kernel, streams.slice(0, TRIED_GOLDENS)), kernel).toBe(true);
-  }
+  for (const kernel of withBarriers) expect.soft(await missesABarrier(kernel), kernel).toBe(true);
 });
