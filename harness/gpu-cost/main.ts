@@ -16,7 +16,7 @@ import { isKernel, isOfMainProfile, KERNELS, specialised } from './kernels.js';
 import { Mesa } from './mesa.js';
 import { forTerminal, intoDocument } from './report.js';
 import { GOLDEN, measureTouchedBytes } from './touched.js';
-import { modelTraffic } from './traffic.js';
+import { modelTraffic } from './traffic/index.js';
 import { loadWorkLists } from './work-lists.js';
 
 const USAGE = `Usage: npm run gpu:cost -- [KERNEL | FILE.wgsl | FILE.wesl]... [OPTIONS]

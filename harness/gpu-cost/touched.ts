@@ -1,4 +1,4 @@
-// The bytes that the 680M's code really touches in two small pictures. They show how far the model of traffic.ts can be
+// The bytes that the 680M's code really touches in two small pictures. They show how far the model in traffic/ can be
 // trusted, and they change when a kernel does and the model is forgotten.
 import { readFileSync } from 'node:fs';
 import { capturePicture, twinOutputs } from '../../dist/experiment/capture.js';
@@ -11,7 +11,7 @@ import type { RadeonShader } from './compilers.js';
 import type { Figures, Rows } from './figures.js';
 import { checkAgainstTwins, interpret, type Observer } from './interpret.js';
 import type { Watch } from './radeon/wave.js';
-import { bytesMoved, modelTraffic, perSample, stageOf, startCount } from './traffic.js';
+import { bytesMoved, modelTraffic, perSample, stageOf, startCount } from './traffic/index.js';
 import { blankWorkspace } from './work-lists.js';
 
 export const GOLDEN = pick(goldens, 'temporal_alf.266');

@@ -1,9 +1,9 @@
 // The bytes that deblocking moves. Which edges it asks about, and which of them have a strength, follows from the lists.
-import { motionDiffers } from '../../dist/cpu/common/deblock-edges.js';
-import type { Workspace } from '../../dist/cpu/workspace.js';
-import { bits } from '../../dist/work/record.js';
-import type { Step } from '../../dist/work/steps.js';
-import { CellEdge, ChromaCell, LumaCell, MotionCell } from '../../src/work/layouts/filter.js';
+import { motionDiffers } from '../../../dist/cpu/common/deblock-edges.js';
+import type { Workspace } from '../../../dist/cpu/workspace.js';
+import { bits } from '../../../dist/work/record.js';
+import { CellEdge, ChromaCell, LumaCell, MotionCell } from '../../../src/work/layouts/filter.js';
+import type { Model } from './walks.js';
 
 export const CELL_BYTES = 4 * LumaCell.Words;
 export const MOTION_CELL_BYTES = 4 * MotionCell.Words;
@@ -59,7 +59,7 @@ function chromaReach({ lumaCells, chromaCells, params }: Workspace, q: number, b
  * One direction of one plane, in a workspace whose cells are painted. Whether an edge with a strength is filtered
  * depends on its samples, so all that its longest filter reads count as read and as written.
  */
-export function deblockingBytes(space: Workspace, { plane, option: horizontal }: Step): number {
+export const deblock: Model = (space, { plane, option: horizontal }) => {
   const { width, height, chromaShiftX, chromaShiftY, hevc } = space.params;
   const [columns, rows] = [width >> 2, height >> 2];
   const needs = { samples: new Uint8Array(columns * rows), motion: new Uint8Array(columns * rows) };
@@ -79,5 +79,6 @@ export function deblockingBytes(space: Workspace, { plane, option: horizontal }:
   const sampleBytes = plane ? 64 >> (chromaShiftX + chromaShiftY) : 32;
   // Where not every cell has an edge, those on the P sides are read besides.
   const cellsRead = pitch === 1 ? columns * rows : 2 * asked;
-  return cellsRead * CELL_BYTES + countOf(needs.motion) * MOTION_CELL_BYTES + 2 * countOf(needs.samples) * sampleBytes;
-}
+  const cellBytes = cellsRead * CELL_BYTES + countOf(needs.motion) * MOTION_CELL_BYTES;
+  return { own: cellBytes + 2 * countOf(needs.samples) * sampleBytes };
+};
