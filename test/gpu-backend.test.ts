@@ -1,12 +1,16 @@
+import { setImmediate } from 'node:timers/promises';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { CpuBackend } from '../src/cpu/backend.js';
 import { Decoder } from '../src/decoder/decoder.js';
 import { clipOf } from '../src/decoder/self-check.js';
 import { GpuBackend } from '../src/gpu/backend.js';
+import { SHADERS } from '../src/gpu/shaders.generated.js';
 import { loadNodeGpu } from '../src/platform/node.js';
 import { UnitTool } from '../src/work/layouts/inter.js';
 import { ResidualClass } from '../src/work/picture-work.js';
 import { copyPlanes, hashedPlanes, wholePicture } from '../src/work/planes.js';
+import { FOLD_ALL } from '../src/work/steps.js';
+import { expectedKernels } from '../src/work/tools.js';
 import { blankWorkspace } from './kernels/rig.js';
 
 const FAILURE = { name: 'DecodeError', code: 'gpu-failure' };
@@ -17,7 +21,7 @@ afterEach(() => {
 });
 
 /** A back end on a device with the default limits, and a list of what it has created and not destroyed. */
-async function open() {
+async function open(info = undefined) {
   const adapter = await (await loadNodeGpu()).requestAdapter();
   const device = await adapter.requestDevice();
   const created = [];
@@ -35,7 +39,7 @@ async function open() {
     };
   }
   const standIn = {
-    info: adapter.info,
+    info: info ?? adapter.info,
     limits: device.limits,
     features: device.features,
     requestDevice: async () => device,
@@ -282,4 +286,55 @@ test('spans name their picture, and the timings count pipelines and waits for DM
   const intra = new Map(spans.map(({ picture, intra }) => [picture, intra]));
   expect(intra).toEqual(new Map(Array.from({ length: decoder.stats.pictures }, (_, serial) => [serial, serial === 0])));
   for (const total of Object.values(backend.timings)) expect(total).toBeGreaterThan(0);
+});
+
+test("a stream's later kernels are compiled one by one, behind any that a picture needs, until it ends", async () => {
+  const { backend, device } = await open();
+  const compiling = [];
+  const compile = device.createComputePipelineAsync.bind(device);
+  device.createComputePipelineAsync = (descriptor) =>
+    new Promise((finish) => compiling.push({ kernel: descriptor.label.split(' ')[0], finish })).then(() =>
+      compile(descriptor),
+    );
+  /** Lets the oldest compilations finish, and gives the kernels that are compiling once the back end has heard of it. */
+  const finish = async (count) => {
+    const total = backend.timings.pipelines + count;
+    for (const { finish } of compiling.splice(0, count)) finish();
+    await vi.waitUntil(() => backend.timings.pipelines === total, { timeout: 30_000, interval: 5 });
+    await setImmediate();
+    return compiling.map(({ kernel }) => kernel);
+  };
+  const tools = { codec: 'vvc', logRange: 15, units: [UnitTool.Plain, UnitTool.Dmvr, UnitTool.Affine] };
+  const { first, later } = expectedKernels(format(64, 32), tools, FOLD_ALL);
+  const ended = new AbortController();
+  backend.prepare(format(64, 32), tools, ended.signal);
+  expect(await finish(0)).toEqual(first);
+  expect(await finish(first.length - 1)).toEqual(first.slice(-1));
+  expect(await finish(1)).toEqual([later[0]]);
+
+  const work = emptyWork(64, 32);
+  work.filters.alf = [true, false];
+  backend.submit(work, backend.allocate(format(64, 32)), [], false).catch(() => {});
+  expect(await finish(0)).toEqual([later[0], 'alf_luma']);
+  expect(await finish(1)).toEqual(['alf_luma']);
+  expect(await finish(1)).toEqual([later[1]]);
+  ended.abort();
+  expect(await finish(1)).toEqual([]);
+  expect(later.length).toBeGreaterThan(2);
+});
+
+test.each([false, true])('rare kernels are compiled ahead unless the adapter is software: %s', async (software) => {
+  const { backend, device } = await open({ isFallbackAdapter: software });
+  const compile = vi.spyOn(device, 'createComputePipelineAsync').mockResolvedValue({});
+  const anticipate = vi.spyOn(backend.pipelines, 'anticipate');
+  const tools = { codec: 'vvc', logRange: 15, units: [UnitTool.Plain, UnitTool.Scaled] };
+  backend.prepare(format(64, 32), tools, new AbortController().signal);
+  await anticipate.mock.results[0].value;
+  const kernels = compile.mock.calls.map(([{ label }]) => label.split(' ')[0]);
+  expect([kernels.includes('inter_luma'), kernels.includes('inter_scaled')]).toEqual([true, !software]);
+});
+
+test('DMVR writes nothing that the picture which it interrupts could be using', () => {
+  const written = SHADERS.dmvr.bindings.filter(({ kind }) => kind === 'storage' || kind === 'storage-texture');
+  expect(written.map(({ name }) => name)).toEqual(['refinements']);
 });

@@ -1,12 +1,14 @@
 import type { PictureKind } from '../bitstream/nal.js';
 import type { PictureHash } from '../bitstream/sei.js';
 import type { Crop, PictureFormat } from '../work/picture-work.js';
+import type { Tools } from '../work/tools.js';
 import type { BuildJob, ParseJob } from './jobs.js';
 import type { ParallelMode } from './substreams.js';
 import type { Usability } from './usability.js';
 
 export interface PictureStart {
   format: PictureFormat;
+  tools: Tools;
   /** The picture order count. */
   order: number;
   crop: Crop;

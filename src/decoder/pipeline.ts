@@ -29,6 +29,9 @@ export class Pipeline {
   private readonly outputs: (Picture | { flushAfter: number })[] = [];
   private accessPointSei: FrameSei[] = [];
   private serial = 0;
+  /** What the back end has been told to prepare for. */
+  private readonly announced = new Set<string>();
+  private readonly ended = new AbortController();
 
   constructor(private readonly settings: PipelineSettings) {
     this.reconstruction = new Reconstruction(settings);
@@ -46,9 +49,10 @@ export class Pipeline {
     const { settings } = this;
     if (event.kind === 'flushed') this.outputs.push({ flushAfter: this.serial });
     else if (event.kind === 'damage') settings.onDamage(reviveError(event.error));
-    else if (event.kind === 'begin')
+    else if (event.kind === 'begin') {
+      this.announce(event.start);
       this.pictures.set(event.id, new Picture(settings, event.start, event.origin, this.serial));
-    else if (event.kind === 'generate') this.generate(event.id, event.start, event.lost);
+    } else if (event.kind === 'generate') this.generate(event.id, event.start, event.lost);
     else {
       const picture = this.named(event.id);
       if (event.kind === 'parse') {
@@ -95,11 +99,19 @@ export class Pipeline {
   async close(): Promise<void> {
     this.failure ??= typedError('the stream was closed');
     this.reconstruction.stop();
+    this.ended.abort();
     await this.settled;
     for (const picture of [...this.outputs.splice(0), ...this.pictures.values(), this.latest]) {
       if (picture instanceof Picture) picture.release();
     }
     this.pictures.clear();
+  }
+
+  private announce({ format, tools }: PictureStart): void {
+    const key = JSON.stringify([format.bitDepth, format.chromaBitDepth, format.chromaFormat, tools]);
+    if (this.announced.has(key)) return;
+    this.announced.add(key);
+    this.settings.backend.prepare?.(format, tools, this.ended.signal);
   }
 
   private named(id: number): Picture {

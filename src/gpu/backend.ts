@@ -3,6 +3,7 @@ import type { Crop, PictureFormat, PictureWork } from '../work/picture-work.js';
 import { checkReferences, wholePicture } from '../work/planes.js';
 import { quiet } from '../work/promises.js';
 import { type Kernel, planSteps } from '../work/steps.js';
+import { expectedKernels, type Tools } from '../work/tools.js';
 import { now, type Span } from '../work/trace.js';
 import { type AdapterOptions, Device } from './device.js';
 import { patchSurface } from './patch.js';
@@ -48,6 +49,11 @@ export class GpuBackend implements Backend<GpuSurface> {
 
   get closed(): boolean {
     return this.device.failed;
+  }
+
+  prepare(format: PictureFormat, tools: Tools, ended: AbortSignal): void {
+    // A kernel that does not compile fails the picture that needs it, if any does.
+    quiet(this.pipelines.anticipate(expectedKernels(format, tools, this.pipelines.isBuiltIn), ended));
   }
 
   allocate(format: PictureFormat): GpuSurface {

@@ -27,6 +27,9 @@ function nameOf(info: GPUAdapterInfo | undefined): string {
  * so calls are made inside `run`, and results are awaited through `wait`. The first failure is final.
  */
 export class Device {
+  readonly description: string;
+  /** The adapter runs on the CPU. */
+  readonly software: boolean;
   private failure: DecodeError | undefined;
   /** Settles when the error scopes of every `run` so far have reported. */
   private checked: Promise<unknown> = Promise.resolve();
@@ -35,9 +38,11 @@ export class Device {
 
   private constructor(
     readonly gpu: GPUDevice,
-    readonly description: string,
+    info: GPUAdapterInfo | undefined,
     private readonly owned: boolean,
   ) {
+    this.description = nameOf(info);
+    this.software = info?.isFallbackAdapter === true;
     gpu.lost.then(({ message }) => this.fail(`the GPU device was lost: ${message}`));
   }
 
@@ -49,7 +54,7 @@ export class Device {
       const { maxTextureDimension2D, maxStorageBufferBindingSize, maxBufferSize } = adapter.limits;
       const requiredLimits = { maxTextureDimension2D, maxStorageBufferBindingSize, maxBufferSize };
       const requiredFeatures = OPTIONAL_FEATURES.filter((feature) => adapter.features.has(feature));
-      return new Device(await adapter.requestDevice({ requiredLimits, requiredFeatures }), nameOf(adapter.info), true);
+      return new Device(await adapter.requestDevice({ requiredLimits, requiredFeatures }), adapter.info, true);
     } catch (error) {
       throw new DecodeError('gpu-failure', `WebGPU is not available: ${reasonOf(error)}`);
     }
@@ -60,7 +65,7 @@ export class Device {
       const has = gpu.limits[name as keyof typeof NEEDS];
       if (has < need) throw new DecodeError('gpu-failure', `the device's ${name} is ${has}: request it with ${need}`);
     }
-    return new Device(gpu, nameOf(gpu.adapterInfo), false);
+    return new Device(gpu, gpu.adapterInfo, false);
   }
 
   get failed(): boolean {

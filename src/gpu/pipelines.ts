@@ -1,5 +1,6 @@
 import { DecodeError } from '../bitstream/errors.js';
 import type { Kernel, Step } from '../work/steps.js';
+import type { ExpectedKernels } from '../work/tools.js';
 import { now } from '../work/trace.js';
 import type { Device } from './device.js';
 import { type Binding, type Shader, shaderOf } from './shader.js';
@@ -92,7 +93,7 @@ export type PipelineSet = ReadonlyMap<Kernel, Pipeline>;
 export class Pipelines {
   private readonly recipes = new Map<Kernel, Recipe>();
   private compiled = 0;
-  private compiling = 0;
+  private readonly compiling = new Set<Promise<Pipeline>>();
   /** The time up to which `compileMs` has been counted. */
   private countedUntil = 0;
 
@@ -106,6 +107,21 @@ export class Pipelines {
     const kernels = [...new Set(steps.map(({ kernel }) => kernel))].filter((kernel) => kernel !== 'store');
     const pipelines = await Promise.all(kernels.map((kernel) => this.load(kernel, this.recipe(kernel), profile)));
     return new Map(kernels.map((kernel, index) => [kernel, pipelines[index]]));
+  }
+
+  /**
+   * Compiles a stream's kernels before they are asked for: the first picture's at once, and the rest one by one while
+   * nothing else is compiling. So a picture, or the end of the process, waits for at most one that it does not need.
+   */
+  async anticipate({ params, first, later, rare }: ExpectedKernels, ended: AbortSignal): Promise<void> {
+    const load = (kernel: Kernel): Promise<Pipeline> => this.load(kernel, this.recipe(kernel), profileOf(params));
+    await Promise.allSettled(first.map(load));
+    // A software adapter compiles slowly, and on the cores that decode, so there a long shot costs more than it saves.
+    for (const kernel of this.device.software ? later : [...later, ...rare]) {
+      while (this.compiling.size) await Promise.allSettled(this.compiling);
+      if (ended.aborted) return;
+      await load(kernel);
+    }
   }
 
   /** Whether the kernel runs the built-in code, at whatever workgroup size. */
@@ -132,16 +148,18 @@ export class Pipelines {
   }
 
   private async timed(compile: () => Promise<Pipeline>): Promise<Pipeline> {
-    if (this.compiling++ === 0) this.countedUntil = now();
+    if (this.compiling.size === 0) this.countedUntil = now();
+    const pending = compile();
+    this.compiling.add(pending);
     try {
-      const pipeline = await compile();
+      const pipeline = await pending;
       this.timings.pipelines++;
       return pipeline;
     } finally {
       const time = now();
       this.timings.compileMs += time - this.countedUntil;
       this.countedUntil = time;
-      this.compiling--;
+      this.compiling.delete(pending);
     }
   }
 

@@ -11,6 +11,7 @@ import type { PictureFields, SegmentHeader, SliceHeader } from './headers/slice-
 import { extendSubstreams, usableEntryPoints } from './headers/substreams.js';
 import type { BuildJob, ParseJob, Slice, Substream } from './jobs.js';
 import type { Candidate, PicturePlace, Sequence, Stored } from './references/sequence.js';
+import { toolsOf } from './tools.js';
 
 /** MaxSliceSegmentsPerPicture of level 6.2 is 600; `Inter.Slice` has room for this many. */
 const MAX_SEGMENTS = 16384;
@@ -179,7 +180,8 @@ export class CodedPicture<Handle> {
       capacity: sps.dpb.size,
     };
     const { picture: kind = 'trailing', temporalId } = this.nal;
-    return { format, order, crop, usability: sps.vui.usability, kind, layerId: 0, temporalId };
+    const tools = toolsOf(this.layout);
+    return { format, tools, order, crop, usability: sps.vui.usability, kind, layerId: 0, temporalId };
   }
 
   private slotOf(candidate: Candidate<Handle> | undefined): number {

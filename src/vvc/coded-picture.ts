@@ -20,6 +20,7 @@ import type { Layer } from './references/layer.js';
 import type { LayerPlace } from './references/layers.js';
 import { describeLists, describeReference } from './references/lists.js';
 import { findEntry, orderOfEntry, type Stored } from './references/marking.js';
+import { toolsOf } from './tools.js';
 
 export function parseJobOf(
   picture: PictureHeader,
@@ -173,7 +174,8 @@ export class CodedPicture<Handle> {
     };
     const { picture: kind = 'trailing', layerId, temporalId } = this.nal;
     const recovery = kind === 'gdr' ? order + this.header.recoveryPocCount : undefined;
-    return { format, order, crop, usability, kind, recovery, layerId, temporalId };
+    const tools = toolsOf(sps, this.dpb.size);
+    return { format, tools, order, crop, usability, kind, recovery, layerId, temporalId };
   }
 
   private cover({ segments }: SliceHeader): void {

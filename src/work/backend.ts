@@ -1,4 +1,5 @@
 import type { Crop, PictureFormat, PictureWork } from './picture-work.js';
+import type { Tools } from './tools.js';
 import type { Span } from './trace.js';
 
 /** Where a back end keeps a decoded picture. */
@@ -42,6 +43,11 @@ export interface Backend<S extends Surface = Surface> {
   readonly closed?: boolean;
   /** If set, it is told the time of each stage of a picture, before that picture is `finished`. */
   onSpan?: (span: Span) => void;
+  /**
+   * Is told of a format and its tools before the first picture that has them is parsed, so that it can get ready in the
+   * meantime. `ended` is aborted when the stream is over.
+   */
+  prepare?(format: PictureFormat, tools: Tools, ended: AbortSignal): void;
   allocate(format: PictureFormat): S;
   /** Every picture that refers to the surface must have been submitted, and every read of it finished. */
   release(surface: S): void;

@@ -93,6 +93,8 @@ export interface Sps
   chromaFormat: number;
   logCtuSize: number;
   profile: ProfileTierLevel | undefined;
+  /** sps_ref_pic_resampling_enabled_flag. Whether a reference is resampled shows in its size. */
+  resampling: boolean;
   maxWidth: number;
   maxHeight: number;
   conformanceWindow: Window;
@@ -141,7 +143,8 @@ export function parseSps(rbsp: Uint8Array): Sps {
   const logCtuSize = inRange(r.u(2), 0, 2, 'sps_log2_ctu_size_minus5') + 5;
   const profile = r.flag() ? parseProfileTierLevel(r, sublayers) : undefined;
   r.skip(1); // sps_gdr_enabled_flag
-  if (r.flag()) r.skip(1); // Whether references are resampled shows in their sizes.
+  const resampling = r.flag();
+  if (resampling) r.skip(1); // sps_res_change_in_clvs_allowed_flag
   const maxWidth = r.ue('sps_pic_width_max_in_luma_samples', MAX_SIDE);
   const maxHeight = r.ue('sps_pic_height_max_in_luma_samples', MAX_SIDE);
   const conformanceWindow = r.flag() ? parseConformanceWindow(r) : NO_WINDOW;
@@ -195,6 +198,7 @@ export function parseSps(rbsp: Uint8Array): Sps {
     chromaFormat,
     logCtuSize,
     profile,
+    resampling,
     maxWidth,
     maxHeight,
     conformanceWindow,
