@@ -4,6 +4,7 @@ import type { DecoderOptions } from '../decoder/options.js';
 import { leaseCpuBackend, leaseRunner } from '../decoder/resources.js';
 import { selfCheck } from '../decoder/self-check.js';
 import { type Lease, leaseOf } from '../decoder/shared.js';
+import { slowerThanCpu } from '../decoder/slow-adapters.js';
 import { GpuBackend } from '../gpu/backend.js';
 import { loadNodeGpu } from '../platform/node.js';
 import type { Backend } from '../work/backend.js';
@@ -18,9 +19,16 @@ export async function openNodeGpu(): Promise<{ gpu: GPU; software: boolean }> {
   return { gpu: await loadNodeGpu(), software: driver !== undefined };
 }
 
-async function openGpu(checked: boolean, { workers, powerPreference }: DecoderOptions): Promise<Backend> {
+/** With `checked`, it gives nothing if the CPU back end is the faster. */
+async function openGpu(checked: boolean, { workers, powerPreference }: DecoderOptions): Promise<Backend | undefined> {
   const { gpu, software } = await openNodeGpu();
   const backend = await GpuBackend.create(gpu, { powerPreference });
+  const slow = checked && slowerThanCpu(backend.description);
+  if (slow) {
+    backend.close();
+    say(`${slow}; decoding on the CPU`);
+    return undefined;
+  }
   for (const codec of checked ? (['vvc', 'hevc'] as const) : []) {
     const fault = await selfCheck(backend, codec, (stream) =>
       new Decoder({ backend, workers, strict: true }).decode([stream]),
@@ -35,7 +43,8 @@ async function openGpu(checked: boolean, { workers, powerPreference }: DecoderOp
 /** The command opens its back end itself, for its counts and its trace. */
 export async function openBackend(choice: BackendChoice, options: DecoderOptions): Promise<Lease<Backend>> {
   try {
-    if (choice !== 'cpu') return leaseOf(await openGpu(choice === 'auto', options));
+    const backend = choice === 'cpu' ? undefined : await openGpu(choice === 'auto', options);
+    if (backend) return leaseOf(backend);
   } catch (error) {
     const reason = reasonOf(error).split('\n')[0];
     if (choice === 'gpu') throw new Failure(`cannot use WebGPU: ${reason}`);

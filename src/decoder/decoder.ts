@@ -9,8 +9,9 @@ import { checkCount, checkOptions, type DecoderOptions } from './options.js';
 import type { TrackHints } from './presentation.js';
 import { FLUSH, type SourceItem } from './read-ahead.js';
 import { leaseCpuBackend, leaseGpuBackend, leaseRunner } from './resources.js';
-import { Session } from './session.js';
-import { type Lease, leaseOf } from './shared.js';
+import { type OpenedBackend, Session } from './session.js';
+import { type Lease, leaseNeeding, leaseOf } from './shared.js';
+import { slowerThanCpu } from './slow-adapters.js';
 import { DecoderStats } from './stats.js';
 
 /** An Annex B byte stream, cut into chunks anywhere. */
@@ -89,7 +90,7 @@ export class Decoder {
       if (warnings.size < MAX_WARNINGS && !warnings.has(message)) (options.onWarning ?? console.warn)(message);
       if (warnings.size < MAX_WARNINGS) warnings.add(message);
     };
-    const openBackend = (codec: CodecName): Promise<Lease<Backend>> => this.openBackend(codec, runner, warn);
+    const openBackend = (codec: CodecName): Promise<OpenedBackend> => this.openBackend(codec, runner, warn);
     const maxTemporalId = (): number => this.temporalLimit;
     const session = new Session(source, {
       options,
@@ -119,29 +120,49 @@ export class Decoder {
     codec: CodecName,
     runner: Lease<Runner>,
     warn: (message: string) => void,
-  ): Promise<Lease<Backend>> {
-    const { backend = 'auto' } = this.options;
-    let lease: Lease<Backend> | undefined;
+  ): Promise<OpenedBackend> {
+    const { backend = 'auto', device } = this.options;
+    let gpu: Lease<Backend> | undefined;
     let reason: string | undefined;
-    if (typeof backend === 'object') lease = leaseOf(backend);
-    else if (backend === 'gpu') lease = await leaseGpuBackend(this.options);
-    else if (backend === 'auto') {
-      try {
-        lease = await this.checkedGpu(codec);
-      } catch (error) {
-        reason = reasonOf(error);
-        warn(`${reason}; decoding on the CPU`);
-      }
+    const opened = (lease: Lease<Backend>, textureDevice = device): OpenedBackend => {
+      this.backend = { kind: lease.value.kind, description: lease.value.description, reason };
+      return { backend: lease, device: textureDevice };
+    };
+    if (typeof backend === 'object') return opened(leaseOf(backend));
+    if (backend === 'gpu') return opened(await leaseGpuBackend(this.options));
+    if (backend === 'cpu') return opened(await leaseCpuBackend(runner));
+
+    try {
+      gpu = await this.checkedGpu(codec);
+      reason = this.tooSlow(gpu.value);
+      if (!reason) return opened(gpu);
+    } catch (error) {
+      reason = reasonOf(error);
     }
-    lease ??= await leaseCpuBackend(runner);
-    this.backend = { kind: lease.value.kind, description: lease.value.description, reason };
-    return lease;
+    try {
+      warn(`${reason}; decoding on the CPU`);
+      const cpu = await leaseCpuBackend(runner);
+      if (!gpu) return opened(cpu);
+      // A slow adapter still makes the frames' textures, so that `toTexture` works wherever there is WebGPU.
+      const both = leaseNeeding(cpu.value, cpu, gpu);
+      cpu.release();
+      return opened(both, gpu.value.gpu);
+    } finally {
+      gpu?.release();
+    }
   }
 
+  /** A device of the caller's own is used whatever its speed. */
+  private tooSlow({ description }: Backend): string | undefined {
+    return this.options.device ? undefined : slowerThanCpu(description);
+  }
+
+  /** Throws if there is no adapter, or if one that is fast enough to use fails the self-check. */
   private async checkedGpu(codec: CodecName): Promise<Lease<Backend>> {
     const { workers, workerUrl } = this.options;
     const [lease, { selfCheck }] = await Promise.all([leaseGpuBackend(this.options), import('./self-check.js')]);
     const backend = lease.value;
+    if (this.tooSlow(backend)) return lease;
     const fault = await selfCheck(backend, codec, (stream) =>
       new Decoder({ backend, workers, workerUrl, strict: true }).decode([stream]),
     );

@@ -4,7 +4,7 @@ import type { Backend } from '../work/backend.js';
 import type { Span } from '../work/trace.js';
 
 export interface DecoderOptions {
-  /** `auto`, the default, takes WebGPU if that is there and passes a self-check, and else the CPU. */
+  /** `auto`, the default, takes WebGPU if that is there, is not SwiftShader and passes a self-check, and else the CPU. */
   backend?: 'auto' | 'gpu' | 'cpu' | Backend;
   /** The device to decode on, and to make textures on. The decoder never destroys it. */
   device?: GPUDevice;

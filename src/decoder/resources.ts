@@ -6,7 +6,7 @@ import { WorkerBackend } from '../parallel/worker-backend.js';
 import { inNode, loadNodeModule, loadThreads } from '../platform/threads.js';
 import type { Backend } from '../work/backend.js';
 import type { DecoderOptions } from './options.js';
-import { type Lease, leaseOf, Shared } from './shared.js';
+import { type Lease, leaseNeeding, leaseOf, Shared } from './shared.js';
 
 const MAX_DEFAULT_WORKERS = 16;
 
@@ -53,8 +53,5 @@ export function leaseGpuBackend({
 export async function leaseCpuBackend(runner: Lease<Runner>): Promise<Lease<Backend>> {
   if (runner.value.workers === 0) return leaseOf(new (await import('../cpu/backend.js')).CpuBackend());
   await runner.value.load('cpu');
-  const holds: Lease<Runner>[] = [];
-  return leaseOf(new WorkerBackend(runner.value), (change) =>
-    change > 0 ? holds.push(runner.again()) : holds.pop()?.release(),
-  );
+  return leaseNeeding(new WorkerBackend(runner.value), runner);
 }

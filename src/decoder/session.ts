@@ -19,6 +19,12 @@ import { FLUSH, ReadAhead, type SourceItem } from './read-ahead.js';
 import type { Lease } from './shared.js';
 import type { DecoderStats } from './stats.js';
 
+export interface OpenedBackend {
+  backend: Lease<Backend>;
+  /** Where the frames of a back end without a device make their textures. */
+  device: GPUDevice | undefined;
+}
+
 export interface SessionSettings {
   options: DecoderOptions;
   limits: Limits;
@@ -26,7 +32,7 @@ export interface SessionSettings {
   runner: Runner;
   hints: TrackHints;
   /** Called once, when the codec is known. */
-  openBackend(codec: CodecName): Promise<Lease<Backend>>;
+  openBackend(codec: CodecName): Promise<OpenedBackend>;
   maxTemporalId(): number;
   warn(message: string): void;
 }
@@ -38,7 +44,7 @@ export class Session {
   private readonly presentation: Presentation;
   private readonly sharedMemory: boolean;
   private readonly reader: ReadAhead;
-  private decoding: { backend: Lease<Backend>; pipeline: Pipeline } | undefined;
+  private decoding: (OpenedBackend & { pipeline: Pipeline }) | undefined;
   /** The headers' latest answer. Its events are applied from `applied` on. */
   private result: ControlResult = { events: [], codec: undefined, more: false };
   private applied = 0;
@@ -122,7 +128,7 @@ export class Session {
     const picture = this.decoding?.pipeline.take();
     if (!this.decoding || !picture || picture === FLUSH) return picture as typeof FLUSH | undefined;
     const description = this.presentation.describe(picture);
-    const frame = new Frame(description, picture, this.decoding.backend, this.settings.options.device);
+    const frame = new Frame(description, picture, this.decoding.backend, this.decoding.device);
     picture.release();
     return frame;
   }
@@ -184,7 +190,7 @@ export class Session {
     const { frontEnd, budget, wake } = this;
     const { options, stats } = this.settings;
     const md5 = options.verify ? await loadMd5() : undefined;
-    const backend = await this.settings.openBackend(codec);
+    const { backend, device } = await this.settings.openBackend(codec);
     const storage = { backend: backend.value, fields: new FieldPool(this.sharedMemory), budget, stream: takeTicket() };
     const onDamage = (error: DecodeError): void => {
       try {
@@ -195,6 +201,7 @@ export class Session {
     };
     return {
       backend,
+      device,
       pipeline: new Pipeline({ ...storage, frontEnd, stats, strict: options.strict === true, md5, onDamage, wake }),
     };
   }

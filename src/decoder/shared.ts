@@ -31,6 +31,15 @@ export function leaseOf<T>(value: T, count: (change: number) => void = () => {})
   };
 }
 
+/** A lease on `value` that holds `needed` too, for as long as it or any hold made from it lasts. */
+export function leaseNeeding<T>(value: T, ...needed: Lease<unknown>[]): Lease<T> {
+  const holds: Lease<unknown>[][] = [];
+  return leaseOf(value, (change) => {
+    if (change > 0) holds.push(needed.map((lease) => lease.again()));
+    else for (const lease of holds.pop() ?? []) lease.release();
+  });
+}
+
 /** One thing for each key, for all users on this thread. It is closed a while after its last lease has ended. */
 export class Shared<T extends Closable> {
   private readonly entries = new Map<unknown, { made: Promise<T>; users: number; stay?: () => void }>();

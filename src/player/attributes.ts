@@ -17,6 +17,8 @@ export class Reflecting extends Base {
   declare crossOrigin: string;
   /** `auto` lets the browser decode what it can. `shadec` never does, and `gpu` and `cpu` fix the back end too. */
   declare decoder: string;
+  /** `low-power` asks for that adapter, where there are several. The default is `high-performance`. */
+  declare powerPreference: string;
   /** `flat`, `equirectangular`, `equirectangular-180`, `cubemap` or `equi-angular`, in place of the stream's own. */
   declare projection: string;
   /** `mono`, `top-bottom` or `side-by-side`, in place of the stream's own. */
@@ -27,13 +29,15 @@ export class Reflecting extends Base {
   declare maxLatency: number;
 }
 
+const HYPHENATED: Record<string, string> = { maxLatency: 'max-latency', powerPreference: 'power-preference' };
+
 function reflect(
   names: string[],
   read: (value: string | null) => unknown,
   write: (value: unknown) => string | null,
 ): void {
   for (const name of names) {
-    const attribute = name === 'maxLatency' ? 'max-latency' : name.toLowerCase();
+    const attribute = HYPHENATED[name] ?? name.toLowerCase();
     Object.defineProperty(Reflecting.prototype, name, {
       get(this: HTMLElement) {
         return read(this.getAttribute(attribute));
@@ -59,5 +63,9 @@ reflect(
   (value) => (value ? '' : null),
 );
 reflect(['src', 'poster'], asUrl, asText);
-reflect(['preload', 'crossOrigin', 'decoder', 'projection', 'stereo'], (value) => value ?? '', asText);
+reflect(
+  ['preload', 'crossOrigin', 'decoder', 'powerPreference', 'projection', 'stereo'],
+  (value) => value ?? '',
+  asText,
+);
 reflect(['width', 'height', 'maxLatency'], (value) => Math.max(0, Number(value) || 0), asText);

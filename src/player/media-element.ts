@@ -281,6 +281,7 @@ export abstract class MediaElement extends Reflecting {
       url ? new URL(url, document.baseURI).href : undefined;
     const settings: PlayerSettings = {
       decoder: DECODERS.includes(this.decoder) ? (this.decoder as PlayerSettings['decoder']) : 'auto',
+      powerPreference: this.powerPreference === 'low-power' ? 'low-power' : 'high-performance',
       strict: this.strict,
       maxLatency: 1e6 * this.maxLatency || Infinity,
       credentials: this.crossOrigin === 'use-credentials' ? 'include' : 'same-origin',

@@ -19,6 +19,7 @@ export function timeAt({ time, at, rate }: ClockState, moment: number): number {
 
 export interface PlayerSettings {
   decoder: 'auto' | 'shadec' | 'gpu' | 'cpu';
+  powerPreference: 'high-performance' | 'low-power';
   strict: boolean;
   maxLatency: number;
   credentials: RequestCredentials;

@@ -77,14 +77,27 @@ export const CASES = {
     for (const name of ['tiny.266', 'tiny.265']) {
       const bytes = await read(name);
       for (const source of [bytes, bytes.slice().buffer, new Blob([bytes]), inPieces(bytes, 7), url(name)]) {
-        same(await md5sOf(decode(source)), await expected(read, name));
+        same(await md5sOf(decode(source, { backend: 'gpu' })), await expected(read, name));
       }
     }
   },
 
-  async 'auto takes WebGPU once it has passed the self-check'({ read }) {
-    const decoder = new Decoder();
-    await md5sOf(decoder.decode([await read('tiny.265')]));
+  async 'auto takes WebGPU once it has passed the self-check, but in place of SwiftShader the CPU'({ read, gpu }) {
+    const { info } = await (await gpu()).requestAdapter();
+    const warnings = [];
+    const decoder = new Decoder({ onWarning: (message) => warnings.push(message) });
+    for await (const frame of decoder.decode([await read('tiny.265')])) {
+      (await frame.toTexture()).destroy();
+      frame.close();
+    }
+    const { kind, reason } = decoder.backend;
+    if (info.architecture !== 'swiftshader') return same([kind, reason, warnings], ['gpu', undefined, []]);
+    same([kind, /SwiftShader/.test(reason), warnings], ['cpu', true, [`${reason}; decoding on the CPU`]]);
+  },
+
+  async 'auto decodes on a device that it is given, whatever the adapter'({ read, gpu }) {
+    const decoder = new Decoder({ device: await (await (await gpu()).requestAdapter()).requestDevice() });
+    same(await md5sOf(decoder.decode([await read('tiny.265')])), await expected(read, 'tiny.265'));
     same([decoder.backend.kind, decoder.backend.reason], ['gpu', undefined]);
   },
 
@@ -178,7 +191,7 @@ export const CASES = {
       ['tiny.266', VVC.codec],
       ['tiny.265', 'hev1.1.6.L93.B0'],
     ]) {
-      const { decoder, outputs, errors } = collecting();
+      const { decoder, outputs, errors } = collecting({ backend: 'gpu' });
       const dequeued = new Promise((resolve) => decoder.addEventListener('dequeue', resolve));
       decoder.configure({ codec });
       await decoder.flush();
@@ -242,7 +255,7 @@ export const CASES = {
       answers.map(({ supported }) => supported),
       [true, true, true, false, false, false],
     );
-    const other = collecting();
+    const other = collecting({ backend: 'gpu' });
     other.decoder.configure({ codec: 'avc1.64001f' });
     same(
       [(await failure(() => other.decoder.flush())).name, other.errors[0].name, other.decoder.state],

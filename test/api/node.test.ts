@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, test, vi } from 'vitest';
 import { GpuBackend } from '../../dist/experiment/index.js';
-import { Decoder } from '../../dist/index.js';
+import { Decoder, ShadecDecoder } from '../../dist/index.js';
 import { loadNodeGpu } from '../../dist/platform/node.js';
 import { serveFiles } from '../../harness/browser/server.js';
 import { GOLDENS } from '../../harness/streams.js';
@@ -31,4 +31,23 @@ test('auto takes the CPU, and says why, if the adapter gets the self-check wrong
   GpuBackend.prototype.submit = submit;
   expect(decoder.backend).toMatchObject({ kind: 'cpu', reason: expect.stringContaining('self-check wrongly') });
   expect(warnings).toHaveLength(1);
+});
+
+test('decoders share a device only if they prefer the same power', async () => {
+  const requestAdapter = vi.spyOn(Object.getPrototypeOf(await loadNodeGpu()), 'requestAdapter');
+  const data = await read('tiny.265');
+  const frames = [];
+  for (const powerPreference of [undefined, 'high-performance', 'low-power']) {
+    const output = (frame) => frames.push(frame);
+    const decoder = new ShadecDecoder({ backend: 'gpu', powerPreference, output, error: console.error });
+    decoder.configure({ codec: 'hev1.1.6.L30.90' });
+    decoder.decode({ type: 'key', timestamp: 0, data });
+    await decoder.flush();
+    decoder.close();
+  }
+  expect(new Set(frames.map(({ device }) => device)).size).toBe(2);
+  expect(requestAdapter).toHaveBeenLastCalledWith({ powerPreference: 'low-power' });
+  requestAdapter.mockRestore();
+  for (const frame of frames) frame.close();
+  expect(() => new Decoder({ powerPreference: 'fast' })).toThrow("'high-performance' or 'low-power', not fast");
 });

@@ -46,7 +46,7 @@ const BROWSER_CASES = {
   },
 
   async 'a 10-bit frame becomes a VideoFrame too'() {
-    for await (const frame of decode(url('tiny.266'))) {
+    for await (const frame of decode(url('tiny.266'), { backend: 'gpu' })) {
       const copy = await frame.toVideoFrame();
       same([copy.displayWidth, new Set(pixelsOf(copy)).size > 50], [64, true]);
       copy.close();
@@ -58,7 +58,7 @@ const BROWSER_CASES = {
   async 'mediabunny decodes HEVC once Shadec is registered'() {
     const input = new Input({ source: new BufferSource(await read('tiny_hevc.mp4')), formats: ALL_FORMATS });
     const track = await input.getPrimaryVideoTrack();
-    await registerHevcDecoder();
+    await registerHevcDecoder({ backend: 'gpu' });
     const widths = [];
     for await (const sample of new VideoSampleSink(track).samples()) {
       widths.push(sample.codedWidth);

@@ -179,7 +179,7 @@ describe.each(['tarball', 'git'])('from a %s', (kind) => {
         site.routes.set('/raw.bin', join(GOLDENS, name));
         const code = snippet(/frame\.draw/)
           .replace("'shadec'", `'${cdn.url}shadec/dist/browser/${codec}.js'`)
-          .replace('video.mp4', 'raw.bin');
+          .replace("'video.mp4'", kind === 'git' ? "'raw.bin'" : "'raw.bin', { backend: 'gpu' }");
         site.routes.set(
           '/',
           Buffer.from(page(`<canvas></canvas><script type="module">${code}document.title = 'done';</script>`)),

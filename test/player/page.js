@@ -22,7 +22,7 @@ async function until(condition, what, ms = 90_000) {
 /** A new player in place of any other, as the global `video`. Its events are logged in `events`. */
 function mount(attributes, width = 256, height = 128, controls = false) {
   const video = document.createElement('shadec-video');
-  for (const [name, value] of Object.entries({ width, height, slot: 'media', ...attributes }))
+  for (const [name, value] of Object.entries({ width, height, slot: 'media', ...globalThis.defaults, ...attributes }))
     video.setAttribute(name, value);
   video.style.display = 'block';
   globalThis.events = [];

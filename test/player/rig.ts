@@ -24,6 +24,8 @@ export function usePlayer(name, { isolated = false, webgpu = true } = {}) {
     rig.browser = await launch(name, webgpu);
     rig.page = await rig.browser.newPage();
     rig.page.on('pageerror', (error) => errors.push(`${error}`));
+    // Left to itself, the player would pass over Chromium's SwiftShader.
+    if (webgpu) await rig.page.evaluateOnNewDocument("globalThis.defaults = { decoder: 'gpu' }");
     await rig.page.goto(rig.server.url);
   });
   afterEach(() => expect(errors.splice(0)).toEqual([]));

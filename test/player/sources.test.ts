@@ -139,6 +139,28 @@ describe.runIf(findBrowser('chromium')).each(SETUPS)('%j', (setup) => {
     expect(result).toEqual([expect.arrayContaining([code]), null, true]);
   });
 
+  test.runIf(setup.webgpu && process.platform === 'linux')(
+    'the player asks for the adapter of its power-preference, and passes over SwiftShader',
+    async () => {
+      await run((src) => once(mount({ src, decoder: 'cpu' }), 'canplay'), CLIP);
+      const inWorkers = (script) =>
+        Promise.all(rig.page.workers().map((worker) => worker.evaluate(script).catch(() => {})));
+      await inWorkers(() => {
+        const { requestAdapter } = GPU.prototype;
+        GPU.prototype.requestAdapter = function (options) {
+          globalThis.asked = options.powerPreference;
+          return requestAdapter.call(this, options);
+        };
+      });
+      const result = await run(async (src) => {
+        await once(mount({ src, decoder: 'auto', 'power-preference': 'low-power' }), 'canplay');
+        return [video.path, video.powerPreference, notices.map(({ message }) => message)];
+      }, CLIP);
+      expect(result).toEqual(['cpu', 'low-power', expect.arrayContaining([expect.stringContaining('SwiftShader')])]);
+      expect(await inWorkers(() => globalThis.asked)).toContain('low-power');
+    },
+  );
+
   if (setup.webgpu && !THOROUGH) return;
   test("the browser's decoder is used, and when it fails Shadec takes over at the same place", async () => {
     const { routes } = rig.server;
@@ -154,7 +176,7 @@ describe.runIf(findBrowser('chromium')).each(SETUPS)('%j', (setup) => {
     );
     const result = await run(async (src) => {
       Object.assign(configuration, { playerWorkerUrl: '/claiming.js', workerUrl: '/worker.js' });
-      await once(mount({ src, muted: '', projection: 'equirectangular' }), 'canplay');
+      await once(mount({ src, decoder: 'auto', muted: '', projection: 'equirectangular' }), 'canplay');
       const first = video.path;
       const frames = logFrames();
       await video.play();

@@ -1,3 +1,4 @@
+import type { Decoder } from '../../decoder/decoder.js';
 import type { Frame } from '../../decoder/frame.js';
 import type { DrawOptions, Look } from '../../present/options.js';
 import type { Path } from '../protocol.js';
@@ -18,7 +19,11 @@ export interface Picture {
 }
 
 /** `shift` is added to the frames' times. */
-export async function* picturesOf(frames: AsyncIterable<Frame>, shift: number): AsyncGenerator<Picture> {
+export async function* picturesOf(
+  frames: AsyncIterable<Frame>,
+  decoder: Decoder,
+  shift: number,
+): AsyncGenerator<Picture> {
   for await (const frame of frames) {
     const { timestamp, duration, width, height, temporalId, damaged } = frame;
     yield {
@@ -26,7 +31,7 @@ export async function* picturesOf(frames: AsyncIterable<Frame>, shift: number): 
       duration,
       look: frame,
       area: width * height,
-      path: frame.device ? 'webgpu' : 'cpu',
+      path: decoder.backend?.kind === 'gpu' ? 'webgpu' : 'cpu',
       temporalId,
       damaged,
       draw: (canvas, options) => frame.draw(canvas, options),

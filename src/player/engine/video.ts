@@ -24,11 +24,13 @@ export class VideoSource {
   readonly queue: LiveQueue | undefined;
   private native: Promise<VideoDecoderConfig | undefined> | undefined;
 
-  constructor(media: Media, { decoder, strict, limits, workerUrl, maxLatency }: PlayerSettings, events: VideoEvents) {
+  constructor(media: Media, settings: PlayerSettings, events: VideoEvents) {
+    const { decoder, powerPreference, strict, limits, workerUrl, maxLatency } = settings;
     this.renditions = new Renditions(media);
     this.native = decoder === 'auto' ? nativeConfig(this.renditions.current) : undefined;
     this.decoder = new Decoder({
       backend: decoder === 'gpu' || decoder === 'cpu' ? decoder : 'auto',
+      powerPreference,
       strict,
       limits,
       workerUrl,
@@ -47,7 +49,7 @@ export class VideoSource {
     // A raw stream's frames are counted from where decoding starts.
     const shift = track.bytes ? (queue?.start ?? 0) : 0;
     const packets: AsyncIterable<Packet> = queue?.packets(signal) ?? renditions.packets(start);
-    if (!config) return yield* picturesOf(decoder.decode(packets, { signal, hints: track }), shift);
+    if (!config) return yield* picturesOf(decoder.decode(packets, { signal, hints: track }), decoder, shift);
     try {
       yield* nativePictures(packets, config, track, signal);
     } catch (error) {
