@@ -45,10 +45,9 @@ fn angles_of(b: Intra::Fields) -> i32 {
   return (tables[table::HEVC_ANGLES + mode] << 16) | (tables[table::HEVC_INVERSE_ANGLES + mode] & 0xffff);
 }
 
-// ref[k]: the main side, and before the corner the projection of the other.
+// ref[k]. With a negative angle, the line holds the projection of the other side before the corner.
 fn main_references(seat: Seat, line: Line, k: vec4i, chroma: bool) -> vec4i {
-  let t = select(k, -shift_down(k * ((seat.derived << 16) >> 16) + 128, 8), k < vec4i());
-  return references_at(line, select(-t, t, seat.block.mode >= HevcMode::Diagonal), chroma);
+  return references_at(line, select(-k, k, seat.block.mode >= HevcMode::Diagonal), chroma);
 }
 
 // `u` runs along the main reference, and `v` away from it.
@@ -93,7 +92,7 @@ fn reconstruct_group(plan: IntraPlan::Fields, lane: i32, chroma: bool) {
     let available = available_of(seat.block);
     let line = reference_line(seat, available);
     if seat.taken {
-      load_references(seat, available, line, chroma);
+      load_references(seat, available, line, (seat.derived << 16) >> 16, chroma);
       sum_for_dc(seat, available, chroma);
     }
     workgroupBarrier();

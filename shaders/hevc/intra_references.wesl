@@ -5,7 +5,7 @@ import package::common::intra_line::{Line, line_of, set_reference};
 import package::common::intra_region::neighbour_at;
 import package::common::plane_format::depth_of;
 import package::common::profile::CHROMA_420;
-import package::work::{Intra, IntraSide};
+import package::work::{HevcMode, Intra, IntraSide};
 
 struct Available {
   // The first and the last position on the line that may be read.
@@ -44,8 +44,16 @@ fn substituted(b: Intra::Fields, a: Available, position: i32, chroma: bool) -> u
   return neighbour_at(b, b.x - 1 + max(t, 0), b.y - 1 + max(-t, 0), chroma);
 }
 
-// The halves of a Cb-Cr pair have room for the sums of the filters.
-fn load_references(seat: Seat, a: Available, line: Line, chroma: bool) {
+// 8.4.4.2.6: the position that stands for position t where a negative angle reaches past the corner.
+fn projected(b: Intra::Fields, t: i32, inverse_angle: i32) -> i32 {
+  let vertical = b.mode >= HevcMode::Diagonal;
+  let beyond = select(t, -t, vertical);
+  let source = (128 - beyond * inverse_angle) >> 8;
+  return select(t, select(source, -source, vertical), beyond > 0 && inverse_angle < 0);
+}
+
+// `inverse_angle` is 0 unless the angle is negative. The halves of a Cb-Cr pair have room for the sums of the filters.
+fn load_references(seat: Seat, a: Available, line: Line, inverse_angle: i32, chroma: bool) {
   let b = seat.block;
   let reach = 2i << u32(b.logWidth);
   var bilinear = false;
@@ -55,7 +63,8 @@ fn load_references(seat: Seat, a: Available, line: Line, chroma: bool) {
     let middles = vec2i(vec2u(substituted(b, a, -32, false), substituted(b, a, 32, false)));
     bilinear = all(abs(anchors.xz + anchors.y - 2 * middles) < vec2i(1i << u32(params.bitDepth - 5)));
   }
-  for (var t = line.ends.x + seat.lane; t <= line.ends.y; t += seat.lanes) {
+  for (var entry = line.ends.x + seat.lane; entry <= line.ends.y; entry += seat.lanes) {
+    let t = clamp(projected(b, entry, inverse_angle), line.ends.x, line.ends.y);
     var value = substituted(b, a, t, chroma);
     if bilinear {
       value = u32(((64 - abs(t)) * anchors.y + abs(t) * select(anchors.x, anchors.z, t > 0) + 32) >> 6);
@@ -63,7 +72,7 @@ fn load_references(seat: Seat, a: Available, line: Line, chroma: bool) {
       let sum = substituted(b, a, t - 1, chroma) + 2 * value + substituted(b, a, t + 1, chroma);
       value = ((sum + select(2u, 0x20002u, chroma)) >> 2) & 0x3fff3fff;
     }
-    set_reference(line, t, value);
+    set_reference(line, entry, value);
   }
 }
 

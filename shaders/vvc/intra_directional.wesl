@@ -12,12 +12,15 @@ import package::work::tables as table;
 // The sum that DC averages, for each block of the group, so that none needs resetting. Those of Cr follow the rest.
 var<workgroup> dc_sums: array<atomic<u32>, 64>;
 
-// fC of 8.4.5.2.13.
-var<workgroup> cubic_filters: array<vec4i, 32>;
+// fC of 8.4.5.2.13 and then fG, with a byte for each tap.
+var<workgroup> luma_filters: array<i32, 64>;
 
 fn keep_filters(lane: i32) {
-  if lane < 32 {
-    cubic_filters[lane] = chroma_filters[lane];
+  let half = (lane & 31) >> 1;
+  let taps = select(chroma_filters[lane & 31], vec4i(16 - half, 32 - half, 16 + half, half), lane >= 32);
+  let bytes = (taps & vec4i(255)) << vec4u(0, 8, 16, 24);
+  if lane < 64 {
+    luma_filters[lane] = bytes.x | bytes.y | bytes.z | bytes.w;
   }
 }
 
@@ -123,40 +126,14 @@ fn predict_planar_or_dc(seat: Seat, line: Line, d: Direction, q: Quad, chroma: b
   return values + shift_down(pull + 32, 6);
 }
 
-// ref[k] of 8.4.5.2.13: the main side, and before the corner the projection of the other.
-fn main_references(b: Intra::Fields, line: Line, d: Direction, k: vec4i, chroma: bool) -> vec4i {
-  let vertical = b.mode >= IntraMode::Diagonal;
-  let across = 1i << u32(select(b.logWidth, b.logHeight, vertical));
-  let t = select(k, -min(shift_down(256 - k * d.inverse_angle, 9), vec4i(across)), k < vec4i());
-  return references_at(line, select(-t, t, vertical), chroma);
+// ref[k] of 8.4.5.2.13. With a negative angle, the line holds the projection of the other side before the corner.
+fn main_references(b: Intra::Fields, line: Line, k: vec4i, chroma: bool) -> vec4i {
+  return references_at(line, select(-k, k, b.mode >= IntraMode::Diagonal), chroma);
 }
 
-fn interpolate_luma(b: Intra::Fields, line: Line, d: Direction, k: vec4i, fraction: vec4i) -> vec4i {
-  let p0 = main_references(b, line, d, k, false);
-  var p1: vec4i;
-  var p2: vec4i;
-  var p3: vec4i;
-  if b.mode >= IntraMode::Diagonal {
-    // The four samples lie along the reference, so their taps overlap.
-    let next = main_references(b, line, d, k + 4, false);
-    p1 = vec4i(p0.yzw, next.x);
-    p2 = vec4i(p0.zw, next.xy);
-    p3 = vec4i(p0.w, next.xyz);
-  } else {
-    p1 = main_references(b, line, d, k + 1, false);
-    p2 = main_references(b, line, d, k + 2, false);
-    p3 = main_references(b, line, d, k + 3, false);
-  }
-  if d.gaussian {
-    return shift_down(16 * (p0 + 2 * p1 + p2) + shift_down(fraction, 1) * (p2 + p3 - p0 - p1) + 32, 6);
-  }
-  let sums = vec4i(
-    dot(cubic_filters[fraction.x], vec4i(p0.x, p1.x, p2.x, p3.x)),
-    dot(cubic_filters[fraction.y], vec4i(p0.y, p1.y, p2.y, p3.y)),
-    dot(cubic_filters[fraction.z], vec4i(p0.z, p1.z, p2.z, p3.z)),
-    dot(cubic_filters[fraction.w], vec4i(p0.w, p1.w, p2.w, p3.w)),
-  );
-  return clip_samples(shift_down(sums + 32, 6));
+fn interpolate_luma(b: Intra::Fields, line: Line, d: Direction, k: i32, fraction: i32) -> i32 {
+  let taps = (vec4i(luma_filters[fraction + 32 * i32(d.gaussian)]) << vec4u(24, 16, 8, 0)) >> vec4u(24);
+  return dot(taps, main_references(b, line, k + vec4i(0, 1, 2, 3), false));
 }
 
 // 8.4.5.2.13 and 8.4.5.2.15. `u` runs along the main reference, and `v` away from it.
@@ -169,12 +146,18 @@ fn predict_angular(b: Intra::Fields, line: Line, d: Direction, q: Quad, chroma: 
   let k = u + b.refLine + shift_down(position, 5);
   var values: vec4i;
   if chroma || (d.angle & 31) == 0 {
-    values = main_references(b, line, d, k + 1, chroma);
+    values = main_references(b, line, k + 1, chroma);
     if chroma {
-      values += shift_down(fraction * (main_references(b, line, d, k + 2, chroma) - values) + 16, 5);
+      values += shift_down(fraction * (main_references(b, line, k + 2, chroma) - values) + 16, 5);
     }
   } else {
-    values = interpolate_luma(b, line, d, k, fraction);
+    let sums = vec4i(
+      interpolate_luma(b, line, d, k.x, fraction.x),
+      interpolate_luma(b, line, d, k.y, fraction.y),
+      interpolate_luma(b, line, d, k.z, fraction.z),
+      interpolate_luma(b, line, d, k.w, fraction.w),
+    );
+    values = clip_samples(shift_down(sums + 32, 6));
   }
   if d.pdpc_scale < 0 || u.x >= (3i << u32(d.pdpc_scale)) {
     return values;

@@ -4,7 +4,7 @@ import package::common::intra_block::{Quad, unpack_quad};
 import package::common::intra_group::Seat;
 import package::common::intra_line::{Line, line_of, set_reference};
 import package::common::intra_region::{neighbour_at, stored_sample};
-import package::work::Intra;
+import package::work::{Intra, IntraMode};
 
 // Each side has up to two samples of the corner, those that are available and read, and a repeat of the last.
 fn reference_line(seat: Seat) -> Line {
@@ -24,15 +24,25 @@ fn substituted(b: Intra::Fields, t: i32, chroma: bool) -> u32 {
   return neighbour_at(b, b.x - outside + max(nearest, 0), b.y - outside + max(-nearest, 0), chroma);
 }
 
-// With `smoothed`, also 8.4.5.2.10, which leaves the samples at twice the block's sides alone.
-fn load_references(seat: Seat, line: Line, smoothed: bool, chroma: bool) {
+// 8.4.5.2.13: the position that stands for position t where a negative angle reaches past the corner.
+fn projected(b: Intra::Fields, t: i32, inverse_angle: i32) -> i32 {
+  let vertical = b.mode >= IntraMode::Diagonal;
+  let beyond = select(t, -t, vertical);
+  let source = min((beyond * inverse_angle + 256) >> 9, 1i << u32(select(b.logWidth, b.logHeight, vertical)));
+  return select(t, select(source, -source, vertical), beyond > 0 && inverse_angle > 0);
+}
+
+// With `smoothed`, also 8.4.5.2.10, which leaves the samples at twice the block's sides alone. `inverse_angle` is 0
+// unless the angle is negative. Such a block has no PDPC, and so reads the other side only through its projection.
+fn load_references(seat: Seat, line: Line, smoothed: bool, inverse_angle: i32, chroma: bool) {
   let b = seat.block;
-  for (var t = line.ends.x + seat.lane; t <= line.ends.y; t += seat.lanes) {
+  for (var entry = line.ends.x + seat.lane; entry <= line.ends.y; entry += seat.lanes) {
+    let t = projected(b, entry, inverse_angle);
     var value = substituted(b, t, chroma);
     if !chroma && smoothed && -t < (2i << u32(b.logHeight)) && t < (2i << u32(b.logWidth)) {
       value = (substituted(b, t - 1, chroma) + 2 * value + substituted(b, t + 1, chroma) + 2) >> 2;
     }
-    set_reference(line, t, value);
+    set_reference(line, entry, value);
   }
 }
 

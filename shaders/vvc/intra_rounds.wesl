@@ -81,7 +81,8 @@ fn reconstruct_group(plan: IntraPlan::Fields, lane: i32, chroma: bool) {
         pick_neighbour(seat);
       }
     } else if seat.taken && b.kind != IntraKind::Ibc {
-      load_references(seat, line, unpack_direction(seat.derived).smoothed, chroma);
+      let direction = unpack_direction(seat.derived);
+      load_references(seat, line, direction.smoothed, select(0, direction.inverse_angle, direction.angle < 0), chroma);
       sum_for_dc(seat, chroma);
     }
     workgroupBarrier();
