@@ -49,10 +49,10 @@ fn tc_of(qp: i32, strength: i32, offset_div2: i32) -> i32 {
   return ((tc << u32(params.bitDepth)) + 512) >> 10;
 }
 
-fn within(value: vec4i, centre: vec4i, limit: vec4i) -> vec4i {
+fn within(value: vec2i, centre: vec2i, limit: vec2i) -> vec2i {
   return clamp(value, centre - limit, centre + limit);
 }
 
-fn clip_samples(values: vec4i) -> vec4i {
-  return clamp(values, vec4i(0), vec4i((1 << u32(params.bitDepth)) - 1));
+fn clip_samples(values: vec2i) -> vec2i {
+  return clamp(values, vec2i(0), vec2i((1 << u32(params.bitDepth)) - 1));
 }

@@ -1,11 +1,7 @@
 // VVC 8.8.3.6.7, HEVC 8.7.2.5.7: the luma filters that change at most three samples, and their decisions.
-import package::common::bindings::params;
+import package::common::deblock_edges::{clip_samples, within};
 import package::common::deblock_queue::{Edge, Measures};
 import package::common::deblock_sides::{outer_line, Place, Side, store_pair};
-
-fn within_pair(value: vec2i, centre: vec2i, limit: vec2i) -> vec2i {
-  return clamp(value, centre - limit, centre + limit);
-}
 
 fn curvature(side: Side, half: u32) -> i32 {
   return abs(outer_line(side.s0 - 2 * side.s1 + side.s2, half));
@@ -28,18 +24,17 @@ fn measure_line(p: Side, q: Side, edge: Edge, half: u32) -> Measures {
 // With dE equal to 2.
 fn filter_strong(place: Place, side: Side, other: Side, limits: vec3i) {
   let sum = side.s1 + side.s0 + other.s0;
-  let first = within_pair((side.s2 + 2 * sum + other.s1 + 4) >> vec2u(3), side.s0, limits.xx);
-  store_pair(place, 0, first, within_pair((side.s2 + sum + 2) >> vec2u(2), side.s1, limits.yy));
-  store_pair(place, 1, within_pair((2 * side.s3 + 3 * side.s2 + sum + 4) >> vec2u(3), side.s2, limits.zz), side.s3);
+  let first = within((side.s2 + 2 * sum + other.s1 + 4) >> vec2u(3), side.s0, limits.xx);
+  store_pair(place, 0, first, within((side.s2 + sum + 2) >> vec2u(2), side.s1, limits.yy));
+  store_pair(place, 1, within((2 * side.s3 + 3 * side.s2 + sum + 4) >> vec2u(3), side.s2, limits.zz), side.s3);
 }
 
 // With dE equal to 1. `tc` is 0 for a line that is left alone.
 fn filter_weak(place: Place, side: Side, bends: i32, delta: vec2i, beta: i32, tc: vec2i) {
   let two = side.reach > 1 && bends < ((beta + (beta >> 1)) >> 3);
   let second = (((side.s2 + side.s0 + 1) >> vec2u(1)) - side.s1 + delta) >> vec2u(1);
-  let moved = vec4i(side.s0 + delta, side.s1 + within_pair(second, vec2i(0), select(vec2i(0), tc >> vec2u(1), two)));
-  let clipped = clamp(moved, vec4i(0), vec4i((1 << u32(params.bitDepth)) - 1));
-  store_pair(place, 0, clipped.xy, clipped.zw);
+  let moved = side.s1 + within(second, vec2i(0), select(vec2i(0), tc >> vec2u(1), two));
+  store_pair(place, 0, clip_samples(side.s0 + delta), clip_samples(moved));
 }
 
 // `limits` says how far the strong filter may move each sample, from the edge outwards.

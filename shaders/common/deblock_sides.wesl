@@ -11,11 +11,14 @@ struct Side {
   s1: vec2i,
   s2: vec2i,
   s3: vec2i,
-  s4: vec2i,
-  s5: vec2i,
-  s6: vec2i,
-  s7: vec2i,
+  // Only the long filters need the next four. They stay packed, a word for each, which saves eight registers.
+  far: vec4u,
   reach: i32,
+}
+
+fn far_sample(side: Side, index: i32) -> vec2i {
+  let word = side.far[index - 4];
+  return vec2i(vec2u(word & 0xffff, word >> 16));
 }
 
 // Where a side's samples are. They move two at a time across the edge, which is two words in either direction. The
@@ -74,11 +77,12 @@ fn load_pairs(place: Place, first: i32) -> Pairs {
 
 fn load_side(place: Place, reach: i32) -> Side {
   let a = load_pairs(place, 0);
-  var b: Pairs;
+  var far = vec4u();
   if reach > 3 {
-    b = load_pairs(place, 2);
+    let b = load_pairs(place, 2);
+    far = vec4u(vec4i(b.near.xz, b.far.xz) | (vec4i(b.near.yw, b.far.yw) << vec4u(16)));
   }
-  return Side(a.near.xy, a.near.zw, a.far.xy, a.far.zw, b.near.xy, b.near.zw, b.far.xy, b.far.zw, reach);
+  return Side(a.near.xy, a.near.zw, a.far.xy, a.far.zw, far, reach);
 }
 
 // Of an invocation's two lines, the decisions look at the one that is the first or the last of the edge.

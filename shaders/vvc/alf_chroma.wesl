@@ -8,79 +8,88 @@ import package::common::filter_rows::{block_corner, quad_values, Row, shifted};
 import package::common::plane_format::{quad_at, subsampling, tile_size};
 import package::vvc::alf_cross::{correction_from_plane, correction_values};
 import package::vvc::alf_patch::{Block, block_of, line_boundary, load_patch, load_row, own_quad, reach_at};
-import package::vvc::alf_sums::{
-  add_clipped, add_filtered, add_product, clipped_differences, load_tap_pair, store_row, Sum
-};
+import package::vvc::alf_sums::{add_clipped, add_clipped_tap, add_filtered, load_tap_pair, store_row, Sum};
 import package::work::Fold;
 
 // Adds a tap's share: from `dx` samples to the right in `below`, and as far to the left in `above`.
-fn add_tap(sum: Sum, taps: vec4f, above: Row, below: Row, dx: i32, centre: vec4f) -> Sum {
-  return add_product(sum, taps.xyxy, clipped_differences(shifted(below, 2 * dx), shifted(above, -2 * dx), centre, taps.zwzw));
+fn add_tap(sum: Sum, taps: vec2u, above: Row, below: Row, dx: i32, centre: vec4f) -> Sum {
+  return add_clipped_tap(sum, taps.xyxy, shifted(below, 2 * dx), shifted(above, -2 * dx), centre);
 }
 
-// What CC-ALF adds to a block's rows. A loop takes them from the front, so that no index is dynamic.
-struct Corrections {
-  upper: vec4u,
-  lower: vec4u,
+// The six taps of Cb and Cr.
+struct Filter {
+  tap0: vec2u,
+  tap1: vec2u,
+  tap2: vec2u,
+  tap3: vec2u,
+  tap4: vec2u,
+  tap5: vec2u,
 }
 
-fn rolled(rows: Corrections, last: vec2u) -> Corrections {
-  return Corrections(vec4u(rows.upper.zw, rows.lower.xy), vec4u(rows.lower.zw, last));
+fn load_filter(named: vec2i) -> Filter {
+  return Filter(
+    load_tap_pair(named, 0),
+    load_tap_pair(named, 1),
+    load_tap_pair(named, 2),
+    load_tap_pair(named, 3),
+    load_tap_pair(named, 4),
+    load_tap_pair(named, 5),
+  );
 }
 
-fn corrections_of(corner: vec2i, named: vec2i, closed: i32) -> Corrections {
-  if is_folded(Fold::CrossComponent) {
-    return Corrections(cross_corrections[cell_index(corner)], cross_corrections[cell_index(corner + vec2i(0, 4))]);
-  }
-  var rows: Corrections;
-  for (var y = 0; y < 4; y++) {
-    rows = rolled(rows, correction_from_plane(corner, named, y, closed, line_boundary(corner.y)));
-  }
-  return rows;
+fn filter_row(block: Block, taps: Filter, y: i32, reach: i32) -> vec4i {
+  let row = load_row(block, y, true);
+  let centre = vec4f(quad_values(row.middle));
+  var sum = add_tap(Sum(), taps.tap4, row, row, 2, centre);
+  sum = add_tap(sum, taps.tap5, row, row, 1, centre);
+  let above = load_row(block, y - min(reach, 1), true);
+  let below = load_row(block, y + min(reach, 1), true);
+  sum = add_tap(sum, taps.tap1, above, below, 1, centre);
+  sum = add_tap(sum, taps.tap2, above, below, 0, centre);
+  sum = add_tap(sum, taps.tap3, above, below, -1, centre);
+  let far = min(reach, 2);
+  sum = add_tap(sum, taps.tap0, load_row(block, y - far, true), load_row(block, y + far, true), 0, centre);
+  return add_filtered(vec4i(centre), sum, reach);
 }
 
-fn filter_block(block: Block, texel: vec2i, named: vec2i, boundary: i32, corrections: Corrections) {
-  let tap0 = load_tap_pair(named, 0);
-  let tap1 = load_tap_pair(named, 1);
-  let tap2 = load_tap_pair(named, 2);
-  let tap3 = load_tap_pair(named, 3);
-  let tap4 = load_tap_pair(named, 4);
-  let tap5 = load_tap_pair(named, 5);
-  var rest = corrections;
-  for (var y = 0; y < 4; y++) {
-    let reach = reach_at(y, boundary);
-    let row = load_row(block, y, true);
-    let centre = vec4f(quad_values(row.middle));
-    var sum = add_tap(Sum(), tap4, row, row, 2, centre);
-    sum = add_tap(sum, tap5, row, row, 1, centre);
-    let above = load_row(block, y - min(reach, 1), true);
-    let below = load_row(block, y + min(reach, 1), true);
-    sum = add_tap(sum, tap1, above, below, 1, centre);
-    sum = add_tap(sum, tap2, above, below, 0, centre);
-    sum = add_tap(sum, tap3, above, below, -1, centre);
-    sum = add_tap(sum, tap0, load_row(block, y - min(reach, 2), true), load_row(block, y + min(reach, 2), true), 0, centre);
-    store_row(texel, y, add_clipped(add_filtered(vec4i(centre), sum, reach), correction_values(rest.upper.xy)));
-    rest = rolled(rest, vec2u());
+// What CC-ALF adds to each row of each invocation's block. Waiting here, it leaves the registers to the filter.
+var<workgroup> corrections: array<vec2u, 4 * LANES>;
+
+fn keep_corrections(corner: vec2i, named: vec2i, closed: i32, index: u32) {
+  for (var y = 0u; y < 4; y++) {
+    if is_folded(Fold::CrossComponent) {
+      let cell = cross_corrections[cell_index(corner + vec2i(0, 2 * i32(y)))];
+      corrections[y * LANES + index] = select(cell.xy, cell.zw, (y & 1) != 0);
+    } else {
+      corrections[y * LANES + index] = correction_from_plane(corner, named, i32(y), closed, line_boundary(corner.y));
+    }
   }
 }
 
 fn finish_block(corner: vec2i, lane: vec3u) {
-  let texel = quad_at(corner, 1);
   let ctu = ctu_at(corner);
   let block = block_of(lane, closed_around(corner, corner + tile_size(1), ctu.closed));
-  var corrections: Corrections;
-  if (ctu.crossCb | ctu.crossCr) != 0 {
-    corrections = corrections_of(corner, vec2i(ctu.crossCb, ctu.crossCr), block.closed);
+  let index = 8 * lane.y + lane.x;
+  let corrects = (ctu.crossCb | ctu.crossCr) != 0;
+  if corrects {
+    keep_corrections(corner, vec2i(ctu.crossCb, ctu.crossCr), block.closed, index);
   }
-  if (ctu.alfCb | ctu.alfCr) != 0 {
-    // Chroma's boundary is two of its own rows above the CTU's end.
-    let boundary = ((line_boundary(corner.y) + 4) >> subsampling(1).y) - 2;
-    filter_block(block, texel, vec2i(ctu.alfCb, ctu.alfCr), boundary, corrections);
-    return;
+  let filters = (ctu.alfCb | ctu.alfCr) != 0;
+  var taps: Filter;
+  if filters {
+    taps = load_filter(vec2i(ctu.alfCb, ctu.alfCr));
   }
+  // Chroma's boundary is two of its own rows above the CTU's end.
+  let boundary = ((line_boundary(corner.y) + 4) >> subsampling(1).y) - 2;
   for (var y = 0; y < 4; y++) {
-    store_row(texel, y, add_clipped(quad_values(own_quad(block, y)), correction_values(corrections.upper.xy)));
-    corrections = rolled(corrections, vec2u());
+    var values = quad_values(own_quad(block, y));
+    if filters {
+      values = filter_row(block, taps, y, reach_at(y, boundary));
+    }
+    if corrects {
+      values = add_clipped(values, correction_values(corrections[u32(y) * LANES + index]));
+    }
+    store_row(quad_at(corner, 1), y, values);
   }
 }
 

@@ -48,16 +48,13 @@ fn classify(sums: vec4i, short: bool) -> vec2i {
 
 // The gradients are those of the block and two samples all round it, but for the rows beyond the line-buffer boundary.
 fn classify_block(block: Block, boundary: i32) -> vec2i {
-  let top = select(-2, 0, boundary == 0);
-  var above = load_row(block, top - 1, false);
-  var upper = load_row(block, top, false);
   var sums = vec4f();
-  for (var y = top; y < select(6, 4, boundary == 4); y += 2) {
+  for (var y = select(-2, 0, boundary == 0); y < select(6, 4, boundary == 4); y += 2) {
+    // Two of these were loaded by the last turn too, but keeping them would take twelve registers.
+    let upper = load_row(block, y, false);
     let lower = load_row(block, y + 1, false);
-    let below = load_row(block, y + 2, false);
-    sums += row_gradients(above, upper, lower, -2) + row_gradients(upper, lower, below, -1);
-    above = lower;
-    upper = below;
+    sums += row_gradients(load_row(block, y - 1, false), upper, lower, -2);
+    sums += row_gradients(upper, lower, load_row(block, y + 2, false), -1);
   }
   return classify(vec4i(sums), boundary == 0 || boundary == 4);
 }

@@ -8,11 +8,11 @@ import package::common::filter_rows::{block_corner, quad_values, Row, shifted};
 import package::vvc::alf_classes::classify_block;
 import package::vvc::alf_cross::correction_from_patch;
 import package::vvc::alf_patch::{Block, block_of, line_boundary, load_patch, load_row, own_quad, reach_at};
-import package::vvc::alf_sums::{add_filtered, add_product, clipped_differences, load_tap, store_row, Sum};
+import package::vvc::alf_sums::{add_clipped_tap, add_filtered, load_tap, store_row, Sum};
 import package::work::{Around, Fold};
 
 // idx[i], with a digit for each transposeIdx from the right.
-fn transposed_tap(named: i32, transposition: i32, indices: i32) -> vec2f {
+fn transposed_tap(named: i32, transposition: i32, indices: i32) -> u32 {
   return load_tap(named, (indices >> u32(4 * transposition)) & 15);
 }
 
@@ -27,8 +27,8 @@ fn rows_at(block: Block, y: i32, distance: i32) -> Mirrored {
 }
 
 // Adds a tap's share: from `dx` to the right in the lower row, and as far to the left in the upper one.
-fn add_tap(sum: Sum, tap: vec2f, rows: Mirrored, dx: i32, centre: vec4f) -> Sum {
-  return add_product(sum, tap.xxxx, clipped_differences(shifted(rows.below, dx), shifted(rows.above, -dx), centre, tap.yyyy));
+fn add_tap(sum: Sum, tap: u32, rows: Mirrored, dx: i32, centre: vec4f) -> Sum {
+  return add_clipped_tap(sum, vec4u(tap), shifted(rows.below, dx), shifted(rows.above, -dx), centre);
 }
 
 fn filter_block(block: Block, texel: vec2i, filter_set: i32, boundary: i32) {

@@ -12,17 +12,21 @@ struct Sum {
   deep: vec4i,
 }
 
-// A tap's coefficient, and the bound of its differences. `named` is the filter as a `Ctu` names it, and not 0.
-fn load_tap(named: i32, index: i32) -> vec2f {
+// A tap's coefficient and the bound of its differences. As f32 neither has more than eight significant bits, so their
+// upper halves say all, and a filter takes one register a tap. `named` is the filter as a `Ctu` names it, and not 0.
+fn load_tap(named: i32, index: i32) -> u32 {
   let tap = AlfTap::unpack(alf_taps[(named - 1) * AlfTable::Taps + index]);
-  return vec2f(vec2i(tap.coefficient, 1 << u32(params.bitDepth - tap.clipShift)));
+  let bits = bitcast<vec2u>(vec2f(vec2i(tap.coefficient, 1 << u32(params.bitDepth - tap.clipShift))));
+  return bits.x | (bits.y >> 16);
 }
 
-// The coefficients for Cb and Cr, and then their bounds. A component without a filter gets the coefficient 0.
-fn load_tap_pair(named: vec2i, index: i32) -> vec4f {
-  let cb = load_tap(max(named.x, 1), index);
-  let cr = load_tap(max(named.y, 1), index);
-  return vec4f(select(vec2f(cb.x, cr.x), vec2f(), named == vec2i()), cb.y, cr.y);
+// The taps of Cb and Cr. A component without a filter gets the coefficient 0.
+fn load_tap_pair(named: vec2i, index: i32) -> vec2u {
+  return select(vec2u(load_tap(max(named.x, 1), index), load_tap(max(named.y, 1), index)), vec2u(), named == vec2i());
+}
+
+fn coefficients_of(taps: vec4u) -> vec4f {
+  return bitcast<vec4f>(taps & vec4u(0xffff0000));
 }
 
 fn add_product(sum: Sum, coefficients: vec4f, differences: vec4f) -> Sum {
@@ -32,8 +36,11 @@ fn add_product(sum: Sum, coefficients: vec4f, differences: vec4f) -> Sum {
   return Sum(sum.shallow, sum.deep + vec4i(coefficients * differences));
 }
 
-fn clipped_differences(a: vec4i, b: vec4i, centre: vec4f, bound: vec4f) -> vec4f {
-  return clamp(vec4f(a) - centre, -bound, bound) + clamp(vec4f(b) - centre, -bound, bound);
+// Adds the share of a tap, given for each value, from the two samples that it weighs.
+fn add_clipped_tap(sum: Sum, taps: vec4u, a: vec4i, b: vec4i, centre: vec4f) -> Sum {
+  let bound = bitcast<vec4f>(taps << vec4u(16));
+  let differences = clamp(vec4f(a) - centre, -bound, bound) + clamp(vec4f(b) - centre, -bound, bound);
+  return add_product(sum, coefficients_of(taps), differences);
 }
 
 fn round_sum(sum: Sum, shift: u32) -> vec4i {

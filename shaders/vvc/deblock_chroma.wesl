@@ -1,5 +1,5 @@
 // 8.8.3: all vertical chroma edges, or all horizontal ones. An invocation has the two or four lines of one cell's edge.
-// Each vector holds Cb and Cr of one line and then of another: the first and the last, or the two between them.
+// Each vector holds Cb and Cr of one line.
 
 import package::common::bindings::{params, step_range, picture, chroma_cells};
 import package::common::dispatch::LANES;
@@ -7,7 +7,6 @@ import package::common::deblock_edges::{
   before_edge, beta_of, cell_index, clip_samples, edge_slice, is_horizontal, on_border, on_ctu_top, tc_of, within
 };
 import package::common::filter_regions::in_picture;
-import package::common::filter_rows::quad_values;
 import package::common::plane_format::subsampling;
 import package::work::ChromaCell;
 
@@ -16,63 +15,90 @@ fn turned_subsampling() -> vec2u {
   return select(subsampling(1).yx, subsampling(1), is_horizontal());
 }
 
-// `lines` holds the words of q0, and `offset` counts samples from there.
-fn words_at(lines: vec2i, offset: i32) -> vec2i {
-  return lines + offset * select(1, params.chromaStride >> 1, is_horizontal());
+// `line` is the word of q0, and `offset` counts samples from there.
+fn word_at(line: i32, offset: i32) -> i32 {
+  return line + offset * select(1, params.chromaStride >> 1, is_horizontal());
 }
 
-fn load(lines: vec2i, offset: i32) -> vec4i {
-  let at = words_at(lines, offset);
-  return quad_values(vec2u(picture[at.x], picture[at.y]));
+fn load(line: i32, offset: i32) -> vec2i {
+  let word = picture[word_at(line, offset)];
+  return vec2i(vec2u(word & 0xffff, word >> 16));
 }
 
-fn store(lines: vec2i, offset: i32, values: vec4i) {
-  let at = words_at(lines, offset);
-  picture[at.x] = u32(values.x | (values.y << 16));
-  picture[at.y] = u32(values.z | (values.w << 16));
+fn store(line: i32, offset: i32, pair: vec2i) {
+  picture[word_at(line, offset)] = u32(pair.x | (pair.y << 16));
 }
 
-// 8.8.3.6.9 and 8.8.3.6.10. `beta` is 0 where the strong filter is not allowed, and `tc` where no filter is.
-// `kept` says whether P and Q keep their samples.
-fn filter_edge(position: vec2i, beta: vec4i, tc: vec4i, kept: vec2<bool>) {
-  // Above a CTU, p1 stands in for the samples beyond it.
+struct Samples {
+  p3: vec2i,
+  p2: vec2i,
+  p1: vec2i,
+  p0: vec2i,
+  q0: vec2i,
+  q1: vec2i,
+  q2: vec2i,
+  q3: vec2i,
+}
+
+// Above a CTU, `reach_p` is 1, and p1 stands in for the samples beyond it.
+fn load_line(line: i32, reach_p: i32) -> Samples {
+  return Samples(
+    load(line, -1 - reach_p),
+    load(line, -1 - min(2, reach_p)),
+    load(line, -2),
+    load(line, -1),
+    load(line, 0),
+    load(line, 1),
+    load(line, 2),
+    load(line, 3),
+  );
+}
+
+// 8.8.3.6.9
+fn suits_strong(s: Samples, beta: vec2i, tc: vec2i) -> vec2<bool> {
+  return (2 * (abs(s.p0 - 2 * s.p1 + s.p2) + abs(s.q0 - 2 * s.q1 + s.q2)) < (beta >> vec2u(2)))
+    & (abs(s.p0 - s.p3) + abs(s.q0 - s.q3) < (beta >> vec2u(3)))
+    & (abs(s.p0 - s.q0) < ((5 * tc + 1) >> vec2u(1)));
+}
+
+// 8.8.3.6.10
+fn filter_line(line: i32, s: Samples, reach_p: i32, strong: vec2<bool>, tc_p: vec2i, tc_q: vec2i) {
+  let sum_p = s.p3 + s.p2 + s.p1 + s.p0 + s.q0 + 4;
+  let sum_q = s.q3 + s.q2 + s.q1 + s.q0 + s.p0 + 4;
+  let delta = (4 * (s.q0 - s.p0) + s.p1 - s.q1 + 4) >> vec2u(3);
+  let p0 = select(s.p0 + delta, (sum_p + s.p0 + s.q1 + s.q2) >> vec2u(3), strong);
+  let q0 = select(s.q0 - delta, (sum_q + s.q0 + s.p1 + s.p2) >> vec2u(3), strong);
+  store(line, -1, clip_samples(within(p0, s.p0, tc_p)));
+  store(line, 0, clip_samples(within(q0, s.q0, tc_q)));
+  if any(strong) {
+    let limit_q = select(vec2i(), tc_q, strong);
+    store(line, 1, within((sum_q + s.q3 + s.q1 + s.p1) >> vec2u(3), s.q1, limit_q));
+    store(line, 2, within((sum_q + 2 * s.q3 + s.q2) >> vec2u(3), s.q2, limit_q));
+    if reach_p == 3 {
+      let limit_p = select(vec2i(), tc_p, strong);
+      store(line, -2, within((sum_p + s.p3 + s.p1 + s.q1) >> vec2u(3), s.p1, limit_p));
+      store(line, -3, within((sum_p + 2 * s.p3 + s.p2) >> vec2u(3), s.p2, limit_p));
+    }
+  }
+}
+
+// `beta` is 0 where the strong filter is not allowed, and `tc` where no filter is. `kept` says whether P and Q keep
+// their samples.
+fn filter_edge(position: vec2i, beta: vec2i, tc: vec2i, kept: vec2<bool>) {
   let reach_p = select(3, 1, on_ctu_top(position));
-  let tc_p = select(tc, vec4i(), kept.x);
-  let tc_q = select(tc, vec4i(), kept.y);
   let row = params.chromaStride >> 1;
   let start = position >> subsampling(1);
+  let first = start.y * row + start.x;
+  let along = select(row, 1, is_horizontal());
   let last = 3i >> turned_subsampling().x;
-  var strong: vec4<bool>;
-  for (var line = 0; 2 * line < last; line++) {
-    let lines = start.y * row + start.x + vec2i(line, last - line) * select(row, 1, is_horizontal());
-    let p3 = load(lines, -1 - reach_p);
-    let p2 = load(lines, -1 - min(2, reach_p));
-    let p1 = load(lines, -2);
-    let p0 = load(lines, -1);
-    let q0 = load(lines, 0);
-    let q1 = load(lines, 1);
-    let q2 = load(lines, 2);
-    let q3 = load(lines, 3);
-
-    let line_suits = (2 * (abs(p0 - 2 * p1 + p2) + abs(q0 - 2 * q1 + q2)) < (beta >> vec4u(2)))
-      & (abs(p0 - p3) + abs(q0 - q3) < (beta >> vec4u(3)))
-      & (abs(p0 - q0) < ((5 * tc + 1) >> vec4u(1)));
-    strong = select(strong, line_suits & line_suits.zwxy, line == 0);
-    let sum_p = p3 + p2 + p1 + p0 + q0 + 4;
-    let sum_q = q3 + q2 + q1 + q0 + p0 + 4;
-    let delta = (4 * (q0 - p0) + p1 - q1 + 4) >> vec4u(3);
-    store(lines, -1, clip_samples(within(select(p0 + delta, (sum_p + p0 + q1 + q2) >> vec4u(3), strong), p0, tc_p)));
-    store(lines, 0, clip_samples(within(select(q0 - delta, (sum_q + q0 + p1 + p2) >> vec4u(3), strong), q0, tc_q)));
-    if any(strong) {
-      let limit_q = select(vec4i(), tc_q, strong);
-      store(lines, 1, within((sum_q + q3 + q1 + p1) >> vec4u(3), q1, limit_q));
-      store(lines, 2, within((sum_q + 2 * q3 + q2) >> vec4u(3), q2, limit_q));
-      if reach_p == 3 {
-        let limit_p = select(vec4i(), tc_p, strong);
-        store(lines, -2, within((sum_p + p3 + p1 + q1) >> vec4u(3), p1, limit_p));
-        store(lines, -3, within((sum_p + 2 * p3 + p2) >> vec4u(3), p2, limit_p));
-      }
+  // The first line and the last decide for all.
+  var strong = suits_strong(load_line(first + last * along, reach_p), beta, tc);
+  for (var line = 0; line <= last; line++) {
+    let samples = load_line(first + line * along, reach_p);
+    if line == 0 {
+      strong &= suits_strong(samples, beta, tc);
     }
+    filter_line(first + line * along, samples, reach_p, strong, select(tc, vec2i(), kept.x), select(tc, vec2i(), kept.y));
   }
 }
 
@@ -88,7 +114,7 @@ fn deblock_edge(position: vec2i, q: ChromaCell::Fields) {
     let qp = vec2i(p.qpCb + q.qpCb + 1, p.qpCr + q.qpCr + 1) >> vec2u(1);
     let beta = vec2i(beta_of(qp.x, slice.betaCb), beta_of(qp.y, slice.betaCr)) * i32(large);
     let tc = vec2i(tc_of(qp.x, strength, slice.tcCb), tc_of(qp.y, strength, slice.tcCr));
-    filter_edge(position, beta.xyxy, (tc * vec2i(components & 1, components >> 1)).xyxy, vec2(p.palette, q.palette));
+    filter_edge(position, beta, tc * vec2i(components & 1, components >> 1), vec2(p.palette, q.palette));
   }
 }
 

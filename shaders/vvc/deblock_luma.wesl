@@ -93,10 +93,12 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) id: v
       own.suits_long = line_suits_long(p, q, edge, half);
     }
     let measures = join_measures(own, lane);
+    // In this order, and with no `else`, the kernel fits the registers that Intel's GPUs have at SIMD16.
+    if index < count && !measures.suits_long {
+      filter_short(at_p, at_q, p, q, edge, measures, vec3i(3, 2, 1) * edge.tc);
+    }
     if measures.suits_long {
       filter_long(at_p, at_q, p, q, edge);
-    } else if index < count {
-      filter_short(at_p, at_q, p, q, edge, measures, vec3i(3, 2, 1) * edge.tc);
     }
   }
 }
