@@ -9,10 +9,6 @@ fn is_horizontal() -> bool {
   return step_range.option == 1;
 }
 
-fn cell_index(position: vec2i) -> i32 {
-  return (position.y >> 2) * (params.width >> 2) + (position.x >> 2);
-}
-
 // A position on the P side of the edge at `position`.
 fn before_edge(position: vec2i) -> vec2i {
   return position - select(vec2i(4, 0), vec2i(0, 4), is_horizontal());

@@ -1,7 +1,8 @@
 // The two sides of a luma edge: their samples and their motion. An invocation has the first two lines of the edge or the
 // last two, and each vector holds one sample of both.
 import package::common::bindings::{params, picture, motion_cells};
-import package::common::deblock_edges::{before_edge, cell_index, is_horizontal};
+import package::common::cells::cell_index;
+import package::common::deblock_edges::{before_edge, is_horizontal};
 import package::common::luma_mapping::{reads_mapped, unmapped, unmapped_marks};
 import package::work::{CellEdge, LumaCell, MotionCell};
 

@@ -1,8 +1,10 @@
 // Paints the cells of each transform unit with what deblocking needs to know of it. Eight invocations share a unit.
 
 import package::common::bindings::{params, step_range, edge_blocks, luma_cells, chroma_cells};
-import package::common::dispatch::{LANES, item_index};
-import package::work::{CellEdge, ChromaCell, EdgeBlock, LumaCell};
+import package::common::cells::AREA_SIZE;
+import package::common::dispatch::{is_folded, LANES, item_index};
+import package::common::profile::HEVC;
+import package::work::{CellEdge, ChromaCell, EdgeBlock, Fold, LumaCell};
 
 // VVC 8.8.3.3 and 8.8.3.4: the edge of cell `i` of a block that has `count` cells from cell `start` on.
 fn cell_edge(start: i32, i: i32, count: i32, unit_edge: bool, subblocks: bool) -> i32 {
@@ -44,18 +46,26 @@ fn main(
   chroma.qpCb = b.qpCb;
   chroma.qpCr = b.qpCr;
 
+  // A block that is made of whole areas, and has no edges within it, needs only one cell for each.
+  let edges_only = is_folded(Fold::EdgesOnly);
+  let by_area = edges_only && !b.subblocksX && !b.subblocksY && all(((corner | size) & vec2i(AREA_SIZE / 4 - 1)) == vec2i());
+  luma.area = by_area;
+  chroma.area = by_area;
+  let log_step = select(0u, 2u, by_area);
+
   // Rows are counted at their width before SBT shortens them, which spares a division.
-  let log_columns = log_size.x - 2;
-  for (var n = i32(lane & 7); n < (size.y << log_columns); n += 8) {
-    let i = n & ((1 << log_columns) - 1);
-    let j = n >> log_columns;
+  let log_columns = log_size.x - 2 - log_step;
+  for (var n = i32(lane & 7); n < ((size.y >> log_step) << log_columns); n += 8) {
+    let i = (n & ((1 << log_columns) - 1)) << log_step;
+    let j = (n >> log_columns) << log_step;
     let at = (corner.y + j) * (params.width >> 2) + corner.x + i;
     if b.luma && i < size.x {
       luma.left = cell_edge(corner.x, i, size.x, b.cuLeft, b.subblocksX);
       luma.top = cell_edge(corner.y, j, size.y, b.cuTop, b.subblocksY);
       luma_cells[at] = LumaCell::pack(luma);
     }
-    if b.chroma && i < size.x {
+    // HEVC's chroma is deblocked by luma's cells.
+    if b.chroma && i < size.x && !(HEVC && edges_only) {
       chroma.edge = i32(i == 0) + 2 * i32(j == 0);
       chroma_cells[at] = ChromaCell::pack(chroma);
     }

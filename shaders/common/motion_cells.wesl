@@ -1,13 +1,13 @@
 // The unrefined motion of each 4×4 cell, which deblocking compares (8.8.3.5). An invocation writes one cell.
 
-import package::common::bindings::{luma_cells, motion_cells, step_range};
-import package::common::deblock_edges::cell_index;
+import package::common::bindings::{motion_cells, step_range};
+import package::common::cells::{cell_index, luma_cell_at};
 import package::common::dispatch::{is_folded, LANES, item_index};
 import package::common::inter_unit::{
   affine_vector, base_vector, block_size, InterUnit, load_slopes, load_unit, slot_of, tile_corner
 };
 import package::common::weighting::gpm_line;
-import package::work::{CellEdge, Fold, InterKind, LumaCell, MotionCell, Slot};
+import package::work::{CellEdge, Fold, InterKind, MotionCell, Slot};
 
 // Deblocking compares motion across the border of a block, and within it only if its coding unit has sub-block edges.
 // Those lie on a grid of 8, so one cell of that grid tells.
@@ -17,7 +17,7 @@ fn is_beside_edge(unit: InterUnit, corner: vec2i) -> bool {
     return true;
   }
   let on_grid = (unit.origin - unit.offset + 8) & vec2i(~7);
-  return CellEdge::unpack(LumaCell::unpack(luma_cells[cell_index(on_grid)]).left).motion;
+  return CellEdge::unpack(luma_cell_at(on_grid).left).motion;
 }
 
 @compute @workgroup_size(LANES)

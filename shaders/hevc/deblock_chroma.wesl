@@ -1,13 +1,13 @@
 // 8.7.2: all vertical chroma edges, or all horizontal ones. An invocation has four lines of an edge at a time, which
 // lie within one coding unit on either side.
-import package::common::bindings::{luma_cells, params, picture, tables};
-import package::common::deblock_edges::{before_edge, cell_index, edge_slice, is_horizontal, on_border};
+import package::common::bindings::{params, picture, tables};
+import package::common::cells::luma_cell_at;
+import package::common::deblock_edges::{before_edge, edge_slice, is_horizontal, on_border};
 import package::common::deblock_sides::edge_of;
 import package::common::dispatch::LANES;
 import package::common::filter_regions::in_picture;
 import package::common::plane_format::subsampling;
 import package::hevc::deblock_edges::{edge_position, tc_of};
-import package::work::LumaCell;
 import package::work::tables as table;
 
 // 8.6.1
@@ -27,8 +27,8 @@ fn store(at: i32, pair: vec2i) {
 
 // 8.7.2.5.5 and 8.7.2.5.8, for Cb and Cr together.
 fn deblock_edge(start: vec2i, position: vec2i) {
-  let p = LumaCell::unpack(luma_cells[cell_index(before_edge(position))]);
-  let q = LumaCell::unpack(luma_cells[cell_index(position)]);
+  let p = luma_cell_at(before_edge(position));
+  let q = luma_cell_at(position);
   if !edge_of(q).transform || !(p.intra || q.intra) {
     return;
   }

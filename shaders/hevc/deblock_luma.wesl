@@ -1,25 +1,25 @@
 // 8.7.2: all vertical luma edges, or all horizontal ones. An invocation looks at four lines of two edges.
-import package::common::bindings::{luma_cells, params, tables};
-import package::common::deblock_edges::{before_edge, cell_index, edge_slice, on_border};
+import package::common::bindings::{params, tables};
+import package::common::cells::luma_cell_at;
+import package::common::deblock_edges::{before_edge, edge_slice, on_border};
 import package::common::deblock_queue::{close_queue, Edge, enqueue, join_measures, Measures, queued_edge};
 import package::common::deblock_short_filters::{filter_short, measure_line};
 import package::common::deblock_sides::{edge_of, load_side, motion_differs, place_of, Side};
 import package::common::dispatch::LANES;
 import package::common::filter_regions::in_picture;
 import package::hevc::deblock_edges::{edge_position, tc_of};
-import package::work::LumaCell;
 import package::work::tables as table;
 
 // Each side of an edge is at least this long for the filters.
 const REACH = 3;
 
 fn consider_edge(position: vec2i) {
-  let q = LumaCell::unpack(luma_cells[cell_index(position)]);
+  let q = luma_cell_at(position);
   let edge = edge_of(q);
   if !edge.transform && !edge.motion {
     return;
   }
-  let p = LumaCell::unpack(luma_cells[cell_index(before_edge(position))]);
+  let p = luma_cell_at(before_edge(position));
   let slice = edge_slice(position);
   // 8.7.2.4
   let intra = p.intra || q.intra;

@@ -1,7 +1,7 @@
 // 8.8.5.4 and 8.8.5.7: writes the decoded picture's chroma. Each vector holds two Cb-Cr pairs.
 
 import package::common::bindings::cross_corrections;
-import package::common::deblock_edges::cell_index;
+import package::common::cells::cell_index;
 import package::common::dispatch::{is_folded, LANES};
 import package::common::filter_regions::{closed_around, ctu_at, in_picture};
 import package::common::filter_rows::{block_corner, quad_values, Row, shifted};

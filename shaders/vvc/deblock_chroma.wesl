@@ -1,10 +1,11 @@
 // 8.8.3: all vertical chroma edges, or all horizontal ones. An invocation has the two or four lines of one cell's edge.
 // Each vector holds Cb and Cr of one line.
 
-import package::common::bindings::{params, step_range, picture, chroma_cells};
+import package::common::bindings::{params, step_range, picture};
+import package::common::cells::chroma_cell_at;
 import package::common::dispatch::LANES;
 import package::common::deblock_edges::{
-  before_edge, beta_of, cell_index, clip_samples, edge_slice, is_horizontal, on_border, on_ctu_top, tc_of, within
+  before_edge, beta_of, clip_samples, edge_slice, is_horizontal, on_border, on_ctu_top, tc_of, within
 };
 import package::common::filter_regions::in_picture;
 import package::common::plane_format::subsampling;
@@ -103,7 +104,7 @@ fn filter_edge(position: vec2i, beta: vec2i, tc: vec2i, kept: vec2<bool>) {
 }
 
 fn deblock_edge(position: vec2i, q: ChromaCell::Fields) {
-  let p = ChromaCell::unpack(chroma_cells[cell_index(before_edge(position))]);
+  let p = chroma_cell_at(before_edge(position));
   let slice = edge_slice(position);
   let large = (p.large & q.large & (1 << u32(step_range.option))) != 0;
   let intra = p.intra || q.intra;
@@ -126,7 +127,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) lane:
     let offset = lane.xy * vec2u(4, 16) + vec2u(0, across);
     let position = vec2i(select(size.yx * group.xy + offset.yx, size * group.xy + offset, is_horizontal()));
     if in_picture(position) && !on_border(position) {
-      let q = ChromaCell::unpack(chroma_cells[cell_index(position)]);
+      let q = chroma_cell_at(position);
       if (q.edge & (1 << u32(step_range.option))) != 0 {
         deblock_edge(position, q);
       }

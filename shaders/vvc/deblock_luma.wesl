@@ -1,9 +1,10 @@
 // 8.8.3: all vertical luma edges, or all horizontal ones. An invocation looks at the edge of one cell.
 
-import package::common::bindings::{params, luma_cells, picture};
+import package::common::bindings::{params, picture};
+import package::common::cells::luma_cell_at;
 import package::common::dispatch::LANES;
 import package::common::deblock_edges::{
-  before_edge, beta_of, cell_index, edge_slice, is_horizontal, on_border, on_ctu_top, tc_of
+  before_edge, beta_of, edge_slice, is_horizontal, on_border, on_ctu_top, tc_of
 };
 import package::common::deblock_queue::{close_queue, Edge, enqueue, join_measures, Measures, queued_edge};
 import package::common::deblock_short_filters::{filter_short, measure_line};
@@ -50,12 +51,12 @@ fn level_offset(position: vec2i) -> i32 {
 }
 
 fn consider_edge(position: vec2i) {
-  let q = LumaCell::unpack(luma_cells[cell_index(position)]);
+  let q = luma_cell_at(position);
   let edge = edge_of(q);
   if !edge.transform && !edge.motion {
     return;
   }
-  let p = LumaCell::unpack(luma_cells[cell_index(before_edge(position))]);
+  let p = luma_cell_at(before_edge(position));
   let slice = edge_slice(position);
   let strength = strength_of(position, p, q, edge);
   if slice.deblock && strength > 0 {

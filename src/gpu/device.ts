@@ -52,7 +52,14 @@ export class Device {
       if (!adapter) throw new Error('there is no adapter');
       // Only a picture of more than 8,192 rows, or of 8K at 4:4:4, needs more than the defaults.
       const { maxTextureDimension2D, maxStorageBufferBindingSize, maxBufferSize } = adapter.limits;
-      const requiredLimits = { maxTextureDimension2D, maxStorageBufferBindingSize, maxBufferSize };
+      // And only an experiment's largest workgroups need more of their memory.
+      const { maxComputeWorkgroupStorageSize } = adapter.limits;
+      const requiredLimits = {
+        maxTextureDimension2D,
+        maxStorageBufferBindingSize,
+        maxBufferSize,
+        maxComputeWorkgroupStorageSize,
+      };
       const requiredFeatures = OPTIONAL_FEATURES.filter((feature) => adapter.features.has(feature));
       return new Device(await adapter.requestDevice({ requiredLimits, requiredFeatures }), adapter.info, true);
     } catch (error) {

@@ -43,9 +43,10 @@ export function planFilters(work: PictureWork, mayFold: MayFold): Step[] {
 
   if (filters.unmap && !mapped(0)) whole('unmap', 0);
   if (filters.deblock) {
-    const readers: Kernel[] = ['edge_cells', 'motion_cells', `${own}deblock_luma`];
-    run('edge_cells', 0, edgeBlocks);
-    run('motion_cells', 0, unitStarts[UnitTool.Count], readers.every(mayFold) ? Fold.EdgesOnly : 0);
+    const readers: Kernel[] = ['edge_cells', 'motion_cells', `${own}deblock_luma`, `${own}deblock_chroma`];
+    const edgesOnly = readers.every(mayFold) ? Fold.EdgesOnly : 0;
+    run('edge_cells', 0, edgeBlocks, edgesOnly);
+    run('motion_cells', 0, unitStarts[UnitTool.Count], edgesOnly);
     for (const plane of planes) {
       const kernel: Kernel = plane ? `${own}deblock_chroma` : `${own}deblock_luma`;
       for (const direction of [0, 1]) whole(kernel, plane, mapped(plane), direction);

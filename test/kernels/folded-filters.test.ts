@@ -63,7 +63,7 @@ test.each([
 ])('%s', async (name, params, filters, options, folds) => {
   const work = randomWork(name.length, params, filters, options);
   const steps = planFilters(work, FOLD_ALL);
-  expect(steps.reduce((all, step) => all | step.folds, 0)).toBe(folds);
+  expect(steps.reduce((all, step) => all | step.folds, 0)).toBe(folds | (work.filters.deblock ? Fold.EdgesOnly : 0));
   const outputs = await runShaders(work, steps);
   for (const step of planFilters(work, () => false)) runStep(work, step);
   expect(differences(outputs, work, ['target0', 'target1'])).toBe('');

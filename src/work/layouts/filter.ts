@@ -55,6 +55,8 @@ export const enum LumaCell {
   Bdpcm = 17 | Type.Flag,
   Coded = 18 | Type.Flag,
   Palette = 19 | Type.Flag,
+  /** With `Fold.EdgesOnly`: it stands for the 16×16 samples whose corner it is, within which there is no edge. */
+  Area = 20 | Type.Flag,
   Qp = 24 | Type.S8,
   Words = 1,
 }
@@ -68,6 +70,8 @@ export const enum ChromaCell {
   /** Bit 0 for Cb and bit 1 for Cr. */
   Coded = 6 | Type.U2,
   Palette = 8 | Type.Flag,
+  /** As in `LumaCell`. */
+  Area = 9 | Type.Flag,
   QpCb = 16 | Type.S8,
   QpCr = 24 | Type.S8,
   Words = 1,

@@ -15,7 +15,7 @@ export const enum Fold {
   Store = 16,
   /** `alf_luma` derives what CC-ALF adds to chroma while it has the luma at hand, and `alf_chroma` only adds it. */
   CrossComponent = 32,
-  /** `motion_cells` writes only the cells beside an edge that deblocking can ask about. */
+  /** `motion_cells` writes only the cells beside an edge, and `edge_cells` only one for 16×16 samples without any. */
   EdgesOnly = 64,
 }
 
