@@ -126,17 +126,18 @@ describe('the bytes moved', () => {
 
   test('deblocking moves samples only at an edge that has a strength', () => {
     const [still, moving] = [0, 16].map((mv) => bytesMoved(interPicture(mv, { deblock: true })).deblock);
-    const cellsAsked = 2 * 16 * 8 + 2 * (3 * 8 + 16);
+    // Each of the four passes reads one cell for each of the eight areas.
+    const cellsAsked = 4 * 8;
     expect(still).toBe(4 * cellsAsked + 16 * 2 * 8);
     // Eight samples on either side of 32 rows are read and written.
     expect(moving - still).toBe(2 * 16 * 32 * 2);
   });
 
-  test('the folded plan writes motion only along the borders of blocks', () => {
+  test('the folded plan writes one cell for an area, and motion only along the borders of blocks', () => {
     const work = interPicture(0, { deblock: true });
     const edgeCells = 2 * 128 * 4;
     expect(bytesMoved(work, planSteps(work)).cells).toBe(edgeCells + 128 * 16);
-    expect(bytesMoved(work).cells).toBe(edgeCells + 2 * 28 * 16 + 8 * 4);
+    expect(bytesMoved(work).cells).toBe(edgeCells / 16 + 2 * 28 * 16 + 8 * 4);
   });
 
   test('the folded plan has no pass for unmapping, and SAO only where a CTU has it', () => {

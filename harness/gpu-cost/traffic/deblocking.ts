@@ -7,12 +7,15 @@ import type { Model } from './walks.js';
 
 export const CELL_BYTES = 4 * LumaCell.Words;
 export const MOTION_CELL_BYTES = 4 * MotionCell.Words;
+/** The side of an area, in cells. */
+export const AREA_CELLS = 4;
 const ANY_EDGE = (1 << CellEdge.Transform) | (1 << CellEdge.Motion);
 /** A longer luma filter reads a second cell on its side. */
 const SHORT_FILTER = 3;
 
-/** For each cell, 1 if its samples or its motion are needed. */
+/** For each cell, 1 if its record, its samples or its motion are needed. */
 interface Needs {
+  record: Uint8Array;
   samples: Uint8Array;
   motion: Uint8Array;
 }
@@ -62,14 +65,26 @@ function chromaReach({ lumaCells, chromaCells, params }: Workspace, q: number, b
 export const deblock: Model = (space, { plane, option: horizontal }) => {
   const { width, height, chromaShiftX, chromaShiftY, hevc } = space.params;
   const [columns, rows] = [width >> 2, height >> 2];
-  const needs = { samples: new Uint8Array(columns * rows), motion: new Uint8Array(columns * rows) };
+  const needs = {
+    record: new Uint8Array(columns * rows),
+    samples: new Uint8Array(columns * rows),
+    motion: new Uint8Array(columns * rows),
+  };
   const before = horizontal ? columns : 1;
   const shift = plane * (horizontal ? chromaShiftY : chromaShiftX);
   // Edges lie 8 samples of their plane apart, and 4 in VVC's luma.
   const pitch = plane || hevc ? 2 << shift : 1;
-  let asked = 0;
+  const [records, areaFlag] = plane && !hevc ? [space.chromaCells, ChromaCell.Area] : [space.lumaCells, LumaCell.Area];
+  // The first cell of an area is asked first, and may stand for all of it.
+  const ask = (column: number, row: number): void => {
+    const first = (row & -AREA_CELLS) * columns + (column & -AREA_CELLS);
+    needs.record[first] = 1;
+    if (!bits(records[first], areaFlag)) needs.record[row * columns + column] = 1;
+  };
   for (let row = horizontal ? pitch : 0; row < rows; row += horizontal ? pitch : 1) {
-    for (let column = horizontal ? 0 : pitch; column < columns; column += horizontal ? 1 : pitch, asked++) {
+    for (let column = horizontal ? 0 : pitch; column < columns; column += horizontal ? 1 : pitch) {
+      ask(column, row);
+      ask(column - 1 + horizontal, row - horizontal);
       const q = row * columns + column;
       if (!plane) markLumaEdge(space, needs, q, before);
       const cells = plane ? Math.ceil((chromaReach(space, q, before) << shift) / 4) : 0;
@@ -77,8 +92,6 @@ export const deblock: Model = (space, { plane, option: horizontal }) => {
     }
   }
   const sampleBytes = plane ? 64 >> (chromaShiftX + chromaShiftY) : 32;
-  // Where not every cell has an edge, those on the P sides are read besides.
-  const cellsRead = pitch === 1 ? columns * rows : 2 * asked;
-  const cellBytes = cellsRead * CELL_BYTES + countOf(needs.motion) * MOTION_CELL_BYTES;
+  const cellBytes = countOf(needs.record) * CELL_BYTES + countOf(needs.motion) * MOTION_CELL_BYTES;
   return { own: cellBytes + 2 * countOf(needs.samples) * sampleBytes };
 };

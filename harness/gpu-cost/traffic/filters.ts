@@ -1,10 +1,11 @@
 // The bytes that the loop filters move, but for deblocking's own passes.
-import { bits } from '../../../dist/work/record.js';
+import type { Workspace } from '../../../dist/cpu/workspace.js';
+import { bits, get, set } from '../../../dist/work/record.js';
 import type { Step } from '../../../dist/work/steps.js';
-import { CellEdge, Ctu, EdgeBlock, LumaCell, Sao, SaoType } from '../../../src/work/layouts/filter.js';
+import { CellEdge, ChromaCell, Ctu, EdgeBlock, LumaCell, Sao, SaoType } from '../../../src/work/layouts/filter.js';
 import { Inter, Unit } from '../../../src/work/layouts/inter.js';
 import { Fold } from '../../../src/work/layouts/step.js';
-import { CELL_BYTES, MOTION_CELL_BYTES } from './deblocking.js';
+import { AREA_CELLS, CELL_BYTES, MOTION_CELL_BYTES } from './deblocking.js';
 import { areaBytes, type Field, type Model, overCtus, overRecords, overUnits, UNIT_SIZE } from './walks.js';
 
 const CELL_AREA = 16;
@@ -18,15 +19,44 @@ export const copy: Model = ({ params }, { plane }) => ({
   own: 2 * areaBytes(params, plane, params.width * params.height),
 });
 
-function edgeBlockArea(block: Field): number {
-  const quarters = (4 - block(EdgeBlock.ShortX)) * (4 - block(EdgeBlock.ShortY));
-  return (quarters << (block(EdgeBlock.LogWidth) + block(EdgeBlock.LogHeight))) / 16;
+function sizeOf(block: Field): [number, number] {
+  const side = (short: EdgeBlock, logSize: EdgeBlock): number => ((4 - block(short)) << block(logSize)) / 4;
+  return [side(EdgeBlock.ShortX, EdgeBlock.LogWidth), side(EdgeBlock.ShortY, EdgeBlock.LogHeight)];
 }
 
-export const edgeCells: Model = ({ lists }, step) =>
-  overRecords(lists.edgeBlocks, EdgeBlock.Words, step, (block) => ({
-    own: ((block(EdgeBlock.Luma) + block(EdgeBlock.Chroma)) * CELL_BYTES * edgeBlockArea(block)) / CELL_AREA,
-  }));
+const edgeBlockArea = (block: Field): number => sizeOf(block).reduce((width, height) => width * height);
+
+/** Whether a block is made of whole areas of 16×16 and has no edges within it, so that one cell for each will do. */
+function isPaintedByArea(step: Step, block: Field): boolean {
+  if (!isFolded(step, Fold.EdgesOnly) || block(EdgeBlock.SubblocksX) || block(EdgeBlock.SubblocksY)) return false;
+  const [width, height] = sizeOf(block);
+  return (block(EdgeBlock.X) | block(EdgeBlock.Y) | width | height) % (4 * AREA_CELLS) === 0;
+}
+
+/** Adds the flags of areas to the cells that the twin of `edge_cells` has painted, which knows of no fold. */
+export function flagAreas({ lists, params, lumaCells, chromaCells }: Workspace, step: Step): void {
+  for (let index = step.first; index < step.first + step.count; index++) {
+    const block: Field = (field) => get(lists.edgeBlocks, index * EdgeBlock.Words, field);
+    if (!isPaintedByArea(step, block)) continue;
+    const [width, height] = sizeOf(block);
+    for (let y = block(EdgeBlock.Y); y < block(EdgeBlock.Y) + height; y += 4 * AREA_CELLS) {
+      for (let x = block(EdgeBlock.X); x < block(EdgeBlock.X) + width; x += 4 * AREA_CELLS) {
+        const cell = (y >> 2) * (params.width >> 2) + (x >> 2);
+        if (block(EdgeBlock.Luma)) set(lumaCells, cell, LumaCell.Area, 1);
+        if (block(EdgeBlock.Chroma)) set(chromaCells, cell, ChromaCell.Area, 1);
+      }
+    }
+  }
+}
+
+export const edgeCells: Model = ({ lists, params }, step) =>
+  overRecords(lists.edgeBlocks, EdgeBlock.Words, step, (block) => {
+    // HEVC's chroma is deblocked by luma's cells.
+    const planes =
+      block(EdgeBlock.Luma) + (params.hevc && isFolded(step, Fold.EdgesOnly) ? 0 : block(EdgeBlock.Chroma));
+    const cells = edgeBlockArea(block) / CELL_AREA / (isPaintedByArea(step, block) ? AREA_CELLS ** 2 : 1);
+    return { own: planes * cells * CELL_BYTES };
+  });
 
 export const motionCells: Model = (space, step) =>
   overUnits(space, step, (width, height, block, unit) => {

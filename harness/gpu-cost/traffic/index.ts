@@ -8,7 +8,7 @@ import { FOLD_ALL, type Kernel, planSteps, type Step, sameStage } from '../../..
 import type { Figures } from '../figures.js';
 import { blankWorkspace } from '../work-lists.js';
 import { deblock } from './deblocking.js';
-import { alf, copy, edgeCells, lossless, motionCells, sao } from './filters.js';
+import { alf, copy, edgeCells, flagAreas, lossless, motionCells, sao } from './filters.js';
 import { chromaScale, dmvr, inter, intra, mix, palette, residual } from './reconstruction.js';
 import { areaBytes, type Model } from './walks.js';
 
@@ -65,6 +65,7 @@ function listBytes({ lists, alfTaps }: Workspace, steps: Step[]): number {
 export function bytesMoved(work: PictureWork, steps = planSteps(work, FOLD_ALL)): Figures {
   const space = blankWorkspace(work);
   for (const step of planSteps(work)) if (step.kernel.endsWith('_cells')) runStep(space, step);
+  for (const step of steps) if (step.kernel === 'edge_cells') flagAreas(space, step);
   const moved = startCount(work);
   moved.lists += listBytes(space, steps);
   for (const step of steps) {
