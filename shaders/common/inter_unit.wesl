@@ -1,7 +1,10 @@
+// What the inter kernels know of a unit: its block, its tiles, and the vectors of its predictions.
+
 import package::common::bindings::{affines, inter_blocks, params, refinements, slices, units};
 import package::common::dispatch::{LANES, group_index};
 import package::common::plane_format::{subsampling, tile_size};
-import package::common::reference_fetch::{Source, open_source};
+import package::common::profile::HEVC;
+import package::common::reference_fetch::{Source, hold, open_source};
 import package::work::{Affine, Inter, InterKind, Refinement, Slice, Unit};
 
 // A `Unit` and its block, unpacked. Positions and sizes are in luma samples.
@@ -24,7 +27,13 @@ struct Motion {
 
 fn load_unit(index: i32) -> InterUnit {
   let unit = Unit::unpack(units[index]);
-  let inter = Inter::unpack(inter_blocks[unit.block]);
+  var inter = Inter::unpack(inter_blocks[unit.block]);
+  if HEVC {
+    // These hold already. Saying so lets the compiler drop VVC's tools.
+    inter.kind = InterKind::Translation;
+    inter.dmvr = false;
+    inter.bcw = 0;
+  }
   let offset = 16 * vec2i(unit.column, unit.row);
   return InterUnit(
     inter,
@@ -86,16 +95,20 @@ fn load_refinement(unit: InterUnit, index: i32) -> Refinement::Fields {
   return Refinement::Fields();
 }
 
-// 8.5.3.1
+// 8.5.3.1. A unit without DMVR has a refinement of zero.
+fn refined_vector(unit: InterUnit, which: i32, refinement: Refinement::Fields) -> vec2i {
+  let change = vec2i(refinement.x, refinement.y);
+  return clamp_mv(base_vector(unit, which) + select(change, -change, which == 1));
+}
+
 fn refined_motion(unit: InterUnit, which: i32, plane: u32, refinement: Refinement::Fields) -> Motion {
   var motion = plain_motion(unit, which, plane);
   if unit.inter.dmvr {
     let shift = subsampling(plane);
     let corner = (unit.origin >> shift) + (motion.mv >> (4 + shift));
     let before = select(3, 1, plane != 0);
-    motion.source.hold_low = corner - before;
-    motion.source.hold_high = corner + (unit.size >> shift) + before;
-    motion.mv = clamp_mv(motion.mv + (1 - 2 * which) * vec2i(refinement.x, refinement.y));
+    motion.source = hold(motion.source, corner - before, corner + (unit.size >> shift) + before);
+    motion.mv = refined_vector(unit, which, refinement);
   }
   return motion;
 }

@@ -1,26 +1,34 @@
+// 8.5.6.6 and 8.5.7.2: weights a unit's predictions, and writes the result to the picture, a row of four at a time.
+
 import package::common::bindings::{mappings, picture_quads, tables, weights};
 import package::common::inter_unit::InterUnit;
-import package::common::interpolation::{Tile, push_row};
+import package::common::interpolation::{Tile, shift_factor};
 import package::common::plane_format::{clip_to_depth, headroom, quad_at, quads_in_row, subsampling};
+import package::common::profile::HEVC;
 import package::work::{InterKind, Mapping, Weight};
 import package::work::tables as table;
 
-// A value is (w0·p0 + w1·p1 + offset) >> shift.
-struct Blend {
-  w0: vec4i,
-  w1: vec4i,
-  offset: vec4i,
-  shift: vec4u,
+// 8.5.6.6.3, for even values and for odd ones. Few units have these, so they are packed to spare the rest registers.
+struct ExplicitWeights {
+  // w1 above 16 bits for w0.
+  factors: vec2i,
+  // o0 + o1 + 1 above five bits for log2WD.
+  offsets: vec2i,
 }
 
-// 8.5.6.6.2
-fn blend_eighths(w1: vec4i, plane: u32) -> Blend {
-  let shift = headroom(plane) + 3;
-  return Blend(8 - w1, w1, vec4i(1i << (shift - 1)), vec4u(shift));
+struct Weighting {
+  plane: u32,
+  gpm: bool,
+  weighted: bool,
+  // The weight of prediction 1 in eighths, where it is neither GPM's nor explicit.
+  eighths: f32,
+  // GPM's weightIdx at the first value, after its steps to the next column and the next row.
+  split: vec3i,
+  explicit_weights: ExplicitWeights,
 }
 
-// 8.5.6.6.3. One prediction is weighted as if with a second that has no weight and the same offset.
-fn blend_explicit(unit: InterUnit, plane: u32) -> Blend {
+// One prediction is weighted as if with a second that has no weight and the same offset.
+fn load_explicit_weights(unit: InterUnit, plane: u32) -> ExplicitWeights {
   let bi = unit.count == 2;
   let first = unit.slice.firstWeight + 3 * unit.inter.weight0;
   let second = select(first, unit.slice.firstWeight + 3 * unit.inter.weight1, bi);
@@ -29,11 +37,20 @@ fn blend_explicit(unit: InterUnit, plane: u32) -> Blend {
   let odd0 = Weight::unpack(weights[first + 2 * component]);
   let even1 = Weight::unpack(weights[second + component]);
   let odd1 = Weight::unpack(weights[second + 2 * component]);
-  let log2_wd = vec2u(vec2i(even0.logDenominator, odd0.logDenominator)) + headroom(plane);
-  let offset = vec2i(even0.offset + even1.offset + 1, odd0.offset + odd1.offset + 1) << log2_wd;
+  let log2_wd = vec2i(even0.logDenominator, odd0.logDenominator) + i32(headroom(plane));
+  let offset = vec2i(even0.offset + even1.offset + 1, odd0.offset + odd1.offset + 1);
   let w0 = vec2i(even0.factor, odd0.factor) * select(2, 1, bi);
   let w1 = vec2i(even1.factor, odd1.factor) * i32(bi);
-  return Blend(w0.xyxy, w1.xyxy, offset.xyxy, log2_wd.xyxy + 1);
+  return ExplicitWeights((w1 << vec2u(16)) | (w0 & vec2i(0xffff)), (offset << vec2u(5)) | log2_wd);
+}
+
+// Two weights of 255 take the sum past 2²⁴ at any depth, so this is in integers.
+fn blend_explicit(packed: ExplicitWeights, first: vec4i, second: vec4i) -> vec4i {
+  let w0 = (packed.factors << vec2u(16)) >> vec2u(16);
+  let w1 = packed.factors >> vec2u(16);
+  let log2_wd = vec2u(packed.offsets & vec2i(31));
+  let offset = (packed.offsets >> vec2u(5)) << log2_wd;
+  return (w0.xyxy * first + w1.xyxy * second + offset.xyxy) >> (log2_wd.xyxy + 1);
 }
 
 // The split of a GPM block, as `GPM_LINES` has it.
@@ -43,62 +60,84 @@ fn gpm_line(unit: InterUnit) -> vec3i {
   return vec3i(tables[at], tables[at + 1], tables[at + 2]);
 }
 
-// 8.5.6.6 and 8.5.7.2, for the tile at `corner` of the unit. The result is not yet clipped.
-fn weight_tile(unit: InterUnit, corner: vec2i, plane: u32, first: Tile, second: Tile) -> Tile {
-  let gpm = unit.inter.kind == InterKind::Gpm;
+// For the rows from `corner` of the unit down.
+fn load_weighting(unit: InterUnit, corner: vec2i, plane: u32) -> Weighting {
+  var weighting: Weighting;
+  weighting.plane = plane;
+  weighting.gpm = unit.inter.kind == InterKind::Gpm;
+  weighting.weighted = unit.inter.weighted && !weighting.gpm;
   // bcwWLut, four bits an entry, plus 2.
   let bcw_weight = ((0x0c576i >> u32(4 * unit.inter.bcw)) & 15) - 2;
-  var blend = blend_eighths(vec4i(select(0, bcw_weight, unit.count == 2)), plane);
-  var line = vec3i();
-  if gpm {
-    line = gpm_line(unit);
-  } else if unit.inter.weighted {
-    blend = blend_explicit(unit, plane);
+  weighting.eighths = f32(select(0, bcw_weight, unit.count == 2));
+  if weighting.gpm {
+    let line = gpm_line(unit);
+    weighting.split = vec3i(line.xy << subsampling(plane), dot(line, vec3i(unit.offset + corner, 1)));
   }
-  let shift = subsampling(plane);
-  let columns = (vec4i(0, 1, 2, 3) >> vec4u(plane)) << shift.xxxx;
-  var distance = dot(line, vec3i(unit.offset + corner, 1)) + line.x * columns;
-  var p0 = first;
-  var p1 = second;
-  for (var y = 0; y < 4; y++) {
-    if gpm {
-      blend = blend_eighths(8 - clamp((distance + 36) >> vec4u(3), vec4i(), vec4i(8)), plane);
-    }
-    p0 = push_row(p0, (blend.w0 * p0.r0 + blend.w1 * p1.r0 + blend.offset) >> blend.shift);
-    p1 = push_row(p1, vec4i());
-    distance += vec4i(line.y << shift.y);
+  if weighting.weighted {
+    weighting.explicit_weights = load_explicit_weights(unit, plane);
   }
-  return p0;
+  return weighting;
 }
 
-fn write_row(first: vec2i, y: i32, row: vec4i, plane: u32) {
-  picture_quads[(first.y + y) * quads_in_row(plane) + first.x] = vec2u(row.xz | (row.yw << vec2u(16)));
+// Rounds a sum of predictions that is `shift` bits too large. A negative result may come out one too high, but is
+// clipped to zero anyway.
+fn round_sum(sum: vec4f, shift: u32) -> vec4i {
+  return vec4i(sum * shift_factor(shift) + 0.5);
+}
+
+// The result for row `y` is not yet clipped.
+fn blend_row(weighting: Weighting, y: i32, first: vec4f, second: vec4f) -> vec4i {
+  if weighting.weighted {
+    return blend_explicit(weighting.explicit_weights, vec4i(first), vec4i(second));
+  }
+  var eighths = vec4f(weighting.eighths);
+  if weighting.gpm {
+    let split = weighting.split;
+    let distance = split.x * (vec4i(0, 1, 2, 3) >> vec4u(weighting.plane)) + split.y * y + split.z;
+    eighths = vec4f(8 - clamp((distance + 36) >> vec4u(3), vec4i(), vec4i(8)));
+  }
+  // A weight is from −2 to 10, so at 16 bits these terms add up to at most (8 + 10 + 10)·532,471, below 2²⁴.
+  return round_sum(8 * first + eighths * (second - first), headroom(weighting.plane) + 3);
 }
 
 fn map_forward(value: i32) -> i32 {
   return Mapping::unpack(mappings[value]).forward;
 }
 
-// 8.7.5.2: with LMCS, luma is reconstructed in the mapped domain.
-fn store_luma(unit: InterUnit, corner: vec2i, tile: Tile) {
-  let first = quad_at(unit.origin + corner, 0);
-  var rest = tile;
-  for (var y = 0; y < 4; y++) {
-    var row = clip_to_depth(rest.r0, 0);
-    if unit.slice.lmcs {
-      row = vec4i(map_forward(row.x), map_forward(row.y), map_forward(row.z), map_forward(row.w));
-    }
-    write_row(first, y, row, 0);
-    rest = push_row(rest, row);
-  }
+// Writes row `y` of the tile at `corner` of the unit.
+fn write_row(unit: InterUnit, corner: vec2i, plane: u32, y: i32, row: vec4i) {
+  let first = quad_at(unit.origin + corner, plane);
+  let pitch = quads_in_row(plane);
+  picture_quads[first.y * pitch + first.x + y * pitch] = vec2u(row.xz | (row.yw << vec2u(16)));
 }
 
-fn store_chroma(unit: InterUnit, corner: vec2i, tile: Tile) {
-  let first = quad_at(unit.origin + corner, 1);
-  write_row(first, 0, clip_to_depth(tile.r0, 1), 1);
-  write_row(first, 1, clip_to_depth(tile.r1, 1), 1);
-  if (unit.size.y >> subsampling(1).y) > 2 {
-    write_row(first, 2, clip_to_depth(tile.r2, 1), 1);
-    write_row(first, 3, clip_to_depth(tile.r3, 1), 1);
+// 8.7.5.2: with LMCS, luma is reconstructed in the mapped domain.
+fn store_luma_row(unit: InterUnit, corner: vec2i, y: i32, values: vec4i) {
+  var row = clip_to_depth(values, 0);
+  if !HEVC && unit.slice.lmcs {
+    row = vec4i(map_forward(row.x), map_forward(row.y), map_forward(row.z), map_forward(row.w));
   }
+  write_row(unit, corner, 0, y, row);
+}
+
+fn store_chroma_row(unit: InterUnit, corner: vec2i, y: i32, values: vec4i) {
+  write_row(unit, corner, 1, y, clip_to_depth(values, 1));
+}
+
+// `blend_row` for a whole tile of integers, which is how a variant may predict.
+fn weight_tile(unit: InterUnit, corner: vec2i, plane: u32, first: Tile, second: Tile) -> Tile {
+  let weighting = load_weighting(unit, corner, plane);
+  return Tile(
+    blend_row(weighting, 0, vec4f(first.r0), vec4f(second.r0)),
+    blend_row(weighting, 1, vec4f(first.r1), vec4f(second.r1)),
+    blend_row(weighting, 2, vec4f(first.r2), vec4f(second.r2)),
+    blend_row(weighting, 3, vec4f(first.r3), vec4f(second.r3)),
+  );
+}
+
+fn store_luma(unit: InterUnit, corner: vec2i, tile: Tile) {
+  store_luma_row(unit, corner, 0, tile.r0);
+  store_luma_row(unit, corner, 1, tile.r1);
+  store_luma_row(unit, corner, 2, tile.r2);
+  store_luma_row(unit, corner, 3, tile.r3);
 }

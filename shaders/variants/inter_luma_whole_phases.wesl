@@ -1,4 +1,5 @@
-// A variant of `inter_luma` that skips each filter pass whose phase is 0, and so fetches less.
+// A variant of `inter_luma` that skips each filter pass whose phase is 0, and so fetches less. It shares no rows and
+// waits at no barrier: each invocation predicts a tile by itself, in integers.
 
 import package::common::bindings::{luma_filters, step_range};
 import package::common::dispatch::{LANES, item_index};

@@ -1,17 +1,24 @@
 // 8.5.6.3: one plane of the blocks that have a resampled reference. Their other reference may be an ordinary one.
+// An invocation predicts one tile. The bounds that interpolation.wesl gives hold for these filters too.
 
-import package::common::bindings::{chroma_filters, luma_filters, params, references, step_range};
+import package::common::bindings::{chroma_taps, luma_taps, params, references, step_range};
 import package::common::dispatch::LANES;
 import package::common::inter_unit::{InterUnit, Motion, affine_chroma_vector, affine_vector, load_slopes, load_unit};
 import package::common::inter_unit::{plain_motion, slot_of, tile_corner, unit_and_tile};
-import package::common::interpolation::{Tile, accumulate, interpolate_chroma, interpolate_luma, luma_filter};
-import package::common::interpolation::{first_shift, normalise, refine_by_flow};
+import package::common::interpolation::{Rows, Sums, add_row, first_factor, luma_filter, prediction_of};
 import package::common::plane_format::subsampling;
-import package::common::reference_fetch::fetch_row;
-import package::common::weighting::{store_chroma, store_luma, weight_tile};
-import package::work::{Affine, InterKind, LumaFilter, Reference};
+import package::common::reference_fetch::{PackedSource, open_span, pack_source, read_span, texel_count, unpack_source};
+import package::common::tile_output::{finish_tile, set_aside};
+import package::vvc::affine_window::open_window;
+import package::vvc::prof::{NO_PROF, refine_by_flow};
+import package::work::{InterKind, LumaFilter, Reference};
 
 const UNSCALED = 1 << 14;
+// Added to a row of the table of filters where the half-sample filter applies.
+const HALF_SAMPLE = 1 << 8;
+// A tile reads no more rows than this at the largest ratio that a `Reference` can hold, which is 4. As the bound of a
+// loop that ends sooner, it is constant, so that no compiler adds a counter of its own, and too large to be unrolled.
+const MOST_TURNS = 20;
 
 // 8.5.6.3.1: where the block at luma position `origin` starts in the reference, with 10 fractional bits.
 fn reference_start(reference: Reference::Fields, origin: vec2i, mv: vec2i, plane: u32) -> vec2i {
@@ -29,101 +36,145 @@ fn reference_start(reference: Reference::Fields, origin: vec2i, mv: vec2i, plane
   return rounded + (vec2i(reference.windowX, reference.windowY) << (10 - sub)) + (32i >> plane);
 }
 
-// The row of the plane's table of filters for each of four positions.
-fn choose_filters(unit: InterUnit, positions: vec4i, scale: i32, plane: u32) -> vec4i {
+// One direction of a tile in its reference.
+struct Axis {
+  // The position of its first sample, with 10 fractional bits.
+  start: i32,
+  // The step to the next sample, above 16 bits for what `choose_filters` gave.
+  stride_and_filters: i32,
+}
+
+// What it takes to predict a tile.
+struct Plan {
+  // The unit has this tile and this prediction.
+  wanted: bool,
+  source: PackedSource,
+  across: Axis,
+  down: Axis,
+  // The index of the `Affine` record, or `NO_PROF`.
+  model: i32,
+}
+
+// The row of the plane's table of filters for phase 0.
+fn choose_filters(unit: InterUnit, scale: i32, plane: u32) -> i32 {
   let band = i32(scale > UNSCALED * 5 / 4) + i32(scale > UNSCALED * 7 / 4);
   if plane != 0 {
-    return 32 * band + ((positions >> vec4u(5)) & vec4i(31));
+    return 32 * band;
   }
   let affine = unit.inter.kind == InterKind::Affine;
-  let first = select(LumaFilter::Regular, LumaFilter::Affine, affine) + 16 * band;
   let half_sample = unit.inter.halfSample && !affine && scale == UNSCALED;
-  let phases = (positions >> vec4u(6)) & vec4i(15);
-  return vec4i(
-    luma_filter(first, phases.x, half_sample),
-    luma_filter(first, phases.y, half_sample),
-    luma_filter(first, phases.z, half_sample),
-    luma_filter(first, phases.w, half_sample),
+  return select(LumaFilter::Regular, LumaFilter::Affine, affine) + 16 * band + select(0, HALF_SAMPLE, half_sample);
+}
+
+fn make_plan(index: i32, which: i32, corner: vec2i, plane: u32) -> Plan {
+  let unit = load_unit(index);
+  let wanted = which < unit.count && all(corner < unit.size);
+  let affine = unit.inter.kind == InterKind::Affine;
+  var motion = plain_motion(unit, which, plane);
+  var model = NO_PROF;
+  if wanted && affine {
+    let slopes = load_slopes(unit, which);
+    let luma_mv = affine_vector(unit, which, slopes, corner);
+    motion.mv = select(luma_mv, affine_chroma_vector(unit, which, slopes, corner), plane != 0);
+    model = select(NO_PROF, unit.inter.detail + which, slopes.prof && plane == 0);
+  }
+  let sub = subsampling(plane);
+  // An ordinary reference is one whose samples are exactly one apart.
+  var scale = vec2i(UNSCALED);
+  var stride = vec2i(1 << 10);
+  var start = (((unit.origin + corner) >> sub) << vec2u(10)) + (motion.mv << (6 - sub));
+  let reference = Reference::unpack(references[slot_of(unit, which)]);
+  if reference.scaled {
+    // Positions count from the block's corner, or from the affine sub-block's.
+    let within = select(unit.offset + corner, corner & ((vec2i(4) << sub) - 1), affine);
+    scale = vec2i(reference.scaleX, reference.scaleY);
+    stride = (scale + 8) >> vec2u(4);
+    start = reference_start(reference, unit.origin + corner - within, motion.mv, plane) + (within >> sub) * stride;
+    model = NO_PROF;
+  }
+  return Plan(
+    wanted,
+    pack_source(motion.source),
+    Axis(start.x, (stride.x << 16) | choose_filters(unit, scale.x, plane)),
+    Axis(start.y, (stride.y << 16) | choose_filters(unit, scale.y, plane)),
+    model,
   );
 }
 
-// Zero outside the filter.
-fn tap(row: i32, index: i32, plane: u32) -> i32 {
-  if index < 0 || index >= (8i >> plane) {
-    return 0;
-  }
-  if plane != 0 {
-    return chroma_filters[row][index];
-  }
-  return luma_filters[2 * row + (index >> 2)][index & 3];
+// `index` is at most 3, so the low half of the product does not carry into the stride.
+fn position_of(axis: Axis, index: i32) -> i32 {
+  return axis.start + ((index * axis.stride_and_filters) >> 16);
 }
 
-// The horizontal pass over one row of the reference. `columns` holds each sample's first column.
-fn filter_row(motion: Motion, columns: vec4i, filters: vec4i, y: i32, plane: u32) -> vec4i {
-  var sums = vec4i();
-  for (var x = 0; x < (4i >> plane); x++) {
-    let row = fetch_row(motion.source, columns[x], y, 8i >> plane);
+// Where the filter of the sample at `position` starts.
+fn first_tap(position: i32, plane: u32) -> i32 {
+  return (position >> 10) - select(3, 1, plane != 0);
+}
+
+// Taps 4·`part` and on of that filter.
+fn load_taps(axis: Axis, position: i32, part: i32, plane: u32) -> vec4f {
+  let filters = axis.stride_and_filters & (HALF_SAMPLE - 1);
+  if plane != 0 {
+    return chroma_taps[filters + ((position >> 5) & 31)];
+  }
+  let row = luma_filter(filters, (position >> 6) & 15, (axis.stride_and_filters & HALF_SAMPLE) != 0);
+  return luma_taps[2 * row + part];
+}
+
+// What row `y` of the reference counts for in row `row` of the tile.
+fn vertical_tap(down: Axis, row: i32, y: i32, plane: u32) -> f32 {
+  let position = position_of(down, row);
+  let index = y - first_tap(position, plane);
+  let taps = load_taps(down, position, (index >> 2) & 1, plane);
+  let pair = select(taps.xy, taps.zw, (index & 2) != 0);
+  return select(0, select(pair.x, pair.y, (index & 1) != 0), index >= 0 && index < (8i >> plane));
+}
+
+// The horizontal pass over one row of the reference.
+fn filter_row(plan: Plan, y: i32, plane: u32) -> vec4f {
+  var sums = vec4f();
+  for (var x = 0; x < MOST_TURNS; x++) {
+    if x == (4i >> plane) {
+      break;
+    }
+    let position = position_of(plan.across, x);
+    let span = open_span(unpack_source(plan.source, plane), first_tap(position, plane), 8i >> plane);
+    // Four Cb-Cr pairs lie in as many texels as eight luma samples.
+    let row = read_span(span, y, texel_count(8, 0), plane);
+    let near = load_taps(plan.across, position, 0, plane);
     if plane != 0 {
-      let taps = chroma_filters[filters[x]];
-      sums = vec4i(sums.zw, dot(taps, vec4i(row.a.xz, row.b.xz)), dot(taps, vec4i(row.a.yw, row.b.yw)));
+      sums = vec4f(sums.zw, dot(near, vec4f(vec4i(row.a.xz, row.b.xz))), dot(near, vec4f(vec4i(row.a.yw, row.b.yw))));
     } else {
-      sums = vec4i(sums.yzw, dot(luma_filters[2 * filters[x]], row.a) + dot(luma_filters[2 * filters[x] + 1], row.b));
+      sums = vec4f(sums.yzw, dot(near, vec4f(row.a)) + dot(load_taps(plan.across, position, 1, 0), vec4f(row.b)));
     }
   }
-  return first_shift(sums, plane);
+  return floor(sums * first_factor(plane));
 }
 
-fn resample(unit: InterUnit, reference: Reference::Fields, motion: Motion, corner: vec2i, plane: u32) -> Tile {
-  // Positions count from the block's corner, or from the affine sub-block's.
-  let sub = subsampling(plane);
-  let within = select(unit.offset + corner, corner & ((vec2i(4) << sub) - 1), unit.inter.kind == InterKind::Affine);
-  let stride = (vec2i(reference.scaleX, reference.scaleY) + 8) >> vec2u(4);
-  let origin = unit.origin + corner - within;
-  let start = reference_start(reference, origin, motion.mv, plane) + (within >> sub) * stride;
-  let across = start.x + stride.x * vec4i(0, 1, 2, 3);
-  let down = start.y + stride.y * vec4i(0, 1, 2, 3);
-  let filters_x = choose_filters(unit, across, reference.scaleX, plane);
-  let filters_y = choose_filters(unit, down, reference.scaleY, plane);
-  let before = select(3, 1, plane != 0);
-  let columns = (across >> vec4u(10)) - before;
-  let rows = (down >> vec4u(10)) - before;
-
-  var tile: Tile;
-  for (var y = rows.x; y < rows.w + (8i >> plane); y++) {
-    let taps = vec4i(
-      tap(filters_y.x, y - rows.x, plane),
-      tap(filters_y.y, y - rows.y, plane),
-      tap(filters_y.z, y - rows.z, plane),
-      tap(filters_y.w, y - rows.w, plane),
+fn resample(plan: Plan, plane: u32) -> Rows {
+  let down = plan.down;
+  var sums = Sums();
+  for (var turn = 0; turn < MOST_TURNS; turn++) {
+    let y = first_tap(down.start, plane) + turn;
+    if y == first_tap(position_of(down, 3), plane) + (8i >> plane) {
+      break;
+    }
+    let row = filter_row(plan, y, plane);
+    let taps = vec4f(
+      vertical_tap(down, 0, y, plane),
+      vertical_tap(down, 1, y, plane),
+      vertical_tap(down, 2, y, plane),
+      vertical_tap(down, 3, y, plane),
     );
-    tile = accumulate(tile, filter_row(motion, columns, filters_x, y, plane), taps);
+    sums = add_row(sums, row, taps);
   }
-  return normalise(tile);
+  return prediction_of(sums);
 }
 
-fn predict(unit: InterUnit, which: i32, corner: vec2i, plane: u32) -> Tile {
-  let affine = unit.inter.kind == InterKind::Affine;
-  var motion = plain_motion(unit, which, plane);
-  var slopes: Affine::Fields;
-  if affine {
-    slopes = load_slopes(unit, which);
-    let luma_mv = affine_vector(unit, which, slopes, corner);
-    motion.mv = select(luma_mv, affine_chroma_vector(unit, which, slopes, corner), plane != 0);
-  }
-  let reference = Reference::unpack(references[slot_of(unit, which)]);
-  if reference.scaled {
-    return resample(unit, reference, motion, corner, plane);
-  }
-  if plane != 0 {
-    return interpolate_chroma(motion, unit.origin + corner);
-  }
-  let first_filter = select(LumaFilter::Regular, LumaFilter::Affine, affine);
-  let half_sample = unit.inter.halfSample && !affine;
-  let predicted = interpolate_luma(motion, unit.origin + corner, first_filter, half_sample, slopes.prof);
-  if slopes.prof {
-    return refine_by_flow(predicted, slopes);
-  }
-  return predicted.tile;
+fn refine(plan: Plan, rows: Rows) -> Rows {
+  // Only an ordinary reference has PROF, so the start is the tile's position plus its vector.
+  let motion = Motion(unpack_source(plan.source, 0), vec2i(plan.across.start, plan.down.start) >> vec2u(6));
+  return refine_by_flow(rows, open_window(motion, vec2i()), plan.model);
 }
 
 @compute @workgroup_size(LANES)
@@ -135,24 +186,19 @@ fn main(
   let plane = u32(step_range.plane);
   let share = unit_and_tile(group, groups, lane, plane);
   let item = i32(share.x);
-  if item >= step_range.count {
-    return;
-  }
-  let unit = load_unit(step_range.first + item);
-  let corner = tile_corner(share.y, plane);
-  if any(corner >= unit.size) {
-    return;
-  }
-  var first: Tile;
-  var second: Tile;
-  for (var which = unit.count - 1; which >= 0; which--) {
-    second = first;
-    first = predict(unit, which, corner, plane);
-  }
-  let tile = weight_tile(unit, corner, plane, first, second);
-  if plane == 0 {
-    store_luma(unit, corner, tile);
-  } else {
-    store_chroma(unit, corner, tile);
+  for (var which = 1; which >= 0; which--) {
+    var plan = Plan();
+    if item < step_range.count {
+      plan = make_plan(step_range.first + item, which, tile_corner(share.y, plane), plane);
+    }
+    if !plan.wanted {
+      continue;
+    }
+    let rows = refine(plan, resample(plan, plane));
+    if which == 1 {
+      set_aside(lane, rows);
+    } else {
+      finish_tile(step_range.first + item, tile_corner(share.y, plane), plane, lane, rows);
+    }
   }
 }

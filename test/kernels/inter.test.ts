@@ -3,6 +3,8 @@ import { Slice } from '../../src/work/layouts/filter.js';
 import { Inter, InterKind, Reference, Refinement } from '../../src/work/layouts/inter.js';
 import { bits, concatenate } from '../../src/work/record.js';
 import type { Kernel } from '../../src/work/steps.js';
+import { LumaFilter } from '../../src/work/tables/interpolation.js';
+import { extremeInterPicture, filtersOf, GAUGES, positiveSum } from './inter-extremes.js';
 import { type Recipe, randomInterPicture } from './inter-lists.js';
 import { blankWorkspace, expectShaderEqualsTwin, record } from './rig.js';
 
@@ -55,6 +57,44 @@ describe.each(CASES)('%s, plane %i', { timeout: TIMEOUT }, (kernel, plane, recip
     expect(space.motionCells).toEqual(ordered.space.motionCells);
     expect([...space.refinements.subarray(firstRefinement, firstRefinement + count)]).toEqual(refinementsInOrder());
   });
+});
+
+describe('the bounds of f32 arithmetic', { timeout: TIMEOUT }, () => {
+  it('hold for every filter', () => {
+    const filters = [0, 1].flatMap(filtersOf);
+    expect(new Set(filters.map((taps) => taps.reduce((sum, tap) => sum + tap)))).toEqual(new Set([64]));
+    expect(Math.max(...filters.map(positiveSum))).toBe(88);
+  });
+
+  it('may leave out the outer taps of the affine filters', () => {
+    const affine = filtersOf(0).slice(LumaFilter.Affine, LumaFilter.Affine + 16);
+    expect(new Set(affine.flatMap((taps) => [taps[0], taps[7]]))).toEqual(new Set([0]));
+  });
+
+  it.each([
+    [12, 1, 'greatest', 33271],
+    [12, 1, 'least', 16893],
+    [16, 3, 'greatest', 532471],
+    [16, 3, 'least', 270333],
+  ] as const)('are reached at %i bits, format %i, by the %s prediction', async (depth, format, gauge, magnitude) => {
+    const { space, count } = extremeInterPicture({ kinds: [Translation], gauge: GAUGES[gauge] }, 0, depth, format);
+    await expectShaderEqualsTwin(space, { kernel: 'inter_luma', count });
+    expect(space.picture[0].reduce((most, value) => Math.max(most, value))).toBe((magnitude + 8) >> 4);
+  });
+
+  // The second pass is in f32 up to 12 bits, and the rest up to 16.
+  it.each(CASES.filter(([kernel]) => kernel !== 'motion_cells'))(
+    'leave %s, plane %i, equal to its twin on its worst case',
+    async (kernel, plane, recipe) => {
+      for (const [depth, format] of [
+        [12, 1],
+        [16, 3],
+      ]) {
+        const { space, count } = extremeInterPicture(recipe, plane, depth, format);
+        await expectShaderEqualsTwin(space, { kernel, plane, count });
+      }
+    },
+  );
 });
 
 type Fields = [number, number | boolean][];
