@@ -56,13 +56,17 @@ fn filter_row(block: Block, taps: Filter, y: i32, reach: i32) -> vec4i {
 var<workgroup> corrections: array<vec2u, 4 * LANES>;
 
 fn keep_corrections(corner: vec2i, named: vec2i, closed: i32, index: u32) {
-  for (var y = 0u; y < 4; y++) {
-    if is_folded(Fold::CrossComponent) {
-      let cell = cross_corrections[cell_index(corner + vec2i(0, 2 * i32(y)))];
-      corrections[y * LANES + index] = select(cell.xy, cell.zw, (y & 1) != 0);
-    } else {
-      corrections[y * LANES + index] = correction_from_plane(corner, named, i32(y), closed, line_boundary(corner.y));
-    }
+  if is_folded(Fold::CrossComponent) {
+    let upper = cross_corrections[cell_index(corner)];
+    let lower = cross_corrections[cell_index(corner + vec2i(0, 4))];
+    corrections[index] = upper.xy;
+    corrections[LANES + index] = upper.zw;
+    corrections[2 * LANES + index] = lower.xy;
+    corrections[3 * LANES + index] = lower.zw;
+    return;
+  }
+  for (var at = index; at < 4 * LANES; at += LANES) {
+    corrections[at] = correction_from_plane(corner, named, i32(at / LANES), closed, line_boundary(corner.y));
   }
 }
 

@@ -4,7 +4,7 @@ import package::common::bindings::{alf_luma_source, params};
 import package::common::filter_rows::{quad_values, Row, shifted};
 import package::common::plane_format::{quads_in_row, subsampling, tile_size};
 import package::vvc::alf_patch::{Block, load_row, reach_at};
-import package::vvc::alf_sums::{add_product, coefficients_of, load_tap_pair, round_sum, Sum};
+import package::vvc::alf_sums::{add_product, load_coefficient, round_sum, Sum};
 import package::work::Around;
 
 // The luma samples at the two pairs and on either side of them.
@@ -15,7 +15,9 @@ struct Beside {
 }
 
 fn add_tap(sum: Sum, named: vec2i, index: i32, luma: vec2i, centre: vec2i) -> Sum {
-  return add_product(sum, coefficients_of(load_tap_pair(named, index).xyxy), vec2f(luma - centre).xxyy);
+  // A component without a filter gets the coefficient 0.
+  let taps = vec2u(load_coefficient(max(named.x, 1), index), load_coefficient(max(named.y, 1), index));
+  return add_product(sum, bitcast<vec2f>(select(taps, vec2u(), named == vec2i())).xyxy, vec2f(luma - centre).xxyy);
 }
 
 fn correction(named: vec2i, above: vec2i, row: Beside, below: Beside, further: vec2i) -> vec2u {

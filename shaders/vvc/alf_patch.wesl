@@ -44,32 +44,37 @@ fn load_patch(corner: vec2i, lane: u32, plane: u32) {
 
 // An invocation's block.
 struct Block {
-  // Its first quad in the patch.
-  at: i32,
+  // The quad of the patch that lies three rows above its first.
+  top: u32,
   // The `Around` bits of the neighbours that it may not read.
   closed: i32,
 }
 
 fn block_of(lane: vec3u, closed: i32) -> Block {
-  return Block((4 * i32(lane.y) + MARGIN_ROWS) * PITCH + i32(lane.x) + 1, closed);
+  return Block(4 * lane.y * PITCH + lane.x + 1, closed);
 }
 
 fn own_quad(block: Block, y: i32) -> vec2u {
-  return patch_quads[block.at + y * PITCH];
+  return patch_quads[block.top + u32(y + MARGIN_ROWS) * PITCH];
 }
 
 // 8.8.5.5 and 8.8.5.6: row `y` of the block, with the nearest sample in place of those that may not be read.
 fn load_row(block: Block, y: i32, is_chroma: bool) -> Row {
   let closed = block.closed;
-  let row = clamp(y, select(-3, 0, (closed & Around::Above) != 0), select(6, 3, (closed & Around::Below) != 0));
+  // Counted from `top`, the block's own rows are 3 to 6. Being unsigned and small, the count is cheap to multiply.
+  let row = clamp(u32(y + MARGIN_ROWS), select(0u, 3, (closed & Around::Above) != 0), select(9u, 6, (closed & Around::Below) != 0));
+  let at = block.top + row * PITCH;
+  var quads = Row(patch_quads[at - 1], patch_quads[at], patch_quads[at + 1]);
   // A raster-scan slice can close a corner while both sides next to it are open.
-  let pad_left = (closed & (Around::Left | select(0, Around::AboveLeft, row < 0))) != 0;
-  let pad_right = (closed & (Around::Right | select(0, Around::BelowRight, row > 3))) != 0;
-  let at = block.at + row * PITCH;
-  let middle = patch_quads[at];
-  let outermost = vec2u(middle.x & 0xffff, middle.y >> 16);
-  let ends = select(outermost | (outermost << vec2u(16)), middle, is_chroma);
-  return Row(select(patch_quads[at - 1], ends.xx, pad_left), middle, select(patch_quads[at + 1], ends.yy, pad_right));
+  let left = closed & (Around::Left | select(0, Around::AboveLeft, (closed & Around::Above) == 0));
+  let right = closed & (Around::Right | select(0, Around::BelowRight, (closed & Around::Below) == 0));
+  if (left | right) != 0 {
+    let outermost = vec2u(quads.middle.x & 0xffff, quads.middle.y >> 16);
+    let ends = select(outermost | (outermost << vec2u(16)), quads.middle, is_chroma);
+    quads.left = select(quads.left, ends.xx, (left & Around::Left) != 0 || (left != 0 && row < 3));
+    quads.right = select(quads.right, ends.yy, (right & Around::Right) != 0 || (right != 0 && row > 6));
+  }
+  return quads;
 }
 
 // The first luma row below the line-buffer boundary of the CTU, counted from luma row `y`.

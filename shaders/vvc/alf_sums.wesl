@@ -7,17 +7,29 @@ import package::common::bindings::{alf_taps, decoded, params};
 import package::common::profile::SHALLOW;
 import package::work::{AlfTable, AlfTap};
 
+const EXPONENT_BIAS = 127u;
+
 struct Sum {
   shallow: vec4f,
   deep: vec4i,
 }
 
-// A tap's coefficient and the bound of its differences. As f32 neither has more than eight significant bits, so their
-// upper halves say all, and a filter takes one register a tap. `named` is the filter as a `Ctu` names it, and not 0.
+fn tap_fields(named: i32, index: i32) -> AlfTap::Fields {
+  return AlfTap::unpack(alf_taps[(named - 1) * AlfTable::Taps + index]);
+}
+
+// A tap for `add_clipped_tap`: its coefficient times the width of the range that it clips to, and one over that width.
+// As f32 neither has more than eight significant bits, so their upper halves say all, and a filter takes one register a
+// tap. `named` is the filter as a `Ctu` names it, and not 0.
 fn load_tap(named: i32, index: i32) -> u32 {
-  let tap = AlfTap::unpack(alf_taps[(named - 1) * AlfTable::Taps + index]);
-  let bits = bitcast<vec2u>(vec2f(vec2i(tap.coefficient, 1 << u32(params.bitDepth - tap.clipShift))));
-  return bits.x | (bits.y >> 16);
+  let tap = tap_fields(named, index);
+  let log_width = u32(params.bitDepth - tap.clipShift + 1);
+  return bitcast<u32>(f32(tap.coefficient << log_width)) | ((EXPONENT_BIAS - log_width) << 7);
+}
+
+// The coefficient alone, for a filter that does not clip.
+fn load_coefficient(named: i32, index: i32) -> u32 {
+  return bitcast<u32>(f32(tap_fields(named, index).coefficient));
 }
 
 // The taps of Cb and Cr. A component without a filter gets the coefficient 0.
@@ -36,11 +48,17 @@ fn add_product(sum: Sum, coefficients: vec4f, differences: vec4f) -> Sum {
   return Sum(sum.shallow, sum.deep + vec4i(coefficients * differences));
 }
 
-// Adds the share of a tap, given for each value, from the two samples that it weighs.
+// Adds the share of a tap, given for each value, from the two samples that it weighs. GPUs clamp to between 0 and 1 for
+// free, so the differences are clipped as fractions of their range. That range is a power of two, so nothing is rounded.
+// One of them is mirrored, and the halves that centre them cancel.
 fn add_clipped_tap(sum: Sum, taps: vec4u, a: vec4i, b: vec4i, centre: vec4f) -> Sum {
-  let bound = bitcast<vec4f>(taps << vec4u(16));
-  let differences = clamp(vec4f(a) - centre, -bound, bound) + clamp(vec4f(b) - centre, -bound, bound);
+  let scale = bitcast<vec4f>(taps << vec4u(16));
+  let differences = saturate((vec4f(a) - centre) * scale + 0.5) - saturate((centre - vec4f(b)) * scale + 0.5);
   return add_product(sum, coefficients_of(taps), differences);
+}
+
+fn add_linear_tap(sum: Sum, coefficient: u32, a: vec4i, b: vec4i, centre: vec4f) -> Sum {
+  return add_product(sum, vec4f(bitcast<f32>(coefficient)), vec4f(a) + vec4f(b) - 2 * centre);
 }
 
 fn round_sum(sum: Sum, shift: u32) -> vec4i {

@@ -9,7 +9,8 @@ export function initialAlfTaps(): Int32Array {
   for (let filter = 0; filter < AlfTable.FirstBank; filter++) {
     const first = ALF_CLASS_TO_FILTER[filter] * AlfTable.Taps;
     for (let tap = 0; tap < AlfTable.Taps; tap++) {
-      taps[filter * AlfTable.Taps + tap] = place(ALF_FIXED_COEFFICIENTS[first + tap], AlfTap.Coefficient);
+      taps[filter * AlfTable.Taps + tap] =
+        place(ALF_FIXED_COEFFICIENTS[first + tap], AlfTap.Coefficient) | (1 << AlfTap.Linear);
     }
   }
   return taps;

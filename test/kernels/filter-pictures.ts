@@ -78,13 +78,17 @@ function randomTaps(random: Random) {
   const taps = initialAlfTaps();
   for (let first = AlfTable.FirstBank * AlfTable.Taps; first < taps.length; first += AlfTable.Taps) {
     const limit = random.pick([8, 32, 128]);
-    const shifts = random.pick([[0], [0, 3, 5, 7]]);
+    // Every other bank is one whose luma filters do not clip.
+    const filter = first / AlfTable.Taps - AlfTable.FirstBank;
+    const linear = Math.floor(filter / AlfTable.BankSize) % 2 === 1 && filter % AlfTable.BankSize < AlfTable.BankChroma;
+    const shifts = linear ? [0] : random.pick([[0], [0, 3, 5, 7]]);
     for (let i = 0; i < AlfTable.Taps; i++) {
       const coefficient = random.pick([-limit, limit - 1, random.int(-limit, limit - 1)]);
       taps.set(
         record(AlfTap.Words, [
           [AlfTap.Coefficient, coefficient],
           [AlfTap.ClipShift, random.pick(shifts)],
+          [AlfTap.Linear, linear],
         ]),
         first + i,
       );

@@ -82,7 +82,11 @@ describe.each([12, 16])('ALF at the bounds of f32, at %i bits', (bitDepth) => {
   // so that clipping cannot hide an error in it.
   const ORDERS = { alf_luma: [9, 10, 11, 4, 5, 6, 7, 8, 1, 2, 3, 0], alf_chroma: [4, 5, 1, 2, 3, 0] };
 
-  test.each(Object.keys(ORDERS))('%s', async (kernel) => {
+  test.each([
+    ['alf_luma', false],
+    ['alf_luma', true],
+    ['alf_chroma', false],
+  ])('%s, linear: %s', async (kernel, linear) => {
     const order = ORDERS[kernel];
     const patterns = [() => -128, () => 127, (place) => (place < order.length / 2 ? 127 : -127)];
     for (const coefficient of patterns) {
@@ -98,6 +102,7 @@ describe.each([12, 16])('ALF at the bounds of f32, at %i bits', (bitDepth) => {
       for (let at = AlfTable.FirstBank * AlfTable.Taps; at < space.alfTaps.length; at++) {
         space.alfTaps[at] = record(AlfTap.Words, [
           [AlfTap.Coefficient, coefficient(order.indexOf(at % AlfTable.Taps))],
+          [AlfTap.Linear, linear],
         ])[0];
       }
       setEach(space.lists.ctus, Ctu.Words, [Ctu.AlfY], 1 + AlfTable.FirstBank);

@@ -44,6 +44,8 @@ export function parseAps(rbsp: Uint8Array): Aps | undefined {
 
 const CLIP_SHIFTS = [0, 3, 5, 7];
 
+const markLinear = (filter: number[]): number[] => filter.map((tap) => tap | (1 << AlfTap.Linear));
+
 /** 7.3.2.18 */
 function parseAlfData(r: BitReader, id: number, chromaPresent: boolean): AlfAps {
   const luma = r.flag();
@@ -62,7 +64,7 @@ function parseAlfData(r: BitReader, id: number, chromaPresent: boolean): AlfAps 
       inRange(r.u(ceilLog2(count)), 0, count - 1, 'alf_luma_coeff_delta_idx'),
     );
     const unclipped = times(count, () => readCoefficients(12));
-    const filters = clipped ? unclipped.map(readClipping) : unclipped;
+    const filters = unclipped.map(clipped ? readClipping : markLinear);
     for (const [index, filter] of ofClass.entries()) taps.set(filters[filter], index * AlfTable.Taps);
   }
   const clipped = chroma && r.flag();

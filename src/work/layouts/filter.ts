@@ -140,6 +140,8 @@ export const enum AlfTap {
   Coefficient = 0 | Type.S16,
   /** The difference is clipped to 2 ** (bitDepth − ClipShift). It is 0, 3, 5 or 7. */
   ClipShift = 16 | Type.U3,
+  /** No luma filter of its set clips at all, so that every block of a CTU can take the same short cut. */
+  Linear = 19 | Type.Flag,
   Words = 1,
 }
 
