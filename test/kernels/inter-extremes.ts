@@ -131,9 +131,11 @@ export function extremeInterPicture(recipe: Extremes, plane: number, bitDepth: n
     const weights = gauge ?? 2 * random.int(0, WEIGHTS.length - 1);
     const vector = [0, 1].map(() => phase + whole * random.int(-4, 4));
     const detail = kind === InterKind.Affine ? affines.length : random.int(0, 63);
-    for (const slot of kind === InterKind.Affine ? slots : []) {
-      const resampled = get(references, slot * Reference.Words, Reference.Scaled);
-      affines.push(steepSlopes(random, !resampled && random.int(0, 3) > 0));
+    if (kind === InterKind.Affine) {
+      // Both predictions have the same model, so that their extremes meet in every sub-block.
+      const resampled = slots.some((slot) => get(references, slot * Reference.Words, Reference.Scaled));
+      const slopes = steepSlopes(random, !resampled && random.int(0, 1) > 0);
+      affines.push(slopes, slopes);
     }
     return record(Inter.Words, [
       [Inter.X, (16 * index) % WIDTH],
