@@ -58,6 +58,22 @@ test('the built shaders know the present lengths of the tables', () => {
   expect(TABLES.map(({ length }) => length)).toEqual(tables.map(({ length }) => length));
 });
 
+// A variant that was linked against a release has these places in its text, so new tables go after them.
+test('the tables lie where release 1825c2c has them', () => {
+  expect(
+    tables
+      .map(({ name, length }) => `${name} ${length}`)
+      .slice(0, 24)
+      .join(', '),
+  ).toBe(
+    'ALF_CLASS_TO_FILTER 400, ALF_FIXED_COEFFICIENTS 768, DEBLOCK_BETA 64, DEBLOCK_TC 66, GPM_LINES 4096, ' +
+      'HEVC_ANGLES 36, HEVC_CHROMA_QPS 14, HEVC_INVERSE_ANGLES 36, HEVC_TC 54, CHROMA_FILTERS 384, ' +
+      'LUMA_FILTERS 776, CCLM_DIVISORS 16, INTRA_ANGLES 31, INVERSE_ANGLES 31, SMOOTHING_THRESHOLDS 7, ' +
+      'LFNST_16 2048, LFNST_48 6144, MIP_WEIGHTS_0 1024, MIP_WEIGHTS_1 1024, MIP_WEIGHTS_2 2688, ' +
+      'DIAGONAL_4X4 16, LEVEL_SCALES 12, TRANSFORM_MATRICES 12288, TRANSFORM_WORDS 3072',
+  );
+});
+
 /** wgsl_reflect does not list workgroup variables, so they are declared again as storage. */
 function workgroupBytes(code) {
   let binding = 0;

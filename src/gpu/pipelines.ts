@@ -70,7 +70,8 @@ interface Recipe {
   constants: (keyof Profile)[];
 }
 
-function recipeOf(kernel: Kernel, { code, lanes, shape = SHAPES[kernel] }: Variant): Recipe {
+function recipeOf(kernel: Kernel, { code, lanes: named, shape = SHAPES[kernel] }: Variant): Recipe {
+  const lanes = named === shape.formerLanes ? undefined : named;
   const shader = code === undefined ? builtIn(kernel) : shaderOf(code);
   for (const { name, kind } of shader.bindings) {
     if (!BINDINGS.some((binding) => binding.name === name && binding.kind === kind)) {

@@ -5,6 +5,8 @@ interface Lanes {
   lanes: number;
   /** If given, the constant `LANES` sets the workgroup size, to any multiple of this. */
   laneStep?: number;
+  /** The fixed size of an earlier release. A caller who names it means the kernel's own size. */
+  formerLanes?: number;
 }
 
 /** A kernel that reads a list: a workgroup of `lanes` invocations takes `items` records, or `smallItems` small ones. */
@@ -27,8 +29,8 @@ interface PictureShape extends Lanes {
 export type Shape = ListShape | PictureShape;
 
 export const SHAPES: Record<Kernel, Shape> = {
-  hevc_intra_luma: { lanes: 128, items: 1 },
-  hevc_intra_chroma: { lanes: 128, items: 1 },
+  hevc_intra_luma: { lanes: 128, formerLanes: 32, items: 1 },
+  hevc_intra_chroma: { lanes: 128, formerLanes: 32, items: 1 },
   hevc_deblock_luma: { lanes: 64, laneStep: 16, side: [64, 64], turns: true },
   hevc_deblock_chroma: { lanes: 64, laneStep: 16, side: [64, 64], turns: true, subsampled: true },
   hevc_lossless: { lanes: 64, laneStep: 8, items: 8 },
@@ -42,9 +44,9 @@ export const SHAPES: Record<Kernel, Shape> = {
   residual_wide: { lanes: 64, items: 1, smallItems: 8 },
   mix: { lanes: 64, laneStep: 16, items: 4 },
   palette: { lanes: 64, laneStep: 16, items: 4 },
-  intra_luma: { lanes: 128, items: 1 },
+  intra_luma: { lanes: 128, formerLanes: 32, items: 1 },
   chroma_scale: { lanes: 64, laneStep: 1, items: 64 },
-  intra_chroma: { lanes: 128, items: 1 },
+  intra_chroma: { lanes: 128, formerLanes: 32, items: 1 },
   unmap: { lanes: 64, laneStep: 8, side: [32, 64] },
   edge_cells: { lanes: 64, laneStep: 8, items: 8 },
   motion_cells: { lanes: 64, laneStep: 16, items: 4 },

@@ -82,6 +82,16 @@ describe('replaceKernel', async () => {
     expect(await md5()).toBe(stream.md5);
   });
 
+  test('takes the sizes and the override of release 1825c2c', async () => {
+    const code = variant.code.replace('const dispatch__LANES', '@id(0) override dispatch__LANES');
+    expect(code).not.toBe(variant.code);
+    await backend.replaceKernel('inter_luma', { code, lanes: 32 });
+    await backend.replaceKernel('intra_luma', { lanes: 32 });
+    await backend.replaceKernel('alf_chroma', { lanes: 256 });
+    expect(await md5()).toBe(stream.md5);
+    for (const kernel of ['inter_luma', 'alf_chroma']) await backend.replaceKernel(kernel, {});
+  });
+
   test('refuses what cannot work, and goes on decoding', async () => {
     const unknown = `@group(0) @binding(0) var<uniform> nothing: i32; ${IDLE}`;
     for (const [kernel, change, message] of [
