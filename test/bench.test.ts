@@ -99,7 +99,29 @@ test('figures are medians of the warm passes, and leave out what was not measure
     series: { 'front-end': series(100, 700, 90), 'workers-0': series(180), 'workers-1': series(150) },
   });
   expect(figures).toMatchObject({ frontEnd: 0.2, scaling: 1.5, 'frontEnd.cold.cpuMs': 900 });
-  for (const name of ['gpu', 'delay5', 'onePicture', 'peakMb']) expect(figures).not.toHaveProperty(name);
+  for (const name of ['gpu', 'queue5', 'onePicture', 'peakMb', 'aboveTinyMb']) expect(figures).not.toHaveProperty(name);
+});
+
+test("the model's wall time is set against the slower of its GPU and the front end", () => {
+  const series = (pass) => ({ cold: pass, warm: [pass] });
+  const figures = figuresOf(info, {
+    ffmpeg: [],
+    series: {
+      'front-end': series({ wallMs: 100 }),
+      'queue-5': series({ wallMs: 220, gpuMs: 200 }),
+      'queue-15': series({ wallMs: 150, gpuMs: 50 }),
+      'memory-tiny': series({ peakBytes: 300e6 }),
+      'memory-1': series({ peakBytes: 580e6 }),
+    },
+  });
+  expect(figures).toMatchObject({ queue5: 1.1, queue15: 1.5, aboveTinyMb: 180 });
+});
+
+test('results that were saved with a fixed delay keep their rows', () => {
+  const report = renderReport(merge([results({ a: { delay5: 1.04, delay15: 1.22 } })]));
+  expect(report).toContain('5 ms added to each DMVR read-back | 1.04× | ≤ 1.2× | yes |');
+  expect(report).toContain('| Wall time with 15 ms read-backs, × | 1.22 |');
+  expect(report).not.toMatch(/model/i);
 });
 
 test('runs merge into one report', () => {

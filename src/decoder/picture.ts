@@ -59,7 +59,7 @@ export class Picture {
     if (this.surface) return this.surface;
     const { backend, budget, stream } = this.storage;
     const { format } = this.start;
-    const capacity = format.capacity + budget.depths(format).decoding;
+    const capacity = budget.capacity(format);
     budget.take(format);
     try {
       this.surface = backend.allocate({ ...format, capacity, stream });

@@ -35,10 +35,12 @@ export interface Submitted {
 /** Takes a picture through its jobs and the back end, each step as soon as what it depends on is there. */
 export class Reconstruction {
   /** Its position is how many pictures had settled when the caller had last taken every ready frame. */
-  readonly window = new Window();
+  readonly window: Window;
   private stopped = false;
 
-  constructor(private readonly settings: ReconstructionSettings) {}
+  constructor(private readonly settings: ReconstructionSettings) {
+    this.window = new Window(settings.budget);
+  }
 
   /** No further picture reaches the back end. */
   stop(): void {
@@ -47,7 +49,7 @@ export class Reconstruction {
   }
 
   async submit(picture: Picture, end: PictureEnd<number>, sources: Sources): Promise<Submitted> {
-    const { backend, budget, stats } = this.settings;
+    const { backend, stats } = this.settings;
     const lost = sources.references.find((reference) => reference.lost);
     if (lost) {
       lost.lost = false;
@@ -64,9 +66,10 @@ export class Reconstruction {
       sources.references.map((reference) => reference.submitted as Promise<Surface>),
     );
     const donor = built && !built.holes.length ? undefined : await sources.donor?.submitted;
-    await this.window.reach(picture.serial + 1 - budget.depths(picture.start.format).decoding);
-    this.checkRunning();
-    const surface = picture.allocate();
+    const surface = await this.window.enter(picture.serial, picture.start.format, () => {
+      this.checkRunning();
+      return picture.allocate();
+    });
     const submission =
       built &&
       (await backend

@@ -22,6 +22,9 @@ export interface Threads {
   locate(name: ScriptName): Promise<string | undefined>;
 }
 
+/** V8 would let each worker's young generation grow to 48 MB, though jobs make few objects. */
+const NODE_LIMITS = { maxYoungGenerationSizeMb: 6 };
+
 export const inNode = globalThis.process?.release?.name === 'node' && typeof Worker === 'undefined';
 
 /** A bundler for browsers leaves this import alone, since it cannot see the name. */
@@ -57,7 +60,10 @@ export async function loadThreads(workerUrl?: string | URL): Promise<Threads> {
     locate: async () => undefined,
     spawn(events) {
       // The parent's flags, such as --input-type or --eval, may not suit a worker.
-      const worker = new threads.Worker(workerUrl ?? beside('../parallel/worker.js'), { execArgv: [] });
+      const worker = new threads.Worker(workerUrl ?? beside('../parallel/worker.js'), {
+        execArgv: [],
+        resourceLimits: NODE_LIMITS,
+      });
       worker.on('message', events.message);
       worker.on('messageerror', (error) => events.death(error.message));
       worker.on('error', (error) => events.death(error.message));

@@ -1,8 +1,11 @@
 import { readFileSync } from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
+import { CpuBackend } from '../../dist/experiment/index.js';
 import { Decoder } from '../../dist/index.js';
 import { timePass } from '../../harness/bench/pass.js';
 import { Probe } from '../../harness/bench/probe.js';
+import { QueuedReplayBackend } from '../../harness/bench/queued-replay.js';
 import { ReplayBackend } from '../../harness/bench/replay.js';
 import { goldens, pick } from '../../harness/streams.js';
 import { useBackend } from './backends.js';
@@ -20,4 +23,24 @@ describe.each(['cpu', 'gpu'])("the benchmark's recording from the %s back end", 
     expect(probe.totals.refinementBytes).toBeGreaterThan(0);
     expect((await decodeOn(new ReplayBackend(probe.recording))).pictures).toBe(stream.frames);
   });
+});
+
+test("through the driver's queue, a replay takes the model's time, and waits for each read-back", async () => {
+  const probed = new CpuBackend();
+  const probe = new Probe(probed);
+  probe.inspecting = true;
+  await decodeOn(probed);
+  // Each wait ends at once, and moves the clock on to its end.
+  let time = 0;
+  const at = async (end) => {
+    await setImmediate();
+    time = Math.max(time, end);
+  };
+  const backend = new QueuedReplayBackend(probe.recording, { timeScale: 10, latencyMs: 5 }, { now: () => time, at });
+  expect((await decodeOn(backend)).pictures).toBe(stream.frames);
+  const { gpuMs, refinementWaits, refinementWaitMs } = backend.totals;
+  expect(refinementWaits).toBe(probe.recording.filter(({ length }) => length).length);
+  expect(refinementWaitMs).toBeGreaterThan(5 * refinementWaits);
+  expect(gpuMs).toBeGreaterThan(stream.frames);
+  expect(time).toBeGreaterThan(gpuMs);
 });
