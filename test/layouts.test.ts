@@ -106,7 +106,7 @@ test('a variable without a value is found within a loop, and only there', () => 
 });
 
 describe.each(Object.keys(SHAPES))('the kernel %s', (kernel) => {
-  // WGSL zeroes such a variable on every turn, but Dawn on lavapipe zeroes it only once.
+  // WGSL zeroes such a variable on every turn, but the SPIR-V that Dawn makes zeroes it only once.
   test('gives a value to each variable that it declares in a loop', () => {
     expect(unsetInLoops(SHADERS[kernel].code)).toEqual([]);
   });
