@@ -4,10 +4,12 @@ import { expect, test } from 'vitest';
 import { CpuBackend } from '../dist/experiment/index.js';
 import { Decoder } from '../dist/index.js';
 import { goldens, pick } from '../harness/streams.js';
+import { orderPlanes } from '../src/work/intra/order.js';
 import { roundsOf } from '../src/work/intra/rounds.js';
 import { GROUP_PASSES } from '../src/work/intra/timetable.js';
-import { Intra, IntraKind } from '../src/work/layouts/intra.js';
-import { get } from '../src/work/record.js';
+import { Intra, IntraKind, IntraMode } from '../src/work/layouts/intra.js';
+import { formatParams } from '../src/work/picture-work.js';
+import { concatenate, get, packLists, set } from '../src/work/record.js';
 
 function blocksOf({ lists, levelStarts }, plane) {
   const starts = levelStarts[plane];
@@ -73,4 +75,48 @@ test.each(['cropped_8bit', 'tiles_wpp.', 'erp_wrap.'])('%s: a block runs after a
   expect(reads.race).toBe(0);
   expect(reads.earlierLevel).toBeGreaterThan(0);
   expect(reads.sameGroup).toBeGreaterThan(0);
+});
+
+function intraBlock(x, y, logSize, above, left, kind = IntraKind.Directional, mode = IntraMode.Dc) {
+  const words = new Int32Array(Intra.Words);
+  const fields = {
+    X: x,
+    Y: y,
+    LogWidth: logSize,
+    LogHeight: logSize,
+    Above: above,
+    Left: left,
+    Kind: kind,
+    Mode: mode,
+  };
+  for (const [name, value] of Object.entries(fields)) set(words, 0, Intra[name], value);
+  return words;
+}
+
+// The record counts one sample of the side that the model leaves out, but downsampling reads the luma all along it.
+test.each([
+  ['above', IntraMode.CclmAbove],
+  ['to the left', IntraMode.CclmLeft],
+])('CCLM with a model from %s trails the luma along its other side', (_, mode) => {
+  const turned = (pair) => (mode === IntraMode.CclmAbove ? pair : pair.toReversed());
+  // A chain of small blocks runs along that side, and the luma under the chroma reads only the first of them.
+  const chain = Array.from({ length: 16 }, (_, i) => intraBlock(...turned([60, 64 + 4 * i]), 2, ...turned([4, 0])));
+  const luma = concatenate([
+    ...chain,
+    intraBlock(64, 64, 5, ...turned([0, 1])),
+    intraBlock(...turned([64, 96]), 5, 0, 0),
+  ]);
+  const chroma = intraBlock(32, 32, 5, ...turned([32, 1]), IntraKind.Cclm, mode);
+  const params = formatParams({ width: 128, height: 128, bitDepth: 10, chromaBitDepth: 10, chromaFormat: 1 });
+  const levelOfChroma = (blocks) => {
+    const { levelStarts, ...lists } = orderPlanes([blocks, chroma], params, new Int32Array(0));
+    const work = { levelStarts, lists: packLists(lists) };
+    return [blocksOf(work, 1)[0].level, Math.max(...blocksOf(work, 0).map(({ level }) => level))];
+  };
+  // Without the luma under it, nothing but the side holds the block back.
+  for (const blocks of [luma, concatenate(chain)]) {
+    const [own, lastOfLuma] = levelOfChroma(blocks);
+    expect(lastOfLuma).toBeGreaterThan(0);
+    expect(own).toBe(lastOfLuma + 1);
+  }
 });

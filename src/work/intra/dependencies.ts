@@ -76,7 +76,10 @@ export class ReadyTimes {
     const y = bits(blocks[at], Intra.Y);
     const right = (x + (1 << bits(blocks[at + 1], Intra.LogWidth)) - 1) >> toColumn;
     const bottom = (y + (1 << bits(blocks[at + 1], Intra.LogHeight)) - 1) >> toRow;
-    const under = luma.latest(ELSEWHERE, ELSEWHERE, x >> toColumn, y >> toRow, right, bottom);
+    // Downsampling reads the whole column to the left and the whole row above, whichever side the model comes from.
+    const left = bits(blocks[at + 2], Intra.Left) ? x - 1 : x;
+    const top = bits(blocks[at + 2], Intra.Above) ? y - 1 : y;
+    const under = luma.latest(ELSEWHERE, ELSEWHERE, left >> toColumn, top >> toRow, right, bottom);
     return Math.max(under, this.neighbours(blocks, at, luma, ELSEWHERE, ELSEWHERE));
   }
 
