@@ -3,10 +3,14 @@ import { compare } from './compare.js';
 import { decode } from './decode.js';
 import { fileFailure, report, Status } from './failure.js';
 import { parseOptions, USAGE } from './options.js';
+import { relaunch } from './relaunch.js';
 import { version } from './version.js';
 
 async function run(args: string[]): Promise<Status> {
   const options = parseOptions(args);
+  const usesGpu = ['decode', 'compare', 'bench'].includes(options.command);
+  const status = usesGpu && 'backend' in options && options.backend !== 'cpu' ? await relaunch() : undefined;
+  if (status !== undefined) return status;
   if (options.command === 'decode') return decode(options);
   if (options.command === 'compare') return compare(options);
   if (options.command === 'bench') return (await import('./bench.js')).bench(options);
