@@ -1,23 +1,14 @@
 // Each gives NaN for no values, and for values of which one is NaN.
+import { ranked } from '../../src/bench/statistics.js';
+
+export { median, percentile } from '../../src/bench/statistics.js';
+
 export function mean(values: number[]): number {
   return values.reduce((total, value) => total + value, 0) / values.length;
 }
 
 export function geometricMean(values: number[]): number {
   return Math.exp(mean(values.map(Math.log)));
-}
-
-function ranked(values: number[], rank: number): number {
-  return values.some(Number.isNaN) ? NaN : (values.toSorted((a, b) => a - b)[rank] ?? NaN);
-}
-
-export function median(values: number[]): number {
-  return (ranked(values, (values.length - 1) >> 1) + ranked(values, values.length >> 1)) / 2;
-}
-
-/** By nearest rank, so it is always one of the values. */
-export function percentile(values: number[], percent: number): number {
-  return ranked(values, Math.ceil((values.length * percent) / 100) - 1);
 }
 
 export function largest(values: number[]): number {

@@ -96,7 +96,8 @@ fn blend_row(weighting: Weighting, y: i32, first: vec4f, second: vec4f) -> vec4i
     let distance = split.x * (vec4i(0, 1, 2, 3) >> vec4u(weighting.plane)) + split.y * y + split.z;
     eighths = vec4f(8 - clamp((distance + 36) >> vec4u(3), vec4i(), vec4i(8)));
   }
-  // A weight is from −2 to 10, so at 16 bits these terms add up to at most (8 + 10 + 10)·532,471, below 2²⁴.
+  // A weight is from −2 to 10, and at 16 bits a prediction with PROF is from −401,405 to 663,542. So the terms of one
+  // sign add up to at most 8·663,542 + 10·(663,542 + 401,405) = 15,957,806, which is below 2²⁴.
   return round_sum(8 * first + eighths * (second - first), headroom(weighting.plane) + 3);
 }
 
