@@ -1,11 +1,11 @@
 // `npm run experiment`: replays one stage of one picture with each of several kernels.
-import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { parseArgs } from 'node:util';
+import { loadClip } from '../dist/bench/clip.js';
 import { openNodeGpu } from '../dist/cli/backend.js';
 import { columns } from '../dist/cli/columns.js';
-import { Failure, plural, report } from '../dist/cli/failure.js';
-import { openToRead } from '../dist/cli/input.js';
+import { Failure, plural, report, say } from '../dist/cli/failure.js';
+import { Input } from '../dist/cli/input.js';
 import { capturePicture, isolateStage, type Kernel, Workbench } from '../dist/experiment/index.js';
 import { type Candidate, runTrial, sweptLanes, type TrialResult } from '../dist/experiment/trial.js';
 import { SHAPES } from '../dist/gpu/shapes.js';
@@ -19,6 +19,7 @@ const USAGE = `Usage: npm run experiment -- STREAM --picture N --stage KERNEL [O
   --chroma       take the chroma stage of a kernel that serves both planes
   --shader FILE  also run this WESL or WGSL in the kernel's place; may be given several times
   --sweep        run each shader at several workgroup sizes
+  --link FILE    only print the WGSL of a WESL file
   --repeats N    runs in each timed batch (default: enough for about 0.1 s)
   --rounds N     batches for each shader (default: 7)
   --json         print one object in place of the table`;
@@ -31,6 +32,7 @@ const FLAGS = {
   sweep: { type: 'boolean' },
   repeats: { type: 'string' },
   rounds: { type: 'string', default: '7' },
+  link: { type: 'string' },
   json: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 } as const;
@@ -80,6 +82,10 @@ async function main(): Promise<number> {
     console.log(USAGE);
     return 0;
   }
+  if (values.link !== undefined) {
+    console.log(await readShader(values.link));
+    return 0;
+  }
   if (positionals.length !== 1) misuse('name one stream');
   const picture = wholeNumber('picture', values.picture);
   const kernel = Object.hasOwn(SHAPES, values.stage ?? '')
@@ -88,13 +94,14 @@ async function main(): Promise<number> {
   const repeats = values.repeats === undefined ? undefined : wholeNumber('repeats', values.repeats);
   const rounds = wholeNumber('rounds', values.rounds) || misuse('--rounds is at least 1');
   const candidates = await listCandidates(kernel, values.shader ?? [], values.sweep ?? false);
-  const stage = isolateStage(
-    await capturePicture([readFileSync(openToRead(positionals[0]))], picture),
-    kernel,
-    values.chroma ? 1 : undefined,
+  const { packets } = await loadClip(
+    { name: positionals[0], source: new Input(positionals[0]).source },
+    { frames: picture + 1 },
   );
+  const stage = isolateStage(await capturePicture(packets, picture), kernel, values.chroma ? 1 : undefined);
 
   const bench = await Workbench.create((await openNodeGpu()).gpu);
+  if (process.stderr.isTTY) say(`Timing ${plural(candidates.length, 'shader')} on ${bench.description}`);
   const measured = await runTrial(bench, stage, candidates, rounds, repeats).finally(() => bench.close());
   const { description: adapter, clock } = bench;
   const stream = basename(positionals[0]);

@@ -105,7 +105,8 @@ async function main(scratch: string): Promise<number> {
   if (!chosen) {
     write({ steps: [], leftOut: steps.map(({ name }) => name) });
     const attempts = tried.map(({ driver, outcome }) => `\n${driver}: ${outcome}`).join('');
-    throw new Failure(`no adapter was found${performance.now() >= deadline - 1 ? ' in time' : ''}${attempts}`);
+    const advice = "\nInstall the GPU's Vulkan driver, or name its manifest in VK_ICD_FILENAMES.";
+    throw new Failure(`no adapter was found${performance.now() >= deadline - 1 ? ' in time' : ''}${attempts}${advice}`);
   }
   for (const line of [`WebGPU on ${chosen.adapter}, for at most ${budgetSeconds} s`, ...caveatsOf(chosen)]) say(line);
 
@@ -120,6 +121,7 @@ async function main(scratch: string): Promise<number> {
   });
 
   say(`Wrote ${out}${leftOut.length ? `, which names ${plural(leftOut.length, 'part')} as left out` : ''}`);
+  if (!records.some(({ report }) => report?.results.length)) say('Nothing was timed: give it a larger --budget');
   if (records.some(({ outcome }) => outcome === 'failed')) return 1;
   if (records[0]?.outcome !== 'passed') throw new Failure('it was stopped before every golden was checked');
   return 0;

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
+import { loadClip } from '../../dist/bench/clip.js';
 import { allocateMemory, CpuBackend } from '../../dist/cpu/backend.js';
 import type { Workspace } from '../../dist/cpu/workspace.js';
 import { Decoder } from '../../dist/index.js';
@@ -15,7 +16,7 @@ const CACHE = join(ROOT, '.cache/gpu-cost');
 /** The files of src/ that have a say in the lists. */
 const FRONT_END = /^(bitstream|codec|hevc|vvc|parallel|work)\b.*\.ts$/;
 
-/** In decoding order. */
+/** In decoding order, from a file in any container. */
 export async function decodeWorkLists(stream: Uint8Array): Promise<PictureWork[]> {
   const backend = new CpuBackend();
   const submit = backend.submit.bind(backend);
@@ -24,7 +25,11 @@ export async function decodeWorkLists(stream: Uint8Array): Promise<PictureWork[]
     pictures.push(structuredClone(work));
     return submit(work, ...rest);
   };
-  for await (const frame of new Decoder({ backend, workers: 0, strict: true }).decode([stream])) frame.close();
+  const { packets } = await loadClip(
+    { name: 'the stream', source: stream },
+    { maxSpoolBytes: Number.MAX_SAFE_INTEGER },
+  );
+  for await (const frame of new Decoder({ backend, workers: 0, strict: true }).decode(packets)) frame.close();
   if (!pictures.length) throw new Error('the stream has no picture');
   return pictures.sort((a, b) => a.serial - b.serial);
 }

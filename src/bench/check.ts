@@ -71,7 +71,7 @@ async function compareBackends(decoder: Decoder, { packets }: Clip, settings: Ri
 /** Throws `hash-mismatch` for a wrong output. The timings are those of the first device that decodes the clip. */
 export function checkClip(clip: Clip, settings: RigSettings): Promise<{ stream: CheckedStream; timings: Timings }> {
   const { name, packets, md5 } = clip;
-  return withRig({ ...settings, decoding: { ...settings.decoding, verify: true } }, async (rig) => {
+  return withRig({ ...settings, decoding: { ...settings.decoding, verify: !clip.overridesHashes } }, async (rig) => {
     const output = await readOutput(rig.decoder, packets);
     const timings = { ...rig.timings };
     const { pictures, hashesChecked } = rig.decoder.stats;

@@ -19,6 +19,8 @@ export interface Clip {
   packets: Packet[];
   /** Of the frames of those packets, if known. */
   md5: string | undefined;
+  /** That MD5 is the whole check. Some encoders write wrong hashes into sound streams. */
+  overridesHashes?: boolean;
 }
 
 export interface ClipOptions extends DecodeOptions {
@@ -53,7 +55,9 @@ export async function loadClip({ name, source, md5 }: Subject, options: ClipOpti
       packets.push(packet);
     }
     if (!packets.length) throw new DecodeError('invalid-data', 'the input has no picture');
-    return { name, packets, md5 };
+    // The MD5 is that of the default layers.
+    const whole = options.maxTemporalId === undefined && options.outputLayerSet === undefined;
+    return { name, packets, md5: whole ? md5 : undefined };
   } finally {
     media.close();
   }

@@ -21,9 +21,12 @@ function describeCheck({ md5Checked, hashesChecked, pictures, framesCompared }: 
   const passed: string[] = [];
   if (md5Checked) passed.push('the MD5 is the expected one');
   if (hashesChecked) passed.push(`${hashesChecked} of ${pictures} pictures have a hash, and each matches`);
-  if (framesCompared) passed.push(`WebGPU and the CPU back end agree on ${framesCompared} of the first frames`);
+  if (framesCompared)
+    passed.push(
+      `WebGPU and the CPU back end agree on the first ${framesCompared === 1 ? 'frame' : `${framesCompared} frames`}`,
+    );
   if (!passed.length) return 'NOT CHECKED: the stream has no picture hashes, so compare the MD5 yourself';
-  return `Checked: ${passed.join('; ')}${hashesChecked ? '' : '; the stream has no picture hashes'}`;
+  return `Checked: ${passed.join('; ')}${hashesChecked || md5Checked ? '' : '; the stream has no picture hashes'}`;
 }
 
 /** By heading. */
@@ -32,11 +35,12 @@ export function describeResult({ backend, stream, cold, warm, compile, perPictur
     `${picturesPerSecond.toFixed(1)} pictures a second (${milliseconds(ms)})`;
   const kilobytes = (bytes: number): string => `${(bytes / 1000).toFixed(1)} kB`;
   const { name, codec, width, height, bitDepth, frames } = stream;
+  const gaps = `; 99% of frames within ${milliseconds(warm.frameGapMs)} of the one before`;
   const common = {
-    Stream: `${name}: ${codec.toUpperCase()}, ${width}×${height}, ${bitDepth} bits, ${frames} frames`,
+    Stream: `${name}: ${codec.toUpperCase()}, ${width}×${height}, ${bitDepth} bits, ${frames} frame${frames === 1 ? '' : 's'}`,
     Output: describeCheck(stream),
     MD5: stream.md5,
-    Warm: `${speed(warm)}; 99% of frames within ${milliseconds(warm.frameGapMs)} of the one before`,
+    Warm: `${speed(warm)}${frames > 1 ? gaps : ''}`,
     Cold: `${speed(cold)}; first frame after ${milliseconds(cold.firstFrameMs)}`,
   };
   if (backend === 'cpu') return common;

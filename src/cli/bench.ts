@@ -63,7 +63,22 @@ async function benchInput(path: string | undefined, options: BenchOptions, setti
   const input = path === undefined ? undefined : new Input(path);
   const subject = input ? { name: path as string, source: input.source } : bundledSubject();
   const clip = await loadClip(subject, { ...settings.decoding, frames }).finally(() => input?.close());
-  return benchmark({ ...clip, md5: expectedMd5 ?? clip.md5 }, settings).finally(() => showStep(''));
+  const expected = expectedMd5 === undefined ? {} : { md5: expectedMd5, overridesHashes: true };
+  return benchmark({ ...clip, ...expected }, settings).finally(() => showStep(''));
+}
+
+/** Ctrl+C still ends the process, but only once the results so far are printed. */
+function keepOnInterrupt(output: BenchReport, text: () => string): void {
+  let interrupted = false;
+  process.on('SIGINT', () => {
+    if (interrupted) return;
+    interrupted = true;
+    output.failures.push({ error: 'interrupted before every input was measured', status: Status.Refused });
+    process.stdout.write(text(), () => {
+      process.removeAllListeners('SIGINT');
+      process.kill(process.pid, 'SIGINT');
+    });
+  });
 }
 
 export async function bench(options: BenchOptions): Promise<Status> {
@@ -84,6 +99,9 @@ export async function bench(options: BenchOptions): Promise<Status> {
   const fail = (error: unknown, name?: string): void => {
     output.failures.push({ name, error: reasonOf(error), status: report(error, name) });
   };
+
+  const jsonText = (): string => `${printable(JSON.stringify(output, undefined, 2))}\n`;
+  if (json) keepOnInterrupt(output, jsonText);
 
   let gpu: ReturnType<typeof openNodeGpu> | undefined;
   const openGpu = async (): Promise<GpuBackend> => {
@@ -115,7 +133,8 @@ export async function bench(options: BenchOptions): Promise<Status> {
     }
   }
 
-  if (json) process.stdout.write(`${printable(JSON.stringify(output, undefined, 2))}\n`);
+  process.removeAllListeners('SIGINT');
+  if (json) process.stdout.write(jsonText());
   // A wrong picture matters more than an unreadable file.
   const statuses = output.failures.map(({ status }) => status);
   return statuses.includes(Status.Wrong) ? Status.Wrong : (statuses[0] ?? Status.Success);

@@ -1,6 +1,6 @@
 import { allocateMemory, CpuBackend, runStep } from '../cpu/backend.js';
 import type { Workspace } from '../cpu/workspace.js';
-import type { ByteSource } from '../decoder/decoder.js';
+import type { ByteSource, PacketSource } from '../decoder/decoder.js';
 import { Decoder } from '../decoder/decoder.js';
 import { initialAlfTaps, LoadedBanks } from '../work/alf-table.js';
 import type { StoredPlanes } from '../work/backend.js';
@@ -24,7 +24,7 @@ export interface Stage {
 }
 
 /** Decodes on the CPU up to a picture, counted from 0 in decoding order. Throws a `RangeError` if there is none. */
-export async function capturePicture(source: ByteSource, index: number): Promise<Capture> {
+export async function capturePicture(source: ByteSource | PacketSource, index: number): Promise<Capture> {
   const backend = new CpuBackend();
   const submit = backend.submit.bind(backend);
   let pictures = 0;

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -11,7 +12,7 @@ import { loadNodeGpu } from '../../dist/platform/node.js';
 import { serveFiles } from '../../harness/browser/server.js';
 import { ROOT } from '../../harness/setup/shell.js';
 import { GOLDENS } from '../../harness/streams.js';
-import { findNalUnits, golden, shadec, useFolder } from './run.js';
+import { findNalUnits, finish, golden, shadec, start, useFolder } from './run.js';
 
 const SUFFIX_SEI = 24;
 const FILLER = 25;
@@ -47,7 +48,7 @@ describe('shadec bench', () => {
     const { status, bytes } = await shadec(['bench', file('bare.266', unhashed), '--runs', '1', '--workers', '1']);
     expect(status).toBe(0);
     expect(bytes.toString()).toMatch(
-      /^WebGPU on .*1 worker.*agree on 4 of the first frames; the stream has no picture hashes.*Warm.*Cold.*Compiling.*DMVR wait.*1 intra +4 inter.*parsing/s,
+      /^WebGPU on .*1 worker.*agree on the first 4 frames; the stream has no picture hashes.*Warm.*Cold.*Compiling.*DMVR wait.*1 intra +4 inter.*parsing/s,
     );
   });
 
@@ -80,6 +81,43 @@ describe('shadec bench', () => {
     const right = await bench([...args, tiny.md5.toUpperCase()]);
     expect(right).toMatchObject({ status: 0, results: [{ stream: { md5Checked: true, hashesChecked: 0 } }] });
     expect(await bench([...args, '0'.repeat(32)])).toMatchObject({ status: 1, results: [] });
+  });
+
+  test('--expect-md5 takes the place of hashes that the encoder got wrong', async () => {
+    const bytes = Buffer.from(tiny.bytes);
+    bytes[hashes[0] + 8] ^= 0x10;
+    const args = [file('wrong-hash.266', bytes), '--backend', 'cpu', '--workers', '0'];
+    expect(await bench(args)).toMatchObject({ status: 1, results: [] });
+    expect(await bench([...args, '--expect-md5', tiny.md5])).toMatchObject({ status: 0, failures: [] });
+  });
+
+  test('the MD5 of a whole clip is not expected of some of its layers', async () => {
+    const subject = { name: 'tiny', source: tiny.bytes, md5: tiny.md5 };
+    expect((await loadClip(subject)).md5).toBe(tiny.md5);
+    expect((await loadClip(subject, { maxTemporalId: 0 })).md5).toBeUndefined();
+  });
+
+  test.skipIf(process.platform === 'win32')('Ctrl+C leaves the results so far', async () => {
+    // The missing file is reported once the first input is done, and standard input then keeps the run waiting.
+    const run = start([
+      'bench',
+      '--json',
+      '--runs=1',
+      '--backend=cpu',
+      '--workers=0',
+      tiny.path,
+      file('none.266'),
+      '-',
+    ]);
+    await once(run.child.stderr, 'data');
+    run.child.kill('SIGINT');
+    const { status, bytes } = await finish(run);
+    const { results, failures } = JSON.parse(bytes.toString());
+    expect([status, results.length, failures.at(-1).error]).toEqual([
+      'SIGINT',
+      1,
+      expect.stringContaining('interrupted'),
+    ]);
   });
 
   test.runIf(process.platform === 'linux')('without an adapter, gpu fails, and auto admits to no check', async () => {

@@ -43,6 +43,15 @@ describe('npm run experiment', () => {
     expect(status).toBe(1);
   });
 
+  test('takes a container, and links WESL', async () => {
+    const run = (...args) => finish(start(args, {}, [join(ROOT, 'harness/run.js'), 'experiment']));
+    const options = ['--picture=0', '--stage=edge_cells', '--repeats=1', '--rounds=1'];
+    const replay = await run(join(ROOT, 'goldens/tiny_hevc.mp4'), ...options);
+    expect([replay.status, replay.stdout]).toEqual([0, expect.stringContaining(' exact')]);
+    const { bytes } = await run('--link', join(ROOT, 'shaders/vvc/unmap.wesl'));
+    expect(bytes.toString()).toMatch(/fn main\(.*var<uniform> bindings__params/s);
+  });
+
   test.each([
     [['--picture=5', '--stage=sao'], 'the last is 4'],
     [['--picture=0', '--stage=inter_luma'], 'no such stage, only residual'],
