@@ -56,7 +56,19 @@ export async function linkShader(modules: Record<string, string>, root: string):
   return shaderOf(code);
 }
 
+/** Kernels share much of their code, too far apart for gzip to notice. So a page loads each declaration only once. */
+function shareDeclarations(shaders: Record<string, Shader>): { declarations: string[]; entries: string[] } {
+  const places = new Map<string, number>();
+  const placeOf = (text: string): number => places.get(text) ?? places.set(text, places.size).size - 1;
+  const entries = Object.entries(shaders).map(([kernel, { code, bindings }]) => {
+    const parts = code.split(/(?<=\n)(?=[^\s})])/).map(placeOf);
+    return `  ${kernel}: { code: join(${JSON.stringify(parts)}), bindings: ${JSON.stringify(bindings)} },`;
+  });
+  return { declarations: [...places.keys()], entries };
+}
+
 function generatedSource(shaders: Record<string, Shader>, tables: Table[], bindings: Binding[]): string {
+  const { declarations, entries } = shareDeclarations(shaders);
   return [
     '// Generated from shaders/ by harness/build-shaders.ts.',
     "import type { Kernel } from '../work/steps.js';",
@@ -69,7 +81,12 @@ function generatedSource(shaders: Record<string, Shader>, tables: Table[], bindi
     '/** Every binding that a kernel or a variant may use. */',
     `export const BINDINGS: Binding[] = ${JSON.stringify(bindings)};`,
     '',
-    `export const SHADERS: Partial<Record<Kernel, Shader>> = ${JSON.stringify(shaders, undefined, 2)};`,
+    `const DECLARATIONS: string[] = ${JSON.stringify(declarations, undefined, 2)};`,
+    "const join = (places: number[]): string => places.map((place) => DECLARATIONS[place]).join('');",
+    '',
+    'export const SHADERS: Partial<Record<Kernel, Shader>> = {',
+    ...entries,
+    '};',
     '',
   ].join('\n');
 }

@@ -1,8 +1,10 @@
 // Runs in Node and in browsers alike.
 import { createMD5 } from 'hash-wasm';
+import type { GpuBackend } from '../dist/gpu/backend.js';
+import { SHADERS } from '../dist/gpu/shaders.generated.js';
 import { Decoder, type DecoderOptions } from '../dist/index.js';
 import type { Backend } from '../dist/work/backend.js';
-import { FOLD_ALL, planSteps } from '../dist/work/steps.js';
+import { type Kernel, planSteps } from '../dist/work/steps.js';
 
 export interface Digest {
   md5: string;
@@ -17,21 +19,25 @@ export interface Digest {
 export interface DigestOptions extends Omit<DecoderOptions, 'backend' | 'verify'> {
   frames?: number;
   verify?: boolean;
+  /** The GPU back end runs these kernels in dispatches of their own, as it would a caller's code. */
+  unfolded?: Kernel[];
 }
 
 /** Decodes a stream and hashes its frames, together and one by one. */
 export async function digest(
   backend: Backend,
   source: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
-  { frames = Infinity, verify = false, ...threads }: DigestOptions = {},
+  { frames = Infinity, verify = false, unfolded = [], ...threads }: DigestOptions = {},
 ): Promise<Digest> {
   const [whole, single] = [await createMD5(), await createMD5()];
   const hashOnce = (chunks: Uint8Array[]) => chunks.reduce((hash, chunk) => hash.update(chunk), single.init());
 
+  for (const kernel of unfolded) await (backend as GpuBackend).replaceKernel(kernel, { code: SHADERS[kernel]?.code });
+  const mayFold = (kernel: Kernel): boolean => backend.kind === 'gpu' && !unfolded.includes(kernel);
   const kernels = new Set<string>();
   const { submit } = backend;
   backend.submit = (work, ...rest) => {
-    for (const { kernel } of planSteps(work, backend.kind === 'gpu' ? FOLD_ALL : undefined)) kernels.add(kernel);
+    for (const { kernel } of planSteps(work, mayFold)) kernels.add(kernel);
     return submit.call(backend, work, ...rest);
   };
   const decoder = new Decoder({ strict: true, ...threads, backend, verify });
@@ -47,6 +53,7 @@ export async function digest(
   } finally {
     backend.submit = submit;
     decoder.close();
+    for (const kernel of unfolded) await (backend as GpuBackend).replaceKernel(kernel, {});
   }
   const { hashesChecked, parseJobs } = decoder.stats;
   return { md5: whole.digest(), frames: frameMd5s.length, frameMd5s, hashesChecked, parseJobs, kernels: [...kernels] };

@@ -10,8 +10,14 @@ export function testInBrowser(browser) {
     const reached = new Set();
     afterAll(() => session.close());
 
-    async function decode(stream, backend = 'gpu', frames = undefined) {
-      const result = await session.decode(stream.path, { backend, frames, verify: true, timeoutSeconds: 240 });
+    async function decode(stream, backend = 'gpu', frames = undefined, unfolded = []) {
+      const result = await session.decode(stream.path, {
+        backend,
+        frames,
+        unfolded,
+        verify: true,
+        timeoutSeconds: 240,
+      });
       expect(result.error).toBeUndefined();
       if (backend === 'gpu') for (const kernel of result.kernels) reached.add(kernel);
       return result;
@@ -33,6 +39,16 @@ export function testInBrowser(browser) {
       const result = await own.decode(stream.path, { backend: 'cpu', workers: 2, minJobBytes: 0 });
       await own.close();
       expect(result).toMatchObject({ md5: stream.md5, parseJobs: stream.frames * parseJobs });
+    });
+
+    test.each([
+      ['hevc_intra_chroma', 'tiny.265'],
+      ['unmap', 'temporal_alf'],
+    ])('%s, which is otherwise folded into another kernel', async (kernel, name) => {
+      const stream = pick(goldens, name);
+      const { frameMd5s, kernels } = await decode(stream, 'gpu', 3, [kernel]);
+      expect(frameMd5s).toEqual(readFrameMd5s(stream).slice(0, 3));
+      expect(kernels).toContain(kernel);
     });
 
     test('a golden on the CPU back end', async () => {

@@ -69,11 +69,17 @@ test.each([
   expect(differences(outputs, work, ['target0', 'target1'])).toBe('');
 });
 
-test("a caller's own kernel gets the plain plan", () => {
+test.each([
+  ['unmap', Fold.EdgesOnly],
+  ['sao', Fold.EdgesOnly],
+  ['alf_luma', Fold.EdgesOnly],
+  ['alf_chroma', Fold.EdgesOnly],
+  ['deblock_luma', 0],
+])("a caller's own %s gets the plain plan, but for folds that it has no part in", (replaced, cellFolds) => {
   const work = randomWork(1, {}, {});
-  for (const replaced of ['unmap', 'deblock_luma', 'sao', 'alf_luma', 'alf_chroma']) {
-    expect(planFilters(work, (kernel) => kernel !== replaced)).toEqual(planFilters(work, () => false));
-  }
+  const plain = planFilters(work, () => false);
+  const expected = plain.map((step) => (step.kernel === 'edge_cells' ? { ...step, folds: cellFolds } : step));
+  expect(planFilters(work, (kernel) => kernel !== replaced)).toEqual(expected);
 });
 
 // 12 bits are the most whose sums are taken in f32, and 16 the most whose products are.

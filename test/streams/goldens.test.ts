@@ -17,6 +17,13 @@ describe.each(['cpu', 'gpu'])('goldens on the %s back end', (kind) => {
     for (const kernel of result.kernels) reached.add(kernel);
   });
 
+  test.runIf(kind === 'gpu')("HEVC's chroma in dispatches of its own", async () => {
+    const stream = pick(goldens, 'tiles.265');
+    const result = await digest(shared.backend, [readFileSync(stream.path)], { unfolded: ['hevc_intra_chroma'] });
+    expect(result.md5).toBe(stream.md5);
+    for (const kernel of result.kernels) reached.add(kernel);
+  });
+
   test("together they reach HEVC's own kernels", () => {
     expect([...reached].filter(isHevcKernel).sort()).toEqual(KERNELS.filter(isHevcKernel).sort());
   });
