@@ -1,19 +1,20 @@
 import { defineConfig } from 'vitest/config';
 import { findUsableLavapipe } from './harness/setup/tools.js';
-import { driverEnvironment, findSwiftShader } from './src/cli/drivers.js';
+import { driverEnvironment, findSwiftShader } from './src/tools/cli/drivers.js';
 
 const lavapipe = findUsableLavapipe();
 const swiftShader = findSwiftShader();
 const adapter = driverEnvironment(lavapipe ?? swiftShader);
 
-const KERNELS = 'test/kernels/**/*.test.ts';
-const STREAMS = 'test/streams/*.test.ts';
-const API = 'test/{api,player,package}/*.test.ts';
-const CLI = 'test/cli/*.test.ts';
-const BROWSERS = 'test/browsers/*.test.ts';
+// test/ mirrors src/. A file's suffix, or else its folder, says what it needs and so which project it is in.
+const STREAMS = ['test/**/*.streams.test.ts'];
+const BROWSERS = ['test/**/*.browser.test.ts'];
+const KERNELS = ['test/backends/kernels/*.test.ts'];
+const API = ['test/{api,player,package}/*.test.ts'];
+const CLI = ['test/tools/cli/*.test.ts', 'test/**/*.cli.test.ts'];
 
-function project(name: string, include: string, env: Record<string, string>, exclude: string[] = []) {
-  return { extends: true as const, test: { name, include: [include], exclude, env } };
+function project(name: string, include: string[], env: Record<string, string>, exclude: string[] = []) {
+  return { extends: true as const, test: { name, include, exclude, env } };
 }
 
 export default defineConfig({
@@ -27,11 +28,11 @@ export default defineConfig({
     // Real streams are decoded by the build, as Node loads it. There the const enums are inlined.
     server: { deps: { external: [/\/dist\//] } },
     projects: [
-      project('unit', 'test/**/*.test.ts', adapter, [KERNELS, STREAMS, API, CLI, BROWSERS]),
+      project('unit', ['test/**/*.test.ts'], adapter, [KERNELS, STREAMS, API, CLI, BROWSERS].flat()),
       project('kernels', KERNELS, adapter),
       ...(lavapipe && swiftShader ? [project('kernels-swiftshader', KERNELS, driverEnvironment(swiftShader))] : []),
       project('streams', STREAMS, adapter),
-      project('api', API, adapter),
+      project('api', API, adapter, BROWSERS),
       project('cli', CLI, adapter),
       project('browsers', BROWSERS, adapter),
     ],

@@ -1,7 +1,7 @@
 // Bundles, from dist/: the texts that workers are started from, the files that stand in for those under a strict
 // security policy, the package for pages with a bundler and without one, and the player's page. It also copies the
 // benchmark's clip.
-import { copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { ROOT } from './setup/shell.js';
@@ -10,19 +10,19 @@ import { goldens, pick } from './streams.js';
 const dist = (path: string): string => join(ROOT, 'dist', path);
 
 const SCRIPTS = {
-  worker: 'parallel/worker.js',
-  vvc: 'vvc/index.js',
-  hevc: 'hevc/index.js',
-  cpu: 'cpu/server.js',
+  worker: 'workers/worker.js',
+  vvc: 'codecs/vvc/index.js',
+  hevc: 'codecs/hevc/index.js',
+  cpu: 'backends/cpu/server.js',
   player: 'player/engine/worker.js',
 };
 
 const BROWSER_ENTRIES = {
-  shadec: 'index.js',
-  vvc: 'entries/vvc.js',
-  hevc: 'entries/hevc.js',
+  shadec: 'api/index.js',
+  vvc: 'api/vvc.js',
+  hevc: 'integrations/hevc.js',
   container: 'container/index.js',
-  inspect: 'inspect/index.js',
+  inspect: 'tools/inspect/index.js',
   player: 'player/index.js',
 };
 
@@ -51,8 +51,8 @@ async function bundle(entry: string, importers: RegExp): Promise<string> {
     .outputFiles[0].text;
 }
 
-const PARTS_AND_SCRIPTS = /[\\/](parallel.parts|platform.scripts|decoder.picture-hash)\.js$/;
-mkdirSync(dist('scripts'), { recursive: true });
+const PARTS_AND_SCRIPTS = /[\\/](workers.parts|platform.scripts|decoder.picture-hash)\.js$/;
+for (const folder of ['scripts', 'bench', 'cli']) mkdirSync(dist(folder), { recursive: true });
 for (const [name, entry] of Object.entries(SCRIPTS)) {
   const text = await bundle(entry, PARTS_AND_SCRIPTS);
   writeFileSync(dist(`scripts/${name}.js`), `export default ${JSON.stringify(text)};\n`);
@@ -61,12 +61,14 @@ for (const [name, entry] of Object.entries(SCRIPTS)) {
 // The file that `workerUrl` names has every part in it.
 writeFileSync(dist('worker.js'), await bundle(SCRIPTS.worker, /[\\/]platform.scripts\.js$/));
 
-for (const [folder, entries] of Object.entries({ browser: BROWSER_ENTRIES, page: { main: 'demo/main.js' } })) {
-  rmSync(dist(folder), { recursive: true, force: true });
+for (const [folder, entries] of Object.entries({ browser: BROWSER_ENTRIES, page: { main: 'tools/demo/main.js' } })) {
   const entryPoints = Object.entries(entries).map(([out, entry]) => ({ in: dist(entry), out }));
   await build({ ...COMMON, entryPoints, outdir: dist(folder), splitting: true });
 }
-for (const name of ['index.html', 'style.css']) copyFileSync(join(ROOT, 'src/demo', name), dist(`page/${name}`));
+for (const name of ['index.html', 'style.css']) copyFileSync(join(ROOT, 'src/tools/demo', name), dist(`page/${name}`));
+
+// The command has this path in the docs and in `bin`, wherever its source lies.
+writeFileSync(dist('cli/main.js'), "#!/usr/bin/env node\nimport '../tools/cli/main.js';\n", { mode: 0o755 });
 
 const clip = pick(goldens, 'erp_wrap_1k.');
 copyFileSync(clip.path, dist('bench/clip.bin'));
@@ -85,12 +87,11 @@ const toPlainModules: Plugin = {
     );
   },
 };
-rmSync(dist('bundler'), { recursive: true, force: true });
 await build({
   ...COMMON,
   minify: false,
   legalComments: 'inline',
-  entryPoints: Object.entries({ ...BROWSER_ENTRIES, experiment: 'experiment/index.js' }).map(([out, entry]) => ({
+  entryPoints: Object.entries({ ...BROWSER_ENTRIES, experiment: 'tools/experiment/index.js' }).map(([out, entry]) => ({
     in: dist(entry),
     out,
   })),

@@ -1,15 +1,16 @@
-// Links each kernel of shaders/ into src/gpu/shaders.generated.ts. Usage: tsx harness/build-shaders.ts [--keep-going]
+// Links each kernel of shaders/ into src/backends/gpu/shaders.generated.ts.
+// Usage: tsx harness/build-shaders.ts [--keep-going]
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { link, type ManglerFn } from 'wesl';
 import { WgslReflect } from 'wgsl_reflect/wgsl_reflect.module.js';
-import { type Binding, type Shader, shaderOf } from '../src/gpu/shader.js';
-import { SHAPES } from '../src/gpu/shapes.js';
+import { type Binding, type Shader, shaderOf } from '../src/backends/gpu/shader.js';
+import { SHAPES } from '../src/backends/gpu/shapes.js';
 import { loadContract, type Table, workModules } from './work-modules.js';
 
 const SHADERS = new URL('../shaders/', import.meta.url);
 const VIEW_OUTPUT = fileURLToPath(new URL('../src/present/shader.generated.ts', import.meta.url));
-const OUTPUT = fileURLToPath(new URL('../src/gpu/shaders.generated.ts', import.meta.url));
+const OUTPUT = fileURLToPath(new URL('../src/backends/gpu/shaders.generated.ts', import.meta.url));
 
 /** `module__name`. With its short name, an imported declaration could be hidden by a local variable. */
 const mangler: ManglerFn = (declaration, { modulePath }, _proposed, taken) => {
@@ -71,8 +72,8 @@ function generatedSource(shaders: Record<string, Shader>, tables: Table[], bindi
   const { declarations, entries } = shareDeclarations(shaders);
   return [
     '// Generated from shaders/ by harness/build-shaders.ts.',
-    "import type { Kernel } from '../work/steps.js';",
-    ...tables.map(({ name, file }) => `import { ${name} } from '../work/${file}.js';`),
+    "import type { Kernel } from '../../work/kernels.js';",
+    ...tables.map(({ name, file }) => `import { ${name} } from '../../work/${file}.js';`),
     "import type { Binding, Shader } from './shader.js';",
     '',
     '/** The contents of the `tables` buffer, in order. */',

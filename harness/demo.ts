@@ -1,6 +1,6 @@
 // `npm run demo`: the player's page, on the bundled 360° clip.
 import { join } from 'node:path';
-import { play } from '../dist/cli/play.js';
+import { play } from '../dist/tools/cli/play.js';
 import { GOLDENS } from './streams.js';
 
 process.exit(

@@ -1,10 +1,11 @@
 // Runs in Node and in browsers alike.
 import { createMD5 } from 'hash-wasm';
-import type { GpuBackend } from '../dist/gpu/backend.js';
-import { SHADERS } from '../dist/gpu/shaders.generated.js';
-import { Decoder, type DecoderOptions } from '../dist/index.js';
-import type { Backend } from '../dist/work/backend.js';
-import { type Kernel, planSteps } from '../dist/work/steps.js';
+import { Decoder, type DecoderOptions } from '../dist/api/index.js';
+import type { Backend } from '../dist/backends/backend.js';
+import type { GpuBackend } from '../dist/backends/gpu/backend.js';
+import { SHADERS } from '../dist/backends/gpu/shaders.generated.js';
+import type { Kernel } from '../dist/work/kernels.js';
+import { planSteps } from '../dist/work/steps.js';
 
 export interface Digest {
   md5: string;

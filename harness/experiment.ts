@@ -1,14 +1,14 @@
 // `npm run experiment`: replays one stage of one picture with each of several kernels.
 import { basename } from 'node:path';
 import { parseArgs } from 'node:util';
-import { loadClip } from '../dist/bench/clip.js';
-import { openNodeGpu } from '../dist/cli/backend.js';
-import { columns } from '../dist/cli/columns.js';
-import { Failure, plural, report, say } from '../dist/cli/failure.js';
-import { Input } from '../dist/cli/input.js';
-import { capturePicture, isolateStage, type Kernel, Workbench } from '../dist/experiment/index.js';
-import { type Candidate, runTrial, sweptLanes, type TrialResult } from '../dist/experiment/trial.js';
-import { SHAPES } from '../dist/gpu/shapes.js';
+import { SHAPES } from '../dist/backends/gpu/shapes.js';
+import { loadClip } from '../dist/tools/bench/clip.js';
+import { openNodeGpu } from '../dist/tools/cli/backend.js';
+import { columns } from '../dist/tools/cli/columns.js';
+import { Failure, plural, report, say } from '../dist/tools/cli/failure.js';
+import { Input } from '../dist/tools/cli/input.js';
+import { capturePicture, isolateStage, type Kernel, Workbench } from '../dist/tools/experiment/index.js';
+import { type Candidate, runTrial, sweptLanes, type TrialResult } from '../dist/tools/experiment/trial.js';
 import { median } from './bench/statistics.js';
 import { readShader } from './read-shader.js';
 

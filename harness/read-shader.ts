@@ -1,6 +1,6 @@
 // Reads a shader that a user names.
 import { readFileSync } from 'node:fs';
-import { fileFailure } from '../dist/cli/failure.js';
+import { fileFailure } from '../dist/tools/cli/failure.js';
 import { linkShader, loadModules } from './build-shaders.js';
 
 /** WGSL as it is, or WESL linked with the modules of shaders/. */

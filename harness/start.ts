@@ -1,5 +1,5 @@
 // `npm start` with no arguments: decodes the bundled 360° clip and checks it against its golden.
-import { fallbackDriver, hasAdapter } from '../src/cli/drivers.js';
+import { fallbackDriver, hasAdapter } from '../src/tools/cli/drivers.js';
 import { decodeInChild } from './conformance/child.js';
 import { goldens, pick } from './streams.js';
 

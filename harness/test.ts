@@ -1,6 +1,6 @@
 // `npm test`: installs what the tests need, then runs vitest with the user's arguments.
 import { join } from 'node:path';
-import { findSwiftShader, hasAdapter } from '../src/cli/drivers.js';
+import { findSwiftShader, hasAdapter } from '../src/tools/cli/drivers.js';
 import { ensureBrowser, ensureFfmpeg, ensureLavapipe } from './setup/install.js';
 import { ROOT, runInForeground, say } from './setup/shell.js';
 import { hasVectors } from './streams.js';

@@ -1,13 +1,13 @@
 // The process that holds one configuration. It answers each message with one pass over the stream.
 import { createHash } from 'node:crypto';
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { TWINS } from '../../dist/cpu/twins.js';
-import { CpuBackend, GpuBackend } from '../../dist/experiment/index.js';
-import { WorkQueue } from '../../dist/gpu/queue.js';
-import { Decoder, type Frame } from '../../dist/index.js';
-import { loadNodeGpu } from '../../dist/platform/node.js';
-import type { Backend } from '../../dist/work/backend.js';
-import type { Kernel } from '../../dist/work/steps.js';
+import { Decoder, type Frame } from '../../dist/api/index.js';
+import type { Backend } from '../../dist/backends/backend.js';
+import { TWINS } from '../../dist/backends/cpu/twins.js';
+import { WorkQueue } from '../../dist/backends/gpu/queue.js';
+import { loadNodeGpu } from '../../dist/base/platform/node.js';
+import { CpuBackend, GpuBackend } from '../../dist/tools/experiment/index.js';
+import type { Kernel } from '../../dist/work/kernels.js';
 import { picturesOf, repeat } from './clip.js';
 import { processCpuMs, threadCpuMs } from './clocks.js';
 import { timeLatency } from './latency.js';

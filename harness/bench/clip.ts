@@ -2,11 +2,11 @@
 import { unescapeInPlace } from '../../src/bitstream/annex-b.js';
 import { type CodecName, describeNal, type NalRole } from '../../src/bitstream/nal.js';
 import { NalReader } from '../../src/bitstream/nal-reader.js';
+import { parsePps as parseHevcPps } from '../../src/codecs/hevc/headers/pps.js';
+import { parseSps as parseHevcSps } from '../../src/codecs/hevc/headers/sps.js';
+import { parsePps } from '../../src/codecs/vvc/headers/pps.js';
+import { parseSps } from '../../src/codecs/vvc/headers/sps.js';
 import { AccessUnits } from '../../src/container/access-units.js';
-import { parsePps as parseHevcPps } from '../../src/hevc/headers/pps.js';
-import { parseSps as parseHevcSps } from '../../src/hevc/headers/sps.js';
-import { parsePps } from '../../src/vvc/headers/pps.js';
-import { parseSps } from '../../src/vvc/headers/sps.js';
 
 export type Substreams = 'plain' | 'tiles' | 'wavefronts';
 

@@ -1,5 +1,5 @@
 // A GPU that only takes time, for the driver's queue to feed. Runs in Node and in browsers alike.
-import type { QueueHost } from '../../src/gpu/queue.js';
+import type { QueueHost } from '../../src/backends/gpu/queue.js';
 
 export interface Clock {
   now(): number;

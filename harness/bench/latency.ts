@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { Decoder, type DecoderOptions } from '../../dist/index.js';
+import { Decoder, type DecoderOptions } from '../../dist/api/index.js';
 import type { Pass } from './pass.js';
 import { median } from './statistics.js';
 

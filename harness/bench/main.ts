@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { dirname, join } from 'node:path';
-import { driverEnvironment } from '../../src/cli/drivers.js';
+import { driverEnvironment } from '../../src/tools/cli/drivers.js';
 import { replaceMarked } from '../markdown.js';
 import { ensureBrowser, ensureFfmpeg, ensureLavapipe } from '../setup/install.js';
 import { ROOT, say } from '../setup/shell.js';

@@ -1,7 +1,7 @@
 // The script of the page that replays the front end in a browser.
 
-import { GpuBackend } from '../../dist/experiment/index.js';
-import { Decoder } from '../../dist/index.js';
+import { Decoder } from '../../dist/api/index.js';
+import { GpuBackend } from '../../dist/tools/experiment/index.js';
 import { keepWorkers, type Pass, timePass } from './pass.js';
 import { QueuedReplayBackend } from './queued-replay.js';
 import { ReplayBackend, unpackRecording } from './replay.js';

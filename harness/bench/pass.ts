@@ -1,6 +1,7 @@
 // Runs in Node and in browsers alike.
+
+import type { Decoder, Frame } from '../../dist/api/index.js';
 import { leaseRunner } from '../../dist/decoder/resources.js';
-import type { Decoder, Frame } from '../../dist/index.js';
 import { percentile } from './statistics.js';
 
 /** What one decode of a stream measured, by name. A name ends in its unit, unless it is a count. */

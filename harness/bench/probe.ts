@@ -1,4 +1,4 @@
-import type { Backend } from '../../dist/work/backend.js';
+import type { Backend } from '../../dist/backends/backend.js';
 import { SAMPLES_PER_PIXEL } from './clip.js';
 import type { Recording } from './replay.js';
 import { type PictureStructure, structureOf } from './structure.js';

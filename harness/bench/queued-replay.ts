@@ -1,10 +1,11 @@
 // A replay whose pictures go through the driver's own queue to a model of a GPU. Runs in Node and in browsers alike.
-import type { Submission, Surface } from '../../dist/work/backend.js';
+import type { Submission, Surface } from '../../dist/backends/backend.js';
 import type { PictureFormat, PictureWork } from '../../dist/work/picture-work.js';
-import { costOf, totalCost } from '../../src/gpu/costs.js';
-import { type Layer, takeLayer } from '../../src/gpu/layers.js';
-import { WorkQueue } from '../../src/gpu/queue.js';
-import { FOLD_ALL, planSteps } from '../../src/work/steps.js';
+import { costOf, totalCost } from '../../src/backends/gpu/costs.js';
+import { type Layer, takeLayer } from '../../src/backends/gpu/layers.js';
+import { WorkQueue } from '../../src/backends/gpu/queue.js';
+import { FOLD_ALL } from '../../src/work/kernels.js';
+import { planSteps } from '../../src/work/steps.js';
 import { type Clock, ModelGpu, realClock } from './gpu-model.js';
 import { type Recording, ReplayBackend } from './replay.js';
 

@@ -1,5 +1,5 @@
 // Runs in Node and in browsers alike.
-import type { Backend, Submission, Surface } from '../../dist/work/backend.js';
+import type { Backend, Submission, Surface } from '../../dist/backends/backend.js';
 import type { PictureFormat, PictureWork } from '../../dist/work/picture-work.js';
 import { UnitTool } from '../../src/work/layouts/inter.js';
 

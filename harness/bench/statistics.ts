@@ -1,7 +1,7 @@
 // Each gives NaN for no values, and for values of which one is NaN.
-import { ranked } from '../../src/bench/statistics.js';
+import { ranked } from '../../src/tools/bench/statistics.js';
 
-export { median, percentile } from '../../src/bench/statistics.js';
+export { median, percentile } from '../../src/tools/bench/statistics.js';
 
 export function mean(values: number[]): number {
   return values.reduce((total, value) => total + value, 0) / values.length;

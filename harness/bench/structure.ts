@@ -1,12 +1,13 @@
 // The shape of a picture's dispatches: how many there are, how large, and how long their chain of barriers is.
-import { SHADERS } from '../../src/gpu/shaders.generated.js';
-import { dispatchSize, SHAPES } from '../../src/gpu/shapes.js';
+import { SHADERS } from '../../src/backends/gpu/shaders.generated.js';
+import { dispatchSize, SHAPES } from '../../src/backends/gpu/shapes.js';
 import { groupsOf, roundsOf } from '../../src/work/intra/rounds.js';
+import { FOLD_ALL, type Kernel, type Step } from '../../src/work/kernels.js';
 import { UnitTool } from '../../src/work/layouts/inter.js';
 import { Intra, IntraKind } from '../../src/work/layouts/intra.js';
 import type { Lists, PictureWork } from '../../src/work/picture-work.js';
 import { get } from '../../src/work/record.js';
-import { FOLD_ALL, type Kernel, planSteps, type Step } from '../../src/work/steps.js';
+import { planSteps } from '../../src/work/steps.js';
 
 /** The barriers of an intra workgroup: before its first round, in each round, and in addition in a round with MIP. */
 export const INTRA_BARRIERS = { opening: 1, round: 2, mip: 2 };

@@ -1,5 +1,5 @@
 import puppeteer, { type Browser } from 'puppeteer-core';
-import { driverEnvironment, findSwiftShader } from '../../src/cli/drivers.js';
+import { driverEnvironment, findSwiftShader } from '../../src/tools/cli/drivers.js';
 import { type BrowserName, findBrowser, findUsableLavapipe } from '../setup/tools.js';
 
 const CHROMIUM_QUIET = [

@@ -1,7 +1,8 @@
 // The script of the page that `BrowserSession` opens.
-import { CpuBackend } from '../../dist/cpu/backend.js';
-import { GpuBackend } from '../../dist/gpu/backend.js';
-import type { Backend } from '../../dist/work/backend.js';
+
+import type { Backend } from '../../dist/backends/backend.js';
+import { CpuBackend } from '../../dist/backends/cpu/backend.js';
+import { GpuBackend } from '../../dist/backends/gpu/backend.js';
 import type { Request } from '../conformance/child.js';
 import { type Digest, digest } from '../digest.js';
 

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import type { Server } from 'node:http';
 import { extname, join } from 'node:path';
 import { build } from 'esbuild';
-import { ISOLATION, type Resource, serve } from '../../src/cli/server.js';
+import { ISOLATION, type Resource, serve } from '../../src/tools/cli/server.js';
 import { ROOT } from '../setup/shell.js';
 
 const PAGE =

@@ -1,7 +1,7 @@
 // A task: decodes the goldens on WebGPU, and checks their picture hashes and MD5s.
 import { readFileSync } from 'node:fs';
-import { GpuBackend } from '../../dist/gpu/backend.js';
-import { loadNodeGpu } from '../../dist/platform/node.js';
+import { GpuBackend } from '../../dist/backends/gpu/backend.js';
+import { loadNodeGpu } from '../../dist/base/platform/node.js';
 import { digest } from '../digest.js';
 import type { Stream } from '../streams.js';
 import { workThrough } from './task.js';

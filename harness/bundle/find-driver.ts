@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { AdapterFacts } from '../../dist/bench/adapter.js';
+import type { AdapterFacts } from '../../dist/tools/bench/adapter.js';
 import { taskArguments } from './task.js';
 
 type Environment = NodeJS.ProcessEnv;

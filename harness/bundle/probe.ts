@@ -1,7 +1,8 @@
 // A task: prints the facts of the adapter that this process's environment gives, or fails.
-import { factsOf } from '../../dist/bench/adapter.js';
-import { GpuBackend } from '../../dist/gpu/backend.js';
-import { loadNodeGpu } from '../../dist/platform/node.js';
+
+import { GpuBackend } from '../../dist/backends/gpu/backend.js';
+import { loadNodeGpu } from '../../dist/base/platform/node.js';
+import { factsOf } from '../../dist/tools/bench/adapter.js';
 
 try {
   const backend = await GpuBackend.create(await loadNodeGpu());

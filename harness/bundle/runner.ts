@@ -3,10 +3,10 @@ import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'no
 import { availableParallelism, cpus, release, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { loadClip } from '../../dist/bench/clip.js';
-import { caveatsOf } from '../../dist/bench/describe.js';
-import { Failure, fileFailure, plural, report, say } from '../../dist/cli/failure.js';
-import { checkWritable } from '../../dist/cli/output.js';
+import { loadClip } from '../../dist/tools/bench/clip.js';
+import { caveatsOf } from '../../dist/tools/bench/describe.js';
+import { Failure, fileFailure, plural, report, say } from '../../dist/tools/cli/failure.js';
+import { checkWritable } from '../../dist/tools/cli/output.js';
 import { ROOT } from '../setup/shell.js';
 import { goldens, type Stream, vectors } from '../streams.js';
 import { findDriver } from './find-driver.js';

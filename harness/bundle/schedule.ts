@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
-import type { BenchReport } from '../../dist/cli/bench.js';
+import type { BenchReport } from '../../dist/tools/cli/bench.js';
 import type { Item } from './task.js';
 
 /** The end of a failed step's standard error is kept. */

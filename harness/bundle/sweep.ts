@@ -1,9 +1,10 @@
 // A task: times each stage of one picture at each workgroup size that its kernel allows.
 import { readFileSync } from 'node:fs';
-import { capturePicture, isolateStage, type Kernel, Workbench } from '../../dist/experiment/index.js';
-import { runTrial, sweptLanes } from '../../dist/experiment/trial.js';
-import { loadNodeGpu } from '../../dist/platform/node.js';
-import { FOLD_ALL, planSteps, sameStage, stageName } from '../../dist/work/steps.js';
+import { loadNodeGpu } from '../../dist/base/platform/node.js';
+import { capturePicture, isolateStage, type Kernel, Workbench } from '../../dist/tools/experiment/index.js';
+import { runTrial, sweptLanes } from '../../dist/tools/experiment/trial.js';
+import { FOLD_ALL, sameStage, stageName } from '../../dist/work/kernels.js';
+import { planSteps } from '../../dist/work/steps.js';
 import { workThrough } from './task.js';
 
 const ROUNDS = 2;

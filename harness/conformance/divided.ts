@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { inspect } from '../../dist/inspect/index.js';
+import { inspect } from '../../dist/tools/inspect/index.js';
 
 /** Whether a stream has tiles, wavefronts, or several slices in a picture, which subpictures imply. */
 export async function isDivided(path: string): Promise<boolean> {

@@ -1,6 +1,6 @@
 // `npm run conformance`: decodes the streams of a manifest and prints a table.
 import { parseArgs } from 'node:util';
-import { driverEnvironment, fallbackDriver } from '../../src/cli/drivers.js';
+import { driverEnvironment, fallbackDriver } from '../../src/tools/cli/drivers.js';
 import { BrowserSession } from '../browser/session.js';
 import { ensureBrowser, ensureLavapipe } from '../setup/install.js';
 import { say } from '../setup/shell.js';

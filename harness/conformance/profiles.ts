@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { inspect } from '../../dist/inspect/index.js';
+import { inspect } from '../../dist/tools/inspect/index.js';
 import { ffmpegMd5 } from '../ffmpeg.js';
 import { replaceMarked, table } from '../markdown.js';
 import { ensureFfmpeg } from '../setup/install.js';

@@ -1,6 +1,6 @@
-import { DecodeError, decode } from '../../dist/index.js';
-import { inspect } from '../../dist/inspect/index.js';
-import type { Backend } from '../../dist/work/backend.js';
+import { DecodeError, decode } from '../../dist/api/index.js';
+import type { Backend } from '../../dist/backends/backend.js';
+import { inspect } from '../../dist/tools/inspect/index.js';
 import { refinedUnits } from '../../dist/work/steps.js';
 
 /** Damage can declare any size, and one of 8K takes seconds without finding more. */

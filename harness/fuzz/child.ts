@@ -1,7 +1,8 @@
 // Runs a range of cases, and says which before each, so that a hang or a crash has a number.
-import { CpuBackend, GpuBackend } from '../../dist/experiment/index.js';
-import { loadNodeGpu } from '../../dist/platform/node.js';
-import type { Backend } from '../../dist/work/backend.js';
+
+import type { Backend } from '../../dist/backends/backend.js';
+import { loadNodeGpu } from '../../dist/base/platform/node.js';
+import { CpuBackend, GpuBackend } from '../../dist/tools/experiment/index.js';
 import { runCase, sampleless } from './case.js';
 import { loadSeeds, mutate } from './mutate.js';
 

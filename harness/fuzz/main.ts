@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { driverEnvironment, fallbackDriver } from '../../src/cli/drivers.js';
+import { driverEnvironment, fallbackDriver } from '../../src/tools/cli/drivers.js';
 import { ensureLavapipe } from '../setup/install.js';
 import { ROOT, say } from '../setup/shell.js';
 import { loadSeeds, mutate } from './mutate.js';

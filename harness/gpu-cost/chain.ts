@@ -1,10 +1,11 @@
 // The serial chain of an intra picture. A dispatch lasts as long as its slowest workgroup, and the next waits for it.
 
-import { twinOutputs } from '../../dist/experiment/capture.js';
+import { twinOutputs } from '../../dist/tools/experiment/capture.js';
 import { groupsOf, roundsOf } from '../../dist/work/intra/rounds.js';
+import { FOLD_ALL, type Kernel, type Step } from '../../dist/work/kernels.js';
 import type { PictureWork } from '../../dist/work/picture-work.js';
 import { get, set } from '../../dist/work/record.js';
-import { FOLD_ALL, type Kernel, planSteps, type Step } from '../../dist/work/steps.js';
+import { planSteps } from '../../dist/work/steps.js';
 import { IntraPlan } from '../../src/work/layouts/intra.js';
 import { Mapping } from '../../src/work/layouts/residual.js';
 import type { RadeonShader } from './compilers.js';

@@ -2,7 +2,7 @@
 import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Binding } from '../../src/gpu/shader.js';
+import type { Binding } from '../../src/backends/gpu/shader.js';
 import type { Figures } from './figures.js';
 import type { Mesa } from './mesa.js';
 import { type Robustness, writeSpirv } from './spirv.js';

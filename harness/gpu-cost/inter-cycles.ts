@@ -1,10 +1,10 @@
 // The 680M's issue cycles for a sample of a bi-predicted block, on a synthetic picture.
 import { readFileSync } from 'node:fs';
-import { capturePicture, isolateStage, twinOutputs } from '../../dist/experiment/capture.js';
+import { blankPlanes } from '../../dist/backends/planes.js';
+import { capturePicture, isolateStage, twinOutputs } from '../../dist/tools/experiment/capture.js';
+import type { Kernel } from '../../dist/work/kernels.js';
 import { formatParams, type Lists, type PictureWork } from '../../dist/work/picture-work.js';
-import { blankPlanes } from '../../dist/work/planes.js';
 import { set } from '../../dist/work/record.js';
-import type { Kernel } from '../../dist/work/steps.js';
 import { Slice } from '../../src/work/layouts/filter.js';
 import { Inter, Reference, Unit, UnitTool } from '../../src/work/layouts/inter.js';
 import { goldens, pick } from '../streams.js';

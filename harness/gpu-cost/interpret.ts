@@ -1,16 +1,16 @@
 // Runs steps on the 680M's interpreter. What it counts is trusted only if it leaves what the CPU twins leave.
 
-import { runStep } from '../../dist/cpu/backend.js';
-import type { Workspace } from '../../dist/cpu/workspace.js';
-import type { Stage } from '../../dist/experiment/capture.js';
-import { type Outputs, outputsOf, writableBuffers } from '../../dist/experiment/outputs.js';
-import { bufferName } from '../../dist/gpu/bind-groups.js';
-import type { Buffers } from '../../dist/gpu/buffers.js';
-import { dispatchSize, SHAPES } from '../../dist/gpu/shapes.js';
-import type { GpuSurface } from '../../dist/gpu/surfaces.js';
-import { STEP_STRIDE, Uploads } from '../../dist/gpu/uploads.js';
-import type { StoredPlanes } from '../../dist/work/backend.js';
-import type { Step } from '../../dist/work/steps.js';
+import type { StoredPlanes } from '../../dist/backends/backend.js';
+import { runStep } from '../../dist/backends/cpu/backend.js';
+import type { Workspace } from '../../dist/backends/cpu/workspace.js';
+import { bufferName } from '../../dist/backends/gpu/bind-groups.js';
+import type { Buffers } from '../../dist/backends/gpu/buffers.js';
+import { dispatchSize, SHAPES } from '../../dist/backends/gpu/shapes.js';
+import type { GpuSurface } from '../../dist/backends/gpu/surfaces.js';
+import { STEP_STRIDE, Uploads } from '../../dist/backends/gpu/uploads.js';
+import type { Stage } from '../../dist/tools/experiment/capture.js';
+import { type Outputs, outputsOf, writableBuffers } from '../../dist/tools/experiment/outputs.js';
+import type { Step } from '../../dist/work/kernels.js';
 import type { RadeonShader } from './compilers.js';
 import { type Cost, Program } from './radeon/program.js';
 import type { Resource, Watch } from './radeon/wave.js';

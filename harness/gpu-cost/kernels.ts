@@ -1,7 +1,7 @@
 // The kernels as 8- and 10-bit 4:2:0 gets them, and what their table comes to.
-import { SHADERS } from '../../dist/gpu/shaders.generated.js';
-import { MAIN_PROFILE, withProfile } from '../../dist/gpu/specialise.js';
-import type { Kernel } from '../../dist/work/steps.js';
+import { SHADERS } from '../../dist/backends/gpu/shaders.generated.js';
+import { MAIN_PROFILE, withProfile } from '../../dist/backends/gpu/specialise.js';
+import type { Kernel } from '../../dist/work/kernels.js';
 import type { Figures, Rows } from './figures.js';
 
 export const KERNELS = (Object.keys(SHADERS) as Kernel[]).sort();

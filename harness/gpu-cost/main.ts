@@ -2,8 +2,8 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { plural } from '../../dist/cli/failure.js';
-import { reasonOf } from '../../src/bitstream/errors.js';
+import { plural } from '../../dist/tools/cli/failure.js';
+import { reasonOf } from '../../src/base/errors.js';
 import { readShader } from '../read-shader.js';
 import { ROOT, say } from '../setup/shell.js';
 import { TOOLS } from '../setup/tools.js';

@@ -2,8 +2,8 @@
 import { closeSync, mkdirSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { driverEnvironment } from '../../src/cli/drivers.js';
-import { type Binding, shaderOf } from '../../src/gpu/shader.js';
+import { type Binding, shaderOf } from '../../src/backends/gpu/shader.js';
+import { driverEnvironment } from '../../src/tools/cli/drivers.js';
 import { ensureLavapipe } from '../setup/install.js';
 import { TYPESCRIPT } from '../setup/shell.js';
 import { type Mesa, run } from './mesa.js';

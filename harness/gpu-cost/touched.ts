@@ -1,11 +1,12 @@
 // The bytes that the 680M's code really touches in two small pictures. They show how far the model in traffic/ can be
 // trusted, and they change when a kernel does and the model is forgotten.
 import { readFileSync } from 'node:fs';
-import { capturePicture, twinOutputs } from '../../dist/experiment/capture.js';
-import { writableBuffers } from '../../dist/experiment/outputs.js';
+import { capturePicture, twinOutputs } from '../../dist/tools/experiment/capture.js';
+import { writableBuffers } from '../../dist/tools/experiment/outputs.js';
 import { LoadedBanks } from '../../dist/work/alf-table.js';
+import { FOLD_ALL, type Step } from '../../dist/work/kernels.js';
 import type { PictureWork } from '../../dist/work/picture-work.js';
-import { FOLD_ALL, planSteps, type Step } from '../../dist/work/steps.js';
+import { planSteps } from '../../dist/work/steps.js';
 import { goldens, pick } from '../streams.js';
 import type { RadeonShader } from './compilers.js';
 import type { Figures, Rows } from './figures.js';

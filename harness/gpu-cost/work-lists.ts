@@ -3,18 +3,18 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
-import { loadClip } from '../../dist/bench/clip.js';
-import { allocateMemory, CpuBackend } from '../../dist/cpu/backend.js';
-import type { Workspace } from '../../dist/cpu/workspace.js';
-import { Decoder } from '../../dist/index.js';
+import { Decoder } from '../../dist/api/index.js';
+import { allocateMemory, CpuBackend } from '../../dist/backends/cpu/backend.js';
+import type { Workspace } from '../../dist/backends/cpu/workspace.js';
+import { blankPlanes } from '../../dist/backends/planes.js';
+import { loadClip } from '../../dist/tools/bench/clip.js';
 import { initialAlfTaps } from '../../dist/work/alf-table.js';
 import { type PictureWork, scratchPlanes } from '../../dist/work/picture-work.js';
-import { blankPlanes } from '../../dist/work/planes.js';
 import { ROOT, say } from '../setup/shell.js';
 
 const CACHE = join(ROOT, '.cache/gpu-cost');
 /** The files of src/ that have a say in the lists. */
-const FRONT_END = /^(bitstream|codec|hevc|vvc|parallel|work)\b.*\.ts$/;
+const FRONT_END = /^(base|bitstream|codecs|stream|workers|work)\b.*\.ts$/;
 
 /** In decoding order, from a file in any container. */
 export async function decodeWorkLists(stream: Uint8Array): Promise<PictureWork[]> {

@@ -1,7 +1,8 @@
 // Runs the benchmark in a browser, and gives what the page shows and exports.
-import { benchmark, type Result } from '../../dist/bench/benchmark.js';
-import { loadClip, type Subject } from '../../dist/bench/clip.js';
-import { GpuBackend } from '../../dist/gpu/backend.js';
+
+import { GpuBackend } from '../../dist/backends/gpu/backend.js';
+import { benchmark, type Result } from '../../dist/tools/bench/benchmark.js';
+import { loadClip, type Subject } from '../../dist/tools/bench/clip.js';
 
 export interface Report extends Result {
   date: string;

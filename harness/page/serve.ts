@@ -1,6 +1,6 @@
 // Serves the benchmark page from memory.
 import type { Server } from 'node:http';
-import { ISOLATION, serve } from '../../src/cli/server.js';
+import { ISOLATION, serve } from '../../src/tools/cli/server.js';
 import type { Stream } from '../streams.js';
 import { pageFiles } from './files.js';
 

@@ -1,6 +1,6 @@
 // Draws a report. Names and messages come from files, so everything reaches the page as text nodes.
-import { caveatsOf, describeResult, milliseconds } from '../../dist/bench/describe.js';
-import type { StageTime } from '../../dist/bench/stages.js';
+import { caveatsOf, describeResult, milliseconds } from '../../dist/tools/bench/describe.js';
+import type { StageTime } from '../../dist/tools/bench/stages.js';
 import type { Report } from './report.js';
 
 export function byId<T extends HTMLElement>(id: string): T {

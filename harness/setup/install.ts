@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { findLavapipe } from '../../src/cli/drivers.js';
+import { findLavapipe } from '../../src/tools/cli/drivers.js';
 import { say, succeeds } from './shell.js';
 import { type BrowserName, findBrowser, findFfmpeg, findProgram, findUsableLavapipe, TOOLS } from './tools.js';
 

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT, say, succeeds, TYPESCRIPT } from './shell.js';
 
@@ -47,16 +47,23 @@ function hashBuildInputs() {
   return hash.digest('hex');
 }
 
+/** The output of a source that has since moved would otherwise be compiled and packed with the rest. */
+function removeOutputs() {
+  rmSync(join(ROOT, 'dist'), { recursive: true, force: true });
+  for (const path of readdirSync(join(ROOT, 'src'), { recursive: true, encoding: 'utf8' })) {
+    if (path.endsWith('.generated.ts')) rmSync(join(ROOT, 'src', path));
+  }
+}
+
 /** Links the shaders and compiles src/ into dist/, unless nothing has changed since the last build. */
 export function build() {
   const inputs = hashBuildInputs();
-  const built = existsSync(BUILD_STAMP) && existsSync(join(ROOT, 'src/gpu/shaders.generated.ts'));
+  const built = existsSync(BUILD_STAMP) && existsSync(join(ROOT, 'src/backends/gpu/shaders.generated.ts'));
   if (built && readFileSync(BUILD_STAMP, 'utf8') === inputs) return;
   say('Building');
-  rmSync(BUILD_STAMP, { force: true });
+  removeOutputs();
   if (!succeeds(process.execPath, [...TYPESCRIPT, 'harness/build-shaders.ts'])) throw new Error('a shader is wrong');
   if (!succeeds(process.execPath, ['node_modules/typescript/bin/tsc'])) throw new Error('tsc failed');
   if (!succeeds(process.execPath, [...TYPESCRIPT, 'harness/build-scripts.ts'])) throw new Error('esbuild failed');
-  chmodSync(join(ROOT, 'dist/cli/main.js'), 0o755);
   writeFileSync(BUILD_STAMP, inputs);
 }

@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { findLavapipe, hasAdapter } from '../../src/cli/drivers.js';
+import { findLavapipe, hasAdapter } from '../../src/tools/cli/drivers.js';
 import { ROOT } from './shell.js';
 
 export const TOOLS = join(ROOT, '.tools');

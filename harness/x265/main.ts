@@ -2,8 +2,8 @@
 import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { openNodeGpu } from '../../dist/cli/backend.js';
-import { CpuBackend, GpuBackend } from '../../dist/experiment/index.js';
+import { openNodeGpu } from '../../dist/tools/cli/backend.js';
+import { CpuBackend, GpuBackend } from '../../dist/tools/experiment/index.js';
 import { digest } from '../digest.js';
 import { ffmpegFailsHashes, ffmpegMd5, runFfmpeg } from '../ffmpeg.js';
 import { ensureLavapipe } from '../setup/install.js';

@@ -10,7 +10,7 @@ fn group_index(id: vec3u, groups: vec3u) -> i32 {
   return i32(id.y * groups.x + id.x);
 }
 
-// The workgroup size of the kernels that work at any multiple of their `laneStep` (src/gpu/shapes.ts). The driver
+// The workgroup size of the kernels that work at any multiple of their `laneStep` (src/backends/gpu/shapes.ts). The driver
 // writes another size into this line.
 const LANES: u32 = 64;
 

@@ -1,7 +1,7 @@
+import { reasonOf } from '../base/errors.js';
+import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
 import { parseCodecString, trackConfig } from '../bitstream/configuration.js';
-import { reasonOf } from '../bitstream/errors.js';
 import type { TrackConfig } from '../bitstream/packet.js';
-import { DEFAULT_LIMITS, type Limits } from '../codec/limits.js';
 import type { TrackHints } from '../decoder/presentation.js';
 import { colourOfSpace } from '../metadata/colour.js';
 

@@ -1,13 +1,13 @@
-import { DecodeError, reasonOf } from '../bitstream/errors.js';
+import { Channel } from '../base/channel.js';
+import { DecodeError, reasonOf } from '../base/errors.js';
+import type { Limits } from '../base/limits.js';
 import type { TrackConfig } from '../bitstream/packet.js';
-import type { Limits } from '../codec/limits.js';
 import { type BackendInfo, Decoder } from '../decoder/decoder.js';
 import type { Frame } from '../decoder/frame.js';
 import { checkOptions, type DecoderOptions } from '../decoder/options.js';
 import type { TrackHints } from '../decoder/presentation.js';
 import { FLUSH, type SourceItem } from '../decoder/read-ahead.js';
 import type { DecoderStats } from '../decoder/stats.js';
-import { Channel } from './channel.js';
 import { bytesOfSource, cloneConfig, readConfig } from './config.js';
 
 export interface ShadecDecoderInit extends DecoderOptions {

@@ -1,4 +1,4 @@
-import { DecodeError } from './errors.js';
+import { DecodeError } from '../base/errors.js';
 
 /** A NAL unit as it stands in the stream, emulation prevention included. */
 export interface RawNalUnit {

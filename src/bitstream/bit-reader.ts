@@ -1,4 +1,4 @@
-import { inRange, invalid } from './errors.js';
+import { inRange, invalid } from '../base/errors.js';
 
 /** Reads the descriptors of 7.2 from an RBSP. */
 export class BitReader {

@@ -1,8 +1,8 @@
 // ISO/IEC 14496-15: decoder configuration records, codec strings, and the framing of NAL units in a packet.
 
+import { invalid, locate } from '../base/errors.js';
 import { AnnexBSplitter } from './annex-b.js';
 import { BitReader } from './bit-reader.js';
-import { invalid, locate } from './errors.js';
 import type { CodecName } from './nal.js';
 import type { Packet, TrackConfig } from './packet.js';
 

@@ -1,5 +1,5 @@
+import { DecodeError, unsupported } from '../base/errors.js';
 import { AnnexBSplitter, type RawNalUnit } from './annex-b.js';
-import { DecodeError, unsupported } from './errors.js';
 import { type CodecName, codecOfSps, describeNal } from './nal.js';
 
 /** Enough to see three packets of a transport stream. */

@@ -43,3 +43,8 @@ export interface PictureHash {
   /** One digest for each colour component, big-endian. */
   digests: Uint8Array[];
 }
+
+export interface FrameSei extends SeiMessage {
+  /** It came after the picture's slices. */
+  suffix: boolean;
+}

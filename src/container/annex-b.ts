@@ -1,6 +1,6 @@
+import { DEFAULT_LIMITS } from '../base/limits.js';
 import { NalReader } from '../bitstream/nal-reader.js';
 import type { Packet, TrackConfig } from '../bitstream/packet.js';
-import { DEFAULT_LIMITS } from '../codec/limits.js';
 import { type AccessUnit, AccessUnits, withStartCodes } from './access-units.js';
 import { blankDescription } from './context.js';
 import type { Contents } from './media.js';

@@ -1,4 +1,4 @@
-import { DecodeError } from '../bitstream/errors.js';
+import { DecodeError } from '../base/errors.js';
 import type { VideoDescription } from './media.js';
 
 /** What every format's reader is given. */

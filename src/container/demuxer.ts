@@ -12,7 +12,7 @@ import {
   LogLevel,
   ReadableStreamSource,
 } from 'mediabunny';
-import { DecodeError, reasonOf } from '../bitstream/errors.js';
+import { DecodeError, reasonOf } from '../base/errors.js';
 import type { Packet, TrackConfig } from '../bitstream/packet.js';
 import { colourOfSpace } from '../metadata/colour.js';
 import { blankDescription, type Context, checkHeld, INTERLEAVE_BYTES } from './context.js';

@@ -1,5 +1,5 @@
-import { DecodeError, reasonOf } from '../bitstream/errors.js';
-import { quiet } from '../work/promises.js';
+import { DecodeError, reasonOf } from '../base/errors.js';
+import { quiet } from '../base/promises.js';
 import { type Reader, readFailure, readRange } from './reader.js';
 import { Spool } from './spool.js';
 

@@ -1,8 +1,9 @@
-import { DecodeError } from '../bitstream/errors.js';
-import { DEFAULT_LIMITS } from '../codec/limits.js';
+import { DecodeError } from '../base/errors.js';
+import { DEFAULT_LIMITS } from '../base/limits.js';
 import type { Context } from './context.js';
-import { openContents, openReader } from './formats.js';
+import { isPlaylist, openFile, readHead } from './formats.js';
 import type { Contents, Media, MediaInput, MediaOptions, VideoTrack } from './media.js';
+import { openReader } from './source.js';
 
 export type {
   AudioPacket,
@@ -54,7 +55,9 @@ export async function openMedia(input: MediaInput, options: MediaOptions = {}): 
     const source = await openReader(input, context);
     if (signal.aborted) source.reader.close();
     signal.addEventListener('abort', () => source.reader.close());
-    return openContents(source, context);
+    const head = await readHead(source.reader);
+    if (isPlaylist(head)) return (await import('./hls/index.js')).openHls(source, context);
+    return openFile(source.reader, head, context);
   };
   try {
     const contents = await new Promise<Contents>((resolve, reject) => {

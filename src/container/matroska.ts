@@ -1,7 +1,7 @@
 // Mediabunny reads the file. This reads what it does not tell: VVC's configuration, encryption and the projection.
 import { MATROSKA, WEBM } from 'mediabunny';
+import { invalid, overLimit } from '../base/errors.js';
 import { parseRecord } from '../bitstream/configuration.js';
-import { invalid, overLimit } from '../bitstream/errors.js';
 import type { CodecName } from '../bitstream/nal.js';
 import type { Projection, Stereo } from '../metadata/projection.js';
 import { type Context, checkHeld, INTERLEAVE_BYTES } from './context.js';

@@ -1,9 +1,9 @@
 // What a container gives its reader. Every time is in microseconds, on one timeline for all tracks.
 
-import type { DecodeError } from '../bitstream/errors.js';
+import type { DecodeError } from '../base/errors.js';
 import type { CodecName } from '../bitstream/nal.js';
 import type { Packet } from '../bitstream/packet.js';
-import type { Colour, Ratio } from '../codec/usability.js';
+import type { Colour, Ratio } from '../codecs/common/usability.js';
 import type { Projection } from '../metadata/projection.js';
 
 export type Bytes = ArrayBufferLike | ArrayBufferView;

@@ -1,6 +1,7 @@
 // Every kind of input behind one interface.
+
+import { DecodeError, reasonOf } from '../base/errors.js';
 import { concatenate } from '../bitstream/annex-b.js';
-import { DecodeError, reasonOf } from '../bitstream/errors.js';
 import type { Bytes, MediaInput, RandomAccess } from './media.js';
 
 export interface Reader {

@@ -1,5 +1,5 @@
-import { DecodeError } from '../bitstream/errors.js';
-import { quiet } from '../work/promises.js';
+import { DecodeError } from '../base/errors.js';
+import { quiet } from '../base/promises.js';
 import type { Bytes } from './media.js';
 import { type Reader, readFailure, viewOf } from './reader.js';
 

@@ -1,8 +1,9 @@
 // The memory that the decoders of one thread share.
-import { overLimit } from '../bitstream/errors.js';
-import { clamp } from '../work/math.js';
+
+import { planeLayout } from '../backends/planes.js';
+import { clamp } from '../base/arithmetic.js';
+import { overLimit } from '../base/errors.js';
 import type { PictureFormat } from '../work/picture-work.js';
-import { planeLayout } from '../work/planes.js';
 
 /** As many luma samples as six pictures of 4K have. */
 const SAMPLES_AHEAD = 6 * 3840 * 2160;

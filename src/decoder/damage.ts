@@ -1,5 +1,5 @@
 // What is done about damage: where concealed samples come from, and which pictures may be wrong.
-import { DecodeError, type ErrorCode } from '../bitstream/errors.js';
+import { DecodeError, type ErrorCode } from '../base/errors.js';
 import { isRandomAccess } from '../bitstream/nal.js';
 import type { Crop, Params } from '../work/picture-work.js';
 import type { Picture } from './picture.js';

@@ -1,16 +1,16 @@
-import { DecodeError, reasonOf } from '../bitstream/errors.js';
+import type { Backend } from '../backends/backend.js';
+import { DecodeError, reasonOf } from '../base/errors.js';
+import { type Lease, leaseNeeding, leaseOf } from '../base/leases.js';
+import type { Limits } from '../base/limits.js';
 import type { CodecName } from '../bitstream/nal.js';
 import type { Packet } from '../bitstream/packet.js';
-import type { Limits } from '../codec/limits.js';
-import type { Runner } from '../parallel/runner.js';
-import type { Backend } from '../work/backend.js';
+import type { Runner } from '../workers/runner.js';
 import type { Frame } from './frame.js';
 import { checkCount, checkOptions, type DecoderOptions } from './options.js';
 import type { TrackHints } from './presentation.js';
 import { FLUSH, type SourceItem } from './read-ahead.js';
 import { leaseCpuBackend, leaseGpuBackend, leaseRunner } from './resources.js';
 import { type OpenedBackend, Session } from './session.js';
-import { type Lease, leaseNeeding, leaseOf } from './shared.js';
 import { slowerThanCpu } from './slow-adapters.js';
 import { DecoderStats } from './stats.js';
 

@@ -1,10 +1,11 @@
+import type { Span } from '../base/clock.js';
+import { quiet } from '../base/promises.js';
 import type { CodecName } from '../bitstream/nal.js';
-import type { BuildJob, BuiltPicture, ParsedRun, ParseJob } from '../codec/jobs.js';
-import type { ControlInput, ControlResult, ControlSettings } from '../parallel/control.js';
-import type { Results, Task } from '../parallel/executor.js';
-import type { Runner } from '../parallel/runner.js';
-import { quiet } from '../work/promises.js';
-import type { Span } from '../work/trace.js';
+import type { BuildJob, BuiltPicture, ParsedRun, ParseJob } from '../codecs/common/jobs.js';
+import type { ControlInput, ControlResult, ControlSettings } from '../stream/control.js';
+import type { Results, Task } from '../workers/executor.js';
+import type { Runner } from '../workers/runner.js';
+import type { SplitSettings } from '../workers/split.js';
 import type { DecoderStats } from './stats.js';
 
 let lastStream = 0;
@@ -22,7 +23,7 @@ export class FrontEnd {
 
   constructor(
     private readonly runner: Runner,
-    private readonly settings: ControlSettings,
+    private readonly settings: ControlSettings & SplitSettings,
     private readonly stats: DecoderStats,
     private readonly onSpan: ((span: Span) => void) | undefined,
   ) {}

@@ -1,7 +1,7 @@
-import type { DecodeError } from '../bitstream/errors.js';
-import { DEFAULT_LIMITS, type Limits } from '../codec/limits.js';
-import type { Backend } from '../work/backend.js';
-import type { Span } from '../work/trace.js';
+import type { Backend } from '../backends/backend.js';
+import type { Span } from '../base/clock.js';
+import type { DecodeError } from '../base/errors.js';
+import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
 
 export interface DecoderOptions {
   /** `auto`, the default, takes WebGPU if that is there, is not SwiftShader and passes a self-check, and else the CPU. */

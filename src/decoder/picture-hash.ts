@@ -1,7 +1,7 @@
-import { DecodeError } from '../bitstream/errors.js';
+import { bytesOf, type Plane } from '../backends/planes.js';
+import { DecodeError } from '../base/errors.js';
+import { inNode, loadNodeModule } from '../base/platform/threads.js';
 import type { PictureHash } from '../bitstream/sei.js';
-import { inNode, loadNodeModule } from '../platform/threads.js';
-import { bytesOf, type Plane } from '../work/planes.js';
 
 export type Md5 = (chunks: Uint8Array[]) => Uint8Array | Promise<Uint8Array>;
 
@@ -45,5 +45,5 @@ export async function checkPictureHash(planes: Plane[], hash: PictureHash, md5: 
 }
 
 export async function loadMd5(): Promise<Md5> {
-  return (await (inNode ? loadNodeModule() : import('../platform/md5.js'))).md5;
+  return (await (inNode ? loadNodeModule() : import('../base/platform/md5.js'))).md5;
 }

@@ -1,9 +1,10 @@
-import type { DecodeError } from '../bitstream/errors.js';
+import type { Backend, Surface } from '../backends/backend.js';
+import type { DecodeError } from '../base/errors.js';
 import type { CodecName } from '../bitstream/nal.js';
-import type { MotionField, ParsedRun } from '../codec/jobs.js';
-import type { PictureStart } from '../codec/sink.js';
-import type { FrameSei, Origin } from '../parallel/recorder.js';
-import type { Backend, Surface } from '../work/backend.js';
+import type { FrameSei } from '../bitstream/sei.js';
+import type { MotionField, ParsedRun } from '../codecs/common/jobs.js';
+import type { PictureStart } from '../codecs/common/sink.js';
+import type { Origin } from '../stream/recorder.js';
 import type { Budget } from './budget.js';
 import type { FieldPool } from './field-pool.js';
 import { takeTicket } from './front-end.js';

@@ -1,8 +1,9 @@
-import { type DecodeError, locate, reviveError, typedError } from '../bitstream/errors.js';
+import { type DecodeError, locate, reviveError, typedError } from '../base/errors.js';
+import { quiet } from '../base/promises.js';
 import { isRandomAccess } from '../bitstream/nal.js';
-import type { PictureEnd, PictureStart } from '../codec/sink.js';
-import type { ControlEvent, FrameSei } from '../parallel/recorder.js';
-import { quiet } from '../work/promises.js';
+import type { FrameSei } from '../bitstream/sei.js';
+import type { PictureEnd, PictureStart } from '../codecs/common/sink.js';
+import type { ControlEvent } from '../stream/recorder.js';
 import { DamageTracker, nearest } from './damage.js';
 import { Picture } from './picture.js';
 import { FLUSH } from './read-ahead.js';

@@ -1,8 +1,8 @@
-import type { PictureStart } from '../codec/sink.js';
-import type { Colour, Ratio } from '../codec/usability.js';
+import type { PictureStart } from '../codecs/common/sink.js';
+import type { Colour, Ratio } from '../codecs/common/usability.js';
+import type { FrameDescription } from '../metadata/description.js';
 import type { Projection } from '../metadata/projection.js';
 import { type PictureMetadata, SeiState } from '../metadata/sei-state.js';
-import type { FrameDescription } from './frame.js';
 import type { Picture } from './picture.js';
 
 /** What a container says about showing a track. */

@@ -1,7 +1,7 @@
+import { quiet } from '../base/promises.js';
 import { concatenate } from '../bitstream/annex-b.js';
 import type { Packet, TrackConfig } from '../bitstream/packet.js';
-import type { ControlInput } from '../parallel/control.js';
-import { quiet } from '../work/promises.js';
+import type { ControlInput } from '../stream/control.js';
 
 /** In a source, asks for every picture so far. The same value comes out after their frames. */
 export const FLUSH = Symbol('flush');

@@ -1,9 +1,9 @@
-import { DecodeError } from '../bitstream/errors.js';
-import type { BuiltPicture, MotionField, ParsedPart } from '../codec/jobs.js';
-import type { PictureEnd } from '../codec/sink.js';
-import type { Surface } from '../work/backend.js';
-import { hashedPlanes, wholePicture } from '../work/planes.js';
-import { quiet } from '../work/promises.js';
+import type { Surface } from '../backends/backend.js';
+import { hashedPlanes, wholePicture } from '../backends/planes.js';
+import { DecodeError } from '../base/errors.js';
+import { quiet } from '../base/promises.js';
+import type { BuiltPicture, MotionField, ParsedPart } from '../codecs/common/jobs.js';
+import type { PictureEnd } from '../codecs/common/sink.js';
 import { holeRectangles, isDamage } from './damage.js';
 import type { FrontEnd } from './front-end.js';
 import type { Picture, Storage } from './picture.js';

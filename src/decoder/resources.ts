@@ -1,12 +1,13 @@
 // The workers and back ends that the decoders of one thread share.
-import { DecodeError, reasonOf } from '../bitstream/errors.js';
-import { WorkerPool } from '../parallel/pool.js';
-import { InlineRunner, type Runner } from '../parallel/runner.js';
-import { WorkerBackend } from '../parallel/worker-backend.js';
-import { inNode, loadNodeModule, loadThreads } from '../platform/threads.js';
-import type { Backend } from '../work/backend.js';
+
+import type { Backend } from '../backends/backend.js';
+import { DecodeError, reasonOf } from '../base/errors.js';
+import { type Lease, leaseNeeding, leaseOf, Shared } from '../base/leases.js';
+import { inNode, loadNodeModule, loadThreads } from '../base/platform/threads.js';
+import { WorkerPool } from '../workers/pool.js';
+import { InlineRunner, type Runner } from '../workers/runner.js';
+import { WorkerBackend } from '../workers/worker-backend.js';
 import type { DecoderOptions } from './options.js';
-import { type Lease, leaseNeeding, leaseOf, Shared } from './shared.js';
 
 const MAX_DEFAULT_WORKERS = 16;
 
@@ -37,11 +38,11 @@ export function leaseGpuBackend({
   powerPreference = 'high-performance',
 }: DecoderOptions): Promise<Lease<Backend>> {
   return gpuBackends.lease(device ?? powerPreference, async () => {
-    const { Device } = await import('../gpu/device.js');
+    const { Device } = await import('../backends/gpu/device.js');
     // The device comes first, so that a page without an adapter does not load the shaders.
     const opened = device ? Device.adopt(device) : await Device.open(await findGpu(), { powerPreference });
     try {
-      return new (await import('../gpu/backend.js')).GpuBackend(opened);
+      return new (await import('../backends/gpu/backend.js')).GpuBackend(opened);
     } catch (error) {
       opened.close();
       throw error;
@@ -51,7 +52,7 @@ export function leaseGpuBackend({
 
 /** Beside workers it has a thread of its own, so its lease holds theirs. */
 export async function leaseCpuBackend(runner: Lease<Runner>): Promise<Lease<Backend>> {
-  if (runner.value.workers === 0) return leaseOf(new (await import('../cpu/backend.js')).CpuBackend());
+  if (runner.value.workers === 0) return leaseOf(new (await import('../backends/cpu/backend.js')).CpuBackend());
   await runner.value.load('cpu');
   return leaseNeeding(new WorkerBackend(runner.value), runner);
 }

@@ -1,6 +1,6 @@
-import { reasonOf } from '../bitstream/errors.js';
+import type { Backend } from '../backends/backend.js';
+import { reasonOf } from '../base/errors.js';
 import type { CodecName } from '../bitstream/nal.js';
-import type { Backend } from '../work/backend.js';
 import type { Frame } from './frame.js';
 import { crcOf } from './picture-hash.js';
 import { SELF_CHECK_CLIPS } from './self-check-clips.js';

@@ -1,12 +1,13 @@
-import { DecodeError, reviveError } from '../bitstream/errors.js';
+import type { Backend } from '../backends/backend.js';
+import { DecodeError, reviveError } from '../base/errors.js';
+import type { Lease } from '../base/leases.js';
+import type { Limits } from '../base/limits.js';
+import { canShareMemory } from '../base/platform/threads.js';
 import type { CodecName } from '../bitstream/nal.js';
-import type { Limits } from '../codec/limits.js';
-import type { ControlInput, ControlResult } from '../parallel/control.js';
-import type { ControlEvent } from '../parallel/recorder.js';
-import type { Runner } from '../parallel/runner.js';
-import { chooseGrains } from '../parallel/split.js';
-import { canShareMemory } from '../platform/threads.js';
-import type { Backend } from '../work/backend.js';
+import type { ControlInput, ControlResult } from '../stream/control.js';
+import type { ControlEvent } from '../stream/recorder.js';
+import type { Runner } from '../workers/runner.js';
+import { chooseGrains } from '../workers/split.js';
 import { Budget } from './budget.js';
 import { FieldPool } from './field-pool.js';
 import { Frame } from './frame.js';
@@ -16,7 +17,6 @@ import { loadMd5 } from './picture-hash.js';
 import { Pipeline } from './pipeline.js';
 import { Presentation, type TrackHints } from './presentation.js';
 import { FLUSH, ReadAhead, type SourceItem } from './read-ahead.js';
-import type { Lease } from './shared.js';
 import type { DecoderStats } from './stats.js';
 
 export interface OpenedBackend {

@@ -1,4 +1,4 @@
-import type { ParallelMode } from '../codec/substreams.js';
+import type { ParallelMode } from '../codecs/common/substreams.js';
 
 /** Totals over all that a decoder has decoded. Times are in milliseconds, summed over all threads. */
 export class DecoderStats {

@@ -1,4 +1,4 @@
-import type { Colour } from '../codec/usability.js';
+import type { Colour } from '../codecs/common/usability.js';
 
 // The code points of H.273 that WebCodecs has names for.
 const PRIMARIES: Record<number, string> = { 1: 'bt709', 5: 'bt470bg', 6: 'smpte170m', 9: 'bt2020', 12: 'smpte432' };

@@ -1,6 +1,7 @@
 // The SEI messages for 360° and stereo video, from after their cancel and persistence flags (H.274, 8.6 and 8.15).
+
+import { inRange, invalid } from '../base/errors.js';
 import type { BitReader } from '../bitstream/bit-reader.js';
-import { inRange, invalid } from '../bitstream/errors.js';
 import {
   type CubeFace,
   cubeMap,

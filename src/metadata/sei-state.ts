@@ -1,5 +1,5 @@
+import { DecodeError } from '../base/errors.js';
 import { BitReader } from '../bitstream/bit-reader.js';
-import { DecodeError } from '../bitstream/errors.js';
 import type { CodecName } from '../bitstream/nal.js';
 import type { SeiMessage } from '../bitstream/sei.js';
 import { type ContentLight, type MasteringDisplay, parseContentLight, parseMasteringDisplay } from './light.js';

@@ -1,7 +1,7 @@
-import { reasonOf } from '../bitstream/errors.js';
-import { Shared } from '../decoder/shared.js';
-import { scriptUrl } from '../platform/scripts.js';
-import { spawnWebWorker, type Thread } from '../platform/threads.js';
+import { reasonOf } from '../base/errors.js';
+import { Shared } from '../base/leases.js';
+import { scriptUrl } from '../base/platform/scripts.js';
+import { spawnWebWorker, type Thread } from '../base/platform/threads.js';
 import type { Command, FromEngine, Notice, ToEngine } from './protocol.js';
 import { engineUrl } from './script.js';
 

@@ -1,5 +1,5 @@
+import { clamp } from '../base/arithmetic.js';
 import type { View } from '../present/options.js';
-import { clamp } from '../work/math.js';
 
 const KEY_STEP = 5;
 /** In CSS pixels. A pointer that has moved further was not a click. */

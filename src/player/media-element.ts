@@ -1,7 +1,7 @@
-import type { ErrorCode } from '../bitstream/errors.js';
-import type { Limits } from '../codec/limits.js';
+import type { ErrorCode } from '../base/errors.js';
+import type { Limits } from '../base/limits.js';
+import { quiet } from '../base/promises.js';
 import { viewOf } from '../container/reader.js';
-import { quiet } from '../work/promises.js';
 import { Reflecting } from './attributes.js';
 import { AudioTrackList, timeRanges } from './lists.js';
 import type { PlayerSettings, Presented, Source } from './protocol.js';

@@ -1,9 +1,9 @@
 // What passes between the elements and the one worker that plays for all of them. Times are in microseconds.
-import type { ErrorCode } from '../bitstream/errors.js';
-import type { Limits } from '../codec/limits.js';
+import type { ErrorCode } from '../base/errors.js';
+import type { Limits } from '../base/limits.js';
+import type { ScriptName } from '../base/platform/scripts.js';
 import type { TimeRange } from '../container/media.js';
 import type { Projection } from '../metadata/projection.js';
-import type { ScriptName } from '../platform/scripts.js';
 import type { DrawOptions } from '../present/options.js';
 
 /** The media time at a moment on the clock of `now`, and how fast it moves from then on. */

@@ -1,4 +1,4 @@
-import { blobUrl } from '../platform/scripts.js';
+import { blobUrl } from '../base/platform/scripts.js';
 
 let url: string | undefined;
 

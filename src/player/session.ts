@@ -1,6 +1,6 @@
-import type { ErrorCode } from '../bitstream/errors.js';
+import { clamp } from '../base/arithmetic.js';
+import type { ErrorCode } from '../base/errors.js';
 import type { TimeRange } from '../container/media.js';
-import { clamp } from '../work/math.js';
 import { type Connection, connect } from './connection.js';
 import type { Command, Notice, PlayerSettings, PlayerStats, Presented, Source } from './protocol.js';
 import { Transport } from './transport.js';

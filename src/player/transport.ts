@@ -1,4 +1,4 @@
-import { now } from '../work/trace.js';
+import { now } from '../base/clock.js';
 import { type AudioChunk, type ClockState, timeAt } from './protocol.js';
 
 /** In seconds: the notice that the audio thread needs. */

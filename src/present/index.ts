@@ -1,8 +1,9 @@
 // Frames to textures and canvases.
-import { DecodeError } from '../bitstream/errors.js';
-import type { GpuBackend } from '../gpu/backend.js';
-import type { GpuSurface } from '../gpu/surfaces.js';
-import { TextureUsage } from '../gpu/usage.js';
+
+import type { GpuBackend } from '../backends/gpu/backend.js';
+import type { GpuSurface } from '../backends/gpu/surfaces.js';
+import { TextureUsage } from '../backends/gpu/usage.js';
+import { DecodeError } from '../base/errors.js';
 import { isHdr } from './colour.js';
 import { contextOf } from './contexts.js';
 import type { Canvas, DrawOptions, Showable, TextureOptions } from './options.js';

@@ -1,6 +1,6 @@
-import type { FrameDescription } from '../decoder/frame.js';
+import type { Backend, Surface } from '../backends/backend.js';
+import type { FrameDescription } from '../metadata/description.js';
 import type { Projection } from '../metadata/projection.js';
-import type { Backend, Surface } from '../work/backend.js';
 import type { Crop } from '../work/picture-work.js';
 
 export type Canvas = HTMLCanvasElement | OffscreenCanvas;

@@ -1,6 +1,6 @@
+import { bytesOf, type Plane } from '../backends/planes.js';
 import { concatenate } from '../bitstream/annex-b.js';
-import type { FrameDescription } from '../decoder/frame.js';
-import { bytesOf, type Plane } from '../work/planes.js';
+import type { FrameDescription } from '../metadata/description.js';
 
 /** The planes in the nearest pixel format of WebCodecs. Other depths are shifted to it, and 4:0:0 gets grey chroma. */
 export function planarImage(

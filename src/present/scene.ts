@@ -1,6 +1,7 @@
 // Fills the rows that `shaders/present/view.wgsl` reads.
+
+import { clamp } from '../base/arithmetic.js';
 import type { Orientation, Projection } from '../metadata/projection.js';
-import { clamp } from '../work/math.js';
 import type { Crop } from '../work/picture-work.js';
 import { IDENTITY, lightOf, toRgb } from './colour.js';
 import { axesOf, dot, faceRows } from './geometry.js';

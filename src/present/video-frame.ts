@@ -1,4 +1,4 @@
-import { copyPlanes } from '../work/planes.js';
+import { copyPlanes } from '../backends/planes.js';
 import type { Showable } from './options.js';
 import { planarImage } from './planar.js';
 

@@ -1,5 +1,5 @@
-import { DecodeError } from '../bitstream/errors.js';
-import type { StoredPlanes } from '../work/backend.js';
+import type { StoredPlanes } from '../backends/backend.js';
+import { DecodeError } from '../base/errors.js';
 import { toGlsl } from './glsl.js';
 import { SCENE_ROWS } from './scene.js';
 import { VIEW_SHADER } from './shader.generated.js';

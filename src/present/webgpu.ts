@@ -1,5 +1,5 @@
-import { BufferUsage, TextureUsage } from '../gpu/usage.js';
-import type { StoredPlanes } from '../work/backend.js';
+import type { StoredPlanes } from '../backends/backend.js';
+import { BufferUsage, TextureUsage } from '../backends/gpu/usage.js';
 import { SCENE_ROWS } from './scene.js';
 import { VIEW_SHADER } from './shader.generated.js';
 

@@ -1,4 +1,4 @@
-import { clampMv, roundMv } from './math.js';
+import { clampMv, roundMv } from '../base/arithmetic.js';
 
 /** 8.5.5.9: one component of an affine vector at (x, y) from the control point `base`. */
 export function affineVector(base: number, perColumn: number, perRow: number, x: number, y: number): number {

@@ -1,10 +1,11 @@
 // The steps from a reconstructed picture to the decoded one: unmapping, deblocking, SAO and ALF.
+
+import type { Kernel, MayFold, Step } from './kernels.js';
 import { Ctu, EdgeBlock, Slice } from './layouts/filter.js';
 import { UnitTool } from './layouts/inter.js';
 import { Fold } from './layouts/step.js';
 import type { PictureWork } from './picture-work.js';
 import { anyRecord, get } from './record.js';
-import type { Kernel, MayFold, Step } from './steps.js';
 
 /** A deeper sample leaves no bit for `Sample.Unmapped`. */
 const MAX_MARKED_DEPTH = 15;

@@ -1,71 +1,12 @@
+// Plans a picture's dispatches from its work lists.
+
 import { planFilters } from './filter-steps.js';
+import type { Kernel, MayFold, Step } from './kernels.js';
 import { UnitTool } from './layouts/inter.js';
 import { Palette } from './layouts/palette.js';
 import { Mix, ScaleRegion } from './layouts/residual.js';
 import { Fold } from './layouts/step.js';
 import { hasWideResiduals, type PictureWork, ResidualClass } from './picture-work.js';
-
-/** In `shaders/hevc` and `src/cpu/hevc`, without the prefix. */
-export type HevcKernel =
-  'hevc_intra_luma' | 'hevc_intra_chroma' | 'hevc_deblock_luma' | 'hevc_deblock_chroma' | 'hevc_lossless';
-
-/** Each is a shader, and a twin of the same name. */
-export type Kernel =
-  | HevcKernel
-  | 'dmvr'
-  | 'inter_luma'
-  | 'inter_bdof'
-  | 'inter_affine'
-  | 'inter_chroma'
-  | 'inter_scaled'
-  | 'residual'
-  | 'residual_wide'
-  | 'mix'
-  | 'palette'
-  | 'intra_luma'
-  | 'chroma_scale'
-  | 'intra_chroma'
-  | 'unmap'
-  | 'edge_cells'
-  | 'motion_cells'
-  | 'deblock_luma'
-  | 'deblock_chroma'
-  | 'sao'
-  | 'alf_luma'
-  | 'alf_chroma';
-
-/** One dispatch. The items of a step do not depend on each other. */
-export interface Step {
-  /** `store` is a plain copy of a plane to the decoded picture, which ALF otherwise writes. */
-  kernel: Kernel | 'store';
-  /** 0 for luma, 1 for chroma. */
-  plane: number;
-  /** The records to process, for a kernel that reads a list. */
-  first: number;
-  count: number;
-  /** For `residual`, 1 if the blocks are small. For deblocking, 1 for horizontal edges. */
-  option: number;
-  /** Bits of `Fold`. */
-  folds?: number;
-  /** With `Fold.Chroma`, the last `option` of the `count` groups are chroma's, from this one on. */
-  trailing?: number;
-}
-
-/** A stage is the steps of one kernel on one plane, which always follow each other. */
-export function sameStage(step: Step, other: Step | undefined): boolean {
-  return step.kernel === other?.kernel && step.plane === other.plane;
-}
-
-export function stageName({ kernel, plane, folds = 0 }: Step): string {
-  if (folds & Fold.Chroma) return `${kernel} (with chroma)`;
-  return plane && !kernel.includes('chroma') ? `${kernel} (chroma)` : kernel;
-}
-
-/** Whether a kernel's work may be folded into another's, or take on another's. A caller's own code cannot. */
-export type MayFold = (kernel: Kernel) => boolean;
-
-/** The plan of the GPU back end with its built-in kernels. */
-export const FOLD_ALL: MayFold = () => true;
 
 /**
  * The stages of a picture in order, without those that have nothing to do. Without `mayFold` it is the plain plan, in

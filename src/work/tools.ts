@@ -1,6 +1,7 @@
 // Which kernels a stream can need, before any of its pictures has been parsed. The answer comes from planning stand-in
 // pictures that use the stream's tools, so that `planSteps` alone knows which kernel does what.
 import type { CodecName } from '../bitstream/nal.js';
+import type { Kernel, MayFold, Step } from './kernels.js';
 import { Ctu, EdgeBlock, Slice } from './layouts/filter.js';
 import { UnitTool } from './layouts/inter.js';
 import { Palette } from './layouts/palette.js';
@@ -14,7 +15,7 @@ import {
   type PictureWork,
   ResidualClass,
 } from './picture-work.js';
-import { type Kernel, type MayFold, planSteps, type Step } from './steps.js';
+import { planSteps } from './steps.js';
 
 /** What a stream's parameter sets allow its pictures to use, in the terms of the work lists. */
 export interface Tools {

@@ -1,7 +1,7 @@
 // The library's tests that Node and browsers share. Each takes a way to read a golden, and throws if it fails.
 import { createMD5 } from 'hash-wasm';
+import { DecodeError, Decoder, decode, ShadecDecoder } from '../../dist/api/index.js';
 import { openMedia } from '../../dist/container/index.js';
-import { DecodeError, Decoder, decode, ShadecDecoder } from '../../dist/index.js';
 
 export function same(actual, expected) {
   const [a, b] = [actual, expected].map((value) => JSON.stringify(value));

@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { afterAll, expect, test, vi } from 'vitest';
-import { GpuBackend } from '../../dist/experiment/index.js';
-import { Decoder, ShadecDecoder } from '../../dist/index.js';
-import { loadNodeGpu } from '../../dist/platform/node.js';
+import { Decoder, ShadecDecoder } from '../../dist/api/index.js';
+import { loadNodeGpu } from '../../dist/base/platform/node.js';
+import { GpuBackend } from '../../dist/tools/experiment/index.js';
 import { serveFiles } from '../../harness/browser/server.js';
 import { GOLDENS } from '../../harness/streams.js';
 import { CASES } from './cases.js';

@@ -14,8 +14,8 @@ import { serveFiles } from '../../harness/browser/server.js';
 import { ROOT } from '../../harness/setup/shell.js';
 import { findBrowser } from '../../harness/setup/tools.js';
 import { GOLDENS } from '../../harness/streams.js';
-import { golden, useFolder } from '../cli/run.js';
 import { screenshot } from '../player/rig.js';
+import { golden, useFolder } from '../support/run-cli.js';
 
 const file = useFolder();
 const env = Object.fromEntries(

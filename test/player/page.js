@@ -1,6 +1,6 @@
 // The script of the page on which the player is tested.
 import 'media-chrome';
-import { decode } from '../../dist/index.js';
+import { decode } from '../../dist/api/index.js';
 import { configuration } from '../../dist/player/index.js';
 
 const once = (target, type) =>

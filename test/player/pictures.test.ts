@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { runFfmpeg } from '../../harness/ffmpeg.js';
 import { findBrowser } from '../../harness/setup/tools.js';
 import { GOLDENS } from '../../harness/streams.js';
-import { useFolder } from '../cli/run.js';
+import { useFolder } from '../support/run-cli.js';
 import { difference, SETUPS, screenshot, THOROUGH, usePlayer } from './rig.js';
 
 const file = useFolder();

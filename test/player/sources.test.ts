@@ -5,7 +5,7 @@ import { bundle } from '../../harness/browser/server.js';
 import { runFfmpeg } from '../../harness/ffmpeg.js';
 import { ROOT } from '../../harness/setup/shell.js';
 import { findBrowser } from '../../harness/setup/tools.js';
-import { useFolder } from '../cli/run.js';
+import { useFolder } from '../support/run-cli.js';
 import { CLIP, SETUPS, THOROUGH, usePlayer } from './rig.js';
 
 const file = useFolder();

@@ -1,6 +1,6 @@
 // Interprets the Radeon 680M's code of a kernel, a workgroup at a time, and counts what that costs. So each basic block
 // is counted as often as it really runs, whatever the kernel's loops and branches are.
-import type { Binding } from '../../../src/gpu/shader.js';
+import type { Binding } from '../../../src/backends/gpu/shader.js';
 import type { RadeonShader } from '../compilers.js';
 import { isDynamic } from '../spirv.js';
 import { type Instruction, parseAssembly, Register } from './assembly.js';

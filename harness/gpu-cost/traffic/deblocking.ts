@@ -1,6 +1,6 @@
 // The bytes that deblocking moves. Which edges it asks about, and which of them have a strength, follows from the lists.
-import { motionDiffers } from '../../../dist/cpu/common/deblock-edges.js';
-import type { Workspace } from '../../../dist/cpu/workspace.js';
+import { motionDiffers } from '../../../dist/backends/cpu/common/deblock-edges.js';
+import type { Workspace } from '../../../dist/backends/cpu/workspace.js';
 import { bits } from '../../../dist/work/record.js';
 import { CellEdge, ChromaCell, LumaCell, MotionCell } from '../../../src/work/layouts/filter.js';
 import type { Model } from './walks.js';

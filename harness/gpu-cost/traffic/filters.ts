@@ -1,7 +1,7 @@
 // The bytes that the loop filters move, but for deblocking's own passes.
-import type { Workspace } from '../../../dist/cpu/workspace.js';
+import type { Workspace } from '../../../dist/backends/cpu/workspace.js';
+import type { Step } from '../../../dist/work/kernels.js';
 import { bits, get, set } from '../../../dist/work/record.js';
-import type { Step } from '../../../dist/work/steps.js';
 import { CellEdge, ChromaCell, Ctu, EdgeBlock, LumaCell, Sao, SaoType } from '../../../src/work/layouts/filter.js';
 import { Inter, Unit } from '../../../src/work/layouts/inter.js';
 import { Fold } from '../../../src/work/layouts/step.js';

@@ -1,10 +1,11 @@
 // A model of the bytes that a picture's steps move to and from the GPU's memory. docs/gpu-cost.md states it.
-import { runStep } from '../../../dist/cpu/backend.js';
-import type { Workspace } from '../../../dist/cpu/workspace.js';
-import { SHADERS, TABLES } from '../../../dist/gpu/shaders.generated.js';
-import { bindingName } from '../../../dist/gpu/uploads.js';
+import { runStep } from '../../../dist/backends/cpu/backend.js';
+import type { Workspace } from '../../../dist/backends/cpu/workspace.js';
+import { SHADERS, TABLES } from '../../../dist/backends/gpu/shaders.generated.js';
+import { bindingName } from '../../../dist/backends/gpu/uploads.js';
+import { FOLD_ALL, type Kernel, type Step, sameStage } from '../../../dist/work/kernels.js';
 import type { PictureWork } from '../../../dist/work/picture-work.js';
-import { FOLD_ALL, type Kernel, planSteps, type Step, sameStage } from '../../../dist/work/steps.js';
+import { planSteps } from '../../../dist/work/steps.js';
 import type { Figures } from '../figures.js';
 import { blankWorkspace } from '../work-lists.js';
 import { deblock } from './deblocking.js';

@@ -1,6 +1,6 @@
 // The bytes that prediction and the residuals move.
-import type { Workspace } from '../../../dist/cpu/workspace.js';
-import { profileOf } from '../../../dist/gpu/specialise.js';
+import type { Workspace } from '../../../dist/backends/cpu/workspace.js';
+import { profileOf } from '../../../dist/backends/gpu/specialise.js';
 import { groupsOf } from '../../../dist/work/intra/rounds.js';
 import { bits, get } from '../../../dist/work/record.js';
 import { Inter, InterKind } from '../../../src/work/layouts/inter.js';

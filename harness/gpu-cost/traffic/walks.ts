@@ -1,8 +1,8 @@
 // What the models of all kernels share: their form, and walks over the records of a step.
-import type { Workspace } from '../../../dist/cpu/workspace.js';
+import type { Workspace } from '../../../dist/backends/cpu/workspace.js';
+import type { Step } from '../../../dist/work/kernels.js';
 import type { Params } from '../../../dist/work/picture-work.js';
 import { get } from '../../../dist/work/record.js';
-import type { Step } from '../../../dist/work/steps.js';
 import { Ctu } from '../../../src/work/layouts/filter.js';
 import { Inter, Unit } from '../../../src/work/layouts/inter.js';
 

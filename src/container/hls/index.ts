@@ -1,9 +1,9 @@
+import { invalid, unsupported } from '../../base/errors.js';
 import { codecOfEntry } from '../../bitstream/configuration.js';
-import { invalid, unsupported } from '../../bitstream/errors.js';
 import type { Packet, TrackConfig } from '../../bitstream/packet.js';
 import { blankDescription, type Context } from '../context.js';
-import type { Source } from '../formats.js';
 import type { AudioTrack, Contents, VideoDescription, VideoTrack } from '../media.js';
+import type { Source } from '../source.js';
 import { Loader } from './loader.js';
 import { Rendition, type TimedSegment } from './rendition.js';
 

@@ -1,10 +1,10 @@
+import { DecodeError } from '../../base/errors.js';
+import { quiet } from '../../base/promises.js';
 import { concatenate } from '../../bitstream/annex-b.js';
-import { DecodeError } from '../../bitstream/errors.js';
-import { quiet } from '../../work/promises.js';
 import { type Context, checkHeld } from '../context.js';
-import { openReader, type Source } from '../formats.js';
 import { request } from '../http.js';
 import { chunksOf, type Reader } from '../reader.js';
+import { openReader, type Source } from '../source.js';
 import { Spool } from '../spool.js';
 import { type Playlist, parsePlaylist, type Resource } from './playlist.js';
 

@@ -1,5 +1,5 @@
 // RFC 8216. Mediabunny finds no VVC in a master playlist or in transport segments, so playlists are read here.
-import { invalid } from '../../bitstream/errors.js';
+import { invalid } from '../../base/errors.js';
 
 export interface Resource {
   url: string;

@@ -1,7 +1,7 @@
+import { invalid, unsupported } from '../../base/errors.js';
 import { concatenate } from '../../bitstream/annex-b.js';
-import { invalid, unsupported } from '../../bitstream/errors.js';
 import type { Context } from '../context.js';
-import { openContents } from '../formats.js';
+import { openFile, readHead } from '../formats.js';
 import type { Contents, TimeRange } from '../media.js';
 import { bytesReader } from '../reader.js';
 import { type Loader, wait } from './loader.js';
@@ -79,6 +79,7 @@ export class Rendition {
     );
     if (parts[0][0] === 0x23) invalid('a segment is a playlist');
     const context = { ...this.context, fetch: { signal: new AbortController().signal }, absoluteTimes: true };
-    return openContents({ reader: bytesReader(concatenate(parts)) }, context);
+    const reader = bytesReader(concatenate(parts));
+    return openFile(reader, await readHead(reader), context);
   }
 }

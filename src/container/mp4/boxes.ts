@@ -1,4 +1,4 @@
-import { invalid, overLimit } from '../../bitstream/errors.js';
+import { invalid, overLimit } from '../../base/errors.js';
 import { type Reader, readRange } from '../reader.js';
 
 export interface Box {

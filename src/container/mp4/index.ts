@@ -1,5 +1,5 @@
 import { MP4, QTFF } from 'mediabunny';
-import { DecodeError, invalid } from '../../bitstream/errors.js';
+import { DecodeError, invalid } from '../../base/errors.js';
 import { type Context, checkHeld, INTERLEAVE_BYTES } from '../context.js';
 import { Demuxer, type TrackDetails } from '../demuxer.js';
 import type { Contents } from '../media.js';

@@ -1,6 +1,7 @@
 // What mediabunny does not tell of a track: VVC, several sample entries, the end of an edit, and spherical metadata.
+
+import { DecodeError, invalid } from '../../base/errors.js';
 import { codecOfEntry, parseRecord } from '../../bitstream/configuration.js';
-import { DecodeError, invalid } from '../../bitstream/errors.js';
 import type { TrackConfig } from '../../bitstream/packet.js';
 import type { Projection, Stereo } from '../../metadata/projection.js';
 import type { Context } from '../context.js';

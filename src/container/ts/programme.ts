@@ -1,6 +1,7 @@
 // ISO/IEC 13818-1, 2.4.4: the tables that list a programme's streams.
+
+import { invalid } from '../../base/errors.js';
 import { concatenate } from '../../bitstream/annex-b.js';
-import { invalid } from '../../bitstream/errors.js';
 import type { TransportPacket } from './packets.js';
 
 export interface ElementaryStream {

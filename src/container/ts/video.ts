@@ -1,5 +1,5 @@
+import { DecodeError, unsupported } from '../../base/errors.js';
 import { AnnexBSplitter, concatenate, type RawNalUnit } from '../../bitstream/annex-b.js';
-import { DecodeError, unsupported } from '../../bitstream/errors.js';
 import type { CodecName } from '../../bitstream/nal.js';
 import { type AccessUnit, AccessUnits } from '../access-units.js';
 import type { Context } from '../context.js';

@@ -1,15 +1,15 @@
 // The browser's own decoder, through WebCodecs.
-import { Channel } from '../../api/channel.js';
+import { Channel } from '../../base/channel.js';
+import { isSupportedNatively } from '../../base/platform/native.js';
 import { unescapeInPlace } from '../../bitstream/annex-b.js';
 import { isRandomAccess } from '../../bitstream/nal.js';
 import type { Packet } from '../../bitstream/packet.js';
 import { splitSeiMessages } from '../../bitstream/sei.js';
-import { unspecifiedUsability } from '../../codec/usability.js';
+import { unspecifiedUsability } from '../../codecs/common/usability.js';
 import { withStartCodes } from '../../container/access-units.js';
 import type { VideoTrack } from '../../container/media.js';
 import type { Projection } from '../../metadata/projection.js';
 import { SeiState } from '../../metadata/sei-state.js';
-import { isSupportedNatively } from '../../platform/native.js';
 import { contextOf } from '../../present/contexts.js';
 import type { Look } from '../../present/options.js';
 import { buildScene } from '../../present/scene.js';

@@ -1,8 +1,8 @@
-import { Channel } from '../../api/channel.js';
-import { typedError } from '../../bitstream/errors.js';
+import { Channel } from '../../base/channel.js';
+import { now } from '../../base/clock.js';
+import { typedError } from '../../base/errors.js';
 import { type Media, openMedia } from '../../container/index.js';
 import { shownSize } from '../../present/scene.js';
-import { now } from '../../work/trace.js';
 import {
   type ClockState,
   type Command,

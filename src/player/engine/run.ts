@@ -1,4 +1,4 @@
-import { now } from '../../work/trace.js';
+import { now } from '../../base/clock.js';
 import type { Picture } from './pictures.js';
 
 /** What a run needs of its playback. Times are in microseconds. */

@@ -1,6 +1,6 @@
+import { now } from '../../base/clock.js';
 import { contextOf } from '../../present/contexts.js';
 import type { DrawOptions } from '../../present/options.js';
-import { now } from '../../work/trace.js';
 import type { Path } from '../protocol.js';
 import type { Picture } from './pictures.js';
 

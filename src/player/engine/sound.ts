@@ -1,4 +1,4 @@
-import { reasonOf } from '../../bitstream/errors.js';
+import { reasonOf } from '../../base/errors.js';
 import type { AudioTrack } from '../../container/media.js';
 import type { AudioChunk } from '../protocol.js';
 

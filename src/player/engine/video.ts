@@ -1,4 +1,4 @@
-import { DecodeError, reasonOf } from '../../bitstream/errors.js';
+import { DecodeError, reasonOf } from '../../base/errors.js';
 import type { Packet } from '../../bitstream/packet.js';
 import type { Media } from '../../container/media.js';
 import { Decoder } from '../../decoder/decoder.js';

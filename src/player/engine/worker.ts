@@ -1,6 +1,6 @@
 // The entry of the players' worker. It holds the device, and its decoders share their workers.
-import { provideScripts, type ScriptName } from '../../platform/scripts.js';
-import { connectToParent } from '../../platform/threads.js';
+import { provideScripts, type ScriptName } from '../../base/platform/scripts.js';
+import { connectToParent } from '../../base/platform/threads.js';
 import type { FromEngine, ToEngine } from '../protocol.js';
 import { Playback } from './playback.js';
 

@@ -1,7 +1,8 @@
 // Orders the blocks that read the current picture into levels, groups and rounds, and writes their lists.
+
+import { floorLog2 } from '../../base/arithmetic.js';
 import { Intra, IntraGroup, IntraKind, IntraPlan } from '../layouts/intra.js';
 import { ScaleRegion } from '../layouts/residual.js';
-import { floorLog2 } from '../math.js';
 import type { Params } from '../picture-work.js';
 import { bits, get, ListWriter, set } from '../record.js';
 import { ReadyTimes } from './dependencies.js';

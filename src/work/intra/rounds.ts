@@ -1,8 +1,9 @@
 // The rounds of a group, as its workgroup takes them.
+
+import type { Step } from '../kernels.js';
 import { Intra, IntraLanes, IntraPlan } from '../layouts/intra.js';
 import type { Lists } from '../picture-work.js';
 import { get } from '../record.js';
-import type { Step } from '../steps.js';
 
 export interface Round {
   /** Its blocks in `intraBlocks`. */

@@ -1,0 +1,9 @@
+import type { DecoderOptions } from './index.js';
+import { warmUp } from './preload.js';
+
+export * from './index.js';
+
+/** Loads HEVC now, and not when the first stream arrives. Give it the options that the decoder will have. */
+export function preload(options: DecoderOptions = {}): Promise<void> {
+  return warmUp('hevc', options);
+}

@@ -1,0 +1,75 @@
+// What all intra modes share in both codecs: the block and its residual.
+
+import { clamp } from '../../../base/arithmetic.js';
+import type { Step } from '../../../work/kernels.js';
+import { Intra, IntraGroup } from '../../../work/layouts/intra.js';
+import { upperHalvesOffset } from '../../../work/picture-work.js';
+import { bits, get } from '../../../work/record.js';
+import type { Workspace } from '../workspace.js';
+import { residualAt } from './residual-output.js';
+
+/** One component of an `Intra` record. */
+export class IntraBlock {
+  /** The record's second word. */
+  fields = 0;
+  x = 0;
+  y = 0;
+  logWidth = 0;
+  logHeight = 0;
+  aboveCount = 0;
+  leftCount = 0;
+  /** 0 for luma or Cb, 1 for Cr. */
+  half = 0;
+  /** The index of the first sample in its plane, and the distances to the next column and row. */
+  origin = 0;
+  step = 1;
+  stride = 0;
+  bitDepth = 0;
+  /** The plane's `upperHalvesOffset`. */
+  upper = 0;
+}
+
+const block = new IntraBlock();
+
+/** Visits each component of each block of a step's groups, in order. */
+export function forEachIntraBlock(
+  space: Workspace,
+  step: Step,
+  visit: (space: Workspace, b: IntraBlock) => void,
+): void {
+  const { intraGroups, intraBlocks } = space.lists;
+  block.step = 1 + step.plane;
+  block.stride = step.plane ? space.params.chromaStride : space.params.stride;
+  block.upper = upperHalvesOffset(space.params, step.plane);
+  block.bitDepth = step.plane ? space.params.chromaBitDepth : space.params.bitDepth;
+  for (let group = step.first; group < step.first + step.count; group++) {
+    const first = bits(intraGroups[group], IntraGroup.First);
+    const end = first + bits(intraGroups[group], IntraGroup.Count);
+    for (let at = first * Intra.Words; at < end * Intra.Words; at += Intra.Words) {
+      block.fields = intraBlocks[at + 1];
+      block.x = get(intraBlocks, at, Intra.X);
+      block.y = get(intraBlocks, at, Intra.Y);
+      block.logWidth = get(intraBlocks, at, Intra.LogWidth);
+      block.logHeight = get(intraBlocks, at, Intra.LogHeight);
+      block.aboveCount = get(intraBlocks, at, Intra.Above);
+      block.leftCount = get(intraBlocks, at, Intra.Left);
+      for (let half = 0; half < block.step; half++) {
+        block.half = half;
+        block.origin = block.y * block.stride + block.x * block.step + half;
+        visit(space, block);
+      }
+    }
+  }
+}
+
+/** 8.7.5.1 */
+export function addResidual(plane: Uint16Array, scratch: Uint16Array, b: IntraBlock): void {
+  if (!((bits(b.fields, Intra.Coded) >> b.half) & 1)) return;
+  const { step, stride, upper } = b;
+  const max = (1 << b.bitDepth) - 1;
+  for (let y = 0, row = b.origin; y < 1 << b.logHeight; y++, row += stride) {
+    for (let at = row, end = row + (step << b.logWidth); at < end; at += step) {
+      plane[at] = clamp(plane[at] + residualAt(scratch, at, upper), 0, max);
+    }
+  }
+}

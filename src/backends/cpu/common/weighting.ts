@@ -1,0 +1,139 @@
+import { clamp } from '../../../base/arithmetic.js';
+import { Slice } from '../../../work/layouts/filter.js';
+import { Inter, InterKind, Weight } from '../../../work/layouts/inter.js';
+import { Mapping } from '../../../work/layouts/residual.js';
+import { bits, get } from '../../../work/record.js';
+import { GPM_LINES, gpmLine } from '../../../work/tables/gpm.js';
+import type { Workspace } from '../workspace.js';
+import { type InterUnit, Predicted } from './inter-unit.js';
+import { valueAt, valuesAcross } from './plane-format.js';
+
+/** 8.5.6.6.2: bcwWLut, the weight of prediction 1 in eighths. */
+const BCW_WEIGHTS = new Int8Array([4, 5, 3, 10, -2]);
+
+/** Writes (w0·p0 + w1·p1 + offset) >> shift for every `step`th value of the unit's rows, from value `first` on. */
+function blend(
+  space: Workspace,
+  unit: InterUnit,
+  first: number,
+  step: number,
+  w0: number,
+  w1: number,
+  offset: number,
+  shift: number,
+): void {
+  const { format } = unit;
+  const { stride, max } = format;
+  const picture = space.picture[format.plane];
+  const p0 = unit.predictions[0].values;
+  const p1 = unit.predictions[1].values;
+  const width = valuesAcross(format, unit.width);
+  const height = unit.height >> format.shiftY;
+  const unbiased = offset - (w0 + w1) * Predicted.Bias;
+  for (let y = 0, to = valueAt(format, unit.x, unit.y); y < height; y++, to += stride) {
+    const from = Predicted.Origin + y * Predicted.Pitch;
+    for (let x = first; x < width; x += step) {
+      const value = (Math.imul(w0, p0[from + x]) + Math.imul(w1, p1[from + x]) + unbiased) >> shift;
+      picture[to + x] = value < 0 ? 0 : value > max ? max : value;
+    }
+  }
+}
+
+/** `blend` with equal weights, which most units have. A row has a multiple of four values. */
+function average(space: Workspace, unit: InterUnit): void {
+  const { format } = unit;
+  const { stride, max } = format;
+  const picture = space.picture[format.plane];
+  const p0 = unit.predictions[0].values;
+  const p1 = unit.predictions[unit.count - 1].values;
+  const width = valuesAcross(format, unit.width);
+  const height = unit.height >> format.shiftY;
+  const shift = format.headroom + 1;
+  const offset = (1 << (shift - 1)) - 2 * Predicted.Bias;
+  for (let y = 0, row = valueAt(format, unit.x, unit.y); y < height; y++, row += stride) {
+    for (let from = Predicted.Origin + y * Predicted.Pitch, to = row; to < row + width; from += 4, to += 4) {
+      const a = (p0[from] + p1[from] + offset) >> shift;
+      const b = (p0[from + 1] + p1[from + 1] + offset) >> shift;
+      const c = (p0[from + 2] + p1[from + 2] + offset) >> shift;
+      const d = (p0[from + 3] + p1[from + 3] + offset) >> shift;
+      const inRange = ((a | b | c | d) & ~max) === 0;
+      picture[to] = inRange ? a : clamp(a, 0, max);
+      picture[to + 1] = inRange ? b : clamp(b, 0, max);
+      picture[to + 2] = inRange ? c : clamp(c, 0, max);
+      picture[to + 3] = inRange ? d : clamp(d, 0, max);
+    }
+  }
+}
+
+/** 8.5.6.6.3 */
+function blendExplicit(space: Workspace, unit: InterUnit): void {
+  const { plane, headroom } = unit.format;
+  const { interBlocks, slices, weights } = space.lists;
+  const table = get(slices, unit.slice, Slice.FirstWeight) + plane;
+  for (let c = 0; c <= plane; c++) {
+    const first = weights[table + 3 * get(interBlocks, unit.block, Inter.Weight0) + c];
+    const w0 = bits(first, Weight.Factor);
+    const o0 = bits(first, Weight.Offset);
+    const log2Wd = bits(first, Weight.LogDenominator) + headroom;
+    if (unit.count === 1) {
+      blend(space, unit, c, 1 + plane, w0, 0, (2 * o0 + 1) << (log2Wd - 1), log2Wd);
+    } else {
+      const second = weights[table + 3 * get(interBlocks, unit.block, Inter.Weight1) + c];
+      const offset = (o0 + bits(second, Weight.Offset) + 1) << log2Wd;
+      blend(space, unit, c, 1 + plane, w0, bits(second, Weight.Factor), offset, log2Wd + 1);
+    }
+  }
+}
+
+/** 8.5.7.2 */
+function blendPartitions(space: Workspace, unit: InterUnit): void {
+  const { format } = unit;
+  const { plane, shiftX, shiftY, stride, max } = format;
+  const picture = space.picture[plane];
+  const p0 = unit.predictions[0].values;
+  const p1 = unit.predictions[1].values;
+  const line = gpmLine(get(space.lists.interBlocks, unit.block, Inter.Detail), unit.logWidth, unit.logHeight);
+  const perColumn = GPM_LINES[line];
+  const width = valuesAcross(format, unit.width);
+  const shift = format.headroom + 3;
+  const offset = (1 << (shift - 1)) - 8 * Predicted.Bias;
+  for (let y = 0, to = valueAt(format, unit.x, unit.y); y < unit.height >> shiftY; y++, to += stride) {
+    const from = Predicted.Origin + y * Predicted.Pitch;
+    const start = perColumn * unit.offsetX + GPM_LINES[line + 1] * (unit.offsetY + (y << shiftY)) + GPM_LINES[line + 2];
+    for (let x = 0; x < width; x++) {
+      const weight = clamp((start + Math.imul(perColumn, (x >> plane) << shiftX) + 36) >> 3, 0, 8);
+      picture[to + x] = clamp((weight * p0[from + x] + (8 - weight) * p1[from + x] + offset) >> shift, 0, max);
+    }
+  }
+}
+
+/** 8.7.5.2: with LMCS, luma is reconstructed in the mapped domain. */
+export function mapLuma(space: Workspace, unit: InterUnit): void {
+  const { slices, mappings } = space.lists;
+  if (!get(slices, unit.slice, Slice.Lmcs)) return;
+  const picture = space.picture[0];
+  const { width, height } = unit;
+  for (let y = 0; y < height; y++) {
+    const row = (unit.y + y) * space.params.stride + unit.x;
+    for (let at = row; at < row + width; at++) {
+      picture[at] = get(mappings, picture[at] * Mapping.Words, Mapping.Forward);
+    }
+  }
+}
+
+/** 8.5.6.6: weights the unit's predictions and writes the result to the picture. */
+export function storeUnit(space: Workspace, unit: InterUnit): void {
+  const blocks = space.lists.interBlocks;
+  if (unit.kind === InterKind.Gpm) {
+    blendPartitions(space, unit);
+  } else if (get(blocks, unit.block, Inter.Weighted)) {
+    blendExplicit(space, unit);
+  } else if (unit.count === 1 || !get(blocks, unit.block, Inter.Bcw)) {
+    average(space, unit);
+  } else {
+    const w1 = BCW_WEIGHTS[get(blocks, unit.block, Inter.Bcw)];
+    const shift = unit.format.headroom + 3;
+    blend(space, unit, 0, 1, 8 - w1, w1, 1 << (shift - 1), shift);
+  }
+  if (!unit.format.plane) mapLuma(space, unit);
+}

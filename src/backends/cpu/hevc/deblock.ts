@@ -1,0 +1,79 @@
+// 8.7.2: all vertical edges of a plane, or all horizontal ones. Chroma follows the cells of luma.
+
+import { clamp } from '../../../base/arithmetic.js';
+import { CellEdge, LumaCell, Slice } from '../../../work/layouts/filter.js';
+import { bits, get } from '../../../work/record.js';
+import { DEBLOCK_BETA } from '../../../work/tables/deblock.js';
+import { HEVC_TC, hevcChromaQp } from '../../../work/tables/hevc.js';
+import { deblockedSlice, firstEdgeClosed, holdSide, motionDiffers } from '../common/deblock-edges.js';
+import { filterShort, filterWeakChroma } from '../common/deblock-short-filters.js';
+import { forEachRegion, type Region } from '../common/filter-regions.js';
+import { type PlaneFormat, planeFormat, valueAt } from '../common/plane-format.js';
+import type { Twin, Workspace } from '../workspace.js';
+
+const ANY_EDGE = (1 << CellEdge.Transform) | (1 << CellEdge.Motion);
+
+function tcOf(qp: number, strength: number, offsetDiv2: number, bitDepth: number): number {
+  return HEVC_TC[clamp(qp + 2 * (strength - 1 + offsetDiv2), 0, 53)] << (bitDepth - 8);
+}
+
+function deblockRegion(space: Workspace, region: Region, format: PlaneFormat, horizontal: number): void {
+  const slice = deblockedSlice(space, region);
+  if (slice < 0) return;
+  const { params, lumaCells } = space;
+  const { plane, stride, bitDepth, max } = format;
+  const samples = space.picture[plane];
+  const betaOffset = get(space.lists.slices, slice, Slice.BetaY);
+  const tcOffset = get(space.lists.slices, slice, Slice.TcY);
+  const cellStride = params.width >> 2;
+  const cellBefore = horizontal ? cellStride : 1;
+  const across = horizontal ? stride : 1 + plane;
+  const along = horizontal ? 1 + plane : stride;
+  const lines = 4 >> (horizontal ? format.shiftX : format.shiftY);
+  // Edges lie 8 samples of the plane apart.
+  const grid = 8 << (horizontal ? format.shiftY : format.shiftX);
+  const skip = firstEdgeClosed(space, region, horizontal) ? grid : 0;
+
+  for (let y = region.y + (horizontal ? skip : 0); y < region.y + region.height; y += horizontal ? grid : 4) {
+    for (let x = region.x + (horizontal ? 0 : skip); x < region.x + region.width; x += horizontal ? 4 : grid) {
+      const cell = (y >> 2) * cellStride + (x >> 2);
+      const q = lumaCells[cell];
+      const edge = horizontal ? bits(q, LumaCell.Top) : q;
+      if (!(edge & ANY_EDGE)) continue;
+      const p = lumaCells[cell - cellBefore];
+      // 8.7.2.4
+      const intra = bits(p | q, LumaCell.Intra);
+      if (!intra) {
+        if (plane) continue;
+        const coded = bits(edge, CellEdge.Transform) & bits(p | q, LumaCell.Coded);
+        if (!coded && !(bits(edge, CellEdge.Motion) && motionDiffers(space.motionCells, cell - cellBefore, cell, 16)))
+          continue;
+      }
+      if (bits(p & q, LumaCell.Palette)) continue;
+
+      const qp = (bits(p, LumaCell.Qp) + bits(q, LumaCell.Qp) + 1) >> 1;
+      const kept = bits(p | q, LumaCell.Palette);
+      const outwards = bits(p, LumaCell.Palette) ? 0 - across : across;
+      for (let half = 0; half <= plane; half++) {
+        const at = valueAt(format, x, y) + half;
+        const side = at + Math.min(outwards, 0);
+        if (kept) holdSide(samples, side, outwards, along, lines, 3, false);
+        if (plane) {
+          const chromaQp = hevcChromaQp(qp + (half ? params.qpOffsetCr : params.qpOffsetCb), params.chromaFormat);
+          const tc = tcOf(chromaQp, 2, tcOffset, bitDepth);
+          for (let line = 0; line < lines; line++) filterWeakChroma(samples, at + line * along, across, tc, max);
+        } else {
+          const beta = DEBLOCK_BETA[clamp(qp + 2 * betaOffset, 0, 51)] << (bitDepth - 8);
+          filterShort(samples, at, across, along, 3, beta, tcOf(qp, 1 + intra, tcOffset, bitDepth), 0, max);
+        }
+        if (kept) holdSide(samples, side, outwards, along, lines, 3, true);
+      }
+    }
+  }
+}
+
+/** The twin of `deblock_luma` and of `deblock_chroma`. */
+export const deblock: Twin = (space, step) => {
+  const format = planeFormat(space.params, step.plane);
+  forEachRegion(space, (region) => deblockRegion(space, region, format, step.option));
+};

@@ -1,0 +1,18 @@
+import { EdgeBlock } from '../../../work/layouts/filter.js';
+import { get } from '../../../work/record.js';
+import { planeFormat, valueAt, valuesAcross } from '../common/plane-format.js';
+import type { Twin } from '../workspace.js';
+
+/** 8.7.3.2: takes SAO back from the lossless and PCM blocks that it must leave alone. */
+export const lossless: Twin = (space, { plane, first, count }) => {
+  const blocks = space.lists.edgeBlocks;
+  const format = planeFormat(space.params, plane);
+  for (let at = first * EdgeBlock.Words; at < (first + count) * EdgeBlock.Words; at += EdgeBlock.Words) {
+    if (!get(blocks, at, EdgeBlock.Palette)) continue;
+    const size = 1 << get(blocks, at, EdgeBlock.LogWidth);
+    let row = valueAt(format, get(blocks, at, EdgeBlock.X), get(blocks, at, EdgeBlock.Y));
+    for (let y = 0; y < size >> format.shiftY; y++, row += format.stride) {
+      space.scratch[plane].set(space.picture[plane].subarray(row, row + valuesAcross(format, size)), row);
+    }
+  }
+};

@@ -1,0 +1,80 @@
+import { clamp } from '../../../base/arithmetic.js';
+import { AlfTap, Around } from '../../../work/layouts/filter.js';
+import { bits } from '../../../work/record.js';
+import type { Region } from '../common/filter-regions.js';
+import { type PlaneFormat, valueAt, valuesAcross } from '../common/plane-format.js';
+import type { Workspace } from '../workspace.js';
+
+/** Four values on each side hold three luma samples, or two Cb-Cr pairs. */
+export const enum Patch {
+  Margin = 4,
+  Stride = 264,
+  Rows = 136,
+  Origin = Margin * Stride + Margin,
+}
+
+/** A region with its margins. Rows of a constant length spare the filters all cases and most address arithmetic. */
+export const patch = new Uint16Array(Patch.Stride * Patch.Rows);
+
+/** For each of the four bounds, a run of clipped differences. A look-up is faster than two unpredictable branches. */
+export const CLIPPED = new Int32Array(4 << 17);
+let clippedDepth = 0;
+
+/** Where the difference 0 is in `CLIPPED`, for the bound of an `AlfTap`. It is good until another depth is asked for. */
+export function clipRun(tap: number, bitDepth: number): number {
+  if (bitDepth !== clippedDepth) fillClipped(bitDepth);
+  return runCentre(bits(tap, AlfTap.ClipShift), bitDepth);
+}
+
+function runCentre(clipShift: number, bitDepth: number): number {
+  return (clipShift | 1) << bitDepth;
+}
+
+function fillClipped(bitDepth: number): void {
+  for (const clipShift of [0, 3, 5, 7]) {
+    const centre = runCentre(clipShift, bitDepth);
+    const bound = 1 << (bitDepth - clipShift);
+    for (let i = -(1 << bitDepth); i < 1 << bitDepth; i++) CLIPPED[centre + i] = clamp(i, -bound, bound);
+  }
+  clippedDepth = bitDepth;
+}
+
+export function alfSource(space: Workspace, plane: number): Uint16Array {
+  return (space.filters.sao[plane] ? space.scratch : space.picture)[plane];
+}
+
+/** 8.8.5.5 and 8.8.5.6: fills `patch`, and repeats the nearest sample in place of those that may not be read. */
+export function loadPatch(space: Workspace, region: Region, format: PlaneFormat): void {
+  const { plane, stride } = format;
+  const source = alfSource(space, plane);
+  const into = patch;
+  const { closed } = region;
+  const first = valueAt(format, region.x, region.y);
+  const width = valuesAcross(format, region.width);
+  const height = region.height >> format.shiftY;
+  const top = closed & Around.Above ? 0 : -3;
+  const bottom = closed & Around.Below ? height - 1 : height + 2;
+  for (let y = -3; y < height + 3; y++) {
+    const row = clamp(y, top, bottom);
+    const from = first + row * stride;
+    const to = Patch.Origin + y * Patch.Stride;
+    // A raster-scan slice can close a corner while both sides next to it are open.
+    const padLeft = closed & (row < 0 ? Around.Left | Around.AboveLeft : Around.Left);
+    const padRight = closed & (row >= height ? Around.Right | Around.BelowRight : Around.Right);
+    for (let x = 0; x < width; x++) into[to + x] = source[from + x];
+    for (let i = 0; i < Patch.Margin; i++) {
+      into[to - 1 - i] = source[padLeft ? from + (~i & plane) : from - 1 - i];
+      into[to + width + i] = source[padRight ? from + width - 1 - (~i & plane) : from + width + i];
+    }
+  }
+}
+
+/** How many rows up and down a filter may read at row `y`, given the row of the CTU's line-buffer boundary. */
+export function reachAt(y: number, boundary: number): number {
+  return y < boundary ? boundary - 1 - y : y - boundary;
+}
+
+/** The first luma row below the line-buffer boundary of the region's CTU, counted from the region's top. */
+export function lineBoundary(region: Region, logCtuSize: number): number {
+  return (1 << logCtuSize) - 4 - (region.y & ((1 << logCtuSize) - 1));
+}

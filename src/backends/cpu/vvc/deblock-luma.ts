@@ -1,0 +1,85 @@
+import { CellEdge, LumaCell, Slice } from '../../../work/layouts/filter.js';
+import type { Params } from '../../../work/picture-work.js';
+import { bits, get } from '../../../work/record.js';
+import { betaOf, deblockedSlice, firstEdgeClosed, holdSide, motionDiffers, tcOf } from '../common/deblock-edges.js';
+import { forEachRegion, type Region } from '../common/filter-regions.js';
+import type { Twin, Workspace } from '../workspace.js';
+import { filterLumaEdge } from './deblock-luma-filters.js';
+
+const ANY_EDGE = (1 << CellEdge.Transform) | (1 << CellEdge.Motion);
+
+/** 8.8.3: all vertical luma edges, or all horizontal ones. */
+export const deblockLuma: Twin = (space, step) => {
+  forEachRegion(space, (region) => deblockRegion(space, region, step.option));
+};
+
+function deblockRegion(space: Workspace, region: Region, horizontal: number): void {
+  const slice = deblockedSlice(space, region);
+  if (slice < 0) return;
+  const { params, lumaCells, motionCells } = space;
+  const { stride, bitDepth } = params;
+  const samples = space.picture[0];
+  const betaOffset = get(space.lists.slices, slice, Slice.BetaY);
+  const tcOffset = get(space.lists.slices, slice, Slice.TcY);
+  const cellStride = params.width >> 2;
+  const cellBefore = horizontal ? cellStride : 1;
+  const across = horizontal ? stride : 1;
+  const along = horizontal ? 1 : stride;
+  const edgeShift = horizontal ? LumaCell.Top & 31 : LumaCell.Left & 31;
+  const skip = firstEdgeClosed(space, region, horizontal) ? 4 : 0;
+  const left = horizontal ? region.x : region.x + skip;
+  const right = region.x + region.width;
+
+  for (let y = horizontal ? region.y + skip : region.y; y < region.y + region.height; y += 4) {
+    const longestP = horizontal && (y & ((1 << params.logCtuSize) - 1)) === 0 ? 3 : 7;
+    for (let x = left, cell = (y >> 2) * cellStride + (x >> 2); x < right; x += 4, cell++) {
+      const q = lumaCells[cell];
+      const edge = q >> edgeShift;
+      if (!(edge & ANY_EDGE)) continue;
+      const p = lumaCells[cell - cellBefore];
+      let strength = strengthFromModes(p, q, edge);
+      if (strength < 0) strength = motionDiffers(motionCells, cell - cellBefore, cell, 8) ? 1 : 0;
+      if (strength === 0) continue;
+
+      let lengthP = bits(edge, CellEdge.InnerLength);
+      let lengthQ = lengthP;
+      if (bits(edge, CellEdge.Transform)) {
+        lengthP = Math.min(bits(p >> edgeShift, CellEdge.Length), longestP);
+        lengthQ = bits(edge, CellEdge.Length);
+        if (lengthP === 1 || lengthQ === 1) lengthP = lengthQ = 1;
+      }
+      const at = y * stride + x;
+      let qp = (bits(p, LumaCell.Qp) + bits(q, LumaCell.Qp) + 1) >> 1;
+      if (params.ladfCount) qp += levelOffset(params, samples, at, across, along);
+      const beta = betaOf(qp, betaOffset, bitDepth);
+      const tc = tcOf(qp, strength, tcOffset, bitDepth);
+      if (!beta || !tc) continue;
+      const keptP = bits(p, LumaCell.Palette);
+      const kept = keptP | bits(q, LumaCell.Palette);
+      const side = keptP ? at - across : at;
+      const outwards = keptP ? 0 - across : across;
+      const length = keptP ? lengthP : lengthQ;
+      if (kept) holdSide(samples, side, outwards, along, 4, length, false);
+      filterLumaEdge(samples, at, across, along, lengthP, lengthQ, beta, tc, (1 << bitDepth) - 1);
+      if (kept) holdSide(samples, side, outwards, along, 4, length, true);
+    }
+  }
+}
+
+/** 8.8.3.5: bS, or −1 where motion decides. */
+function strengthFromModes(p: number, q: number, edge: number): number {
+  if (bits(p & q, LumaCell.Bdpcm) | bits(p & q, LumaCell.Palette)) return 0;
+  if (bits(p | q, LumaCell.Intra)) return 2;
+  if (bits(p | q, LumaCell.Palette)) return 1;
+  if (bits(edge, CellEdge.Transform) & bits(p | q, LumaCell.Coded)) return 1;
+  return 0 - bits(edge, CellEdge.Motion);
+}
+
+/** 8.8.3.6.2: qpOffset of luma-adaptive deblocking. */
+function levelOffset(params: Params, samples: Uint16Array, at: number, across: number, along: number): number {
+  const last = at + 3 * along;
+  const level = (samples[at - across] + samples[at] + samples[last - across] + samples[last]) >> 2;
+  let offset = params.ladfLowest;
+  for (let i = 0; i < params.ladfCount && level > params.ladfBounds[i]; i++) offset = params.ladfOffsets[i];
+  return offset;
+}

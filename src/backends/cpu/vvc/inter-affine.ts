@@ -1,0 +1,65 @@
+import { clamp, roundMv } from '../../../base/arithmetic.js';
+import { LumaFilter } from '../../../work/tables/interpolation.js';
+import { InterUnit, Predicted, type Prediction, ValueBuffer, type Values } from '../common/inter-unit.js';
+import { addBorder, interpolateLuma } from '../common/interpolation.js';
+import { storeUnit } from '../common/weighting.js';
+import type { Twin } from '../workspace.js';
+
+const PITCH = Predicted.Pitch;
+
+/** diffMv of 8.5.5.9: how far each sample's own vector is from its sub-block's. */
+const diffMvX = new Int32Array(16);
+const diffMvY = new Int32Array(16);
+const subblock = new ValueBuffer(6 * PITCH);
+
+function deriveDiffMv(prediction: Prediction): void {
+  for (let i = 0; i < 16; i++) {
+    const x = 4 * (i & 3) - 6;
+    const y = (i & 12) - 6;
+    diffMvX[i] = clamp(roundMv(Math.imul(x, prediction.xPerColumn) + Math.imul(y, prediction.xPerRow), 8), -31, 31);
+    diffMvY[i] = clamp(roundMv(Math.imul(x, prediction.yPerColumn) + Math.imul(y, prediction.yPerRow), 8), -31, 31);
+  }
+}
+
+/** 8.5.6.4: PROF, for the sub-block that starts at `first`, whose border is in `bordered`. */
+function refine(values: Values, first: number, bordered: Values, limit: number): void {
+  for (let y = 0; y < 4 * PITCH; y += PITCH) {
+    for (let x = 0; x < 4; x++) bordered[Predicted.Origin + y + x] = values[first + y + x];
+  }
+  for (let i = 0; i < 16; i++) {
+    const offset = (i >> 2) * PITCH + (i & 3);
+    const at = Predicted.Origin + offset;
+    const gradientH = (bordered[at + 1] >> 6) - (bordered[at - 1] >> 6);
+    const gradientV = (bordered[at + PITCH] >> 6) - (bordered[at - PITCH] >> 6);
+    const change = Math.imul(gradientH, diffMvX[i]) + Math.imul(gradientV, diffMvY[i]);
+    values[first + offset] = bordered[at] + clamp(change, 0 - limit, limit - 1);
+  }
+}
+
+export function predictAffineLuma(unit: InterUnit, prediction: Prediction): void {
+  const { bitDepth, headroom } = unit.format;
+  const bordered = subblock.for(unit.format);
+  const limit = 1 << Math.max(13, bitDepth + 1);
+  if (prediction.prof) deriveDiffMv(prediction);
+  for (let y = 0; y < unit.height; y += 4) {
+    for (let x = 0; x < unit.width; x += 4) {
+      unit.chooseSubblock(prediction, x, y);
+      const nearest = interpolateLuma(unit, prediction, x, y, 4, 4, LumaFilter.Affine);
+      if (!prediction.prof) continue;
+      addBorder(prediction, nearest, bordered, 4, 4, headroom);
+      refine(prediction.values, Predicted.Origin + y * PITCH + x, bordered, limit);
+    }
+  }
+}
+
+const current = new InterUnit();
+
+/** 8.5.6: luma of affine blocks. */
+export const interAffine: Twin = (space, step) => {
+  current.choosePlane(space.params, 0);
+  for (let index = step.first; index < step.first + step.count; index++) {
+    current.prepare(space, index);
+    for (let i = 0; i < current.count; i++) predictAffineLuma(current, current.predictions[i]);
+    storeUnit(space, current);
+  }
+};

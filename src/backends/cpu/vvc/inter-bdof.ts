@@ -1,0 +1,103 @@
+import { clamp, floorLog2 } from '../../../base/arithmetic.js';
+import { LumaFilter } from '../../../work/tables/interpolation.js';
+import { InterUnit, Predicted } from '../common/inter-unit.js';
+import { addBorder, interpolateLuma } from '../common/interpolation.js';
+import { mapLuma, storeUnit } from '../common/weighting.js';
+import type { Twin, Workspace } from '../workspace.js';
+
+const PITCH = Predicted.Pitch;
+const unit = new InterUnit();
+
+/** The sums of 8.5.6.5, from the start of a row up to each sample. Before the start they stay 0. */
+const totalsGx2 = new Int32Array(Predicted.Size);
+const totalsGy2 = new Int32Array(Predicted.Size);
+const totalsGxGy = new Int32Array(Predicted.Size);
+const totalsGxDi = new Int32Array(Predicted.Size);
+const totalsGyDi = new Int32Array(Predicted.Size);
+/** Prediction 0's gradient less prediction 1's. */
+const differencesH = new Int32Array(Predicted.Size);
+const differencesV = new Int32Array(Predicted.Size);
+
+function deriveTerms(width: number, height: number): void {
+  const p0 = unit.predictions[0].values;
+  const p1 = unit.predictions[1].values;
+  for (let y = 0; y < height; y++) {
+    const row = Predicted.Origin + y * PITCH;
+    for (let at = row; at < row + width; at++) {
+      const h0 = (p0[at + 1] >> 6) - (p0[at - 1] >> 6);
+      const h1 = (p1[at + 1] >> 6) - (p1[at - 1] >> 6);
+      const v0 = (p0[at + PITCH] >> 6) - (p0[at - PITCH] >> 6);
+      const v1 = (p1[at + PITCH] >> 6) - (p1[at - PITCH] >> 6);
+      const tempH = (h0 + h1) >> 1;
+      const tempV = (v0 + v1) >> 1;
+      // A window repeats the unit's edge samples.
+      const twice = at === row || at === row + width - 1 ? 1 : 0;
+      const signH = ((tempH >> 31) | ((0 - tempH) >>> 31)) << twice;
+      const signV = ((tempV >> 31) | ((0 - tempV) >>> 31)) << twice;
+      const change = (p1[at] >> 4) - (p0[at] >> 4);
+      totalsGx2[at] = totalsGx2[at - 1] + Math.imul(signH, tempH);
+      totalsGy2[at] = totalsGy2[at - 1] + Math.imul(signV, tempV);
+      totalsGxGy[at] = totalsGxGy[at - 1] + Math.imul(signV, tempH);
+      totalsGxDi[at] = totalsGxDi[at - 1] + Math.imul(signH, change);
+      totalsGyDi[at] = totalsGyDi[at - 1] + Math.imul(signV, change);
+      differencesH[at] = h0 - h1;
+      differencesV[at] = v0 - v1;
+    }
+  }
+}
+
+/** Predicts the 4×4 sub-block at (x, y) of the unit. */
+function applyFlow(space: Workspace, x: number, y: number): void {
+  const before = x > 0 ? -2 : -1;
+  const after = x + 4 < unit.width ? 4 : 3;
+  let sGx2 = 0;
+  let sGy2 = 0;
+  let sGxGy = 0;
+  let sGxdI = 0;
+  let sGydI = 0;
+  for (let j = -1; j < 5; j++) {
+    const at = Predicted.Origin + clamp(y + j, 0, unit.height - 1) * PITCH + x;
+    sGx2 += totalsGx2[at + after] - totalsGx2[at + before];
+    sGy2 += totalsGy2[at + after] - totalsGy2[at + before];
+    sGxGy += totalsGxGy[at + after] - totalsGxGy[at + before];
+    sGxdI += totalsGxDi[at + after] - totalsGxDi[at + before];
+    sGydI += totalsGyDi[at + after] - totalsGyDi[at + before];
+  }
+  const vx = sGx2 ? clamp((sGxdI << 2) >> floorLog2(sGx2), -15, 15) : 0;
+  const vy = sGy2 ? clamp(((sGydI << 2) - (Math.imul(vx, sGxGy) >> 1)) >> floorLog2(sGy2), -15, 15) : 0;
+
+  const { stride, max, headroom } = unit.format;
+  const picture = space.picture[0];
+  const p0 = unit.predictions[0].values;
+  const p1 = unit.predictions[1].values;
+  const shift = headroom + 1;
+  const offset = (1 << (shift - 1)) - 2 * Predicted.Bias;
+  for (let j = 0; j < 4; j++) {
+    const to = (unit.y + y + j) * stride + unit.x + x;
+    for (let i = 0, at = Predicted.Origin + (y + j) * PITCH + x; i < 4; i++, at++) {
+      const bdofOffset = Math.imul(vx, differencesH[at]) + Math.imul(vy, differencesV[at]);
+      picture[to + i] = clamp((p0[at] + p1[at] + bdofOffset + offset) >> shift, 0, max);
+    }
+  }
+}
+
+/** 8.5.6.5: luma with bi-directional optical flow. */
+export const interBdof: Twin = (space, step) => {
+  unit.choosePlane(space.params, 0);
+  for (let index = step.first; index < step.first + step.count; index++) {
+    unit.prepare(space, index);
+    const { width, height } = unit;
+    for (let i = 0; i < 2; i++) {
+      const prediction = unit.predictions[i];
+      const nearest = interpolateLuma(unit, prediction, 0, 0, width, height, LumaFilter.Regular);
+      if (!unit.skipBdof) addBorder(prediction, nearest, prediction.values, width, height, unit.format.headroom);
+    }
+    if (unit.skipBdof) {
+      storeUnit(space, unit);
+      continue;
+    }
+    deriveTerms(width, height);
+    for (let y = 0; y < height; y += 4) for (let x = 0; x < width; x += 4) applyFlow(space, x, y);
+    mapLuma(space, unit);
+  }
+};

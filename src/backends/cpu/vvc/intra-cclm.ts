@@ -1,0 +1,109 @@
+// 8.4.5.2.14: chroma as a linear function of the reconstructed luma.
+
+import { clamp, floorLog2 } from '../../../base/arithmetic.js';
+import { Intra, IntraMode } from '../../../work/layouts/intra.js';
+import type { Params } from '../../../work/picture-work.js';
+import { bits } from '../../../work/record.js';
+import { CCLM_DIVISORS } from '../../../work/tables/intra.js';
+import type { IntraBlock } from '../common/intra-block.js';
+import type { Workspace } from '../workspace.js';
+
+/** pDsY. Cb fills it, and Cr, which comes next, reuses it. */
+const downsampled = new Int32Array(64 * 64);
+/** The four neighbours that fix the model. */
+const pickedLuma = new Int32Array(4);
+const pickedChroma = new Int32Array(4);
+
+/** The luma at chroma sample (x, y) of the block; −1 is the column or row outside it. */
+function downsample(luma: Uint16Array, b: IntraBlock, x: number, y: number, params: Params, ctuTop: boolean): number {
+  const { stride, chromaShiftX, chromaShiftY } = params;
+  const at = ((b.y + y) << chromaShiftY) * stride + ((b.x + x) << chromaShiftX);
+  if (!chromaShiftX) return luma[at];
+  const below = at + stride;
+  const back = x === 0 && b.leftCount === 0 ? 0 : 1;
+  const row = luma[at - back] + 2 * luma[at] + luma[at + 1];
+  if (!chromaShiftY) return (row + 2) >> 2;
+  if (ctuTop) return (luma[below - back] + 2 * luma[below] + luma[below + 1] + 2) >> 2;
+  if (!params.chromaCollocatedY) return (row + luma[below - back] + 2 * luma[below] + luma[below + 1] + 4) >> 3;
+  return (row + 2 * luma[at] + luma[y === 0 && b.aboveCount === 0 ? at : at - stride] + luma[below] + 4) >> 3;
+}
+
+function pickNeighbours(space: Workspace, b: IntraBlock): void {
+  const { params } = space;
+  const mode = bits(b.fields, Intra.Mode);
+  const numSampT = mode === IntraMode.CclmLeft ? 0 : b.aboveCount;
+  const numSampL = mode === IntraMode.CclmAbove ? 0 : b.leftCount;
+  if (numSampT + numSampL === 0) {
+    pickedLuma.fill(0);
+    pickedChroma.fill(1 << (b.bitDepth - 1));
+    return;
+  }
+  const logPicks = numSampT && numSampL ? 1 : 2;
+  const ctuTop = ((2 * b.y) & ((1 << params.logCtuSize) - 1)) === 0;
+  for (let i = 0; i < 4; i++) {
+    const top = numSampT > 0 && (numSampL === 0 || i < 2);
+    const count = top ? numSampT : numSampL;
+    // Two samples alone stand for four, the second one first.
+    const n = count < 1 << logPicks ? ~i & 1 : i & ((1 << logPicks) - 1);
+    const position = (count >> (logPicks + 1)) + n * Math.max(1, count >> logPicks);
+    const x = top ? position : -1;
+    const y = top ? -1 : position;
+    pickedLuma[i] = downsample(space.picture[0], b, x, y, params, top && ctuTop);
+    pickedChroma[i] = space.picture[1][b.origin + y * b.stride + 2 * x];
+  }
+}
+
+function brighter(i: number, j: number): boolean {
+  return pickedLuma[i] > pickedLuma[j];
+}
+
+function swap(i: number, j: number): void {
+  const luma = pickedLuma[i];
+  const chroma = pickedChroma[i];
+  pickedLuma[i] = pickedLuma[j];
+  pickedChroma[i] = pickedChroma[j];
+  pickedLuma[j] = luma;
+  pickedChroma[j] = chroma;
+}
+
+export function predictCclm(space: Workspace, b: IntraBlock): void {
+  // The two darker picks end at 0 and 2. The order of the comparisons decides ties.
+  pickNeighbours(space, b);
+  if (brighter(0, 2)) swap(0, 2);
+  if (brighter(1, 3)) swap(1, 3);
+  if (brighter(0, 3)) {
+    swap(0, 1);
+    swap(2, 3);
+  }
+  if (brighter(2, 1)) swap(2, 1);
+  const minY = (pickedLuma[0] + pickedLuma[2] + 1) >> 1;
+  const minC = (pickedChroma[0] + pickedChroma[2] + 1) >> 1;
+  const diff = ((pickedLuma[1] + pickedLuma[3] + 1) >> 1) - minY;
+  const diffC = ((pickedChroma[1] + pickedChroma[3] + 1) >> 1) - minC;
+
+  let slope = 0;
+  let shift = 0;
+  if (diff > 0) {
+    const normDiff = ((diff << 4) >> floorLog2(diff)) & 15;
+    const logC = floorLog2(Math.abs(diffC)) + 1;
+    slope = (diffC * (CCLM_DIVISORS[normDiff] | 8) + ((1 << logC) >> 1)) >> logC;
+    shift = 3 + floorLog2(diff) + (normDiff ? 1 : 0) - logC;
+    if (shift < 1) {
+      slope = Math.sign(slope) * 15;
+      shift = 1;
+    }
+  }
+  const offset = minC - (Math.imul(slope, minY) >> shift);
+
+  const luma = space.picture[0];
+  const chroma = space.picture[1];
+  const { params } = space;
+  const max = (1 << b.bitDepth) - 1;
+  const width = 1 << b.logWidth;
+  for (let y = 0, i = 0; y < 1 << b.logHeight; y++) {
+    if (b.half === 0) for (let x = 0; x < width; x++) downsampled[i + x] = downsample(luma, b, x, y, params, false);
+    for (let at = b.origin + y * b.stride, end = i + width; i < end; i++, at += 2) {
+      chroma[at] = clamp((Math.imul(downsampled[i], slope) >> shift) + offset, 0, max);
+    }
+  }
+}

@@ -1,0 +1,200 @@
+// 8.4.5.2: planar, DC and angular prediction with PDPC, and the blend of CIIP.
+
+import { clamp } from '../../../base/arithmetic.js';
+import { Intra, IntraKind, IntraMode } from '../../../work/layouts/intra.js';
+import { bits } from '../../../work/record.js';
+import { CHROMA_FILTERS } from '../../../work/tables/interpolation.js';
+import {
+  angularDistance,
+  angularPdpcScale,
+  INTRA_ANGLES,
+  INVERSE_ANGLES,
+  SMOOTHING_THRESHOLDS,
+} from '../../../work/tables/intra.js';
+import type { IntraBlock } from '../common/intra-block.js';
+import { above, CORNER, left, loadReferences } from './intra-references.js';
+
+const interPrediction = new Uint16Array(64 * 64);
+
+function smoothSide(line: Int32Array, last: number): void {
+  let before = line[CORNER];
+  for (let i = CORNER + 1; i <= CORNER + last; i++) {
+    const value = line[i];
+    line[i] = (before + 2 * value + line[i + 1] + 2) >> 2;
+    before = value;
+  }
+}
+
+/** 8.4.5.2.10. It would not change the repeated samples. */
+function smoothReferences(b: IntraBlock): void {
+  const corner = (left[CORNER + 1] + 2 * above[CORNER] + above[CORNER + 1] + 2) >> 2;
+  smoothSide(above, Math.min(b.aboveCount, (2 << b.logWidth) - 1));
+  smoothSide(left, Math.min(b.leftCount, (2 << b.logHeight) - 1));
+  above[CORNER] = corner;
+  left[CORNER] = corner;
+}
+
+/** 8.4.5.2.11 */
+function predictPlanar(plane: Uint16Array, b: IntraBlock): void {
+  const { logWidth, logHeight, step } = b;
+  const width = 1 << logWidth;
+  const height = 1 << logHeight;
+  const right = above[CORNER + 1 + width];
+  const bottom = left[CORNER + 1 + height];
+  const shift = logWidth + logHeight + 1;
+  for (let y = 0; y < height; y++) {
+    const side = left[CORNER + 1 + y];
+    const slope = (right - side) << logHeight;
+    const topWeight = (height - 1 - y) << logWidth;
+    let sum = (((side + 1) << logHeight) + (y + 1) * bottom) << logWidth;
+    for (let x = 0, at = b.origin + y * b.stride; x < width; x++, at += step) {
+      sum += slope;
+      plane[at] = (sum + Math.imul(topWeight, above[CORNER + 1 + x])) >> shift;
+    }
+  }
+}
+
+/** 8.4.5.2.12 */
+function predictDc(plane: Uint16Array, b: IntraBlock): void {
+  const { logWidth, logHeight, step } = b;
+  const first = CORNER + 1 + bits(b.fields, Intra.RefLine);
+  let sum = 0;
+  if (logWidth >= logHeight) for (let x = 0; x < 1 << logWidth; x++) sum += above[first + x];
+  if (logHeight >= logWidth) for (let y = 0; y < 1 << logHeight; y++) sum += left[first + y];
+  const shift = logWidth === logHeight ? logWidth + 1 : Math.max(logWidth, logHeight);
+  const mean = (sum + (1 << (shift - 1))) >> shift;
+  for (let y = 0, row = b.origin; y < 1 << logHeight; y++, row += b.stride) {
+    for (let at = row, end = row + (step << logWidth); at < end; at += step) plane[at] = mean;
+  }
+}
+
+/** 8.4.5.2.15 for planar and DC. The weights are zero from 3 << nScale on. */
+function combineWithBothSides(plane: Uint16Array, b: IntraBlock): void {
+  const scale = (b.logWidth + b.logHeight - 2) >> 2;
+  const reach = 3 << scale;
+  const width = 1 << b.logWidth;
+  for (let y = 0; y < 1 << b.logHeight; y++) {
+    const topWeight = y < reach ? 32 >> ((2 * y) >> scale) : 0;
+    const side = left[CORNER + 1 + y];
+    const end = topWeight ? width : Math.min(width, reach);
+    for (let x = 0, at = b.origin + y * b.stride; x < end; x++, at += b.step) {
+      const leftWeight = x < reach ? 32 >> ((2 * x) >> scale) : 0;
+      const value = plane[at];
+      plane[at] =
+        value + ((Math.imul(leftWeight, side - value) + Math.imul(topWeight, above[CORNER + 1 + x] - value) + 32) >> 6);
+    }
+  }
+}
+
+/** 8.4.5.2.13 and 8.4.5.2.15. `u` runs along the main reference, and `v` away from it. */
+function predictAngular(plane: Uint16Array, b: IntraBlock, mode: number, gaussian: boolean, pdpc: boolean): void {
+  const vertical = mode >= IntraMode.Diagonal;
+  const main = vertical ? above : left;
+  const side = vertical ? left : above;
+  const mainCount = vertical ? b.aboveCount : b.leftCount;
+  const along = 1 << (vertical ? b.logWidth : b.logHeight);
+  const logAcross = vertical ? b.logHeight : b.logWidth;
+  const across = 1 << logAcross;
+  const stepU = vertical ? b.step : b.stride;
+  const stepV = vertical ? b.stride : b.step;
+  const refLine = bits(b.fields, Intra.RefLine);
+  const distance = angularDistance(mode);
+  const angle = distance < 0 ? -INTRA_ANGLES[-distance] : INTRA_ANGLES[distance];
+  const inverse = INVERSE_ANGLES[Math.abs(distance)];
+  const max = (1 << b.bitDepth) - 1;
+
+  const farthest = refLine + (Math.imul(across + refLine, angle) >> 5);
+  for (let k = 1; k <= -farthest; k++) main[CORNER - k] = side[CORNER + Math.min((k * inverse + 256) >> 9, across)];
+  const mainEnd = CORNER + Math.max(along + 3, mainCount && refLine + mainCount + 1);
+  for (let i = mainEnd + 1; i <= CORNER + along + Math.max(farthest, refLine) + 2; i++) main[i] = main[mainEnd];
+
+  for (let v = 0; v < across; v++) {
+    const position = Math.imul(v + 1 + refLine, angle);
+    const fraction = position & 31;
+    const from = CORNER + refLine + (position >> 5);
+    let at = b.origin + v * stepV;
+    if (fraction === 0 && !gaussian) {
+      for (let u = 0; u < along; u++, at += stepU) plane[at] = main[from + u + 1];
+    } else if (b.step === 2) {
+      for (let u = 0; u < along; u++, at += stepU) {
+        const near = main[from + u + 1];
+        plane[at] = near + ((Math.imul(fraction, main[from + u + 2] - near) + 16) >> 5);
+      }
+    } else {
+      const tap0 = gaussian ? 16 - (fraction >> 1) : CHROMA_FILTERS[4 * fraction];
+      const tap1 = gaussian ? 32 - (fraction >> 1) : CHROMA_FILTERS[4 * fraction + 1];
+      const tap2 = gaussian ? 16 + (fraction >> 1) : CHROMA_FILTERS[4 * fraction + 2];
+      const tap3 = gaussian ? fraction >> 1 : CHROMA_FILTERS[4 * fraction + 3];
+      let p0 = main[from];
+      let p1 = main[from + 1];
+      let p2 = main[from + 2];
+      for (let u = 0; u < along; u++, at += stepU) {
+        const p3 = main[from + u + 3];
+        const sum = Math.imul(tap0, p0) + Math.imul(tap1, p1) + Math.imul(tap2, p2) + Math.imul(tap3, p3);
+        plane[at] = clamp((sum + 32) >> 6, 0, max);
+        p0 = p1;
+        p1 = p2;
+        p2 = p3;
+      }
+    }
+  }
+
+  if (!pdpc || distance < 0) return;
+  const scale = distance ? angularPdpcScale(distance, logAcross) : (b.logWidth + b.logHeight - 2) >> 2;
+  if (scale < 0) return;
+  const sideEnd = CORNER + (vertical ? b.leftCount : b.aboveCount) + 1;
+  for (let u = 0; u < Math.min(along, 3 << scale); u++) {
+    const weight = 32 >> ((2 * u) >> scale);
+    const from = CORNER + 1 + (((u + 1) * inverse + 256) >> 9);
+    for (let v = 0, at = b.origin + u * stepU; v < across; v++, at += stepV) {
+      const value = plane[at];
+      const difference = side[Math.min(from + v, sideEnd)] - (distance ? value : side[CORNER]);
+      plane[at] = clamp(value + ((Math.imul(weight, difference) + 32) >> 6), 0, max);
+    }
+  }
+}
+
+function predict(plane: Uint16Array, b: IntraBlock): void {
+  const { fields, logWidth, logHeight } = b;
+  const mode = bits(fields, Intra.Mode);
+  const plain = !bits(fields, Intra.RefLine) && !bits(fields, Intra.Bdpcm);
+  const pdpc = plain && logWidth >= 2 && logHeight >= 2;
+  const maySmooth = plain && b.step === 1 && !bits(fields, Intra.Isp);
+  loadReferences(plane, b);
+  if (mode === IntraMode.Planar || mode === IntraMode.Dc) {
+    if (mode === IntraMode.Dc) predictDc(plane, b);
+    else {
+      if (maySmooth && logWidth + logHeight > 5) smoothReferences(b);
+      predictPlanar(plane, b);
+    }
+    if (pdpc) combineWithBothSides(plane, b);
+    return;
+  }
+  const distance = Math.abs(angularDistance(mode));
+  const smooth = maySmooth && distance > SMOOTHING_THRESHOLDS[(logWidth + logHeight) >> 1];
+  const fractional = (INTRA_ANGLES[distance] & 31) !== 0;
+  if (smooth && !fractional) smoothReferences(b);
+  predictAngular(plane, b, mode, smooth && fractional, pdpc);
+}
+
+/** Predicts a block of `IntraKind.Directional` or `IntraKind.Ciip` in place. */
+export function predictDirectional(plane: Uint16Array, b: IntraBlock): void {
+  if (bits(b.fields, Intra.Kind) !== IntraKind.Ciip) {
+    predict(plane, b);
+    return;
+  }
+  const { step, stride } = b;
+  const width = 1 << b.logWidth;
+  const count = width << b.logHeight;
+  for (let i = 0, row = b.origin; i < count; row += stride) {
+    for (let at = row, end = i + width; i < end; i++, at += step) interPrediction[i] = plane[at];
+  }
+  predict(plane, b);
+  // 8.5.6.7
+  const weight = bits(b.fields, Intra.CiipWeight);
+  for (let i = 0, row = b.origin; i < count; row += stride) {
+    for (let at = row, end = i + width; i < end; i++, at += step) {
+      plane[at] = (weight * plane[at] + (4 - weight) * interPrediction[i] + 2) >> 2;
+    }
+  }
+}

@@ -1,0 +1,19 @@
+// The luma blocks that read the current picture: prediction, then the residual.
+import { Intra, IntraKind } from '../../../work/layouts/intra.js';
+import { bits } from '../../../work/record.js';
+import { addResidual, forEachIntraBlock, type IntraBlock } from '../common/intra-block.js';
+import type { Twin, Workspace } from '../workspace.js';
+import { predictDirectional } from './intra-directional.js';
+import { predictMip } from './intra-mip.js';
+import { copyBlock } from './intra-references.js';
+
+function reconstruct(space: Workspace, b: IntraBlock): void {
+  const plane = space.picture[0];
+  const kind = bits(b.fields, Intra.Kind);
+  if (kind === IntraKind.Mip) predictMip(plane, b);
+  else if (kind === IntraKind.Ibc) copyBlock(plane, b);
+  else predictDirectional(plane, b);
+  addResidual(plane, space.scratch[0], b);
+}
+
+export const intraLuma: Twin = (space, step) => forEachIntraBlock(space, step, reconstruct);

@@ -1,0 +1,49 @@
+// The samples of the current picture that a block is predicted from.
+import { Intra } from '../../../work/layouts/intra.js';
+import { bits } from '../../../work/record.js';
+import type { IntraBlock } from '../common/intra-block.js';
+
+/** Where the corner sample lies in `above` and `left`. Negative angles project the other side before it. */
+export const CORNER = 64;
+/** The reference row and column, from the corner on. There is room for the widest angle on the largest block. */
+export const above = new Int32Array(CORNER + 1152);
+export const left = new Int32Array(CORNER + 1152);
+
+/** Copies `count` samples from `from` on, and repeats the last to beyond the block's `size`. */
+function loadSide(line: Int32Array, plane: Uint16Array, from: number, step: number, count: number, size: number): void {
+  let value = line[CORNER];
+  let i = 1;
+  for (let at = from; i <= count; i++, at += step) {
+    value = plane[at];
+    line[CORNER + i] = value;
+  }
+  for (const end = Math.max(count + 1, size + 3); i <= end; i++) line[CORNER + i] = value;
+}
+
+/** 8.4.5.2.8 and 8.4.5.2.9. Each line ends with at least one repeated sample. */
+export function loadReferences(plane: Uint16Array, b: IntraBlock): void {
+  const { origin, step, stride, aboveCount, leftCount } = b;
+  const refLine = bits(b.fields, Intra.RefLine);
+  const row = origin - (refLine + 1) * stride;
+  const column = origin - (refLine + 1) * step;
+  const corner = row + column - origin;
+  const substitute = aboveCount ? plane[row] : leftCount ? plane[column] : 1 << (b.bitDepth - 1);
+  const both = aboveCount > 0 && leftCount > 0;
+  above[CORNER] = both ? plane[corner] : substitute;
+  left[CORNER] = above[CORNER];
+  loadSide(above, plane, corner + step, step, aboveCount && aboveCount + refLine, 1 << b.logWidth);
+  loadSide(left, plane, corner + stride, stride, leftCount && leftCount + refLine, 1 << b.logHeight);
+  for (let i = 1; i <= refLine && !both; i++) {
+    above[CORNER + i] = substitute;
+    left[CORNER + i] = substitute;
+  }
+}
+
+/** 8.6.3: the block's source is in the same plane. */
+export function copyBlock(plane: Uint16Array, b: IntraBlock): void {
+  const { step, stride } = b;
+  const offset = (b.leftCount - b.y) * stride + (b.aboveCount - b.x) * step;
+  for (let y = 0, row = b.origin; y < 1 << b.logHeight; y++, row += stride) {
+    for (let at = row, end = row + (step << b.logWidth); at < end; at += step) plane[at] = plane[at + offset];
+  }
+}

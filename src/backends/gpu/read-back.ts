@@ -1,0 +1,81 @@
+import type { BackendCounts, StoredPlanes } from '../backend.js';
+import { planeLayout } from '../planes.js';
+import type { Device } from './device.js';
+import { type GpuSurface, planeExtent, planeOf } from './surfaces.js';
+import { BufferUsage, MAP_READ } from './usage.js';
+
+const MAX_IDLE = 16;
+
+/** Brings results to the CPU through pooled staging buffers. Each read is submitted before its method returns. */
+export class ReadBack {
+  /** The most recently used is last. */
+  private readonly idle: GPUBuffer[] = [];
+
+  constructor(
+    private readonly device: Device,
+    private readonly counts: BackendCounts,
+  ) {}
+
+  /** The first words of a buffer, after the commands of `before`, which go in the same submit. */
+  words(source: GPUBuffer, count: number, before?: (encoder: GPUCommandEncoder) => void): Promise<Int32Array> {
+    const copy = (encoder: GPUCommandEncoder, staging: GPUBuffer): void => {
+      before?.(encoder);
+      encoder.copyBufferToBuffer(source, 0, staging, 0, 4 * count);
+    };
+    return this.read(4 * count, copy, (bytes) => new Int32Array(bytes).slice());
+  }
+
+  planes<T>(surface: GpuSurface, use: (planes: StoredPlanes) => T): Promise<T> {
+    const [luma, chroma] = [planeLayout(surface.format, 0), planeLayout(surface.format, 1)];
+    const copy = (encoder: GPUCommandEncoder, buffer: GPUBuffer): void => {
+      for (const plane of surface.array.textures.keys()) {
+        const to = { buffer, offset: 2 * luma.length * plane, bytesPerRow: 2 * (plane ? chroma : luma).stride };
+        encoder.copyTextureToBuffer(planeOf(surface, plane), to, planeExtent(surface.format, plane));
+      }
+    };
+    return this.read(2 * (luma.length + chroma.length), copy, (bytes) =>
+      use({
+        luma: new Uint16Array(bytes, 0, luma.length),
+        chroma: new Uint16Array(bytes, 2 * luma.length),
+        stride: luma.stride,
+        chromaStride: chroma.stride,
+      }),
+    );
+  }
+
+  /** Frees the buffers that are not in use. */
+  trim(): void {
+    for (const buffer of this.idle.splice(0)) buffer.destroy();
+  }
+
+  private async read<T>(
+    bytes: number,
+    copy: (encoder: GPUCommandEncoder, staging: GPUBuffer) => void,
+    use: (bytes: ArrayBuffer) => T,
+  ): Promise<T> {
+    const { device } = this;
+    const { staging, mapped } = device.run(() => {
+      const staging = this.take(bytes);
+      const encoder = device.gpu.createCommandEncoder();
+      copy(encoder, staging);
+      device.gpu.queue.submit([encoder.finish()]);
+      return { staging, mapped: staging.mapAsync(MAP_READ, 0, bytes) };
+    });
+    await device.wait(mapped);
+    const range = device.run(() => staging.getMappedRange(0, bytes));
+    this.counts.bytesRead += bytes;
+    try {
+      return use(range);
+    } finally {
+      staging.unmap();
+      if (this.idle.push(staging) > MAX_IDLE) this.idle.shift()?.destroy();
+    }
+  }
+
+  private take(bytes: number): GPUBuffer {
+    const size = Math.min(2 ** Math.ceil(Math.log2(Math.max(bytes, 4096))), this.device.gpu.limits.maxBufferSize);
+    const index = this.idle.findLastIndex((buffer) => buffer.size === size);
+    if (index >= 0) return this.idle.splice(index, 1)[0];
+    return this.device.gpu.createBuffer({ size, usage: BufferUsage.MapRead | BufferUsage.CopyTarget });
+  }
+}

@@ -1,0 +1,72 @@
+import { later } from './platform/threads.js';
+
+/** A hold on something that several users share. */
+export interface Lease<T> {
+  value: T;
+  /** Another hold on the same thing. */
+  again(): Lease<T>;
+  /** Only the first call counts. */
+  release(): void;
+}
+
+interface Closable {
+  readonly closed?: boolean;
+  close(): void;
+}
+
+/** Long enough for the next video to find its workers and pipelines ready. */
+const LINGER_MS = 5000;
+
+/** Makes a lease, which calls `count` with 1 now and with −1 at its end. */
+export function leaseOf<T>(value: T, count: (change: number) => void = () => {}): Lease<T> {
+  let held = true;
+  count(1);
+  return {
+    value,
+    again: () => leaseOf(value, count),
+    release() {
+      if (held) count(-1);
+      held = false;
+    },
+  };
+}
+
+/** A lease on `value` that holds `needed` too, for as long as it or any hold made from it lasts. */
+export function leaseNeeding<T>(value: T, ...needed: Lease<unknown>[]): Lease<T> {
+  const holds: Lease<unknown>[][] = [];
+  return leaseOf(value, (change) => {
+    if (change > 0) holds.push(needed.map((lease) => lease.again()));
+    else for (const lease of holds.pop() ?? []) lease.release();
+  });
+}
+
+/** One thing for each key, for all users on this thread. It is closed a while after its last lease has ended. */
+export class Shared<T extends Closable> {
+  private readonly entries = new Map<unknown, { made: Promise<T>; users: number; stay?: () => void }>();
+
+  async lease(key: unknown, make: () => Promise<T>): Promise<Lease<T>> {
+    const known = this.entries.get(key);
+    const entry = known ?? { made: make(), users: 0 };
+    this.entries.set(key, entry);
+    const forget = (): void => {
+      if (this.entries.get(key) === entry) this.entries.delete(key);
+    };
+    const value = await entry.made.catch((error) => {
+      forget();
+      throw error;
+    });
+    if (value.closed && known) {
+      forget();
+      return this.lease(key, make);
+    }
+    return leaseOf(value, (change) => {
+      entry.stay?.();
+      entry.users += change;
+      if (entry.users > 0) return;
+      entry.stay = later(LINGER_MS, () => {
+        forget();
+        value.close();
+      });
+    });
+  }
+}

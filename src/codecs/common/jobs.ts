@@ -1,0 +1,74 @@
+// The two jobs of a front end and their results, as far as the scheduler knows them. Each codec extends these types.
+// All of it is plain data that survives `structuredClone`.
+import type { CodecName } from '../../bitstream/nal.js';
+import type { PictureWork } from '../../work/picture-work.js';
+import type { Substream } from './substreams.js';
+
+export interface Job {
+  codec: CodecName;
+  /** `layout` holds the parameter sets. It is sent to a worker only when it is another object than last time. */
+  picture: { layout: object };
+}
+
+/** Parses some of one slice's substreams. It needs no other slice and no other picture. */
+export interface ParseJob extends Job {
+  substreams: Substream[];
+  /** Theirs alone, end to end. */
+  data: Uint8Array;
+  /** What the rows leave for each other, if the job has every nth row of a wavefront and other jobs have the rest. */
+  sharedRows: SharedArrayBuffer | undefined;
+  /** The size that `sharedRows` needs. */
+  sharedRowBytes: number;
+}
+
+/** A job can go on once `words[index]` is no longer `value`. */
+export interface Wait {
+  words: Int32Array;
+  index: number;
+  value: number;
+}
+
+/** Lists of records in decoding order, all in one buffer. */
+export interface ParsedPart {
+  /** A `Ctu` record for each CTU. */
+  ctus: Int32Array;
+}
+
+/** The records of consecutive substreams, from the one with the index `first`. */
+export interface ParsedRun<Part = ParsedPart> {
+  first: number;
+  part: Part;
+}
+
+/** What later pictures take from this one for temporal prediction. */
+export interface MotionField {
+  /** At most two words for each 8×8 luma samples, in the codec's own layout. */
+  cells: Int32Array;
+  /** By slot. `distance` is this picture's order count less the reference's. */
+  references: { distance: number; longTerm: boolean }[];
+  /** For each block that DMVR refines: its two slots, and then its two vectors before that. */
+  unrefined: Int32Array;
+  /** From the back end. */
+  refinements: Int32Array;
+}
+
+/** Derives a picture's motion, and makes its work lists. */
+export interface BuildJob<Part = ParsedPart> extends Job {
+  serial: number;
+  /** The parts of each slice, in order. A slice that could not be parsed has none. */
+  parsed: Part[][];
+  /** Absent if there is no collocated picture, or it has no inter blocks. */
+  collocated: MotionField | undefined;
+  keepMotion: boolean;
+  /** With `keepMotion`, the cells of the picture's own field, with any content. Otherwise empty. */
+  fieldMemory: Int32Array;
+}
+
+export interface BuiltPicture {
+  work: PictureWork;
+  /** Still without its refinements. */
+  motion: MotionField | undefined;
+  motionMs: number;
+  /** The raster addresses of the CTUs that no parsed slice covers. They have no motion, and nothing reads them. */
+  holes: number[];
+}

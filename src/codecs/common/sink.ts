@@ -1,0 +1,60 @@
+import type { PictureKind } from '../../bitstream/nal.js';
+import type { PictureHash } from '../../bitstream/sei.js';
+import type { Crop, PictureFormat } from '../../work/picture-work.js';
+import type { Tools } from '../../work/tools.js';
+import type { BuildJob, ParseJob } from './jobs.js';
+import type { ParallelMode } from './substreams.js';
+import type { Usability } from './usability.js';
+
+export interface PictureStart {
+  format: PictureFormat;
+  tools: Tools;
+  /** The picture order count. */
+  order: number;
+  crop: Crop;
+  usability: Usability;
+  /** That of its first slice. */
+  kind: PictureKind;
+  /** Of a GDR picture: the order count from which pictures are exact. */
+  recovery?: number;
+  layerId: number;
+  temporalId: number;
+}
+
+/** What a stream knows of a build job. The sink adds the results of other jobs. */
+export type PlannedJob<Job extends BuildJob = BuildJob> = Omit<Job, 'serial' | 'parsed' | 'collocated' | 'fieldMemory'>;
+
+export interface PictureEnd<Handle> {
+  mode: ParallelMode;
+  /** It will be output. */
+  output: boolean;
+  job: PlannedJob;
+  /** By slot. */
+  references: Handle[];
+  collocated: Handle | undefined;
+  slices: number;
+  /** How many pairs of reference lists were built for its slices. */
+  listsBuilt: number;
+  /** Absent if the stream has none, or if the picture need not be exact. */
+  hash: PictureHash | undefined;
+}
+
+/** Whoever decodes the pictures that the stream's headers describe. A handle is the sink's own name for a picture. */
+export interface PictureSink<Handle> {
+  /** It may refuse the picture with an error, so a stream calls it before it allocates anything of that size. */
+  begin(start: PictureStart): Handle;
+  addSlice(picture: Handle, job: ParseJob): void;
+  /** Every picture that begins also ends, whether or not its slices cover it. */
+  end(picture: Handle, end: PictureEnd<Handle>): void;
+  /**
+   * A picture without motion, in place of a reference that is not there. That is as it should be for one from before
+   * a random access point. Any other is `lost`.
+   */
+  generate(start: PictureStart, lost: boolean): Handle;
+  /** Called in output order. */
+  output(picture: Handle): void;
+  /** The stream will not name the picture again. */
+  release(picture: Handle): void;
+  /** The stream breaks a rule, but no sample depends on it. */
+  warn(message: string, rule: 'aps-layer' | 'restricted-lists' | 'entry-points'): void;
+}

@@ -1,0 +1,29 @@
+import { divideBuffer, RowProgress } from '../../common/row-progress.js';
+import type { Layout } from '../headers/layout.js';
+import { Ctx } from '../tables/contexts.js';
+
+function sizesOf({ widthInCtus, heightInCtus, sps }: Layout): number[] {
+  return [heightInCtus, Ctx.Count, widthInCtus << (sps.logCtuSize - 2), 3 * widthInCtus];
+}
+
+export function rowMemoryBytes(layout: Layout): number {
+  return 4 * sizesOf(layout).reduce((sum, size) => sum + size);
+}
+
+/** What a row of CTUs leaves for the next. Wavefront rows on different threads share one of these. */
+export class RowMemory extends RowProgress {
+  /** The contexts after a row's second CTU. */
+  readonly contexts: Int32Array;
+  /** A line buffer of `Neighbour`, an entry for 4 luma samples. */
+  readonly neighbours: Int32Array;
+  /** The three `Sao` records of the latest CTU in each column. */
+  readonly sao: Int32Array;
+
+  constructor(layout: Layout, buffer: ArrayBufferLike = new ArrayBuffer(rowMemoryBytes(layout))) {
+    const [progress, contexts, neighbours, sao] = divideBuffer(buffer, sizesOf(layout));
+    super(progress);
+    this.contexts = contexts;
+    this.neighbours = neighbours;
+    this.sao = sao;
+  }
+}

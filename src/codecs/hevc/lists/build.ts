@@ -1,0 +1,107 @@
+import { orderPlanes } from '../../../work/intra/order.js';
+import { Ctu, EdgeBlock, Slice } from '../../../work/layouts/filter.js';
+import { UnitTool } from '../../../work/layouts/inter.js';
+import { formatParams, type Params, type PictureWork } from '../../../work/picture-work.js';
+import { anyRecord, concatenate, packLists, set } from '../../../work/record.js';
+import { plainReferences } from '../../../work/references.js';
+import { orderResiduals } from '../../../work/residual-order.js';
+import { SliceTable } from '../../../work/slice-table.js';
+import type { BuiltPicture } from '../../common/jobs.js';
+import type { Layout } from '../headers/layout.js';
+import type { SliceHeader } from '../headers/slice-header.js';
+import type { BuildJob, ParsedPart } from '../jobs.js';
+import { deriveMotion } from '../motion/derive.js';
+import { hideInterSamples } from './constrained-intra.js';
+import { buildCtus } from './ctus.js';
+
+const NONE = new Int32Array(0);
+
+/** The second job of the front end: from a picture's parsed slices to its work lists. */
+export function buildPicture(job: BuildJob): BuiltPicture {
+  const { layout } = job.picture;
+  const { sps, pps } = layout;
+  const parts = job.parsed.flat();
+  const pieces = (list: keyof ParsedPart): Int32Array[] => parts.map((part) => part[list]);
+  const params = buildParams(layout);
+  const table = new SliceTable();
+  const records = job.slices.map(({ header }) => table.add(sliceRecord(layout, header), header.weights?.rows));
+  const { ctus, holes } = buildCtus(job, records);
+
+  const start = performance.now();
+  const { out, field } = deriveMotion(job, records);
+  const motionMs = performance.now() - start;
+
+  const intra = [concatenate(pieces('intraLuma')), concatenate(pieces('intraChroma'))];
+  if (pps.constrainedIntra && out.interBlocks.length)
+    hideInterSamples(params, out.interBlocks.words.subarray(0, out.interBlocks.length), intra);
+  const { levelStarts, ...intraLists } = orderPlanes(intra, params);
+  const { residuals, starts: residualStarts } = orderResiduals(parts);
+  const lists = packLists({
+    residuals,
+    coefficients: pieces('coefficients'),
+    scalingMatrices: (sps.scaling && (pps.scaling ?? sps.scaling)) ?? NONE,
+    mixes: pieces('mixes'),
+    ...intraLists,
+    ...out,
+    references: plainReferences(job.references.length, params),
+    edgeBlocks: pieces('edgeBlocks'),
+    ctus,
+    ...table.lists,
+    ...{ scaleRegions: NONE, mappings: NONE, affines: NONE, palettes: NONE, paletteValues: NONE },
+  });
+
+  const work: PictureWork = {
+    codec: 'hevc',
+    serial: job.serial,
+    params,
+    lists,
+    residualStarts,
+    unitStarts: Array.from({ length: UnitTool.Count + 1 }, (_, tool) =>
+      tool === UnitTool.Plain ? 0 : out.units.length,
+    ),
+    levelStarts,
+    // No chroma of HEVC reads reconstructed luma.
+    chromaTrails: true,
+    alfBanks: [],
+    filters: {
+      unmap: false,
+      deblock: job.slices.some(({ header }) => !header.deblocking.disabled),
+      sao: [anyRecord(ctus, Ctu.Words, Ctu.SaoY), anyRecord(ctus, Ctu.Words, Ctu.SaoCb, Ctu.SaoCr)],
+      alf: [false, false],
+      lossless:
+        (pps.lossless || sps.pcm !== undefined) && anyRecord(lists.edgeBlocks, EdgeBlock.Words, EdgeBlock.Palette),
+    },
+  };
+  const motion = {
+    cells: field,
+    references: job.references,
+    unrefined: new Int32Array(0),
+    refinements: new Int32Array(0),
+  };
+  return { work, motion: job.keepMotion ? motion : undefined, motionMs, holes };
+}
+
+function buildParams({ sps, pps, widthInCtus }: Layout): Params {
+  const [saoShiftLuma, saoShiftChroma] = pps.saoShifts;
+  const [qpOffsetCb, qpOffsetCr] = pps.chromaQpOffsets;
+  return {
+    ...formatParams(sps),
+    hevc: 1,
+    logCtuSize: sps.logCtuSize,
+    widthInCtus,
+    saoShiftLuma,
+    saoShiftChroma,
+    qpOffsetCb,
+    qpOffsetCr,
+  };
+}
+
+function sliceRecord({ sps }: Layout, { deblocking }: SliceHeader): Int32Array {
+  const record = new Int32Array(Slice.Words);
+  set(record, 0, Slice.Right, sps.width - 1);
+  set(record, 0, Slice.Bottom, sps.height - 1);
+  set(record, 0, Slice.BetaY, deblocking.betaOffset);
+  set(record, 0, Slice.TcY, deblocking.tcOffset);
+  set(record, 0, Slice.Deblock, +!deblocking.disabled);
+  return record;
+}

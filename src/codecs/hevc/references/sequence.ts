@@ -1,0 +1,93 @@
+import { isRandomAccess, type NalInfo } from '../../../bitstream/nal.js';
+import { nextOrderCount, PictureBuffer, type StoredPicture } from '../../common/picture-buffer.js';
+import type { PictureSink } from '../../common/sink.js';
+import type { Layout } from '../headers/layout.js';
+import { NalType } from '../headers/nal.js';
+import type { PictureFields } from '../headers/slice-header.js';
+
+export type Stored<Handle> = StoredPicture<Handle, Layout>;
+
+/** An entry of the reference picture set that the current picture may use. */
+export interface Candidate<Handle> {
+  order: number;
+  longTerm: boolean;
+  /** Absent if the buffer has no such picture. */
+  picture: Stored<Handle> | undefined;
+}
+
+export interface PicturePlace<Handle> {
+  order: number;
+  startsSequence: boolean;
+  /** RefPicListTemp0 and RefPicListTemp1, without their repeats. */
+  candidates: Candidate<Handle>[][];
+}
+
+/** What the stream remembers between pictures: its buffer, its order counts, and how its sequence began. */
+export class Sequence<Handle> {
+  readonly buffer: PictureBuffer<Handle, Layout>;
+  /** No sequence is under way, so only a random access point can be decoded. */
+  private waiting = true;
+  private previousOrder = 0;
+  /** The latest IRAP picture began the sequence, so its RASL pictures lack their references. */
+  private raslUnusable = false;
+
+  constructor(sink: PictureSink<Handle>) {
+    this.buffer = new PictureBuffer(sink);
+  }
+
+  end(): void {
+    this.buffer.empty();
+    this.waiting = true;
+  }
+
+  /** Whether the slice's picture is to be left out. */
+  skips({ picture }: NalInfo): boolean {
+    return this.waiting ? !isRandomAccess(picture) : picture === 'rasl' && this.raslUnusable;
+  }
+
+  /** 8.1.3, 8.3.1 and 8.3.2: prepares the buffer for a picture. */
+  startPicture(nal: NalInfo, { sps }: Layout, fields: PictureFields, discardsEarlier: boolean): PicturePlace<Handle> {
+    const randomAccess = isRandomAccess(nal.picture);
+    const startsSequence = randomAccess && (this.waiting || nal.picture !== 'cra');
+    const order = startsSequence ? fields.pocLsb : nextOrderCount(this.previousOrder, fields.pocLsb, sps.pocLsbBits);
+    const discardable = nal.type <= NalType.LastSublayerNonReference && nal.type % 2 === 0;
+    if (nal.temporalId === 0 && !discardable && nal.picture !== 'radl' && nal.picture !== 'rasl')
+      this.previousOrder = order;
+    if (randomAccess) this.raslUnusable = startsSequence;
+    if (startsSequence) this.buffer.empty(discardsEarlier);
+    this.waiting = false;
+
+    const named = new Set<Stored<Handle>>();
+    const find = (wanted: number, longTerm: boolean, mask = -1): Candidate<Handle> => {
+      const picture = this.buffer.pictures.find(
+        (other) =>
+          (longTerm ? other.marking !== 'unused' : other.marking === 'short-term') && (other.order & mask) === wanted,
+      );
+      if (picture) named.add(picture);
+      if (picture && longTerm) picture.marking = 'long-term';
+      return { order: picture?.order ?? wanted, longTerm, picture };
+    };
+    const cycle = 1 << sps.pocLsbBits;
+    const [long, before, after]: Candidate<Handle>[][] = [[], [], []];
+    for (const { lsb, used, msbCycle } of fields.longTerm) {
+      const found =
+        msbCycle === undefined
+          ? find(lsb, true, cycle - 1)
+          : find((order - fields.pocLsb - msbCycle * cycle + lsb) | 0, true);
+      if (used) long.push(found);
+    }
+    for (const { delta, used } of fields.shortTerm) {
+      const found = find((order + delta) | 0, false);
+      if (used) (delta < 0 ? before : after).push(found);
+    }
+    this.buffer.prepare(named, sps.dpb);
+    return {
+      order,
+      startsSequence,
+      candidates: [
+        [...before, ...after, ...long],
+        [...after, ...before, ...long],
+      ],
+    };
+  }
+}

@@ -1,0 +1,22 @@
+// Says what the parameter sets allow in the terms of the work lists, so that a back end can prepare for it.
+import { UnitTool } from '../../work/layouts/inter.js';
+import type { Tools } from '../../work/tools.js';
+import type { Layout } from './headers/layout.js';
+
+/** That of HEVC's work lists, whatever the depth. */
+const LOG_RANGE = 15;
+
+export function toolsOf({ sps, pps }: Layout): Tools {
+  return {
+    codec: 'hevc',
+    logRange: LOG_RANGE,
+    // The picture buffer includes the current picture.
+    units: sps.dpb.size > 1 ? [UnitTool.Plain] : [],
+    mixes: pps.crossComponent,
+    palettes: false,
+    lmcs: false,
+    sao: sps.sao,
+    alf: false,
+    lossless: pps.lossless || sps.pcm?.unfiltered === true,
+  };
+}

@@ -1,0 +1,35 @@
+import { Ctu } from '../../../work/layouts/filter.js';
+import { divideBuffer, RowProgress } from '../../common/row-progress.js';
+import type { Layout } from '../headers/layout.js';
+import { Ctx } from '../tables/contexts.js';
+import { Predictor } from './palette-predictor.js';
+
+function sizesOf({ widthInCtus, heightInCtus, sps }: Layout): number[] {
+  const cells = widthInCtus << (sps.logCtuSize - 2);
+  return [heightInCtus, Ctx.Count, 2 * Predictor.Words, cells, cells, widthInCtus * Ctu.Words];
+}
+
+export function rowMemoryBytes(layout: Layout): number {
+  return 4 * sizesOf(layout).reduce((sum, size) => sum + size);
+}
+
+/**
+ * What a row of CTUs leaves for the next. Wavefront rows on different threads share one of these: a row touches a
+ * column only after the row above is done with it, so one copy serves them all.
+ */
+export class RowMemory extends RowProgress {
+  /** These two are as after a row's first CTU. */
+  readonly contexts: Int32Array;
+  readonly palettePredictors: Int32Array;
+  /** Line buffers of `Neighbour`, an entry for 4 luma samples. */
+  readonly luma: Int32Array;
+  readonly chroma: Int32Array;
+  /** The `Ctu` record of the latest CTU in each column. */
+  readonly ctus: Int32Array;
+
+  constructor(layout: Layout, buffer: ArrayBufferLike = new ArrayBuffer(rowMemoryBytes(layout))) {
+    const [progress, ...lines] = divideBuffer(buffer, sizesOf(layout));
+    super(progress);
+    [this.contexts, this.palettePredictors, this.luma, this.chroma, this.ctus] = lines;
+  }
+}

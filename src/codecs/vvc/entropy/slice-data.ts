@@ -1,0 +1,88 @@
+import { invalid } from '../../../base/errors.js';
+import { keepShapes } from '../../../base/keep-shapes.js';
+import type { Wait } from '../../common/jobs.js';
+import { FAILED } from '../../common/row-progress.js';
+import type { Substream } from '../../common/substreams.js';
+import type { ParsedRun, ParseJob } from '../jobs.js';
+import { parseCtuTrees } from './coding-tree.js';
+import { parseCtuFilters } from './ctu-filters.js';
+import { NO_NEIGHBOUR, outputs, SliceState } from './state.js';
+
+/** 7.3.11.1. Yields only where a wavefront row has caught up with the row above, which another job is parsing. */
+export function* parseSliceData(job: ParseJob): Generator<Wait, ParsedRun[]> {
+  const s = new SliceState(job);
+  keepShapes('parser', s);
+  const runs: ParsedRun[] = [];
+  try {
+    let position = 0;
+    for (const substream of job.substreams) {
+      const end = yield* parseSubstream(s, substream, position);
+      // The job that has the damaged row above reports the error.
+      if (end === FAILED) return [];
+      if (substream.size >= 0 && end !== position + substream.size) {
+        invalid(`an entry point gives a substream ${substream.size} bytes, but it has ${end - position}`);
+      }
+      position = end;
+      if (job.sharedRows) runs.push({ first: substream.index, part: outputs.pack(s.out) });
+    }
+    if (job.data.subarray(position).some((byte) => byte !== 0)) invalid('the slice has data after its last CTU');
+    return job.sharedRows ? runs : [{ first: job.substreams[0].index, part: outputs.pack(s.out) }];
+  } finally {
+    if (job.sharedRows) for (const { top } of job.substreams.slice(runs.length)) s.rows.report(top, FAILED);
+    outputs.give(s.out);
+  }
+}
+
+/** Returns the position after the substream's data, or `FAILED` if the row above has. */
+function* parseSubstream(s: SliceState, substream: Substream, start: number): Generator<Wait, number> {
+  const { cabac, sh, rows } = s;
+  const { logCtuSize, wavefronts } = s.sps;
+  const { left, top, right } = substream.segment;
+  const shared = s.job.sharedRows !== undefined;
+  s.segmentX = left << logCtuSize;
+  s.segmentY = top << logCtuSize;
+  s.previousQp = s.groupQp = sh.qp;
+  cabac.start(s.job.data, start);
+  s.rice?.startSubstream();
+  if (substream.top === top) {
+    s.palettePredictors.fill(0);
+    s.aboveLuma.fill(NO_NEIGHBOUR);
+    s.aboveChroma.fill(NO_NEIGHBOUR);
+    cabac.initContexts(sh.initType, sh.qp);
+  }
+
+  for (let row = substream.top; row < substream.bottom; row++) {
+    s.leftLuma.fill(NO_NEIGHBOUR);
+    s.leftChroma.fill(NO_NEIGHBOUR);
+    for (let column = left; column < right; column++) {
+      while (shared && row > top) {
+        const above = rows.progressOf(row - 1);
+        if (above === FAILED) return FAILED;
+        if (above > column) break;
+        yield rows.wait(row - 1, above);
+      }
+      if (wavefronts && column === left && row > top) {
+        cabac.contexts.set(rows.contexts);
+        s.palettePredictors.set(rows.palettePredictors);
+      }
+      parseCtu(s, column, row, substream);
+      if (wavefronts && column === left) {
+        rows.contexts.set(cabac.contexts);
+        rows.palettePredictors.set(s.palettePredictors);
+      }
+      if (shared) rows.report(row, column + 1);
+    }
+  }
+  return cabac.finish();
+}
+
+/** 7.3.11.2 */
+function parseCtu(s: SliceState, column: number, row: number, { segment }: Substream): void {
+  const { logCtuSize, wavefronts } = s.sps;
+  parseCtuFilters(s, column, column > segment.left, row > segment.top);
+  // 6.4.4: wavefronts take away the CTU above and to the right.
+  const aboveEnd = Math.min((wavefronts ? column + 1 : segment.right) << logCtuSize, s.pps.width);
+  const leftEnd = Math.min((row + 1) << logCtuSize, s.pps.height);
+  parseCtuTrees(s, column << logCtuSize, row << logCtuSize, aboveEnd, leftEnd);
+  if (s.cabac.overrun) invalid('the slice data ends before its last CTU');
+}

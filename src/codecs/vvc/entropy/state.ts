@@ -1,0 +1,199 @@
+import { chromaShifts } from '../../../work/picture-work.js';
+import { ListPool, Type } from '../../../work/record.js';
+import type { Pps } from '../headers/pps.js';
+import type { TreeLimits } from '../headers/shared-syntax.js';
+import type { SliceHeader } from '../headers/slice-header.js';
+import type { Sps } from '../headers/sps.js';
+import type { ParsedPart, ParseJob } from '../jobs.js';
+import { Cabac } from './cabac.js';
+import { Predictor } from './palette-predictor.js';
+import { ExtendedRice } from './rice.js';
+import { RowMemory } from './row-memory.js';
+
+export const enum TreeType {
+  Single,
+  Luma,
+  Chroma,
+}
+
+export const enum ModeType {
+  All,
+  Intra,
+  Inter,
+}
+
+export const enum PredMode {
+  Inter,
+  Intra,
+  Ibc,
+  Palette,
+}
+
+export const enum Isp {
+  None,
+  Horizontal,
+  Vertical,
+}
+
+/** What parsing needs to know about the coding unit to the left or above. */
+export const enum Neighbour {
+  /** Its size along the shared edge. */
+  LogSize = 0 | Type.U3,
+  QtDepth = 3 | Type.U3,
+  Skip = 6 | Type.Flag,
+  Intra = 7 | Type.Flag,
+  Ibc = 8 | Type.Flag,
+  Subblock = 9 | Type.Flag,
+  Mip = 10 | Type.Flag,
+  Missing = 11 | Type.Flag,
+  /** candIntraPredModeX of 8.4.2. */
+  IntraMode = 12 | Type.U7,
+  Qp = 20 | Type.S8,
+}
+
+/** A neighbour that is not available: it meets no condition of 9.3.4.2.2. */
+export const NO_NEIGHBOUR = 7 | (1 << Neighbour.Missing);
+
+export const outputs = new ListPool<keyof ParsedPart>([
+  'ctus',
+  'residuals',
+  'coefficients',
+  'mixes',
+  'palettes',
+  'paletteValues',
+  'scaleRegions',
+  'intraLuma',
+  'intraChroma',
+  'edgeBlocks',
+  'interSyntax',
+]);
+
+/** All that changes while one job is parsed. */
+export class SliceState {
+  readonly cabac: Cabac;
+  /** Only where the range extensions change the Rice parameter. */
+  readonly rice: ExtendedRice | undefined;
+  readonly palettePredictors = new Int32Array(2 * Predictor.Words);
+  readonly out = outputs.take();
+  readonly rows: RowMemory;
+  readonly sps: Sps;
+  readonly pps: Pps;
+  readonly sh: SliceHeader;
+  readonly chromaShiftX: number;
+  readonly chromaShiftY: number;
+  readonly dualTree: boolean;
+  readonly lumaLimits: TreeLimits;
+  readonly chromaLimits: TreeLimits;
+  /** −1 where there are no quantisation groups. */
+  readonly qpSubdiv: number;
+  readonly chromaQpSubdiv: number;
+  readonly maxSubblockCandidates: number;
+  readonly chromaScaling: boolean;
+
+  /** Line buffers of `Neighbour`, an entry for 4 luma samples. `above` and `left` are those of the current tree. */
+  readonly aboveLuma: Int32Array;
+  readonly aboveChroma: Int32Array;
+  readonly leftLuma = new Int32Array(32);
+  readonly leftChroma = new Int32Array(32);
+  above: Int32Array;
+  left = this.leftLuma;
+  /** For each 4×4 cell of the CTU, the intra mode and QP that a separate chroma tree takes from luma. */
+  readonly collocatedLuma = new Int32Array(32 * 32);
+
+  /** The corner of the segment, in luma samples. */
+  segmentX = 0;
+  segmentY = 0;
+
+  treeType = TreeType.Single;
+  modeType = ModeType.All;
+  /** Whether the splits of the current 64×64 region allow CCLM in a dual tree. */
+  cclmByLuma = true;
+  cclmByChroma = true;
+
+  previousQp = 0;
+  /** The quantisation group's QP: predicted, and with CuQpDeltaVal once that is coded. */
+  groupQp = 0;
+  qpDeltaCoded = true;
+  chromaQpOffsetCoded = true;
+  /** cu_chroma_qp_offset_idx, or −1 for no offset. */
+  chromaQpOffsetIndex = -1;
+
+  // The current coding unit.
+  x = 0;
+  y = 0;
+  logWidth = 0;
+  logHeight = 0;
+  /** How far the row above it and the column to its left have been decoded. */
+  aboveEnd = 0;
+  leftEnd = 0;
+  predMode = PredMode.Intra;
+  merge = false;
+  subblock = false;
+  ciip = false;
+  mip = false;
+  mipTransposed = 0;
+  /** Chroma is predicted by the matrix of luma. */
+  mipChroma = false;
+  /** cu_act_enabled_flag */
+  act = false;
+  refLine = 0;
+  isp = Isp.None;
+  lumaMode = 0;
+  chromaMode = 0;
+  /** lumaIntraPredMode of 8.4.3. */
+  derivedMode = 0;
+  /** The `ResidualKind` that BDPCM imposes, or 0. */
+  bdpcmLuma = 0;
+  bdpcmChroma = 0;
+  sbt = false;
+  sbtTypeX = 0;
+  sbtTypeY = 0;
+  /** A bit for each component that has a residual anywhere in the unit. */
+  coded = 0;
+  /** Blocks without coefficients get a record too, because one intra block spans several of them. */
+  zeroUncoded = false;
+  previousLumaCoded = 0;
+  anyTransformSkip = false;
+  lumaTransformSkip = false;
+  lfnstDcOnly = true;
+  lfnstZeroOut = true;
+  mtsDcOnly = true;
+  mtsZeroOut = true;
+
+  constructor(readonly job: ParseJob) {
+    const { picture, header } = job;
+    const { sps, pps } = picture.layout;
+    const intraSlice = header.activeRefs[0] === 0;
+    const tree = intraSlice ? picture.intraTree : picture.interTree;
+    this.sps = sps;
+    this.pps = pps;
+    this.sh = header;
+    this.cabac = new Cabac(sps.logRange);
+    this.rice = sps.riceExtension || sps.persistentRice ? new ExtendedRice(sps, header) : undefined;
+    [this.chromaShiftX, this.chromaShiftY] = chromaShifts(sps.chromaFormat);
+    this.dualTree = intraSlice && sps.dualTree;
+    this.lumaLimits = tree.luma;
+    this.chromaLimits = tree.chroma;
+    this.qpSubdiv = pps.cuQpDelta ? tree.qpSubdiv : -1;
+    this.chromaQpSubdiv = header.cuChromaQpOffsets ? tree.chromaQpSubdiv : -1;
+    this.maxSubblockCandidates = sps.affine ? sps.maxSubblockCandidates : +(sps.sbTmvp && picture.temporalMvp);
+    this.chromaScaling = header.lmcs && picture.chromaResidualScale;
+    this.rows = new RowMemory(picture.layout, job.sharedRows);
+    this.aboveLuma = this.rows.luma;
+    this.aboveChroma = this.rows.chroma;
+    this.above = this.aboveLuma;
+  }
+
+  leftOf(y: number): number {
+    return this.left[(y >> 2) & 31];
+  }
+
+  aboveOf(x: number): number {
+    return this.above[x >> 2];
+  }
+
+  /** How many of the coding unit's two neighbours have a flag. */
+  countNeighbours(flag: Neighbour): number {
+    return ((this.leftOf(this.y) >> flag) & 1) + ((this.aboveOf(this.x) >> flag) & 1);
+  }
+}

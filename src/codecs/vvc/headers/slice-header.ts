@@ -1,0 +1,158 @@
+import { inRange, invalid } from '../../../base/errors.js';
+import { type BitReader, ceilLog2 } from '../../../bitstream/bit-reader.js';
+import type { Segment } from '../../common/substreams.js';
+import { times } from '../../common/syntax.js';
+import { parseWeightTable, type WeightTable } from '../../common/weights.js';
+import { type Layout, segmentsOf } from './layout.js';
+import { isIdr, NalType } from './nal.js';
+import {
+  type AlfUse,
+  type Collocated,
+  type PictureHeader,
+  parseAlfUse,
+  parseCollocated,
+  parseDeblockingOverride,
+} from './picture-header.js';
+import { parseRefPicLists, type RefPicListEntry } from './ref-pic-lists.js';
+import type { Deblocking } from './shared-syntax.js';
+import { weightFormat } from './sps.js';
+
+export const enum SliceType {
+  B,
+  P,
+  I,
+}
+
+export interface SliceHeader {
+  subpicture: number;
+  segments: Segment[];
+  type: SliceType;
+  alf: AlfUse | undefined;
+  lmcs: boolean;
+  scalingLists: boolean;
+  refPicLists: RefPicListEntry[][];
+  /** NumRefIdxActive */
+  activeRefs: number[];
+  /** initType of 9.3.2.2. */
+  initType: number;
+  collocated: Collocated | undefined;
+  weights: WeightTable | undefined;
+  qp: number;
+  /** The PPS's and the slice's together, for Cb, Cr and joint Cb-Cr. */
+  chromaQpOffsets: number[];
+  cuChromaQpOffsets: boolean;
+  saoLuma: boolean;
+  saoChroma: boolean;
+  deblocking: Deblocking;
+  depQuant: boolean;
+  signHiding: boolean;
+  tsResidualCoding: boolean;
+  /** cRiceParam of that coding. */
+  tsRice: number;
+  reverseLastPosition: boolean;
+  /** The size of each substream but the last, emulation prevention included. */
+  entryPoints: number[];
+}
+
+/** 7.3.7, after the picture header. Leaves the reader at the slice data. */
+export function parseSliceHeader(r: BitReader, nalType: NalType, ph: PictureHeader, phInSlice: boolean): SliceHeader {
+  const { sps, pps } = ph.layout;
+  const { subpicture, segments } = parseAddress(r, ph.layout);
+  const type: SliceType = ph.interSlices ? r.ue('sh_slice_type', 2) : SliceType.I;
+  if (nalType >= NalType.IdrWithRadl) r.skip(1); // sh_no_output_of_prior_pics_flag
+  const alf = sps.alf && !pps.alfInPh ? parseAlfUse(r, sps) : ph.alf;
+  const lmcs = ph.lmcsId >= 0 && (phInSlice || r.flag());
+  const scalingLists = ph.scalingId >= 0 && (phInSlice || r.flag());
+  const ownLists = !pps.refPicListsInPh && (!isIdr(nalType) || sps.idrRefPicLists);
+  const refPicLists = ownLists ? parseRefPicLists(r, sps, pps.list1Signalled) : ph.refPicLists;
+  const activeRefs = parseActiveRefs(r, type, refPicLists, pps.defaultActiveRefs);
+
+  let initType = 0;
+  let collocated: Collocated | undefined;
+  let weights: WeightTable | undefined;
+  if (type !== SliceType.I) {
+    const swapped = pps.cabacInitPresent && r.flag();
+    initType = (type === SliceType.P) === swapped ? 2 : 1;
+    if (ph.temporalMvp) {
+      collocated = pps.refPicListsInPh ? ph.collocated : parseCollocated(r, activeRefs);
+      if (type === SliceType.P) collocated = { list: 0, index: collocated.index };
+      inRange(collocated.index, 0, activeRefs[collocated.list] - 1, 'collocated_ref_idx');
+    }
+    if (type === SliceType.P ? pps.weightedPred : pps.weightedBipred) {
+      weights = pps.weightsInPh ? ph.weights : parseWeightTable(r, weightFormat(sps), (list) => activeRefs[list]);
+    }
+  }
+
+  const qpDelta = pps.qpDeltaInPh ? ph.qpDelta : r.se('sh_qp_delta', -127, 127);
+  const qp = inRange(pps.initQp + qpDelta, -sps.qpBdOffset, 63, 'the slice QP');
+  const chromaQpOffsets = pps.chromaQpOffsets.map((offset, i) =>
+    pps.sliceChromaQpOffsets && (i < 2 || sps.jointCbCr) ? offset + r.se('a chroma QP offset', -12, 12) : offset,
+  );
+  const cuChromaQpOffsets = pps.cuChromaQpOffsets.length > 0 && r.flag();
+  const ownSao = sps.sao && !pps.saoInPh;
+  const saoLuma = ownSao ? r.flag() : ph.saoLuma;
+  const saoChroma = ownSao ? sps.chromaFormat !== 0 && r.flag() : ph.saoChroma;
+  const ownDeblocking = pps.deblockingOverride && !pps.deblockingInPh;
+  const deblocking = ownDeblocking ? parseDeblockingOverride(r, pps, ph.deblocking) : ph.deblocking;
+  const depQuant = sps.depQuant && r.flag();
+  const signHiding = sps.signHiding && !depQuant && r.flag();
+  const tsResidualCoding = !(sps.logMaxTsSize > 0 && !depQuant && !signHiding && r.flag());
+  const tsRice = tsResidualCoding && sps.tsRiceInSh ? r.u(3) + 1 : 1;
+  const reverseLastPosition = sps.reverseLastPosition && r.flag();
+  if (pps.sliceHeaderExtension) r.skip(8 * r.ue('sh_slice_header_extension_length', 256));
+
+  const substreams = segments.reduce((sum, { top, bottom }) => sum + (sps.wavefronts ? bottom - top : 1), 0);
+  const offsetBits = sps.entryPoints && substreams > 1 ? r.ue('sh_entry_offset_len_minus1', 31) + 1 : 0;
+  const entryPoints = times(offsetBits ? substreams - 1 : 0, () => r.u(offsetBits) + 1);
+  if (!r.flag() || r.u(-r.position & 7) !== 0) invalid('the slice header does not end on its alignment bits');
+
+  return {
+    subpicture,
+    segments,
+    type,
+    alf,
+    lmcs,
+    scalingLists,
+    refPicLists,
+    activeRefs,
+    initType,
+    collocated,
+    weights,
+    qp,
+    chromaQpOffsets,
+    cuChromaQpOffsets,
+    saoLuma,
+    saoChroma,
+    deblocking,
+    depQuant,
+    signHiding,
+    tsResidualCoding,
+    tsRice,
+    reverseLastPosition,
+    entryPoints,
+  };
+}
+
+function parseAddress(r: BitReader, layout: Layout): { subpicture: number; segments: Segment[] } {
+  const { sps, tiles } = layout;
+  const subpicture = sps.idLength ? layout.subpictureIds.indexOf(r.u(sps.idLength)) : 0;
+  if (!layout.subpictures[subpicture]) invalid('sh_subpic_id names no subpicture');
+  const slices = layout.slices?.[subpicture];
+  const count = (slices ?? tiles).length;
+  const address = inRange(r.u(ceilLog2(count)), 0, count - 1, 'sh_slice_address');
+  r.skip(sps.extraShBits);
+  if (slices) return { subpicture, segments: segmentsOf(slices[address], tiles) };
+  const more = count - address > 1 ? r.ue('sh_num_tiles_in_slice_minus1', count - address - 1) : 0;
+  return { subpicture, segments: tiles.slice(address, address + more + 1) };
+}
+
+function parseActiveRefs(r: BitReader, type: SliceType, lists: RefPicListEntry[][], defaults: number[]): number[] {
+  const used = type === SliceType.B ? 2 : type === SliceType.P ? 1 : 0;
+  const override = lists.slice(0, used).some((list) => list.length > 1) && r.flag();
+  return lists.map(({ length }, list) => {
+    if (list >= used) return 0;
+    if (length === 0) invalid(`reference list ${list} of an inter slice is empty`);
+    if (!override) return Math.min(length, defaults[list]);
+    return length > 1 ? r.ue('sh_num_ref_idx_active_minus1', Math.min(14, length - 1)) + 1 : 1;
+  });
+}

@@ -1,0 +1,17 @@
+import { type Substream, substreamSizes } from '../../common/substreams.js';
+import type { Layout } from './layout.js';
+import type { SliceHeader } from './slice-header.js';
+
+/** 7.4.8: the substreams of a slice that has `length` bytes of data. */
+export function listSubstreams(layout: Layout, header: SliceHeader, escapes: number[], length: number): Substream[] {
+  const sizes = substreamSizes(header.entryPoints, escapes, length);
+  const substreams: Substream[] = [];
+  for (const segment of header.segments) {
+    const step = layout.sps.wavefronts ? 1 : segment.bottom - segment.top;
+    for (let top = segment.top; top < segment.bottom; top += step) {
+      const index = substreams.length;
+      substreams.push({ index, segment, top, bottom: top + step, size: sizes[index] ?? -1 });
+    }
+  }
+  return substreams;
+}

@@ -1,0 +1,77 @@
+import { orderPlanes } from '../../../work/intra/order.js';
+import { UnitTool } from '../../../work/layouts/inter.js';
+import type { PictureWork } from '../../../work/picture-work.js';
+import { concatenate, packLists } from '../../../work/record.js';
+import { orderResiduals } from '../../../work/residual-order.js';
+import { SliceTable } from '../../../work/slice-table.js';
+import type { BuiltPicture } from '../../common/jobs.js';
+import type { BuildJob, ParsedPart } from '../jobs.js';
+import { deriveMotion } from '../motion/derive.js';
+import { buildCtus, neededFilters } from './ctus.js';
+import { buildMappings, scalesBeforeIntra } from './lmcs.js';
+import { joinPalettes } from './palettes.js';
+import { buildParams, buildReferences, sliceRecord } from './parameters.js';
+
+/** The second job of the front end: from a picture's parsed slices to its work lists. */
+export function buildPicture(job: BuildJob): BuiltPicture {
+  const { sps } = job.picture.layout;
+  const parts = job.parsed.flat();
+  const pieces = (list: keyof ParsedPart): Int32Array[] => parts.map((part) => part[list]);
+  const table = new SliceTable();
+  const records = job.slices.map(({ header }) => table.add(sliceRecord(job.picture, header), header.weights?.rows));
+
+  const start = performance.now();
+  const { out, field } = deriveMotion(job, records);
+  const motionMs = performance.now() - start;
+  const { units, unrefined } = out;
+  const unitStarts = [0];
+  for (const [tool, list] of units.entries()) unitStarts.push(unitStarts[tool] + list.length);
+
+  const params = buildParams(job.picture, unitStarts[UnitTool.Dmvr]);
+  const { residuals, starts: residualStarts } = orderResiduals(parts);
+  const scaleRegions = concatenate(pieces('scaleRegions'));
+  const chromaTrails = !scaleRegions.length || !scalesBeforeIntra(parts);
+  const { levelStarts, ...intraLists } = orderPlanes(
+    [concatenate(pieces('intraLuma')), concatenate(pieces('intraChroma'))],
+    params,
+    chromaTrails ? scaleRegions : undefined,
+  );
+  const { ctus, holes } = buildCtus(job, records);
+
+  const work: PictureWork = {
+    codec: 'vvc',
+    serial: job.serial,
+    params,
+    lists: packLists({
+      residuals,
+      coefficients: pieces('coefficients'),
+      scalingMatrices: job.scaling?.matrices ?? [],
+      scaleRegions,
+      mappings: job.lmcs ? buildMappings(job.lmcs, sps.bitDepth) : [],
+      mixes: pieces('mixes'),
+      palettes: joinPalettes(parts),
+      paletteValues: pieces('paletteValues'),
+      ...intraLists,
+      interBlocks: out.interBlocks,
+      affines: out.affines,
+      units,
+      references: buildReferences(job.references),
+      edgeBlocks: pieces('edgeBlocks'),
+      ctus,
+      ...table.lists,
+    }),
+    residualStarts,
+    unitStarts,
+    levelStarts,
+    chromaTrails,
+    alfBanks: job.alf,
+    filters: neededFilters(job, ctus),
+  };
+  const motion = {
+    cells: field,
+    references: job.references,
+    unrefined: unrefined.words.slice(0, unrefined.length),
+    refinements: new Int32Array(0),
+  };
+  return { work, motion: job.keepMotion ? motion : undefined, motionMs, holes };
+}

@@ -1,0 +1,67 @@
+import type { NalInfo } from '../../../bitstream/nal.js';
+import { nextOrderCount, PictureBuffer } from '../../common/picture-buffer.js';
+import type { PictureSink } from '../../common/sink.js';
+import { isIdr, NalType } from '../headers/nal.js';
+import type { PictureHeader } from '../headers/picture-header.js';
+import type { SliceHeader } from '../headers/slice-header.js';
+import { type Buffer, markReferences } from './marking.js';
+
+/** What one layer remembers between pictures: its buffer, its order counts, and how its sequence began. */
+export class Layer<Handle> {
+  readonly buffer: Buffer<Handle>;
+  /** No sequence is under way, so only a random access point can be decoded. */
+  private waiting = true;
+  private previousOrder = 0;
+  /** The latest IRAP picture began the sequence, so its RASL pictures lack their references. */
+  raslUnusable = false;
+  /** The order counts of the GDR picture that began the sequence, and of its recovery point. */
+  refresh: { start: number; recovery: number } | undefined;
+
+  constructor(sink: PictureSink<Handle>) {
+    this.buffer = new PictureBuffer(sink);
+  }
+
+  endSequence(): void {
+    this.buffer.empty();
+    this.waiting = true;
+  }
+
+  /** Whether a picture that starts with this slice is to be left out. */
+  skips(nal: NalInfo, ph: PictureHeader): boolean {
+    if (ph.layout.pps.mixedNalTypes) return this.waiting;
+    return this.waiting ? nal.type < NalType.IdrWithRadl : nal.type === NalType.Rasl && this.raslUnusable;
+  }
+
+  /** 8.1.2 and 8.3.1: prepares the buffer for a picture, and returns its order count, which is that of its reference layers. */
+  startPicture(
+    nal: NalInfo,
+    ph: PictureHeader,
+    sh: SliceHeader,
+    orderBelow: number | undefined,
+    dpb = ph.layout.sps.dpb,
+  ): number {
+    const { sps, pps } = ph.layout;
+    const randomAccess = !pps.mixedNalTypes && nal.type >= NalType.IdrWithRadl;
+    const startsSequence = randomAccess && (this.waiting || isIdr(nal.type));
+    const cycle = 1 << sps.pocLsbBits;
+    let order = ph.pocLsb;
+    if (orderBelow !== undefined) order = orderBelow;
+    else if (ph.pocMsbCycle !== undefined) order = (order + ph.pocMsbCycle * cycle) | 0;
+    else if (!startsSequence) order = nextOrderCount(this.previousOrder, ph.pocLsb, sps.pocLsbBits);
+    const leading = nal.type === NalType.Radl || nal.type === NalType.Rasl;
+    if (nal.temporalId === 0 && !leading && !ph.nonReference) this.previousOrder = order;
+
+    if (randomAccess && nal.type !== NalType.Gdr) {
+      this.raslUnusable = startsSequence;
+      this.refresh = undefined;
+    }
+    if (startsSequence) {
+      // Like the reference decoder, whatever sh_no_output_of_prior_pics_flag says.
+      this.buffer.empty();
+      this.refresh = nal.type === NalType.Gdr ? { start: order, recovery: order + ph.recoveryPocCount } : undefined;
+      this.previousOrder = order;
+      this.waiting = false;
+    } else this.buffer.prepare(markReferences(this.buffer, sh.refPicLists, order, sps.pocLsbBits), dpb);
+    return order;
+  }
+}

@@ -1,9 +1,0 @@
-import { warmUp } from '../api/preload.js';
-import type { DecoderOptions } from '../index.js';
-
-export * from '../index.js';
-
-/** Loads VVC now, and not when the first stream arrives. Give it the options that the decoder will have. */
-export function preload(options: DecoderOptions = {}): Promise<void> {
-  return warmUp('vvc', options);
-}

@@ -1,0 +1,228 @@
+import { DecodeError, invalid, locate, plainError, typedError } from '../base/errors.js';
+import type { Limits } from '../base/limits.js';
+import { checkUnitSize, type RawNalUnit } from '../bitstream/annex-b.js';
+import { splitPacket } from '../bitstream/configuration.js';
+import { type CodecName, describeNal, isRandomAccess, type NalInfo, startsPicture } from '../bitstream/nal.js';
+import { NalReader } from '../bitstream/nal-reader.js';
+import type { TrackConfig } from '../bitstream/packet.js';
+import type { Codec, CodecStream } from '../codecs/common/codec.js';
+import type { ParseJob } from '../codecs/common/jobs.js';
+import { EarlyUnits } from './early-units.js';
+import { type ControlEvent, Recorder } from './recorder.js';
+import { SeiGatherer } from './sei-gatherer.js';
+import { TemporalFilter } from './temporal.js';
+
+export type ControlInput =
+  | { kind: 'bytes'; data: Uint8Array }
+  /** Holds for the packets after it. */
+  | { kind: 'config'; config: TrackConfig }
+  | { kind: 'packet'; data: Uint8Array; timestamp: number | undefined; duration: number | undefined }
+  /** The input pauses; is to be output so far; ends; or has failed, so that only whole NAL units count. */
+  | { kind: 'pause' | 'flush' | 'end' | 'abort' };
+
+/** What the thread that runs a `Control` does for it. */
+export interface ControlHost {
+  /** A codec that an earlier result has named, and that has been loaded since. */
+  codec(name: CodecName): Codec;
+  /** Divides the job of a whole slice between workers. */
+  split(job: ParseJob): ParseJob[];
+}
+
+export interface ControlSettings {
+  limits: Limits;
+  strict: boolean;
+  lowLatency: boolean;
+  outputLayerSet: number | undefined;
+  allLayers: boolean;
+}
+
+export interface ControlResult {
+  events: ControlEvent[];
+  /** The next call needs this codec to be loaded. */
+  codec: CodecName | undefined;
+  /** Some input is left, for the next call. */
+  more: boolean;
+}
+
+/** A call stops after this many pictures or events, which bounds how far headers run ahead. */
+const MAX_PICTURES = 32;
+const MAX_EVENTS = 4096;
+
+/** Reads the headers of one stream, on whichever thread it is put. */
+export class Control {
+  private readonly inputs: ControlInput[] = [];
+  private readonly temporal = new TemporalFilter();
+  private readonly recorder: Recorder;
+  private readonly sei: SeiGatherer;
+  private readonly steps = this.run();
+  private reader: NalReader | undefined;
+  private config: TrackConfig | undefined;
+  private codec: CodecName | undefined;
+  private stream: CodecStream | undefined;
+  private early: EarlyUnits | undefined;
+  private packetBytes = 0;
+  /** No picture has begun since the start or a flush, so pictures that cannot be read are no damage. */
+  private joining = true;
+  /** The next slice may need a unit that could not be read. An SPS after that starts the parameter sets afresh. */
+  private lostUnit = false;
+  /** The error that says best why no picture has followed it. */
+  private obstacle: DecodeError | undefined;
+
+  constructor(
+    private readonly settings: ControlSettings,
+    private readonly host: ControlHost,
+  ) {
+    this.recorder = new Recorder(settings.limits, this.temporal, host.split);
+    this.sei = new SeiGatherer(this.recorder);
+  }
+
+  push(inputs: ControlInput[], maxTemporalId: number): ControlResult {
+    const { recorder } = this;
+    for (const input of inputs) this.inputs.push(input);
+    this.temporal.wanted = maxTemporalId;
+    const last = recorder.pictures + MAX_PICTURES;
+    let step = this.steps.next();
+    while (step.value === 'unit' && recorder.pictures < last && recorder.size < MAX_EVENTS) step = this.steps.next();
+    return { events: recorder.take(), codec: this.codec, more: !step.done && step.value !== 'input' };
+  }
+
+  /** Yields after each unit, and for what it must wait for. */
+  private *run(): Generator<'unit' | 'codec' | 'input', undefined> {
+    try {
+      for (;;) {
+        const [input] = this.inputs.splice(0, 1);
+        if (!input) yield 'input';
+        else if (input.kind === 'bytes') {
+          this.reader ??= new NalReader(this.settings.limits.maxNalUnitBytes);
+          yield* this.readBytes(this.reader, this.reader.push(input.data));
+        } else if (input.kind === 'config') yield* this.configure(input.config);
+        else if (input.kind === 'packet') yield* this.readPacket(input);
+        else if (input.kind === 'pause') this.reader && this.early?.pause(this.reader);
+        else {
+          if (input.kind === 'end' && this.reader) yield* this.readBytes(this.reader, this.reader.finish());
+          this.flush();
+          if (input.kind === 'flush') this.recorder.add({ kind: 'flushed' });
+          else return input.kind === 'end' ? this.checkEnd() : undefined;
+        }
+      }
+    } catch (error) {
+      this.early = undefined;
+      try {
+        this.flush();
+      } finally {
+        this.recorder.add({ kind: 'error', error: plainError(error) });
+      }
+    }
+  }
+
+  private *open(codec: CodecName): Generator<'codec'> {
+    this.flush();
+    this.codec = codec;
+    yield 'codec';
+    const { outputLayerSet, allLayers, limits, lowLatency } = this.settings;
+    this.stream = this.host.codec(codec).createStream(this.recorder, {
+      outputLayerSet,
+      allLayers,
+      maxLayers: limits.maxLayers,
+    });
+    if (lowLatency && this.reader) this.early = new EarlyUnits(codec, this.stream, (unit) => this.readUnit(unit));
+  }
+
+  private *readBytes(reader: NalReader, units: Iterable<RawNalUnit>): Generator<'unit' | 'codec'> {
+    for (const unit of units) {
+      if (reader.codec !== this.codec) yield* this.open(reader.codec);
+      if (this.early) this.early.push(unit);
+      else this.readUnit(unit);
+      yield 'unit';
+    }
+  }
+
+  private *configure(config: TrackConfig): Generator<'codec'> {
+    if (config.codec !== this.codec) yield* this.open(config.codec);
+    this.config = config;
+    for (const bytes of config.parameterSets) this.readUnit({ bytes: bytes.slice(), offset: this.packetBytes });
+    this.sei.declare();
+  }
+
+  private *readPacket({ data, timestamp, duration }: ControlInput & { kind: 'packet' }): Generator<'unit'> {
+    const start = this.packetBytes;
+    this.packetBytes += data.length;
+    const units: RawNalUnit[] = [];
+    let fault: unknown;
+    try {
+      for (const bytes of splitPacket({ data, config: this.config as TrackConfig })) {
+        // Each has a buffer of its own, since a slice's moves to the worker that parses it.
+        const inPlace = bytes.buffer === data.buffer;
+        units.push(inPlace ? { bytes: bytes.slice(), offset: start + bytes.byteOffset } : { bytes, offset: start });
+      }
+    } catch (error) {
+      fault = error;
+    }
+    for (const unit of units) {
+      checkUnitSize(unit.bytes.length, this.settings.limits.maxNalUnitBytes, unit.offset);
+      this.readUnit(unit, { timestamp, duration });
+    }
+    if (fault) this.lose(fault, start, undefined);
+    this.attempt(start, undefined, () => this.stream?.endPicture());
+    yield 'unit';
+  }
+
+  private readUnit(
+    { bytes, offset }: RawNalUnit,
+    times?: { timestamp: number | undefined; duration: number | undefined },
+  ): void {
+    const { recorder, stream, sei } = this;
+    const unit = describeNal(this.codec as CodecName, bytes);
+    recorder.unit = unit;
+    recorder.origin = { offset, ...times };
+    const { pictures } = recorder;
+    this.attempt(offset, unit, () => {
+      if (!unit) invalid('the NAL unit header is damaged');
+      if (this.temporal.keeps(unit, bytes)) {
+        sei.read(unit, bytes);
+        stream?.push(bytes);
+        recorder.checkCounts();
+        if (unit.role === 'slice' && recorder.open) recorder.open.afterLoss ||= this.lostUnit;
+        if (unit.role === 'sps' || (unit.role === 'slice' && recorder.open)) this.lostUnit = false;
+      } else if (startsPicture(unit, bytes)) stream?.endPicture();
+    });
+    if (unit?.role === 'slice') sei.afterSlice(unit);
+    if (recorder.pictures > pictures) [this.joining, this.obstacle] = [false, undefined];
+  }
+
+  private attempt(offset: number, unit: NalInfo | undefined, action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.lose(error, offset, unit);
+    }
+  }
+
+  /** Reports a unit that could not be read, or throws if decoding cannot go on without it. */
+  private lose(cause: unknown, offset: number, unit: NalInfo | undefined): void {
+    const { recorder, settings } = this;
+    const picture = recorder.pictures - (recorder.open ? 1 : 0);
+    const error = locate(typedError(cause), `NAL unit at byte ${offset}`, { offset, picture });
+    const unsupported = error.code === 'unsupported';
+    // Later on, a flipped bit is as likely a cause as a new feature, and a live picture must come back.
+    if (error.code === 'limit-exceeded' || (unsupported && recorder.pictures === 0)) throw error;
+    const ofPicture = unit?.role === 'slice' || unit?.role === 'picture-header';
+    if (unsupported || recorder.pictures === 0) this.obstacle ??= error;
+    if (this.joining && ofPicture && !isRandomAccess(unit.picture)) return;
+    if (settings.strict) throw error;
+    this.lostUnit ||= !ofPicture;
+    recorder.add({ kind: 'damage', error: plainError(error) });
+  }
+
+  private flush(): void {
+    this.early?.release();
+    this.stream?.flush();
+    this.joining = true;
+  }
+
+  private checkEnd(): undefined {
+    if (this.obstacle) throw this.obstacle;
+    if (!this.codec) throw new DecodeError('unknown-format', 'the input is empty');
+    if (this.recorder.pictures === 0) invalid('the stream has no picture at which decoding can start');
+  }
+}

@@ -1,0 +1,63 @@
+import type { RawNalUnit } from '../bitstream/annex-b.js';
+import { type CodecName, describeNal, type NalRole, startsPicture } from '../bitstream/nal.js';
+import type { NalReader } from '../bitstream/nal-reader.js';
+import { isWholeSei } from '../bitstream/sei.js';
+import type { CodecStream } from '../codecs/common/codec.js';
+
+const AFTER_A_SLICE: (NalRole | undefined)[] = ['suffix-sei', 'suffix-aps', 'filler'];
+const MAX_HELD = 16;
+
+/**
+ * For low latency. In a byte stream only the next start code shows where a NAL unit ends, and only the next picture
+ * where a picture does. Whenever the input pauses, this asks the codec instead. That costs a second parse of a slice,
+ * so the latest one is held until the input either pauses or goes on.
+ */
+export class EarlyUnits {
+  /** A slice, and the suffix units after it. */
+  private held: RawNalUnit[] = [];
+
+  constructor(
+    private readonly codec: CodecName,
+    private readonly stream: CodecStream,
+    private readonly deliver: (unit: RawNalUnit) => void,
+  ) {}
+
+  push(unit: RawNalUnit): void {
+    const role = describeNal(this.codec, unit.bytes)?.role;
+    const follows = AFTER_A_SLICE.includes(role) && this.held.length > 0 && this.held.length < MAX_HELD;
+    if (!follows) this.release();
+    if (follows || role === 'slice') this.held.push(unit);
+    else this.deliver(unit);
+  }
+
+  release(): void {
+    for (const unit of this.held.splice(0)) this.deliver(unit);
+  }
+
+  /** No more bytes are there for now. */
+  pause(reader: NalReader): void {
+    const tail = reader.peek();
+    const info = tail && describeNal(this.codec, tail.bytes);
+    if (tail && info?.role === 'slice') {
+      this.release();
+      if (startsPicture(info, tail.bytes)) this.stream.endPicture();
+      const verdict = this.stream.probe?.(tail.bytes) ?? 'partial';
+      if (verdict === 'partial') return;
+      reader.drop();
+      this.deliver(tail);
+      if (verdict === 'picture') this.stream.endPicture();
+      return;
+    }
+    if (tail && info?.role === 'suffix-sei' && isWholeSei(tail.bytes)) {
+      reader.drop();
+      this.push(tail);
+    }
+    const [slice] = this.held;
+    const first = slice && describeNal(this.codec, slice.bytes);
+    if (!first) return;
+    if (startsPicture(first, slice.bytes)) this.stream.endPicture();
+    const verdict = this.stream.probe?.(slice.bytes);
+    this.release();
+    if (verdict === 'picture') this.stream.endPicture();
+  }
+}

@@ -1,0 +1,64 @@
+// Reads a video into memory, so that no timed run waits for a disk, a network or a container's parser.
+import type { DecodeOptions } from '../../api/decode.js';
+import { DecodeError } from '../../base/errors.js';
+import type { Packet } from '../../bitstream/packet.js';
+import { type MediaInput, openMedia } from '../../container/index.js';
+
+const DEFAULT_MAX_BYTES = 256 * 2 ** 20;
+
+export interface Subject {
+  name: string;
+  source: MediaInput;
+  /** Of all its frames, if known. */
+  md5?: string;
+}
+
+export interface Clip {
+  name: string;
+  /** One for each access unit, in decoding order. */
+  packets: Packet[];
+  /** Of the frames of those packets, if known. */
+  md5: string | undefined;
+  /** That MD5 is the whole check. Some encoders write wrong hashes into sound streams. */
+  overridesHashes?: boolean;
+}
+
+export interface ClipOptions extends DecodeOptions {
+  /** Takes only so many access units. Stopping a decode at a frame instead would time the pictures that ran ahead. */
+  frames?: number;
+}
+
+export async function loadClip({ name, source, md5 }: Subject, options: ClipOptions = {}): Promise<Clip> {
+  const { frames = Infinity, maxSpoolBytes = DEFAULT_MAX_BYTES, signal } = options;
+  const media = await openMedia(source, {
+    signal,
+    maxSpoolBytes,
+    maxNesting: options.limits?.maxNesting,
+    onWarning(warning) {
+      if (warning.code !== 'unsupported') throw warning;
+      options.onWarning?.(warning.message);
+    },
+  });
+  try {
+    if (media.format === 'hls' && media.live && frames === Infinity) {
+      throw new DecodeError('unsupported', 'a live stream has no end: say how many pictures to take');
+    }
+    const packets: Packet[] = [];
+    let bytes = 0;
+    for await (const packet of media.videoTrack(options.track).packets()) {
+      if (packets.length === frames) return { name, packets, md5: undefined };
+      bytes += packet.data.length;
+      if (bytes > maxSpoolBytes) {
+        const size = `the video takes more than ${maxSpoolBytes} bytes (maxSpoolBytes)`;
+        throw new DecodeError('limit-exceeded', `${size}: take only its first ${packets.length} pictures, or fewer`);
+      }
+      packets.push(packet);
+    }
+    if (!packets.length) throw new DecodeError('invalid-data', 'the input has no picture');
+    // The MD5 is that of the default layers.
+    const whole = options.maxTemporalId === undefined && options.outputLayerSet === undefined;
+    return { name, packets, md5: whole ? md5 : undefined };
+  } finally {
+    media.close();
+  }
+}

@@ -1,0 +1,58 @@
+import type { Backend } from '../../backends/backend.js';
+import { GpuBackend } from '../../backends/gpu/backend.js';
+import { reasonOf } from '../../base/errors.js';
+import { type Lease, leaseOf } from '../../base/leases.js';
+import { loadNodeGpu } from '../../base/platform/node.js';
+import { Decoder } from '../../decoder/decoder.js';
+import type { DecoderOptions } from '../../decoder/options.js';
+import { leaseCpuBackend, leaseRunner } from '../../decoder/resources.js';
+import { selfCheck } from '../../decoder/self-check.js';
+import { slowerThanCpu } from '../../decoder/slow-adapters.js';
+import { driverEnvironment, fallbackDriver } from './drivers.js';
+import { Failure, say } from './failure.js';
+import type { BackendChoice } from './options.js';
+
+/** `software` is true if there was no GPU, so that a software driver was chosen. */
+export async function openNodeGpu(): Promise<{ gpu: GPU; software: boolean }> {
+  const driver = fallbackDriver();
+  Object.assign(process.env, driverEnvironment(driver));
+  return { gpu: await loadNodeGpu(), software: driver !== undefined };
+}
+
+/** With `checked`, it gives nothing if the CPU back end is the faster. */
+async function openGpu(checked: boolean, { workers, powerPreference }: DecoderOptions): Promise<Backend | undefined> {
+  const { gpu, software } = await openNodeGpu();
+  const backend = await GpuBackend.create(gpu, { powerPreference });
+  const slow = checked && slowerThanCpu(backend.description);
+  if (slow) {
+    backend.close();
+    say(`${slow}; decoding on the CPU`);
+    return undefined;
+  }
+  for (const codec of checked ? (['vvc', 'hevc'] as const) : []) {
+    const fault = await selfCheck(backend, codec, (stream) =>
+      new Decoder({ backend, workers, strict: true }).decode([stream]),
+    );
+    if (fault) throw new Error(fault);
+  }
+  Object.assign(backend.counts, { dispatches: 0, bytesUploaded: 0, bytesRead: 0, alfBanksUploaded: 0 });
+  if (software) say(`No GPU found; using the software adapter ${backend.description}`);
+  return backend;
+}
+
+/** The command opens its back end itself, for its counts and its trace. */
+export async function openBackend(choice: BackendChoice, options: DecoderOptions): Promise<Lease<Backend>> {
+  try {
+    const backend = choice === 'cpu' ? undefined : await openGpu(choice === 'auto', options);
+    if (backend) return leaseOf(backend);
+  } catch (error) {
+    const reason = reasonOf(error).split('\n')[0];
+    if (choice === 'gpu') throw new Failure(`cannot use WebGPU: ${reason}`);
+    say(`Cannot use WebGPU (${reason}); falling back to the CPU back end`);
+  }
+  return leaseCpuBackend(await leaseRunner(options));
+}
+
+export function describeBackend(backend: Backend): string {
+  return backend.kind === 'gpu' ? `WebGPU on ${backend.description}` : 'the CPU back end';
+}

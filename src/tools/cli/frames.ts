@@ -1,0 +1,34 @@
+import { type DecodeOptions, decodeWith } from '../../api/decode.js';
+import { Decoder, type Frame } from '../../api/index.js';
+import { openBackend } from './backend.js';
+import { plural, Status, say } from './failure.js';
+import type { Input } from './input.js';
+import type { CommonOptions } from './options.js';
+
+const MAX_REPORTED = 20;
+
+/** One run of the decoder over the input, as a command's flags ask. It reports damage as it goes. */
+export async function openFrames(input: Input, options: CommonOptions, extra: DecodeOptions = {}) {
+  const backend = await openBackend(options.backend, options.decoding);
+  let faults = 0;
+  const settings: DecodeOptions = {
+    ...options.decoding,
+    ...extra,
+    backend: backend.value,
+    onWarning: (message) => say(`Warning: ${message}`),
+    onDamage(error) {
+      if (++faults <= MAX_REPORTED) say(`Damage: ${error.message}`);
+    },
+  };
+  const decoder = new Decoder(settings);
+  const frames: AsyncGenerator<Frame> = decodeWith(decoder, input.source, settings);
+  /** Says how much was concealed, if anything was. */
+  const verdict = (): Status => {
+    if (faults)
+      say(
+        `shadec: the input is damaged in ${plural(faults, 'place')}, which may show in ${plural(decoder.stats.damagedPictures, 'picture')}`,
+      );
+    return faults ? Status.Wrong : Status.Success;
+  };
+  return { frames, stats: decoder.stats, backend: backend.value, verdict };
+}

@@ -1,0 +1,34 @@
+import { compare } from './compare.js';
+import { decode } from './decode.js';
+import { fileFailure, report, Status } from './failure.js';
+import { parseOptions, USAGE } from './options.js';
+import { relaunch } from './relaunch.js';
+import { version } from './version.js';
+
+async function run(args: string[]): Promise<Status> {
+  const options = parseOptions(args);
+  const usesGpu = ['decode', 'compare', 'bench'].includes(options.command);
+  const status = usesGpu && 'backend' in options && options.backend !== 'cpu' ? await relaunch() : undefined;
+  if (status !== undefined) return status;
+  if (options.command === 'decode') return decode(options);
+  if (options.command === 'compare') return compare(options);
+  if (options.command === 'bench') return (await import('./bench.js')).bench(options);
+  if (options.command === 'play') return (await import('./play.js')).play(options);
+  if (options.command !== 'help' && options.command !== 'version')
+    return (await import('./inspect.js')).inspect(options);
+  process.stdout.write(options.command === 'help' ? USAGE : `shadec ${version()}\n`);
+  return Status.Success;
+}
+
+// A reader that leaves early, as `head` does, is not a failure.
+let outputError: Error | undefined;
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE' && error.code !== 'ECONNRESET') outputError ??= error;
+});
+process.stderr.on('error', () => {});
+
+let status = await run(process.argv.slice(2)).catch((error) => report(error));
+for (const stream of [process.stdout, process.stderr]) await new Promise((done) => stream.write('', done));
+if (outputError && status === Status.Success) status = report(fileFailure('write', 'standard output', outputError));
+// After --frames, a pipe that is still open on standard input would keep the process alive.
+process.exit(status);

@@ -1,0 +1,62 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { basename, dirname, relative, resolve, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { reasonOf } from '../../base/errors.js';
+import { parsePlaylist } from '../../container/hls/playlist.js';
+import { openMedia } from '../../container/index.js';
+import { Failure, printable, Status } from './failure.js';
+import { Input } from './input.js';
+import type { PlayOptions } from './options.js';
+import { type Resource, serve } from './server.js';
+
+const PAGE = fileURLToPath(new URL('../../page/', import.meta.url));
+
+/** A playlist, and the playlists and segments that it names, as far as they lie in its folder. */
+function filesOf(playlist: string, folder: string, found = new Set<string>()): Set<string> {
+  found.add(playlist);
+  const { variants, audio, segments } = parsePlaylist(readFileSync(playlist, 'utf8'), pathToFileURL(playlist).href);
+  const local = (urls: (string | undefined)[]): string[] =>
+    urls
+      .filter((url) => url?.startsWith('file:'))
+      .map((url) => fileURLToPath(url as string))
+      .filter((path) => path.startsWith(folder + sep) && !found.has(path));
+  for (const path of local(segments.flatMap(({ url, init }) => [url, init?.url]))) found.add(path);
+  for (const path of local([...variants.map(({ url }) => url), ...audio.map(({ URI }) => URI)]))
+    filesOf(path, folder, found);
+  return found;
+}
+
+/** The page and one video. Refuses a file that the player could not open. */
+export async function playerRoutes(input: string, loop = false): Promise<Map<string, Resource>> {
+  const routes = new Map<string, Resource>(
+    readdirSync(PAGE).map((name) => [name === 'index.html' ? '/' : `/${name}`, resolve(PAGE, name)]),
+  );
+  const file = new Input(input);
+  let url = input;
+  if (file.descriptor !== undefined) {
+    const media = await openMedia(file.source);
+    try {
+      await media.videoTrack().packets().next();
+    } finally {
+      media.close();
+    }
+    const path = resolve(input);
+    // A file keeps no extension that would make a browser run it.
+    const route = (each: string): string =>
+      media.format === 'hls' ? pathToFileURL(`/media/${relative(dirname(path), each)}`).pathname : '/media/video.bin';
+    for (const each of media.format === 'hls' ? filesOf(path, dirname(path)) : [path]) routes.set(route(each), each);
+    url = route(path);
+  }
+  return routes.set('/source.json', Buffer.from(JSON.stringify({ url, name: basename(input), loop })));
+}
+
+export async function play({ input, port }: PlayOptions, loop = false): Promise<Status> {
+  if (input === '-') throw new Failure('play needs a file or a URL');
+  const routes = await playerRoutes(input, loop);
+  const { url } = await serve(routes, port).catch((error) => {
+    throw new Failure(`cannot serve on port ${port}: ${reasonOf(error)}`);
+  });
+  process.stdout.write(`Playing ${printable(basename(input))} at ${url}\nPress Ctrl+C to stop.\n`);
+  await new Promise((stop) => process.once('SIGINT', stop).once('SIGTERM', stop));
+  return Status.Success;
+}

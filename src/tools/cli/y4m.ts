@@ -1,0 +1,58 @@
+import type { Frame } from '../../decoder/frame.js';
+import { Failure } from './failure.js';
+
+type Format = Pick<
+  Frame,
+  'width' | 'height' | 'bitDepth' | 'chromaBitDepth' | 'chromaFormat' | 'colour' | 'frameRate' | 'sampleAspectRatio'
+>;
+
+/** By Chroma420SampleLocType. Y4M names no other siting, and these only at 8 bits. */
+const SITINGS = ['mpeg2', 'jpeg', 'paldv'];
+
+function hasTwoDepths({ chromaFormat, bitDepth, chromaBitDepth }: Format): boolean {
+  return chromaFormat !== '4:0:0' && bitDepth !== chromaBitDepth;
+}
+
+export function describeFormat(format: Format): string {
+  const { width, height, chromaFormat, bitDepth, chromaBitDepth } = format;
+  const depth = hasTwoDepths(format) ? `${bitDepth}-bit luma with ${chromaBitDepth}-bit chroma` : `${bitDepth}-bit`;
+  return `${width}x${height} ${chromaFormat} ${depth}`;
+}
+
+function colourSpace({ chromaFormat, bitDepth, colour }: Format): string {
+  if (chromaFormat === '4:0:0') return bitDepth > 8 ? `mono${bitDepth}` : 'mono';
+  const name = chromaFormat.replaceAll(':', '');
+  if (bitDepth > 8) return `${name}p${bitDepth}`;
+  return chromaFormat === '4:2:0' ? name + (SITINGS[colour.chromaLocation] ?? SITINGS[0]) : name;
+}
+
+function ratio([numerator, denominator]: [number, number]): string {
+  let [divisor, rest] = [numerator, denominator];
+  while (rest) [divisor, rest] = [rest, divisor % rest];
+  return `${numerator / (divisor || 1)}:${denominator / (divisor || 1)}`;
+}
+
+/** Gives the text that precedes each frame's samples in a YUV4MPEG2 file. */
+export class Y4mHeaders {
+  private format: string | undefined;
+  private frames = 0;
+
+  next(frame: Format): string {
+    const format = describeFormat(frame);
+    if (hasTwoDepths(frame))
+      throw new Failure(`frame ${this.frames} is ${format}, which Y4M cannot hold: write a .yuv file`);
+    this.format ??= format;
+    if (format !== this.format) {
+      throw new Failure(
+        `frame ${this.frames} changes from ${this.format} to ${format}, which Y4M cannot hold: write a .yuv file`,
+      );
+    }
+    if (this.frames++) return 'FRAME\n';
+    // Y4M needs a frame rate, and writes an unknown aspect ratio as 0:0.
+    const { frameRate = [25, 1], sampleAspectRatio = [0, 0], colour } = frame;
+    const size = `W${frame.width} H${frame.height}`;
+    // Readers take limited range for granted. Its interlaced modes mean woven fields, so single fields are progressive.
+    const space = colourSpace(frame) + (colour.fullRange ? ' XCOLORRANGE=FULL' : '');
+    return `YUV4MPEG2 ${size} F${ratio(frameRate)} Ip A${ratio(sampleAspectRatio)} C${space}\nFRAME\n`;
+  }
+}

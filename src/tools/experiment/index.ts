@@ -1,0 +1,9 @@
+export { CpuBackend } from '../../backends/cpu/backend.js';
+export { GpuBackend } from '../../backends/gpu/backend.js';
+export type { AdapterOptions } from '../../backends/gpu/device.js';
+export type { Variant } from '../../backends/gpu/pipelines.js';
+export type { Timings } from '../../backends/gpu/timings.js';
+export type { Kernel } from '../../work/kernels.js';
+export { type Capture, capturePicture, isolateStage, type Stage, twinOutputs } from './capture.js';
+export { digestOf, type Outputs } from './outputs.js';
+export { Workbench } from './workbench.js';

@@ -1,0 +1,63 @@
+import type { CpuServer, SampleJob, SampleResult } from '../backends/cpu/server.js';
+import type { CodecName } from '../bitstream/nal.js';
+import type { BuildJob, BuiltPicture, ParsedRun, ParseJob, Wait } from '../codecs/common/jobs.js';
+import { Control, type ControlInput, type ControlResult, type ControlSettings } from '../stream/control.js';
+import { type PartName, part } from './parts.js';
+import { type SplitSettings, splitJob } from './split.js';
+
+/** The jobs of one stream must reach one executor, in order. */
+export interface ControlJob {
+  stream: number;
+  /** Absent when the stream is over. */
+  settings: (ControlSettings & SplitSettings) | undefined;
+  codec: CodecName | undefined;
+  inputs: ControlInput[];
+  maxTemporalId: number;
+}
+
+export type Task =
+  | { kind: 'control'; job: ControlJob }
+  | { kind: 'parse'; job: ParseJob }
+  | { kind: 'build'; job: BuildJob }
+  /** A call of the CPU back end. */
+  | { kind: 'samples'; job: SampleJob };
+
+export interface Results {
+  control: ControlResult;
+  parse: ParsedRun[];
+  build: BuiltPicture;
+  samples: SampleResult;
+}
+
+export type Result = Results[keyof Results];
+
+/** What must be loaded before a task can run. */
+export function partOf(task: Task): PartName | undefined {
+  return task.kind === 'samples' ? 'cpu' : task.job.codec;
+}
+
+/** Does tasks on the thread that it lives on. */
+export class Executor {
+  private readonly streams = new Map<number, Control>();
+  private samples: CpuServer | undefined;
+
+  *run(task: Task): Generator<Wait, Result> {
+    if (task.kind === 'parse') return yield* part(task.job.codec).codec.parse(task.job);
+    if (task.kind === 'build') return part(task.job.codec).codec.build(task.job);
+    if (task.kind === 'control') return this.control(task.job);
+    this.samples ??= new (part('cpu').CpuServer)();
+    return this.samples.run(task.job);
+  }
+
+  private control({ stream, settings, inputs, maxTemporalId }: ControlJob): ControlResult {
+    if (!settings) {
+      this.streams.delete(stream);
+      return { events: [], codec: undefined, more: false };
+    }
+    const control =
+      this.streams.get(stream) ??
+      new Control(settings, { codec: (name) => part(name).codec, split: (job) => splitJob(job, settings) });
+    this.streams.set(stream, control);
+    return control.push(inputs, maxTemporalId);
+  }
+}

@@ -1,0 +1,73 @@
+// What crosses between the scheduler and a worker, and how it is made cheap to send.
+import type { PlainError } from '../base/errors.js';
+import type { Job } from '../codecs/common/jobs.js';
+import type { Result, Results, Task } from './executor.js';
+import type { PartName } from './parts.js';
+import type { Timing } from './runner.js';
+
+export interface Request {
+  id: number;
+  priority: number;
+  task: Task;
+  /** A part to load first. */
+  load?: { name: PartName; url: string | undefined };
+}
+
+export type Reply = { id: number; stretches: Timing['stretches'] } & ({ result: Result } | { error: PlainError });
+
+function unlessShared({ buffer }: Int32Array): ArrayBuffer[] {
+  return buffer instanceof ArrayBuffer ? [buffer] : [];
+}
+
+/** The buffers that the sender of a task has no more use for. */
+export function buffersOfTask({ kind, job }: Task): ArrayBufferLike[] {
+  if (kind === 'control') return job.inputs.flatMap((input) => ('data' in input ? [input.data.buffer] : []));
+  if (kind === 'samples') return job.call === 'submit' ? [job.work.lists.ctus.buffer] : [];
+  if (kind === 'parse') return [job.data.buffer];
+  return [...job.parsed.flat().map((part) => part.ctus.buffer), ...unlessShared(job.fieldMemory)];
+}
+
+export function buffersOfResult(kind: Task['kind'], result: Result): ArrayBufferLike[] {
+  if (kind === 'parse') return (result as Results['parse']).map(({ part }) => part.ctus.buffer);
+  if (kind === 'control') {
+    const { events } = result as Results['control'];
+    return events.flatMap((event) => (event.kind === 'parse' ? [event.job.data.buffer] : []));
+  }
+  if (kind === 'samples') {
+    const { planes } = result as Results['samples'];
+    return planes ? [planes.luma.buffer, planes.chroma.buffer] : [];
+  }
+  const { work, motion } = result as Results['build'];
+  return [work.lists.ctus.buffer, ...(motion ? unlessShared(motion.cells) : [])];
+}
+
+export function jobOfTask(task: Task): Job | undefined {
+  return task.kind === 'parse' || task.kind === 'build' ? task.job : undefined;
+}
+
+export function jobsOfEvents({ events }: Results['control']): Job[] {
+  return events.flatMap((event): Job[] =>
+    event.kind === 'parse' ? [event.job] : event.kind === 'end' ? [event.end.job] : [],
+  );
+}
+
+/**
+ * The parameter sets are most of a job's objects, and seldom change. So one end of a channel leaves out those that it
+ * sent last, and the other end puts them back. Both must see the same jobs in the same order.
+ */
+export class LayoutCache {
+  private last: object | undefined;
+
+  strip(job: Job | undefined): void {
+    if (!job) return;
+    if (job.picture.layout === this.last) job.picture = { ...job.picture, layout: undefined as unknown as object };
+    else this.last = job.picture.layout;
+  }
+
+  restore(job: Job | undefined): void {
+    if (!job) return;
+    const { picture } = job;
+    picture.layout ??= this.last as object;
+    this.last = picture.layout;
+  }
+}

@@ -1,0 +1,151 @@
+import { DecodeError, reasonOf, reviveError } from '../base/errors.js';
+import type { Thread, Threads } from '../base/platform/threads.js';
+import { partOf, type Results, type Task } from './executor.js';
+import { buffersOfTask, jobOfTask, jobsOfEvents, LayoutCache, type Reply, type Request } from './messages.js';
+import type { PartName } from './parts.js';
+import type { Finished, Runner } from './runner.js';
+import { isLaterLane } from './split.js';
+
+interface Pending extends Request {
+  owner: object | undefined;
+  sendMs: number;
+  resolve(finished: Finished): void;
+  reject(error: unknown): void;
+}
+
+interface Member {
+  track: string;
+  thread: Thread<Request>;
+  layouts: LayoutCache;
+  parts: Set<PartName>;
+  tasks: Map<number, Pending>;
+}
+
+/** A second task keeps a worker busy while its answer travels, and while a wavefront row waits. */
+const TASKS_PER_WORKER = 2;
+
+/**
+ * The scheduler: one queue for the substreams, slices and pictures of all streams. Headers have a thread of their own
+ * beside the workers, since they keep state and must not wait behind a long slice. So has the CPU back end.
+ *
+ * The jobs of one wavefront wait for each other, so once the first has left, the rest follow however busy the workers.
+ */
+export class WorkerPool implements Runner {
+  private readonly members: Member[] = [];
+  private readonly control: Member;
+  private samples: Member | undefined;
+  private readonly urls = new Map<PartName, string | undefined>();
+  private readonly queue: Pending[] = [];
+  private failure: DecodeError | undefined;
+  private lastId = 0;
+
+  constructor(
+    private readonly threads: Threads,
+    readonly workers: number,
+  ) {
+    this.control = this.spawn('Headers');
+    // The others start when there is work for them.
+    this.members.push(this.spawn('Worker 1'));
+  }
+
+  get closed(): boolean {
+    return this.failure !== undefined;
+  }
+
+  async load(part: PartName): Promise<void> {
+    this.urls.set(part, await this.threads.locate(part));
+  }
+
+  run<T extends Task>(task: T, priority: number, owner?: object): Promise<Finished<Results[T['kind']]>> {
+    return new Promise((resolve, reject) => {
+      if (this.failure) throw this.failure;
+      const pending = { id: ++this.lastId, priority, task, owner, sendMs: 0, resolve, reject } as Pending;
+      if (task.kind === 'control') this.send(this.control, pending);
+      else if (task.kind === 'samples') {
+        this.samples ??= this.spawn('Samples');
+        this.send(this.samples, pending);
+      } else {
+        this.queue.splice(this.queue.findLastIndex((other) => other.priority <= priority) + 1, 0, pending);
+        this.dispatch();
+      }
+    });
+  }
+
+  cancel(owner: object): void {
+    for (const pending of this.queue.splice(0)) {
+      if (pending.owner === owner) pending.reject(new DecodeError('worker-failure', 'decoding was cancelled'));
+      else this.queue.push(pending);
+    }
+  }
+
+  close(): void {
+    this.fail('the decoder was closed');
+  }
+
+  private spawn(track: string): Member {
+    const thread = this.threads.spawn<Request, Reply>({
+      message: (reply) => this.receive(member, reply),
+      death: (reason) => this.fail(`a worker died: ${reason}`),
+    });
+    thread.setBusy(false);
+    const member: Member = { track, thread, layouts: new LayoutCache(), parts: new Set(), tasks: new Map() };
+    return member;
+  }
+
+  private dispatch(): void {
+    try {
+      while (this.queue.length) {
+        let member = this.members.reduce((a, b) => (b.tasks.size < a.tasks.size ? b : a));
+        if (member.tasks.size && this.members.length < this.workers) {
+          member = this.spawn(`Worker ${this.members.length + 1}`);
+          this.members.push(member);
+        }
+        const { task } = this.queue[0];
+        if (member.tasks.size >= TASKS_PER_WORKER && !(task.kind === 'parse' && isLaterLane(task.job))) return;
+        this.send(member, this.queue.splice(0, 1)[0]);
+      }
+    } catch (error) {
+      this.fail(`a worker could not be given its task: ${reasonOf(error)}`);
+    }
+  }
+
+  private send(member: Member, pending: Pending): void {
+    const start = performance.now();
+    const { id, priority, task } = pending;
+    member.tasks.set(id, pending);
+    member.thread.setBusy(true);
+    member.layouts.strip(jobOfTask(task));
+    const name = partOf(task);
+    const load = name && !member.parts.has(name) ? { name, url: this.urls.get(name) } : undefined;
+    if (name) member.parts.add(name);
+    member.thread.send({ id, priority, task, load }, buffersOfTask(task));
+    pending.sendMs = performance.now() - start;
+  }
+
+  private receive(member: Member, reply: Reply): void {
+    const pending = member.tasks.get(reply.id);
+    if (!pending) return;
+    member.tasks.delete(reply.id);
+    member.thread.setBusy(member.tasks.size > 0);
+    if ('error' in reply) pending.reject(reviveError(reply.error));
+    else {
+      const { result, stretches } = reply;
+      if (member === this.control)
+        for (const job of jobsOfEvents(result as Results['control'])) member.layouts.restore(job);
+      pending.resolve({ result, stretches, track: member.track, sendMs: pending.sendMs });
+    }
+    this.dispatch();
+  }
+
+  /** A task on a living worker may wait for a row of the dead one, so all of them end together. */
+  private fail(message: string): void {
+    if (this.failure) return;
+    this.failure = new DecodeError('worker-failure', message);
+    for (const { thread, tasks } of [this.control, ...this.members, ...(this.samples ? [this.samples] : [])]) {
+      thread.terminate();
+      for (const { reject } of tasks.values()) reject(this.failure);
+      tasks.clear();
+    }
+    for (const { reject } of this.queue.splice(0)) reject(this.failure);
+  }
+}

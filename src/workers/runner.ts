@@ -1,0 +1,57 @@
+import { now } from '../base/clock.js';
+import { typedError } from '../base/errors.js';
+import { Executor, type Result, type Results, type Task } from './executor.js';
+import { loadPart, type PartName } from './parts.js';
+
+/** Where and when a task ran. Each stretch is a start and an end; a wavefront row that had to wait has several. */
+export interface Timing {
+  track: string;
+  stretches: [number, number][];
+}
+
+export interface Finished<R = Result> extends Timing {
+  result: R;
+  /** What handing out the task cost the calling thread. */
+  sendMs: number;
+}
+
+/** Runs the tasks of the front end. */
+export interface Runner {
+  /** How many tasks can run at once; 0 if they run on the calling thread. */
+  readonly workers: number;
+  /** It has failed or been closed, and rejects every task. */
+  readonly closed: boolean;
+  /** Tasks that need a part may be run once this has resolved. */
+  load(part: PartName): Promise<void>;
+  /** The lower `priority` goes first, and equal ones keep their order. The task's buffers may be taken away. */
+  run<T extends Task>(task: T, priority: number, owner?: object): Promise<Finished<Results[T['kind']]>>;
+  /** Rejects those of an owner's tasks that have not started. */
+  cancel(owner: object): void;
+  close(): void;
+}
+
+/** Runs each task at once on the calling thread. */
+export class InlineRunner implements Runner {
+  readonly workers = 0;
+  readonly closed = false;
+  private readonly executor = new Executor();
+
+  load(part: PartName): Promise<void> {
+    return loadPart(part);
+  }
+
+  async run<T extends Task>(task: T): Promise<Finished<Results[T['kind']]>> {
+    const start = now();
+    try {
+      const step = this.executor.run(task).next();
+      if (!step.done) throw new Error('a wavefront row was run before the row above it');
+      return { result: step.value as Results[T['kind']], track: 'Front end', stretches: [[start, now()]], sendMs: 0 };
+    } catch (error) {
+      throw typedError(error);
+    }
+  }
+
+  cancel(): void {}
+
+  close(): void {}
+}

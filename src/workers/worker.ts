@@ -1,0 +1,85 @@
+// The entry of a worker thread.
+
+import { now } from '../base/clock.js';
+import { plainError } from '../base/errors.js';
+import { connectToParent, defer } from '../base/platform/threads.js';
+import type { Wait } from '../codecs/common/jobs.js';
+import { Executor, type Result, type Results } from './executor.js';
+import { buffersOfResult, jobOfTask, jobsOfEvents, LayoutCache, type Reply, type Request } from './messages.js';
+import { loadPart } from './parts.js';
+
+interface Running extends Request {
+  steps: Generator<Wait, Result>;
+  wait?: Wait;
+  stretches: Reply['stretches'];
+}
+
+/** How long a worker whose rows all wait sleeps, at most, before it looks for new tasks. */
+const NAP_MS = 1;
+
+const executor = new Executor();
+const layouts = new LayoutCache();
+/** By priority. */
+const running: Running[] = [];
+
+/** Settles when every request so far is in `running`. They keep their order while a part loads. */
+let admitted: Promise<void> = Promise.resolve();
+
+const parent = connectToParent<Request, Reply>((request) => {
+  const { load } = request;
+  if (load) admitted = admitted.then(() => loadPart(load.name, load.url));
+  admitted = admitted.then(() => admit(request), die);
+});
+
+/** A rejection would pass unseen in a web worker. An exception reaches the pool. */
+function die(error: unknown): Promise<never> {
+  return new Promise(() =>
+    setTimeout(() => {
+      throw error;
+    }),
+  );
+}
+
+function admit(request: Request): void {
+  layouts.restore(jobOfTask(request.task));
+  const before = running.findIndex(({ priority }) => priority > request.priority);
+  running.splice(before < 0 ? running.length : before, 0, {
+    ...request,
+    steps: executor.run(request.task),
+    stretches: [],
+  });
+  if (running.length === 1) defer(work);
+}
+
+/** Takes the first task that can go on as far as it gets. A row that must wait stays in the list. */
+function work(): void {
+  const ready = running.find(({ wait }) => !wait || Atomics.load(wait.words, wait.index) !== wait.value);
+  const { wait } = running[0];
+  if (ready) advance(ready);
+  else if (wait) Atomics.wait(wait.words, wait.index, wait.value, NAP_MS);
+  if (running.length) defer(work);
+}
+
+function advance(entry: Running): void {
+  const { id, task, stretches } = entry;
+  const start = now();
+  let outcome: { result: Result } | { error: ReturnType<typeof plainError> };
+  try {
+    const step = entry.steps.next();
+    if (!step.done) {
+      entry.wait = step.value;
+      return;
+    }
+    outcome = { result: step.value };
+  } catch (error) {
+    outcome = { error: plainError(error) };
+  } finally {
+    stretches.push([start, now()]);
+  }
+  running.splice(running.indexOf(entry), 1);
+  const result = 'result' in outcome ? outcome.result : undefined;
+  if (result && task.kind === 'control')
+    for (const job of jobsOfEvents(result as Results['control'])) layouts.strip(job);
+  const buffers = result ? buffersOfResult(task.kind, result) : [];
+  parent.then((send) => send({ id, stretches, ...outcome }, buffers));
+}

@@ -1,3 +1,0 @@
-import { testInBrowser } from './suite.js';
-
-testInBrowser('firefox');

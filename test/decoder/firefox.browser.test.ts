@@ -1,0 +1,3 @@
+import { testInBrowser } from './browser-suite.js';
+
+testInBrowser('firefox');

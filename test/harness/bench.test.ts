@@ -1,0 +1,148 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { cut, describeClip, repeat } from '../../harness/bench/clip.js';
+import { figuresOf } from '../../harness/bench/figures.js';
+import { packRecording, ReplayBackend, unpackRecording } from '../../harness/bench/replay.js';
+import { renderReport } from '../../harness/bench/report.js';
+import { merge, ratiosOf } from '../../harness/bench/results.js';
+import { geometricMean, median, percentile } from '../../harness/bench/statistics.js';
+import { barriersOf, INTRA_BARRIERS, structureOf } from '../../harness/bench/structure.js';
+import { replaceMarked } from '../../harness/markdown.js';
+import { goldens, pick } from '../../harness/streams.js';
+import { SHAPES } from '../../src/backends/gpu/shapes.js';
+import { Intra, IntraKind, IntraPlan } from '../../src/work/layouts/intra.js';
+import { defaultParams } from '../../src/work/picture-work.js';
+import { place } from '../../src/work/record.js';
+
+const golden = (name) => readFileSync(pick(goldens, name).path);
+const info = { codec: 'vvc', width: 3840, height: 2160, pictures: 10, substreams: 'plain', referenceBytes: 100e6 };
+const results = (streams) => ({
+  runs: [],
+  streams: Object.fromEntries(Object.entries(streams).map(([name, figures]) => [name, { info, figures, passes: {} }])),
+});
+
+test('statistics', () => {
+  expect([median([10, 2, 9]), median([4, 1, 2, 30]), median([]), median([1, NaN, 2])]).toEqual([9, 3, NaN, NaN]);
+  expect(geometricMean([2, 8])).toBeCloseTo(4);
+  const descending = Array.from({ length: 200 }, (_, i) => 200 - i);
+  expect([percentile(descending, 99), percentile([3, 10, 1], 99)]).toEqual([198, 10]);
+});
+
+describe('clips', () => {
+  test.each([
+    ['tiny.266', 'plain'],
+    ['tiles.266', 'tiles'],
+    ['wpp.266', 'wavefronts'],
+    ['tiles.265', 'tiles'],
+    ['wpp_dependent_slices.265', 'wavefronts'],
+  ])('%s is %s', (name, substreams) => {
+    expect(describeClip(golden(name))).toMatchObject({ substreams, pictures: pick(goldens, name).frames });
+  });
+
+  test('are cut and repeated by pictures, not slices', () => {
+    const stream = golden('slices_shared_lists.266');
+    expect(describeClip(cut(stream, 4)).pictures).toBe(4);
+    expect(cut(stream, 9)).toBe(stream);
+    expect(describeClip(Buffer.concat(repeat(stream, 3))).pictures).toBe(27);
+  });
+});
+
+test('a replay answers by picture, and refuses a recording that does not fit', async () => {
+  const recording = [Int32Array.of(), Int32Array.of(5, -6), Int32Array.of(7)];
+  const backend = new ReplayBackend(unpackRecording(packRecording(recording)));
+  const submit = (serial, units) => backend.submit({ serial, unitStarts: [0, 3, 3, 3 + units] }, {}, [], true);
+  expect(await (await submit(2, 1)).refinements).toEqual(recording[2]);
+  expect(await (await submit(1, 2)).refinements).toEqual(recording[1]);
+  expect((await submit(0, 0)).refinements).toBeUndefined();
+  await expect(submit(1, 3)).rejects.toThrow('does not fit');
+});
+
+describe('structure', () => {
+  test.each(Object.keys(SHAPES).filter((kernel) => kernel.includes('intra')))('counts the barriers of %s', (kernel) => {
+    const { opening, round, mip } = INTRA_BARRIERS;
+    expect(barriersOf(kernel)).toBe(opening + round + (kernel.startsWith('intra_') ? mip : 0));
+  });
+
+  test('the chain takes the longest group of each level', () => {
+    const { Directional, Mip } = IntraKind;
+    const kinds = [Directional, Directional, Directional, Mip, Mip, Directional];
+    const plan = (first, count, roundEnds) => [first | place(count, IntraPlan.Count), roundEnds, 0, 0];
+    const work = {
+      params: { ...defaultParams(), width: 64, height: 64, chromaFormat: 0 },
+      lists: {
+        edgeBlocks: [],
+        mixes: [],
+        palettes: [],
+        intraBlocks: Int32Array.from(kinds.flatMap((kind) => [0, place(kind, Intra.Kind), 0])),
+        intraPlans: Int32Array.of(...plan(0, 3, 0b110), ...plan(3, 2, 0b11), ...plan(5, 1, 0b1)),
+      },
+      unitStarts: Array(8).fill(0),
+      residualStarts: Array(8).fill(0),
+      levelStarts: [[0, 2, 3], [0]],
+      filters: { sao: [true, false], alf: [false, false] },
+    };
+    expect(structureOf(work)).toMatchObject({
+      intra: true,
+      levels: { workgroups: [2, 1], length: 1 + (1 + 4 + 4) + 1 + (1 + 2) },
+      rest: { length: 1 },
+    });
+  });
+});
+
+test('figures are medians of the warm passes, and leave out what was not measured', () => {
+  const series = (...times) => ({
+    cold: { cpuMs: 900, wallMs: 900 },
+    warm: times.map((wallMs) => ({ wallMs, cpuMs: 2 * wallMs })),
+  });
+  const figures = figuresOf(info, {
+    ffmpeg: [{ cpuMs: 1000 }, { cpuMs: 5000 }, { cpuMs: 800 }],
+    series: { 'front-end': series(100, 700, 90), 'workers-0': series(180), 'workers-1': series(150) },
+  });
+  expect(figures).toMatchObject({ frontEnd: 0.2, scaling: 1.5, 'frontEnd.cold.cpuMs': 900 });
+  for (const name of ['gpu', 'queue5', 'onePicture', 'peakMb', 'aboveTinyMb']) expect(figures).not.toHaveProperty(name);
+});
+
+test("the model's wall time is set against the slower of its GPU and the front end", () => {
+  const series = (pass) => ({ cold: pass, warm: [pass] });
+  const figures = figuresOf(info, {
+    ffmpeg: [],
+    series: {
+      'front-end': series({ wallMs: 100 }),
+      'queue-5': series({ wallMs: 220, gpuMs: 200 }),
+      'queue-15': series({ wallMs: 150, gpuMs: 50 }),
+      'memory-tiny': series({ peakBytes: 300e6 }),
+      'memory-1': series({ peakBytes: 580e6 }),
+    },
+  });
+  expect(figures).toMatchObject({ queue5: 1.1, queue15: 1.5, aboveTinyMb: 180 });
+});
+
+test('results that were saved with a fixed delay keep their rows', () => {
+  const report = renderReport(merge([results({ a: { delay5: 1.04, delay15: 1.22 } })]));
+  expect(report).toContain('5 ms added to each DMVR read-back | 1.04× | ≤ 1.2× | yes |');
+  expect(report).toContain('| Wall time with 15 ms read-backs, × | 1.22 |');
+  expect(report).not.toMatch(/model/i);
+});
+
+test('runs merge into one report', () => {
+  const merged = merge([
+    results({ a: { frontEnd: 9, cpu: 9 } }),
+    results({ a: { frontEnd: 0.1 }, b: { frontEnd: 0.9 } }),
+  ]);
+  expect(ratiosOf(merged).vvc).toEqual({
+    frontEnd: expect.closeTo(0.3),
+    cpu: expect.closeTo(9),
+    gpu: NaN,
+    scaling: NaN,
+  });
+  const report = renderReport(merged);
+  expect(report).toContain('| 0.30× | ≤ 0.35× | yes |');
+  expect(report).toContain('| 0.90× | ≤ 0.7× | **no** |');
+  expect(report).not.toMatch(/GPU back end, CPU time|HEVC/);
+});
+
+test('a report replaces only what is between the markers', () => {
+  const document = (body) => `a\n<!-- bench:start -->\n\n${body}\n\n<!-- bench:end -->\nb`;
+  expect(replaceMarked(document('old'), 'bench', 'new')).toBe(document('new'));
+  expect(() => replaceMarked('a', 'bench', 'new')).toThrow('markers');
+});
