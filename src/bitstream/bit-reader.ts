@@ -1,19 +1,19 @@
 import { inRange, invalid } from '../base/errors.js';
 
-/** Reads the descriptors of 7.2 from an RBSP. */
+/** Reads the descriptors of 7.2 from an RBSP. Each read is given its syntax element's name in the standard. */
 export class BitReader {
   position = 0;
 
   constructor(private readonly data: Uint8Array) {}
 
-  flag(): boolean {
-    return this.u(1) === 1;
+  flag(name?: string): boolean {
+    return this.u(1, name) === 1;
   }
 
   /** u(n), for n up to 32. */
-  u(count: number): number {
+  u(count: number, name?: string): number {
     let at = this.position;
-    this.skip(count);
+    this.skip(count, name);
     let value = 0;
     for (; at < this.position; at++) value = value * 2 + ((this.data[at >>> 3] >> (7 - (at & 7))) & 1);
     return value < 2 ** 31 ? value | 0 : value;
@@ -22,8 +22,8 @@ export class BitReader {
   /** ue(v), at most `max`. */
   ue(name: string, max = 2 ** 32 - 2): number {
     let zeros = 0;
-    while (!this.flag()) if (++zeros > 31) invalid(`${name} is longer than 32 bits`);
-    const value = inRange(2 ** zeros - 1 + this.u(zeros), 0, max, name);
+    while (!this.flag(name)) if (++zeros > 31) invalid(`${name} is longer than 32 bits`);
+    const value = inRange(2 ** zeros - 1 + this.u(zeros, name), 0, max, name);
     // A small integer must not stay a double: it would slow every object that holds it.
     return value < 2 ** 31 ? value | 0 : value;
   }
@@ -34,13 +34,13 @@ export class BitReader {
     return inRange(code & 1 ? (code + 1) >> 1 : 0 - (code >> 1), min, max, name);
   }
 
-  skip(count: number): void {
+  skip(count: number, name = 'a syntax element'): void {
     this.position += count;
-    if (this.position > this.data.length * 8) invalid('the data ends in the middle of a syntax element');
+    if (this.position > this.data.length * 8) invalid(`the data ends in the middle of ${name}`);
   }
 
   align(): void {
-    this.skip(-this.position & 7);
+    this.position += -this.position & 7;
   }
 }
 
