@@ -1,7 +1,7 @@
 // Every npm script enters here. Plain JavaScript with no dependencies, since a fresh clone has none installed.
 import { join } from 'node:path';
 import { build, installDependencies } from './setup/project.js';
-import { ROOT, runInForeground, say, TYPESCRIPT } from './setup/shell.js';
+import { ROOT, runInForeground, say, TYPESCRIPT, VITEST } from './setup/shell.js';
 
 const SCRIPTS = {
   start: 'start.ts',
@@ -37,6 +37,9 @@ if (task === 'start' && args.length) {
     say('Warning: npm has put its banner on standard output, ahead of the video. Use "npm start --silent -- ...".');
   }
   runInForeground([join(ROOT, 'dist/cli/main.js'), ...args], { cwd });
+} else if (task === 'test-quick') {
+  // Unlike `npm test` this installs no tool, since the unit tests use none.
+  runInForeground([VITEST, 'run', '--project', 'unit', ...args], { cwd: ROOT });
 } else if (task in SCRIPTS) {
   runInForeground([...TYPESCRIPT, join(ROOT, 'harness', SCRIPTS[task]), ...args], { cwd });
 }

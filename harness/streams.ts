@@ -3,8 +3,15 @@ import { basename, join } from 'node:path';
 import { ROOT } from './setup/shell.js';
 
 export const GOLDENS = join(ROOT, 'goldens');
-export const VECTORS = process.env.SHADEC_VECTORS ?? join(ROOT, '../shared/vectors');
-export const hasVectors = existsSync(join(VECTORS, 'manifest.tsv'));
+const SHARED = join(ROOT, '../shared');
+export const VECTORS = process.env.SHADEC_VECTORS ?? join(SHARED, 'vectors');
+const hasManifest = existsSync(join(VECTORS, 'manifest.tsv'));
+
+/**
+ * Whether the tests and scripts use the vectors. In CI beside ../shared they do so even if the vectors are missing, so
+ * that each look-up fails, and no test is skipped unnoticed.
+ */
+export const hasVectors = hasManifest || (!!process.env.CI && existsSync(SHARED));
 
 /** A row of a manifest. */
 export interface Stream {
@@ -26,12 +33,13 @@ function readManifest(folder: string): Stream[] {
 }
 
 export const goldens = readManifest(GOLDENS);
-export const vectors = hasVectors ? readManifest(VECTORS) : [];
+export const vectors = hasManifest ? readManifest(VECTORS) : [];
 
 /** The one stream whose name starts with `prefix`. */
 export function pick(streams: Stream[], prefix: string): Stream {
   const found = streams.filter(({ name }) => name.startsWith(prefix));
-  if (found.length !== 1) throw new Error(`${found.length} streams are named ${prefix}`);
+  if (!found.length) throw new Error(`the stream ${prefix} is missing: no manifest.tsv lists it`);
+  if (found.length > 1) throw new Error(`${found.length} streams are named ${prefix}`);
   return found[0];
 }
 

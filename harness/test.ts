@@ -1,8 +1,7 @@
 // `npm test`: installs what the tests need, then runs vitest with the user's arguments.
-import { join } from 'node:path';
 import { findSwiftShader, hasAdapter } from '../src/tools/cli/drivers.js';
 import { ensureBrowser, ensureFfmpeg, ensureLavapipe } from './setup/install.js';
-import { ROOT, runInForeground, say } from './setup/shell.js';
+import { ROOT, runInForeground, say, VITEST } from './setup/shell.js';
 import { hasVectors } from './streams.js';
 
 const chromium = ensureBrowser('chromium');
@@ -26,9 +25,9 @@ if (process.env.CI && process.platform === 'linux' && needs.some(([, path]) => !
 }
 if (!lavapipe && !hasAdapter(swiftShader)) {
   say('WebGPU has no adapter. Install Chromium and the Vulkan loader, or micromamba, and run this again.');
-  say('The tests that need no adapter run with: npx vitest run --project unit');
+  say('The tests that need no adapter run with: npm run test:quick');
   process.exit(2);
 }
 const args = process.argv.slice(2).filter((arg) => arg !== '--thorough');
 if (process.argv.includes('--thorough')) process.env.SHADEC_THOROUGH = '1';
-runInForeground([join(ROOT, 'node_modules/vitest/vitest.mjs'), 'run', ...args], { cwd: ROOT });
+runInForeground([VITEST, 'run', ...args], { cwd: ROOT });

@@ -4,7 +4,7 @@ import { chmodSync, cpSync, existsSync, mkdirSync, readFileSync, statSync, write
 import { join, relative } from 'node:path';
 import { build } from 'esbuild';
 import { ROOT, say } from '../setup/shell.js';
-import { goldens, type Stream, VECTORS, vectors } from '../streams.js';
+import { goldens, hasVectors, type Stream, VECTORS, vectors } from '../streams.js';
 import { isLarge } from './large-streams.js';
 import { DAWN, type Native, packNative } from './native.js';
 import { TASKS } from './task.js';
@@ -57,6 +57,7 @@ async function packRunner(stage: string): Promise<void> {
 /** Their rows of the manifest go with them whole, since those say where each is from. */
 function packVectors(stage: string): Stream[] {
   const large = vectors.filter(isLarge);
+  if (!large.length && hasVectors && process.env.CI) throw new Error(`${VECTORS} has no 4K or 8K streams`);
   if (!large.length) {
     say(`Warning: ${VECTORS} has no 4K or 8K streams, so the archive will time only goldens`);
     return [];

@@ -7,7 +7,7 @@ import { reasonOf } from '../../src/base/errors.js';
 import { readShader } from '../read-shader.js';
 import { ROOT, say } from '../setup/shell.js';
 import { TOOLS } from '../setup/tools.js';
-import { hasVectors, VECTORS, vectors } from '../streams.js';
+import { hasVectors, pick, VECTORS, vectors } from '../streams.js';
 import { measureChain, measureChainWaits } from './chain.js';
 import { type Compiled, compile } from './compilers.js';
 import { compare, isSameMesa, merge, type Results, type Rows } from './figures.js';
@@ -31,7 +31,7 @@ const RECORD = join(ROOT, 'harness/gpu-cost/recorded.json');
 const DOCUMENT = join(ROOT, 'docs/gpu-cost.md');
 
 const BENCHMARK_STREAM = 'dvb_4k.266';
-const RECORDED_STREAMS = [...vectors.filter(({ name }) => name === BENCHMARK_STREAM), GOLDEN];
+const RECORDED_STREAMS = hasVectors ? [pick(vectors, BENCHMARK_STREAM), GOLDEN] : [GOLDEN];
 
 const FLAGS = {
   stream: { type: 'string', multiple: true },

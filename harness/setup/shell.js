@@ -1,11 +1,14 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { constants } from 'node:os';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 /** The arguments that make Node run a TypeScript file. */
 export const TYPESCRIPT = ['--import', new URL('./register.js', import.meta.url).href];
+
+export const VITEST = join(ROOT, 'node_modules/vitest/vitest.mjs');
 
 /** @param {string} message */
 export function say(message) {

@@ -1,0 +1,3 @@
+import { testGoldens } from './goldens-suite.js';
+
+testGoldens('cpu');
