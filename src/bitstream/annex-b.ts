@@ -1,4 +1,15 @@
+// Finds the NAL units between the start codes of a byte stream (Annex B of H.266 and of H.265), and removes their
+// emulation prevention bytes.
+
 import { DecodeError } from '../base/errors.js';
+import { NAL_HEADER_BYTES } from './nal.js';
+
+/** start_code_prefix_one_3bytes is two zeros and then this byte. */
+const START_CODE_END = 1;
+/** emulation_prevention_three_byte, which follows two zeros. */
+const EMULATION_PREVENTION = 3;
+/** zero_byte, and then start_code_prefix_one_3bytes. */
+const START_CODE = Uint8Array.of(0, 0, 0, START_CODE_END);
 
 /** A NAL unit as it stands in the stream, emulation prevention included. */
 export interface RawNalUnit {
@@ -17,13 +28,18 @@ export function concatenate(pieces: Uint8Array[]): Uint8Array {
   return bytes;
 }
 
+/** Joins NAL units into a byte stream. */
+export function withStartCodes(units: Uint8Array[]): Uint8Array {
+  return concatenate(units.flatMap((bytes) => [START_CODE, bytes]));
+}
+
 export function checkUnitSize(size: number, limit: number, offset: number): void {
   if (size <= limit) return;
   const message = `the NAL unit at byte ${offset} is larger than the limit of ${limit} bytes (maxNalUnitBytes)`;
   throw new DecodeError('limit-exceeded', message, { offset });
 }
 
-/** Annex B: finds the NAL units in a byte stream that may be cut anywhere. */
+/** Takes a byte stream in chunks that may be cut anywhere. It skips leading_zero_8bits and all else before a start code. */
 export class AnnexBSplitter {
   private pieces: Uint8Array[] = [];
   private size = 0;
@@ -37,7 +53,7 @@ export class AnnexBSplitter {
   /** The units that `chunk` completes. Nothing refers to `chunk` afterwards. */
   *push(chunk: Uint8Array): Generator<RawNalUnit> {
     let from = 0;
-    for (let one = chunk.indexOf(1); one >= 0; one = chunk.indexOf(1, one + 1)) {
+    for (let one = chunk.indexOf(START_CODE_END); one >= 0; one = chunk.indexOf(START_CODE_END, one + 1)) {
       if (this.zerosBefore(chunk, one) < 2) continue;
       this.collect(chunk.subarray(from, one));
       yield* this.flush();
@@ -61,6 +77,7 @@ export class AnnexBSplitter {
     const bytes = concatenate(this.pieces);
     this.pieces = [bytes];
     let end = bytes.length;
+    // No NAL unit ends in zeros: they are trailing_zero_8bits, or the next unit's zero_byte and start code.
     while (end > 0 && bytes[end - 1] === 0) end--;
     return end > 0 ? { bytes: bytes.subarray(0, end), offset: this.start } : undefined;
   }
@@ -72,7 +89,7 @@ export class AnnexBSplitter {
     this.start = -1;
   }
 
-  /** Counts up to two, looking back into earlier chunks. */
+  /** Counts the zeros just before `at`, up to two. They may lie in earlier chunks. */
   private zerosBefore(chunk: Uint8Array, at: number): number {
     let zeros = 0;
     while (zeros < 2 && zeros < at && chunk[at - 1 - zeros] === 0) zeros++;
@@ -87,11 +104,14 @@ export class AnnexBSplitter {
   }
 }
 
-/** 7.3.1.1: removes the emulation prevention bytes, in place. `escapes` is told before which byte each stood. */
+/**
+ * 7.3.1.1: removes the emulation prevention bytes, in place. For each, it adds to `escapes` the index in the
+ * result of the byte that followed it.
+ */
 export function unescapeInPlace(bytes: Uint8Array, escapes: number[]): Uint8Array {
   let length = 0;
   let from = 0;
-  for (let at = bytes.indexOf(3, 2); at >= 0; at = bytes.indexOf(3, at + 1)) {
+  for (let at = bytes.indexOf(EMULATION_PREVENTION, 2); at >= 0; at = bytes.indexOf(EMULATION_PREVENTION, at + 1)) {
     if (at - from < 2 || bytes[at - 1] !== 0 || bytes[at - 2] !== 0) continue;
     bytes.copyWithin(length, from, at);
     length += at - from;
@@ -101,4 +121,9 @@ export function unescapeInPlace(bytes: Uint8Array, escapes: number[]): Uint8Arra
   if (from === 0) return bytes;
   bytes.copyWithin(length, from);
   return bytes.subarray(0, length + bytes.length - from);
+}
+
+/** A copy of what follows a NAL unit's header, without emulation prevention. */
+export function rbspOf(unit: Uint8Array): Uint8Array {
+  return unescapeInPlace(unit.slice(NAL_HEADER_BYTES), []);
 }

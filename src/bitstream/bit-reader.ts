@@ -1,7 +1,10 @@
+// Reads the descriptors u(n), ue(v) and se(v) from an RBSP (7.2 of H.266 and of H.265), and checks each value's range.
+
 import { inRange, invalid } from '../base/errors.js';
 
-/** Reads the descriptors of 7.2 from an RBSP. Each read is given its syntax element's name in the standard. */
+/** Each read is given its syntax element's name in the standard, which an error then quotes. */
 export class BitReader {
+  /** In bits. */
   position = 0;
 
   constructor(private readonly data: Uint8Array) {}
@@ -24,7 +27,7 @@ export class BitReader {
     let zeros = 0;
     while (!this.flag(name)) if (++zeros > 31) invalid(`${name} is longer than 32 bits`);
     const value = inRange(2 ** zeros - 1 + this.u(zeros, name), 0, max, name);
-    // A small integer must not stay a double: it would slow every object that holds it.
+    // `**` gives a double. Left as one, it would make V8 store the field that takes it as a double in every object.
     return value < 2 ** 31 ? value | 0 : value;
   }
 

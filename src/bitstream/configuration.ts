@@ -1,10 +1,10 @@
-// ISO/IEC 14496-15: decoder configuration records, codec strings, and the framing of NAL units in a packet.
+// Reads the decoder configuration records of ISO/IEC 14496-15 (hvcC and vvcC), and reads and writes the codec strings
+// of its Annex E.
 
-import { invalid, locate } from '../base/errors.js';
-import { AnnexBSplitter } from './annex-b.js';
+import { locate } from '../base/errors.js';
 import { BitReader } from './bit-reader.js';
-import type { CodecName } from './nal.js';
-import type { Packet, TrackConfig } from './packet.js';
+import { type CodecName, VvcNalType } from './nal.js';
+import type { TrackConfig } from './packet.js';
 
 /** What a codec string says. */
 export interface CodecProfile {
@@ -58,108 +58,106 @@ export function parseRecord(codec: CodecName, record: Uint8Array): Configuration
   }
 }
 
-/** 8.3.2.1 */
+/** 8.3.2.1: HEVCDecoderConfigurationRecord. */
 function parseHevcRecord(record: Uint8Array): ConfigurationRecord {
   const r = new BitReader(record);
-  r.skip(8);
+  r.skip(8, 'configurationVersion');
   const codecSuffix = hevcCodecSuffix(r);
-  r.skip(70);
-  const lengthSize = r.u(2) + 1;
+  r.skip(4, 'reserved');
+  r.skip(12, 'min_spatial_segmentation_idc');
+  r.skip(6, 'reserved');
+  r.skip(2, 'parallelismType');
+  r.skip(6, 'reserved');
+  r.skip(2, 'chroma_format_idc');
+  r.skip(5, 'reserved');
+  r.skip(3, 'bit_depth_luma_minus8');
+  r.skip(5, 'reserved');
+  r.skip(3, 'bit_depth_chroma_minus8');
+  r.skip(16, 'avgFrameRate');
+  r.skip(2, 'constantFrameRate');
+  r.skip(3, 'numTemporalLayers');
+  r.skip(1, 'temporalIdNested');
+  const lengthSize = r.u(2, 'lengthSizeMinusOne') + 1;
   const parameterSets: Uint8Array[] = [];
-  for (let arrays = r.u(8); arrays > 0; arrays--) {
-    r.skip(8);
-    readUnits(r, record, r.u(16), parameterSets);
+  for (let arrays = r.u(8, 'numOfArrays'); arrays > 0; arrays--) {
+    r.skip(1, 'array_completeness');
+    r.skip(1, 'reserved');
+    r.skip(6, 'NAL_unit_type');
+    for (let units = r.u(16, 'numNalus'); units > 0; units--) {
+      takeUnit(r, record, r.u(16, 'nalUnitLength'), 'nalUnit', parameterSets);
+    }
   }
   return { config: { codec: 'hevc', lengthSize, parameterSets }, codecSuffix };
 }
 
 /** E.3, from the twelve bytes that start at general_profile_space, in a record or in a parameter set. */
 export function hevcCodecSuffix(r: BitReader): string {
-  const space = ['', 'A', 'B', 'C'][r.u(2)];
-  const tier = r.flag() ? 'H' : 'L';
-  const profile = r.u(5);
+  const space = ['', 'A', 'B', 'C'][r.u(2, 'general_profile_space')];
+  const tier = r.flag('general_tier_flag') ? 'H' : 'L';
+  const profile = r.u(5, 'general_profile_idc');
+  // The string has these flags in reverse order.
   let compatibility = 0;
-  for (let bit = 0; bit < 32; bit++) compatibility += r.u(1) * 2 ** bit;
-  const constraints = Array.from({ length: 6 }, () => r.u(8));
+  for (let bit = 0; bit < 32; bit++) compatibility += r.u(1, 'general_profile_compatibility_flags') * 2 ** bit;
+  const constraints = Array.from({ length: 6 }, () => r.u(8, 'general_constraint_indicator_flags'));
   while (constraints.at(-1) === 0) constraints.pop();
+  const level = r.u(8, 'general_level_idc');
   const hex = (value: number) => value.toString(16).toUpperCase();
-  return `.${[space + profile, hex(compatibility), tier + r.u(8), ...constraints.map(hex)].join('.')}`;
+  return `.${[space + profile, hex(compatibility), tier + level, ...constraints.map(hex)].join('.')}`;
 }
 
-/** E.6, without the optional fields, from the two bytes that start at general_profile_idc. */
-export function vvcCodecSuffix(r: BitReader): string {
-  return `.${r.u(7)}.${r.flag() ? 'H' : 'L'}${r.u(8)}`;
+/** 11.2.4.1: VvcPTLRecord. Returns the suffix of its codec string (E.6), without the optional fields. */
+function parseVvcProfile(r: BitReader, sublayers: number): string {
+  r.skip(2, 'reserved');
+  const constraintBytes = r.u(6, 'num_bytes_constraint_info');
+  const profile = r.u(7, 'general_profile_idc');
+  const tier = r.flag('general_tier_flag') ? 'H' : 'L';
+  const level = r.u(8, 'general_level_idc');
+  r.skip(8 * constraintBytes, 'ptl_frame_only_constraint_flag, ptl_multilayer_enabled_flag or general_constraint_info');
+  let sublayerLevels = 0;
+  for (let i = 1; i < sublayers; i++) sublayerLevels += r.u(1, 'ptl_sublayer_level_present_flag');
+  r.align(); // ptl_reserved_zero_bit
+  r.skip(8 * sublayerLevels, 'sublayer_level_idc');
+  r.skip(32 * r.u(8, 'ptl_num_sub_profiles'), 'general_sub_profile_idc');
+  return `.${profile}.${tier}${level}`;
 }
 
-/** 11.2.4.2 */
+/** 11.2.4.2: VvcDecoderConfigurationRecord. */
 function parseVvcRecord(record: Uint8Array): ConfigurationRecord {
   const r = new BitReader(record);
   // The record starts with five ones. Zeros are the box's version and flags, which Matroska leaves out.
-  if (record.length > 4 && record[0] === 0 && record[1] === 0) r.skip(32);
-  r.skip(5);
-  const lengthSize = r.u(2) + 1;
+  if (record.length > 4 && record[0] === 0 && record[1] === 0) r.skip(32, 'version and flags');
+  r.skip(5, 'reserved');
+  const lengthSize = r.u(2, 'LengthSizeMinusOne') + 1;
   let codecSuffix = '';
-  if (r.flag()) {
-    r.skip(9);
-    const sublayers = r.u(3);
-    r.skip(14);
-    const constraintBytes = r.u(6);
-    codecSuffix = vvcCodecSuffix(r);
-    r.skip(8 * constraintBytes);
-    let sublayerLevels = 0;
-    for (let i = 1; i < sublayers; i++) sublayerLevels += r.u(1);
-    r.align();
-    r.skip(8 * sublayerLevels);
-    r.skip(32 * r.u(8) + 48);
+  if (r.flag('ptl_present_flag')) {
+    r.skip(9, 'ols_idx');
+    const sublayers = r.u(3, 'num_sublayers');
+    r.skip(2, 'constant_frame_rate');
+    r.skip(2, 'chroma_format_idc');
+    r.skip(3, 'bit_depth_minus8');
+    r.skip(5, 'reserved');
+    codecSuffix = parseVvcProfile(r, sublayers);
+    r.skip(16, 'max_picture_width');
+    r.skip(16, 'max_picture_height');
+    r.skip(16, 'avg_frame_rate');
   }
   const parameterSets: Uint8Array[] = [];
-  for (let arrays = r.u(8); arrays > 0; arrays--) {
-    const type = r.u(8) & 31;
+  for (let arrays = r.u(8, 'num_of_arrays'); arrays > 0; arrays--) {
+    r.skip(1, 'array_completeness');
+    r.skip(2, 'reserved');
+    const type = r.u(5, 'NAL_unit_type');
     // There is only one OPI and one DCI, so they have no count.
-    readUnits(r, record, type === 12 || type === 13 ? 1 : r.u(16), parameterSets);
+    const single = type === VvcNalType.Opi || type === VvcNalType.Dci;
+    for (let units = single ? 1 : r.u(16, 'num_nalus'); units > 0; units--) {
+      takeUnit(r, record, r.u(16, 'nal_unit_length'), 'nal_unit', parameterSets);
+    }
   }
   return { config: { codec: 'vvc', lengthSize, parameterSets }, codecSuffix };
 }
 
-function readUnits(r: BitReader, record: Uint8Array, count: number, units: Uint8Array[]): void {
-  for (let i = 0; i < count; i++) {
-    const size = r.u(16);
-    const start = r.position / 8;
-    r.skip(8 * size);
-    if (size > 0) units.push(new Uint8Array(record.subarray(start, start + size)));
-  }
-}
-
-/**
- * A packet's NAL units, with their emulation prevention. They may be views of the packet's data. A size that runs past
- * the end is an error, thrown after the units before it.
- */
-export function* splitPacket({ data, config }: Pick<Packet, 'data' | 'config'>): Generator<Uint8Array> {
-  const { lengthSize } = config;
-  if (lengthSize === 0) {
-    const splitter = new AnnexBSplitter(Infinity);
-    let found = false;
-    for (const units of [splitter.push(data), splitter.flush()]) {
-      for (const { bytes } of units) {
-        found = true;
-        yield bytes;
-      }
-    }
-    if (!found && data.some((byte) => byte > 1)) {
-      invalid('the packet has no start code; if its NAL units have sizes, give the hvcC or vvcC as the description');
-    }
-    return;
-  }
-  for (let at = 0; at < data.length; ) {
-    const start = at + lengthSize;
-    let size = 0;
-    for (; at < start; at++) size = size * 256 + (data[at] ?? 0);
-    // Some muxers pad a sample with zeros.
-    if (size === 0) continue;
-    at += size;
-    if (at > data.length) {
-      invalid(`the NAL unit at byte ${start} of a packet of ${data.length} bytes claims ${size} bytes`);
-    }
-    yield data.subarray(start, at);
-  }
+/** Adds a copy of the NAL unit at the reader's position to `units`, unless it is empty. */
+function takeUnit(r: BitReader, record: Uint8Array, size: number, name: string, units: Uint8Array[]): void {
+  const start = r.position / 8;
+  r.skip(8 * size, name);
+  if (size > 0) units.push(new Uint8Array(record.subarray(start, start + size)));
 }

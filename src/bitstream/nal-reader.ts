@@ -1,12 +1,49 @@
+// Reads the NAL units of a byte stream whose codec is not yet known. The first SPS tells the codec, and any other kind
+// of input is refused by its name.
+
 import { DecodeError, unsupported } from '../base/errors.js';
 import { AnnexBSplitter, type RawNalUnit } from './annex-b.js';
-import { type CodecName, codecOfSps, describeNal } from './nal.js';
+import { type CodecName, codecOfSps, describeNal, isParameterSet } from './nal.js';
+
+/** The first bytes of a Matroska file, as text: the id of the EBML element. */
+export const EBML_MAGIC = '\x1a\x45\xdf\xa3';
+/** An MPEG-TS packet has this size, and starts with this sync_byte. */
+export const TS_PACKET_BYTES = 188;
+export const TS_SYNC_BYTE = 0x47;
 
 /** Enough to see three packets of a transport stream. */
-const HEAD_BYTES = 2 * 188 + 1;
+const HEAD_BYTES = 2 * TS_PACKET_BYTES + 1;
 /** How much may come before the first SPS. */
 const MAX_PREAMBLE_BYTES = 64 << 20;
-const AVC_PROFILES = [44, 66, 77, 88, 100, 110, 122, 244];
+/** A unit before the first SPS is kept only if it is small enough to be a parameter set. */
+const MAX_EARLY_UNIT_BYTES = 4096;
+
+/** The one byte of H.264's NAL unit header: nal_ref_idc's bits, and the nal_unit_type of an SPS. */
+const AVC_NAL_REF_IDC = 0x60;
+const AVC_SPS = 7;
+
+/** H.264's profile_idc. */
+const enum AvcProfile {
+  Cavlc444Intra = 44,
+  Baseline = 66,
+  Main = 77,
+  Extended = 88,
+  High = 100,
+  High10 = 110,
+  High422 = 122,
+  High444Predictive = 244,
+}
+
+const AVC_PROFILES = [
+  AvcProfile.Cavlc444Intra,
+  AvcProfile.Baseline,
+  AvcProfile.Main,
+  AvcProfile.Extended,
+  AvcProfile.High,
+  AvcProfile.High10,
+  AvcProfile.High422,
+  AvcProfile.High444Predictive,
+];
 
 function refuseContainers(head: number[]): void {
   const text = String.fromCharCode(...head);
@@ -17,12 +54,13 @@ function refuseContainers(head: number[]): void {
     );
   };
   if (/^(ftyp|styp|moov|moof|mdat|wide|free)/.test(text.slice(4))) refuse('an MP4 or MOV container');
-  if (text.startsWith('\x1a\x45\xdf\xa3')) refuse('a Matroska container');
-  if ([0, 188, 376].every((at) => head[at] === 0x47)) refuse('an MPEG-TS container');
+  if (text.startsWith(EBML_MAGIC)) refuse('a Matroska container');
+  if ([0, 1, 2].every((packet) => head[packet * TS_PACKET_BYTES] === TS_SYNC_BYTE)) refuse('an MPEG-TS container');
 }
 
-function refuseOtherCodecs([first, second]: Uint8Array): void {
-  if ((first & 0x9f) === 7 && first > 7 && AVC_PROFILES.includes(second)) unsupported('AVC (H.264)');
+function refuseOtherCodecs([header, profile]: Uint8Array): void {
+  const isAvcSps = (header & ~AVC_NAL_REF_IDC) === AVC_SPS && (header & AVC_NAL_REF_IDC) !== 0;
+  if (isAvcSps && AVC_PROFILES.includes(profile)) unsupported('AVC (H.264)');
 }
 
 function unknownFormat(): DecodeError {
@@ -32,18 +70,18 @@ function unknownFormat(): DecodeError {
   );
 }
 
-/** The other parameter sets, and the delimiter of the SPS's own access unit. */
+/** Of the units before the first SPS, keeps the other parameter sets and the delimiter of the SPS's own access unit. */
 function usefulBeforeSps(codec: CodecName, units: RawNalUnit[]): RawNalUnit[] {
-  const roles = units.map(({ bytes }) => describeNal(codec, bytes)?.role ?? '');
+  const roles = units.map(({ bytes }) => describeNal(codec, bytes)?.role);
   const delimiter = roles.lastIndexOf('delimiter');
-  return units.filter((_, i) => /ps$|^opi$/.test(roles[i]) || i === delimiter);
+  return units.filter((_, i) => isParameterSet(roles[i]) || roles[i] === 'opi' || i === delimiter);
 }
 
-/** Finds the NAL units of a byte stream, tells its codec, and names what any other input is. */
+/** It gives no unit before the first SPS has come, so `codec` is right for every unit that it gives. */
 export class NalReader {
   private readonly splitter: AnnexBSplitter;
   private readonly head: number[] = [];
-  /** Until the first SPS: the small units before it. */
+  /** The small units that have come so far. It is undefined from the first SPS on. */
   private early: RawNalUnit[] | undefined = [];
   codec: CodecName = 'vvc';
   private size = 0;
@@ -86,7 +124,7 @@ export class NalReader {
           this.codec = codec;
           this.early = undefined;
           yield* [...usefulBeforeSps(codec, early), unit];
-        } else if (unit.bytes.length < 4096) early.push(unit);
+        } else if (unit.bytes.length < MAX_EARLY_UNIT_BYTES) early.push(unit);
         if (!codec) refuseOtherCodecs(unit.bytes);
       }
     }

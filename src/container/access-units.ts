@@ -1,17 +1,17 @@
-import { concatenate, type RawNalUnit } from '../bitstream/annex-b.js';
-import { type CodecName, describeNal, isRandomAccess, type NalRole, startsPicture } from '../bitstream/nal.js';
+// Groups the NAL units of a byte stream into access units (7.4.2.4 of H.266 and of H.265), from their headers alone.
+
+import type { RawNalUnit } from '../bitstream/annex-b.js';
+import { type CodecName, describeNal, isRandomAccess, isSuffix, startsPicture } from '../bitstream/nal.js';
 
 export interface AccessUnit {
   units: RawNalUnit[];
   randomAccess: boolean;
 }
 
-const SUFFIXES: (NalRole | undefined)[] = ['suffix-sei', 'suffix-aps', 'filler', 'end-of-sequence', 'end-of-bitstream'];
-
-/** Groups NAL units. Parameter sets and SEI may stand between slices, so only the next picture shows where they belong. */
+/** Parameter sets and SEI may stand between slices, so only the next picture shows where they belong. */
 export class AccessUnits {
   private units: RawNalUnit[] = [];
-  /** How many of them are surely the current unit's. 0 before its first slice. */
+  /** How many of `units` surely belong to the current access unit. It is 0 before that one's first slice. */
   private certain = 0;
   private layerId = 0;
   private randomAccess = false;
@@ -27,7 +27,7 @@ export class AccessUnits {
       startsPicture(info, unit.bytes) &&
       (info.role === 'delimiter' || info.layerId <= this.layerId);
     const complete = starts ? this.take(this.certain) : undefined;
-    const follows = this.certain > 0 && this.certain === this.units.length && SUFFIXES.includes(info?.role);
+    const follows = this.certain > 0 && this.certain === this.units.length && isSuffix(info?.role);
     this.units.push(unit);
     if (info?.role === 'slice') {
       if (!this.certain) this.randomAccess = isRandomAccess(info.picture);
@@ -37,7 +37,7 @@ export class AccessUnits {
     return complete;
   }
 
-  /** The last one, if it has a slice. */
+  /** Returns the stream's last access unit, if it has a slice. */
   flush(): AccessUnit | undefined {
     return this.certain ? this.take(this.units.length) : undefined;
   }
@@ -46,10 +46,4 @@ export class AccessUnits {
     this.certain = 0;
     return { units: this.units.splice(0, count), randomAccess: this.randomAccess };
   }
-}
-
-const START_CODE = Uint8Array.of(0, 0, 0, 1);
-
-export function withStartCodes(units: Uint8Array[]): Uint8Array {
-  return concatenate(units.flatMap((bytes) => [START_CODE, bytes]));
 }

@@ -1,19 +1,25 @@
+// Presents a raw byte stream as media with one video track. It has no times and no index, so it is always read from its
+// start.
+
 import { DEFAULT_LIMITS } from '../base/limits.js';
+import { withStartCodes } from '../bitstream/annex-b.js';
 import { NalReader } from '../bitstream/nal-reader.js';
 import type { Packet, TrackConfig } from '../bitstream/packet.js';
-import { type AccessUnit, AccessUnits, withStartCodes } from './access-units.js';
+import { type AccessUnit, AccessUnits } from './access-units.js';
 import { blankDescription } from './context.js';
 import type { Contents } from './media.js';
 import { chunksOf, type Reader } from './reader.js';
 
-/** A raw stream has no times and no index, so it is always read from its start. */
+/** More than is ever read to find the format. */
+const PAST_HEAD_BYTES = 4096;
+
 export function openAnnexB(reader: Reader): Contents {
   async function* bytes(): AsyncGenerator<Uint8Array> {
     let read = 0;
     for await (const chunk of chunksOf(reader, 0)) {
       read += chunk.length;
-      // By now the reader has passed all that was read to find the format.
-      if (read > 4096) reader.keep?.(0);
+      // Once the head has been read again, nothing looks back, so an input that cannot seek need hold no bytes.
+      if (read > PAST_HEAD_BYTES) reader.keep?.(0);
       yield chunk;
     }
   }

@@ -1,7 +1,7 @@
 import { DecodeError } from '../base/errors.js';
 import { BitReader } from '../bitstream/bit-reader.js';
 import type { CodecName } from '../bitstream/nal.js';
-import type { SeiMessage } from '../bitstream/sei.js';
+import { type SeiMessage, SeiType } from '../bitstream/sei.js';
 import { type ContentLight, type MasteringDisplay, parseContentLight, parseMasteringDisplay } from './light.js';
 import { cubeMap, type Orientation, type Projection } from './projection.js';
 import {
@@ -30,21 +30,6 @@ interface Messages extends PictureMetadata {
   rotation?: Orientation;
   packing?: Packing;
   regions?: Regions;
-}
-
-const enum SeiType {
-  PictureTiming = 1,
-  FramePacking = 45,
-  MasteringDisplay = 137,
-  ContentLight = 144,
-  AlternativeTransfer = 147,
-  Equirectangular = 150,
-  CubeMap = 151,
-  Fisheye = 152,
-  GeneralisedCubeMap = 153,
-  SphereRotation = 154,
-  RegionWisePacking = 155,
-  FrameField = 168,
 }
 
 /** By HEVC's pic_struct. */

@@ -1,10 +1,9 @@
 import { DecodeError, invalid, locate, plainError, typedError } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
 import { checkUnitSize, type RawNalUnit } from '../bitstream/annex-b.js';
-import { splitPacket } from '../bitstream/configuration.js';
 import { type CodecName, describeNal, isRandomAccess, type NalInfo, startsPicture } from '../bitstream/nal.js';
 import { NalReader } from '../bitstream/nal-reader.js';
-import type { TrackConfig } from '../bitstream/packet.js';
+import { splitPacket, type TrackConfig } from '../bitstream/packet.js';
 import type { Codec, CodecStream } from '../codecs/common/codec.js';
 import type { ParseJob } from '../codecs/common/jobs.js';
 import { EarlyUnits } from './early-units.js';

@@ -1,10 +1,9 @@
 // Mediabunny finds no VVC in a transport stream, so video is read here, and only audio there.
-import { unescapeInPlace } from '../../bitstream/annex-b.js';
+import { unescapeInPlace, withStartCodes } from '../../bitstream/annex-b.js';
 import { BitReader } from '../../bitstream/bit-reader.js';
 import { hevcCodecSuffix } from '../../bitstream/configuration.js';
 import { type CodecName, describeNal } from '../../bitstream/nal.js';
 import type { Packet, TrackConfig } from '../../bitstream/packet.js';
-import { withStartCodes } from '../access-units.js';
 import { blankDescription, type Context, INTERLEAVE_BYTES } from '../context.js';
 import type { AudioTrack, Contents, VideoTrack } from '../media.js';
 import type { Reader } from '../reader.js';

@@ -1,12 +1,11 @@
 // The browser's own decoder, through WebCodecs.
 import { Channel } from '../../base/channel.js';
 import { isSupportedNatively } from '../../base/platform/native.js';
-import { unescapeInPlace } from '../../bitstream/annex-b.js';
+import { unescapeInPlace, withStartCodes } from '../../bitstream/annex-b.js';
 import { isRandomAccess } from '../../bitstream/nal.js';
 import type { Packet } from '../../bitstream/packet.js';
 import { splitSeiMessages } from '../../bitstream/sei.js';
 import { unspecifiedUsability } from '../../codecs/common/usability.js';
-import { withStartCodes } from '../../container/access-units.js';
 import type { VideoTrack } from '../../container/media.js';
 import type { Projection } from '../../metadata/projection.js';
 import { SeiState } from '../../metadata/sei-state.js';

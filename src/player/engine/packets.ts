@@ -1,6 +1,6 @@
-import { splitPacket } from '../../bitstream/configuration.js';
 import { describeNal, type NalInfo, type PictureKind } from '../../bitstream/nal.js';
 import type { Packet } from '../../bitstream/packet.js';
+import { splitPacket } from '../../bitstream/packet.js';
 
 /** As many of a packet's NAL units as can be read. */
 export function unitsOf(packet: Packet): (NalInfo & { bytes: Uint8Array })[] {

@@ -1,17 +1,17 @@
-// The entry `shadec/inspect`: a stream's structure, its timing, and the rules that it breaks.
+// This is the entry `shadec/inspect`. It reads a stream's headers, and reports its structure, its timing and the rules
+// that it breaks.
 
 import type { SourceOptions } from '../../api/decode.js';
 import { invalid } from '../../base/errors.js';
-import { unescapeInPlace } from '../../bitstream/annex-b.js';
-import { type CodecName, describeNal } from '../../bitstream/nal.js';
-import { type SeiMessage, splitSeiMessages } from '../../bitstream/sei.js';
+import { rbspOf } from '../../bitstream/annex-b.js';
+import { type CodecName, describeNal, HevcNalType, isParameterSet, MAX_TEMPORAL_ID } from '../../bitstream/nal.js';
+import { MAX_SEI_MESSAGES, type SeiMessage, SeiType, splitSeiMessages } from '../../bitstream/sei.js';
 import type { CodecStream } from '../../codecs/common/codec.js';
 import { type MediaInput, openMedia, type VideoTrack } from '../../container/index.js';
 import { checkOptions, type DecoderOptions } from '../../decoder/options.js';
 import { describePicture } from '../../decoder/presentation.js';
 import { SeiState } from '../../metadata/sei-state.js';
 import type { CodedUnit, SizedNal } from '../timing/access-unit.js';
-import { TimingSei } from '../timing/messages.js';
 import { deriveSchedules, type Schedule } from '../timing/schedule.js';
 import { loadTools, Observer } from './observer.js';
 import type { Report, StreamSummary, Violation } from './report.js';
@@ -32,14 +32,7 @@ export interface InspectOptions
   keepData?: boolean;
 }
 
-const TIMING = [
-  TimingSei.BufferingPeriod,
-  TimingSei.PictureTiming,
-  TimingSei.DecodingUnitInfo,
-  TimingSei.ScalableNesting,
-];
-/** HEVC's nal_unit_type up to this is even for a picture that its own sub-layer does not refer to. */
-const LAST_SUBLAYER_NON_REFERENCE = 14;
+const TIMING = [SeiType.BufferingPeriod, SeiType.PictureTiming, SeiType.DecodingUnitInfo, SeiType.ScalableNesting];
 
 /** Follows one track through its codec's headers. */
 class Inspection {
@@ -67,10 +60,10 @@ class Inspection {
     };
     for (const { bytes, streamSize } of units) {
       const info = describeNal(codec, bytes);
-      const dropped = info && info.temporalId > (options.maxTemporalId ?? 6);
-      if (!dropped || info.role.endsWith('ps')) attempt(() => stream.push(bytes.slice()));
+      const dropped = info && info.temporalId > (options.maxTemporalId ?? MAX_TEMPORAL_ID);
+      if (!dropped || isParameterSet(info.role)) attempt(() => stream.push(bytes.slice()));
       if (!info || dropped) continue;
-      const messages = info.role === 'prefix-sei' ? splitSeiMessages(unescapeInPlace(bytes.slice(2), []), 1024) : [];
+      const messages = info.role === 'prefix-sei' ? splitSeiMessages(rbspOf(bytes), MAX_SEI_MESSAGES) : [];
       sei.push(...messages);
       const timing = messages.filter(({ type }) => TIMING.includes(type));
       nals.push({
@@ -124,7 +117,7 @@ class Inspection {
     const leading = kind === 'radl' || kind === 'rasl';
     if (
       (temporalId > 0 || leading) &&
-      nals.some(({ messages }) => messages.some((message) => message.type === TimingSei.BufferingPeriod))
+      nals.some(({ messages }) => messages.some((message) => message.type === SeiType.BufferingPeriod))
     ) {
       observer.warn(
         `a buffering period starts at ${leading ? 'a leading picture' : `temporal layer ${temporalId}`}`,
@@ -133,7 +126,9 @@ class Inspection {
       );
     }
     const unreferenced =
-      codec === 'hevc' ? type <= LAST_SUBLAYER_NON_REFERENCE && type % 2 === 0 : first?.facts.nonReference === true;
+      codec === 'hevc'
+        ? type <= HevcNalType.LastSublayerNonReference && type % 2 === 0
+        : first?.facts.nonReference === true;
     if (hrd)
       coded.push({
         codec,

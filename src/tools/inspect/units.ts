@@ -1,10 +1,16 @@
+// Reads a track as access units, and notes how many bytes each NAL unit takes in a byte stream, which is what Annex C
+// counts.
+
 import { checkUnitSize, type RawNalUnit } from '../../bitstream/annex-b.js';
-import { splitPacket } from '../../bitstream/configuration.js';
-import { type CodecName, describeNal } from '../../bitstream/nal.js';
+import { type CodecName, describeNal, isParameterSet } from '../../bitstream/nal.js';
 import { NalReader } from '../../bitstream/nal-reader.js';
-import type { TrackConfig } from '../../bitstream/packet.js';
+import { splitPacket, type TrackConfig } from '../../bitstream/packet.js';
 import { AccessUnits } from '../../container/access-units.js';
 import type { VideoTrack } from '../../container/media.js';
+
+/** start_code_prefix_one_3bytes takes three bytes, and with a zero_byte before it four. */
+const SHORT_START_CODE = 3;
+const LONG_START_CODE = 4;
 
 export interface ReadUnit extends RawNalUnit {
   /** With its start code and the zeros after it, as Annex C counts it. */
@@ -24,11 +30,11 @@ async function* ofBytes(chunks: AsyncIterable<Uint8Array>, limit: number): Async
   let length = 0;
   function* group(found: Iterable<RawNalUnit>): Generator<ReadAccessUnit> {
     for (const raw of found) {
-      const unit = { ...raw, streamSize: raw.bytes.length + 4 };
+      const unit = { ...raw, streamSize: raw.bytes.length + LONG_START_CODE };
       // One zero before a start code is the unit's own, and any more trail the unit before.
       const gap = unit.offset - (last ? last.unit.offset + last.unit.bytes.length : 0);
-      const start = unit.offset - (gap === 3 ? 3 : 4);
-      if (last && gap >= 3 && start - last.start < 2 * limit) last.unit.streamSize = start - last.start;
+      const start = unit.offset - (gap === SHORT_START_CODE ? SHORT_START_CODE : LONG_START_CODE);
+      if (last && gap >= SHORT_START_CODE && start - last.start < 2 * limit) last.unit.streamSize = start - last.start;
       last = { unit, start };
       grouping ??= new AccessUnits(reader.codec);
       const complete = grouping.push(unit);
@@ -55,11 +61,9 @@ export async function* readAccessUnits(track: VideoTrack, limit: number): AsyncG
     const all = [...(config === current ? [] : config.parameterSets), ...splitPacket(packet)];
     const units = all.map((bytes, i) => {
       checkUnitSize(bytes.length, limit, offset);
-      return {
-        bytes,
-        offset,
-        streamSize: bytes.length + (i === 0 || describeNal(config.codec, bytes)?.role.endsWith('ps') ? 4 : 3),
-      };
+      // Annex B requires the zero_byte before a parameter set, and before an access unit's first NAL unit.
+      const long = i === 0 || isParameterSet(describeNal(config.codec, bytes)?.role);
+      return { bytes, offset, streamSize: bytes.length + (long ? LONG_START_CODE : SHORT_START_CODE) };
     });
     current = config;
     offset += packet.data.length;

@@ -1,26 +1,22 @@
-// From an access unit's NAL units to its timing messages and its decoding units.
+// Finds the timing messages among an access unit's NAL units, and divides it into the decoding units that they
+// describe.
+
 import { DecodeError } from '../../base/errors.js';
-import type { CodecName, NalInfo, NalRole, PictureKind } from '../../bitstream/nal.js';
-import type { SeiMessage } from '../../bitstream/sei.js';
+import { type CodecName, isSuffix, type NalInfo, type PictureKind } from '../../bitstream/nal.js';
+import { type SeiMessage, SeiType } from '../../bitstream/sei.js';
 import type { HrdParameters } from '../../codecs/common/hrd.js';
 import { HevcMessages, nestedMessages } from './hevc-messages.js';
-import {
-  type BufferingPeriod,
-  type Choice,
-  type DecodingUnitInfo,
-  type MessageReader,
-  type PictureTiming,
-  TimingSei,
-} from './messages.js';
+import type { BufferingPeriod, Choice, DecodingUnitInfo, MessageReader, PictureTiming } from './messages.js';
 import { VvcMessages } from './vvc-messages.js';
 
 export interface SizedNal extends NalInfo {
-  /** Without its start code; and with that and any zeros that follow it. */
+  /** In bytes, without its start code. */
   size: number;
+  /** In bytes, with its start code and any zeros that follow the unit. */
   streamSize: number;
   /** Those of its SEI messages that bear on timing. */
   messages: SeiMessage[];
-  /** If they were asked for. */
+  /** The unit itself, if `keepData` asks for it. */
   bytes?: Uint8Array;
 }
 
@@ -47,14 +43,12 @@ export interface TimedUnit extends CodedUnit {
   unitOutputDelay: number | undefined;
 }
 
-const SUFFIXES: NalRole[] = ['suffix-sei', 'suffix-aps', 'filler', 'end-of-sequence', 'end-of-bitstream'];
-
 /** Each slice, with the prefix units before it and the suffix units after it. */
 function sliceGroups(nals: SizedNal[]): SizedNal[][] {
   const groups: SizedNal[][] = [];
   let waiting: SizedNal[] = [];
   for (const nal of nals) {
-    if (groups.length && SUFFIXES.includes(nal.role)) groups[groups.length - 1].push(nal);
+    if (groups.length && isSuffix(nal.role)) groups[groups.length - 1].push(nal);
     else waiting.push(nal);
     if (nal.role !== 'slice') continue;
     groups.push(waiting);
@@ -64,7 +58,10 @@ function sliceGroups(nals: SizedNal[]): SizedNal[][] {
   return groups;
 }
 
-/** Picture timing counts NAL units. A slice is never parted from its own, even if some were added or lost since. */
+/**
+ * Picture timing says how many NAL units each decoding unit has. A muxer may have added or dropped some since, so the
+ * counts are only a guide, and a slice always stays with its prefix and suffix units.
+ */
 function divideByCounts(groups: SizedNal[][], units: NonNullable<PictureTiming['units']>): TimedUnit['decodingUnits'] {
   const listed = units.reduce((sum, { nalUnits }) => sum + nalUnits, 0);
   const countsFiller = listed === groups.flat().length;
@@ -89,28 +86,28 @@ function unlessDamaged<T>(read: () => T): T | undefined {
   }
 }
 
-/** Those of the chosen sub-layers that have HRD parameters. A damaged message counts as a lost one. */
+/** Times the units of the chosen sub-layers that have HRD parameters. A damaged message counts as a lost one. */
 export function readTimedUnits(units: CodedUnit[], choice: Choice): TimedUnit[] {
   const vvc = new VvcMessages(choice);
   return units.flatMap((unit): TimedUnit[] => {
     const { codec, hrd, temporalId } = unit;
     if (!hrd || temporalId > choice.maxTemporalId) return [];
     const reader: MessageReader = codec === 'vvc' ? vvc : new HevcMessages(hrd, unit.frameFieldInfo, choice);
-    const find = <T>(nals: SizedNal[], wanted: TimingSei, read: (payload: Uint8Array) => T): T | undefined => {
+    const find = <T>(nals: SizedNal[], wanted: SeiType, read: (payload: Uint8Array) => T): T | undefined => {
       const own = nals.flatMap(({ messages }) => messages);
-      const nests = own.filter(({ type }) => codec === 'hevc' && type === TimingSei.ScalableNesting);
+      const nests = own.filter(({ type }) => codec === 'hevc' && type === SeiType.ScalableNesting);
       const nested = nests.flatMap(
         ({ payload }) => unlessDamaged(() => nestedMessages(payload, choice.maxTemporalId)) ?? [],
       );
       const message = [...nested, ...own].find(({ type }) => type === wanted);
       return message && unlessDamaged(() => read(message.payload));
     };
-    const period = find(unit.nals, TimingSei.BufferingPeriod, (payload) => reader.bufferingPeriod(payload));
-    const timing = find(unit.nals, TimingSei.PictureTiming, (payload) => reader.pictureTiming(payload, temporalId));
+    const period = find(unit.nals, SeiType.BufferingPeriod, (payload) => reader.bufferingPeriod(payload));
+    const timing = find(unit.nals, SeiType.PictureTiming, (payload) => reader.pictureTiming(payload, temporalId));
 
     const groups = sliceGroups(unit.nals);
     const infos = groups.map((group) =>
-      find(group, TimingSei.DecodingUnitInfo, (payload) => reader.decodingUnitInfo(payload, temporalId)),
+      find(group, SeiType.DecodingUnitInfo, (payload) => reader.decodingUnitInfo(payload, temporalId)),
     );
     const unitOutputDelay =
       timing?.unitOutputDelay ?? infos.find((info) => info?.outputDelay !== undefined)?.outputDelay;
@@ -119,6 +116,7 @@ export function readTimedUnits(units: CodedUnit[], choice: Choice): TimedUnit[] 
   });
 }
 
+/** Each decoding unit information message with a new index starts a decoding unit. */
 function divideByInfo(groups: SizedNal[][], infos: (DecodingUnitInfo | undefined)[]): TimedUnit['decodingUnits'] {
   const units: (TimedUnit['decodingUnits'][0] & { index?: number })[] = [];
   for (const [i, nals] of groups.entries()) {
@@ -126,6 +124,6 @@ function divideByInfo(groups: SizedNal[][], infos: (DecodingUnitInfo | undefined
     if (last && (!info || info.index === last.index)) last.nals.push(...nals);
     else units.push({ nals, distance: info?.distance ?? 0, index: info?.index });
   }
-  // The last leaves at the access unit's time.
+  // The last decoding unit leaves at the access unit's own time, whatever its message says.
   return units.map(({ nals, distance }, i) => ({ nals, distance: i === units.length - 1 ? 0 : distance }));
 }

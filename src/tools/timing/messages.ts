@@ -1,11 +1,7 @@
-// What the timing SEI messages say for one choice of sub-layer and delivery schedule, in terms that both codecs share.
+// Describes what the timing SEI messages say for one choice of sub-layer and delivery schedule, in terms that both
+// codecs share.
 
-export const enum TimingSei {
-  BufferingPeriod = 0,
-  PictureTiming = 1,
-  DecodingUnitInfo = 130,
-  ScalableNesting = 133,
-}
+import type { BitReader } from '../../bitstream/bit-reader.js';
 
 /** Which of a stream's schedules is meant. */
 export interface Choice {
@@ -22,10 +18,17 @@ export interface InitialDelay {
   offset: number;
 }
 
+/** The names of the two syntax elements that give an `InitialDelay`. */
+export type DelayNames = readonly [delay: string, offset: string];
+
+export function readInitialDelay(r: BitReader, bits: number, [delay, offset]: DelayNames): InitialDelay {
+  return { delay: r.u(bits, delay), offset: r.u(bits, offset) };
+}
+
 /** What holds in place of the usual values once a random access point's RASL pictures have been removed. */
 export interface Alternative {
   initial: InitialDelay;
-  /** In clock ticks, taken from the delays of the later pictures. */
+  /** These clock ticks are subtracted from the delays of the later pictures. */
   removalOffset: number;
   outputOffset: number;
 }
@@ -37,9 +40,9 @@ export interface BufferingPeriod {
   alternative: Alternative | undefined;
   /** The stream says that the RASL pictures are gone. */
   usesAlternative: boolean;
-  /** At a splice: the least ticks after the last picture that cannot be discarded. */
+  /** At a splice, the unit leaves at least this many ticks after the last picture that cannot be discarded. */
   concatenationDelay: number | undefined;
-  /** The length of a removal delay, at which it wraps. */
+  /** A removal delay is coded in this many bits, and wraps round beyond them. */
   removalBits: number;
 }
 
@@ -51,7 +54,7 @@ export interface PictureTiming {
   unitOutputDelay: number | undefined;
   /** For each decoding unit its NAL units, and the sub-ticks from its removal to the next one's. */
   units: { nalUnits: number; gap: number }[] | undefined;
-  /** VVC: in the picture after a random access point, for that one's buffering period. */
+  /** VVC sends a buffering period's alternative here, in the picture that follows its random access point. */
   alternative?: Alternative;
 }
 

@@ -1,4 +1,6 @@
-// C.2.3 of both standards: when each access unit is due to leave the buffer.
+// Derives the nominal removal times (C.2.3 of H.266 and of H.265): when each access unit is due to leave the coded
+// picture buffer.
+
 import type { TimedUnit } from './access-unit.js';
 import type { Alternative, InitialDelay } from './messages.js';
 import { Rational } from './rational.js';
@@ -10,11 +12,11 @@ export function ninetyKilohertz(ticks: number): Rational {
 export interface Nominal {
   time: Rational;
   initial: InitialDelay;
-  /** To take from its output delay. */
+  /** These ticks are subtracted from the picture's output delay. */
   outputOffset: number;
 }
 
-/** What follows if the random access point at `index` has lost its RASL pictures. */
+/** The alternative delays of the random access point at `index`, if it has lost its RASL pictures and so uses them. */
 function alternativeOf(units: TimedUnit[], index: number, first: boolean): Alternative | undefined {
   const { period, kind } = units[index];
   let next = index + 1;
@@ -30,7 +32,7 @@ export class NominalTimes {
   private period:
     | { start: Rational; initial: InitialDelay; alternative: Alternative | undefined; wrap: number }
     | undefined;
-  /** The latest picture that cannot be discarded, with its delay; none if it began the period. */
+  /** The latest picture that cannot be discarded, with its removal delay, or with 0 if it began the period. */
   private anchor = { time: new Rational(0), delay: 0 };
 
   constructor(
@@ -38,7 +40,7 @@ export class NominalTimes {
     private readonly byDecodingUnit: boolean,
   ) {}
 
-  /** Nothing for a unit that has no time. `previous` is the last unit before it that had one. */
+  /** Returns nothing for a unit that has no time. `previous` is the last unit before it that had one. */
   next(
     index: number,
     tick: Rational,
@@ -61,6 +63,7 @@ export class NominalTimes {
         .plus(tick.times(begun.concatenationDelay))
         .max(previous.nominalRemoval.plus(tick.times(waited)));
     } else if (period) {
+      // Delays rise within a period, so one that does not has wrapped round.
       if (delay <= anchor.delay) delay += period.wrap * (Math.floor((anchor.delay - delay) / period.wrap) + 1);
       time = period.start.plus(tick.times(delay - (period.alternative?.removalOffset ?? 0)));
     }

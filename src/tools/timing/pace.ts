@@ -1,6 +1,9 @@
+// Plays a schedule in real time: each unit's bytes are given out when the hypothetical reference decoder would remove
+// them from its buffer.
+
 import type { Schedule } from './schedule.js';
 
-/** In seconds. A schedule's time 0 is the clock's. */
+/** A clock in seconds, which reads 0 at the schedule's time 0. */
 export interface Clock {
   /** Resolves once the clock has reached `time`. */
   waitUntil(time: number): Promise<void> | undefined;

@@ -1,3 +1,6 @@
+// Does exact arithmetic on fractions. A schedule compares sums of ticks and bit times, where a rounding error would
+// show as an underflow that is not there.
+
 /** An exact fraction in lowest terms. */
 export class Rational {
   readonly numerator: bigint;

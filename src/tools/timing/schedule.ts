@@ -1,5 +1,8 @@
-// Annex C of both standards: the hypothetical reference decoder's coded picture buffer.
-import { concatenate } from '../../bitstream/annex-b.js';
+// Runs the coded picture buffer of the hypothetical reference decoder (Annex C of H.266 and of H.265). It finds when
+// each unit arrives and leaves, and where the buffer overflows or runs dry.
+
+import { withStartCodes } from '../../bitstream/annex-b.js';
+import { MAX_TEMPORAL_ID } from '../../bitstream/nal.js';
 import { type CodedUnit, readTimedUnits, type SizedNal } from './access-unit.js';
 import type { Choice } from './messages.js';
 import { NominalTimes, ninetyKilohertz } from './nominal.js';
@@ -31,7 +34,7 @@ export interface HrdViolation {
 
 export interface Schedule extends Choice {
   by: 'access-unit' | 'decoding-unit';
-  /** Those at the start of the stream, in bits a second and bits. */
+  /** The rate in bits a second and the size in bits, as they are at the start of the stream. */
   bitRate: number;
   bufferSize: number;
   constantRate: boolean;
@@ -49,12 +52,10 @@ function bitsOf(nals: SizedNal[], parameters: Choice['parameters']): number {
 }
 
 function dataOf(nals: SizedNal[]): { data?: Uint8Array } {
-  return nals[0].bytes
-    ? { data: concatenate(nals.flatMap(({ bytes }) => [Uint8Array.of(0, 0, 0, 1), bytes as Uint8Array])) }
-    : {};
+  return nals[0].bytes ? { data: withStartCodes(nals.map(({ bytes }) => bytes as Uint8Array)) } : {};
 }
 
-/** Nothing if the stream has no such schedule. */
+/** Returns nothing if the stream has no such schedule. */
 export function deriveSchedule(coded: CodedUnit[], choice: Choice, by: Schedule['by']): Schedule | undefined {
   const byDecodingUnit = by === 'decoding-unit';
   const timed = readTimedUnits(coded, choice);
@@ -93,7 +94,7 @@ export function deriveSchedule(coded: CodedUnit[], choice: Choice, by: Schedule[
       : [{ nals: unit.nals, distance: 0 }]
     ).entries()) {
       const nominalRemoval = nominal.time.minus(step.times(distance));
-      // C.2.2
+      // C.2.2: at a variable rate, a unit may not start to arrive earlier than this before its removal.
       const lead = nominal.initial.delay + (unit.period && index === 0 ? 0 : nominal.initial.offset);
       const initialArrival =
         cpb.constantRate || !schedule.units.length ? end : end.max(nominalRemoval.minus(ninetyKilohertz(lead)));
@@ -116,7 +117,7 @@ export function deriveSchedule(coded: CodedUnit[], choice: Choice, by: Schedule[
       });
       capacities.push(capacity);
     }
-    // C.3.3
+    // C.3.3: the output time counts from the removal of the picture's last unit.
     const delay =
       byDecodingUnit && unit.unitOutputDelay !== undefined
         ? step.times(unit.unitOutputDelay)
@@ -127,7 +128,7 @@ export function deriveSchedule(coded: CodedUnit[], choice: Choice, by: Schedule[
   return schedule;
 }
 
-/** The buffer is fullest just before a removal. An overflow is laid to the unit whose bits first do not fit. */
+/** The buffer is fullest just before a removal. An overflow is reported for the first unit that does not fit. */
 function measureFullness({ units, violations }: Schedule, capacities: { bitRate: number; size: number }[]): void {
   const starts = [0];
   for (const { bits } of units) starts.push(starts[starts.length - 1] + bits);
@@ -153,7 +154,7 @@ function measureFullness({ units, violations }: Schedule, capacities: { bitRate:
 }
 
 /** Every schedule that the stream declares for a temporal limit. */
-export function deriveSchedules(coded: CodedUnit[], limit = 6): Schedule[] {
+export function deriveSchedules(coded: CodedUnit[], limit = MAX_TEMPORAL_ID): Schedule[] {
   const sublayers = coded.find(({ hrd }) => hrd)?.hrd?.sublayers ?? [];
   const maxTemporalId = Math.min(limit, sublayers.length - 1);
   return (['nal', 'vcl'] as const).flatMap((parameters) =>
