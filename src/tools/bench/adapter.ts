@@ -1,7 +1,8 @@
-// What a reader must know of an adapter to judge its times.
+// Gathers what a reader must know of an adapter to judge its times: whether it is software, and whether it can time
+// stages.
 import type { Backend } from '../../backends/backend.js';
 
-/** Not every implementation marks these as fallback adapters. */
+/** Software adapters are known by name too, since not every implementation marks them as fallback adapters. */
 const SOFTWARE_NAMES = /llvmpipe|lavapipe|swiftshader|basic render/i;
 
 export interface AdapterFacts {

@@ -1,4 +1,4 @@
-// The benchmark of one clip, for `shadec bench` and the benchmark page alike.
+// Benchmarks one clip, for `shadec bench` and the benchmark page alike: a check, and then cold, warm and traced passes.
 import { type AdapterFacts, factsOf } from './adapter.js';
 import { type CheckedStream, checkClip } from './check.js';
 import type { Clip } from './clip.js';
@@ -15,12 +15,12 @@ export interface BenchSettings extends RigSettings {
 
 export interface Result extends AdapterFacts, Stages {
   stream: CheckedStream;
-  /** Warm. A stream may decode more pictures than it outputs. */
+  /** Of the warm passes. It is below the pictures a second if the stream has pictures that are not output. */
   framesPerSecond: number;
   /** On a new device and new workers each time. */
   cold: Passes;
   warm: Passes;
-  /** On the check's device. Drivers keep what they compile, so the cold passes may need less. */
+  /** Compiling is timed during the check, which comes first. Drivers cache shaders, so the cold passes may need less. */
   compile: { ms: number; pipelines: number };
   perPicture: Pick<Pass, 'dispatches' | 'bytesUploaded' | 'bytesRead'>;
 }
@@ -40,6 +40,7 @@ export async function benchmark(clip: Clip, settings: BenchSettings): Promise<Re
   onStep?.('Checking the output');
   const { stream, timings } = await checkClip(clip, settings);
   const coldPasses: Pass[] = [];
+  // The last cold pass is made below, on the rig that the warm passes then use.
   while (coldPasses.length < runs - 1) await withRig(settings, (rig) => addPass('Cold', coldPasses, rig));
 
   return withRig(settings, async (rig) => {

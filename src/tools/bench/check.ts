@@ -9,7 +9,7 @@ import type { Decoder } from '../../decoder/decoder.js';
 import type { Clip } from './clip.js';
 import { type RigSettings, withRig } from './rig.js';
 
-/** In the usual hierarchy these are an intra picture, and inter pictures with references on one side and on both. */
+/** Four pictures usually include an intra picture, and inter pictures with references on one side and on both. */
 const COMPARED_PICTURES = 4;
 
 interface Output {

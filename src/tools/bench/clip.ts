@@ -9,7 +9,7 @@ const DEFAULT_MAX_BYTES = 256 * 2 ** 20;
 export interface Subject {
   name: string;
   source: MediaInput;
-  /** Of all its frames, if known. */
+  /** The MD5 of all its frames, if known. */
   md5?: string;
 }
 
@@ -17,9 +17,9 @@ export interface Clip {
   name: string;
   /** One for each access unit, in decoding order. */
   packets: Packet[];
-  /** Of the frames of those packets, if known. */
+  /** The MD5 of the frames that those packets give, if known. */
   md5: string | undefined;
-  /** That MD5 is the whole check. Some encoders write wrong hashes into sound streams. */
+  /** Only `md5` is checked, and not the picture hashes, which some encoders get wrong in streams that are otherwise sound. */
   overridesHashes?: boolean;
 }
 
@@ -55,7 +55,7 @@ export async function loadClip({ name, source, md5 }: Subject, options: ClipOpti
       packets.push(packet);
     }
     if (!packets.length) throw new DecodeError('invalid-data', 'the input has no picture');
-    // The MD5 is that of the default layers.
+    // The known MD5 covers the default layers, so it does not hold for another choice of them.
     const whole = options.maxTemporalId === undefined && options.outputLayerSet === undefined;
     return { name, packets, md5: whole ? md5 : undefined };
   } finally {

@@ -1,4 +1,4 @@
-// A benchmark's figures in words, for the terminal and the page.
+// Puts a benchmark's figures into words, which the terminal and the page both show.
 import type { AdapterFacts } from './adapter.js';
 import type { Result } from './benchmark.js';
 import type { CheckedStream } from './check.js';
@@ -29,7 +29,7 @@ function describeCheck({ md5Checked, hashesChecked, pictures, framesCompared }: 
   return `Checked: ${passed.join('; ')}${hashesChecked || md5Checked ? '' : '; the stream has no picture hashes'}`;
 }
 
-/** By heading. */
+/** The lines of a result, keyed by their headings. */
 export function describeResult({ backend, stream, cold, warm, compile, perPicture }: Result): Record<string, string> {
   const speed = ({ picturesPerSecond, ms }: Result['warm']): string =>
     `${picturesPerSecond.toFixed(1)} pictures a second (${milliseconds(ms)})`;

@@ -1,4 +1,4 @@
-// A decoder with a back end and workers that nothing has used before.
+// Sets up a decoder with a back end and workers that nothing has used before, so that its first pass is truly cold.
 import type { DecodeOptions } from '../../api/decode.js';
 import type { Backend } from '../../backends/backend.js';
 import type { GpuBackend } from '../../backends/gpu/backend.js';
@@ -25,13 +25,14 @@ export interface Rig {
   timings: Timings;
 }
 
+/** Counts the rigs, only to tell their workers' addresses apart. */
 let rigs = 0;
 
 /** Lends a rig to `use`. Its decoder is strict, since the time of concealing damage says nothing. */
 export async function withRig<T>(settings: RigSettings, use: (rig: Rig) => Promise<T>): Promise<T> {
   const { signal } = settings;
   signal?.throwIfAborted();
-  // Decoders share their workers if the script's address is the same.
+  // Decoders share their workers if the script's address is the same, so each rig gets an address of its own.
   const workerUrl = new URL(`?${rigs++}`, settings.workerUrl);
   const options = { ...settings.decoding, workerUrl, strict: true };
   const runner = await leaseRunner(options);

@@ -1,4 +1,5 @@
-// The time of each stage. It has passes of its own, since timing the stages splits the GPU's work into more pieces.
+// Measures the time of each stage. This takes passes of its own, since timing the stages splits the GPU's work into
+// more pieces.
 import type { Span } from '../../base/clock.js';
 import type { Clip } from './clip.js';
 import { timePass } from './passes.js';

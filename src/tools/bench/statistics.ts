@@ -1,4 +1,4 @@
-// Order statistics of measured times. Each gives NaN for no values, and for values of which one is NaN.
+// Computes medians and percentiles of measured times. Each function gives NaN for no values, or if any value is NaN.
 
 export function ranked(values: number[], rank: number): number {
   return values.some(Number.isNaN) ? NaN : (values.toSorted((a, b) => a - b)[rank] ?? NaN);

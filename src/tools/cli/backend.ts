@@ -1,3 +1,5 @@
+// Opens the back end that `--backend` asks for. `auto` falls back to the CPU if WebGPU is missing, slower or decodes
+// wrongly.
 import type { Backend } from '../../backends/backend.js';
 import { GpuBackend } from '../../backends/gpu/backend.js';
 import { reasonOf } from '../../base/errors.js';
@@ -19,7 +21,7 @@ export async function openNodeGpu(): Promise<{ gpu: GPU; software: boolean }> {
   return { gpu: await loadNodeGpu(), software: driver !== undefined };
 }
 
-/** With `checked`, it gives nothing if the CPU back end is the faster. */
+/** With `checked`, it throws if the adapter fails the self-check, and gives nothing if the CPU back end is faster. */
 async function openGpu(checked: boolean, { workers, powerPreference }: DecoderOptions): Promise<Backend | undefined> {
   const { gpu, software } = await openNodeGpu();
   const backend = await GpuBackend.create(gpu, { powerPreference });
@@ -35,12 +37,13 @@ async function openGpu(checked: boolean, { workers, powerPreference }: DecoderOp
     );
     if (fault) throw new Error(fault);
   }
+  // The self-check must not count towards `--stats`.
   Object.assign(backend.counts, { dispatches: 0, bytesUploaded: 0, bytesRead: 0, alfBanksUploaded: 0 });
   if (software) say(`No GPU found; using the software adapter ${backend.description}`);
   return backend;
 }
 
-/** The command opens its back end itself, for its counts and its trace. */
+/** The command does not leave this to the decoder, since `--stats` and `--trace` need the back end itself. */
 export async function openBackend(choice: BackendChoice, options: DecoderOptions): Promise<Lease<Backend>> {
   try {
     const backend = choice === 'cpu' ? undefined : await openGpu(choice === 'auto', options);

@@ -1,4 +1,4 @@
-// One result of `shadec bench` as text.
+// Lays out one result of `shadec bench` for the terminal, with a table of stage times for each side.
 import type { Result } from '../bench/benchmark.js';
 import { describeResult } from '../bench/describe.js';
 import type { StageTime } from '../bench/stages.js';

@@ -1,4 +1,4 @@
-// `shadec bench`: benchmarks each input in turn, and goes on past those that fail.
+// `shadec bench` benchmarks each input in turn, and goes on past those that fail.
 import { readFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { GpuBackend } from '../../backends/gpu/backend.js';
@@ -12,6 +12,7 @@ import { renderResult } from './bench-text.js';
 import { Failure, plural, printable, report, Status, say } from './failure.js';
 import { Input } from './input.js';
 import type { BenchOptions } from './options.js';
+import { overwriteLine } from './progress.js';
 import { version } from './version.js';
 
 /** What `--json` prints. */
@@ -30,7 +31,7 @@ export interface BenchReport extends Partial<AdapterFacts> {
   failures: { name?: string; error: string; status: Status }[];
 }
 
-/** The build puts a golden and its MD5 there. */
+/** The clip to take when there is no input: a golden, which the build copies into dist/bench/ with its MD5. */
 function bundledSubject(): Subject {
   const read = (name: string): Buffer => readFileSync(new URL(`../../bench/${name}`, import.meta.url));
   return { ...JSON.parse(read('clip.json').toString()), source: read('clip.bin') };
@@ -52,9 +53,9 @@ async function chooseAdapter({ backend }: BenchOptions, openGpu: BenchSettings['
   }
 }
 
-/** Shows a passing line, if standard error is a terminal. */
+/** Shows a line that the next one overwrites, if standard error is a terminal. */
 function showStep(step: string): void {
-  if (process.stderr.isTTY) process.stderr.write(`\r${step}\x1b[K`);
+  if (process.stderr.isTTY) overwriteLine(step);
 }
 
 /** Without a path, it takes the bundled clip. */
@@ -128,7 +129,7 @@ export async function bench(options: BenchOptions): Promise<Status> {
       } catch (error) {
         fail(error, path ?? 'the bundled clip');
       }
-      // Every pass repeats them.
+      // Every pass gives the same warnings, so they were collected to be shown once.
       for (const message of warnings) say(`Warning: ${message}`);
     }
   }

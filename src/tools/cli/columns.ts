@@ -1,4 +1,4 @@
-// Tables as plain text.
+// Aligns the cells of a table with spaces, for the terminal.
 
 /** Lines of aligned cells. `align` is for every column but the first. */
 export function columns(rows: string[][], align: 'left' | 'right' = 'left'): string {

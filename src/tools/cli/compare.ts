@@ -1,3 +1,4 @@
+// `shadec compare` decodes a stream beside a raw YUV file, and stops at the first sample that differs.
 import { readSync, writeFileSync } from 'node:fs';
 import type { Plane } from '../../api/index.js';
 import { bytesOf } from '../../backends/planes.js';

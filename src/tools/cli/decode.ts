@@ -1,3 +1,5 @@
+// `shadec decode` writes a stream's frames as YUV or Y4M, and can hash them, verify them and report where the time
+// went.
 import { createHash } from 'node:crypto';
 import type { DecoderStats } from '../../api/index.js';
 import type { Backend } from '../../backends/backend.js';

@@ -1,3 +1,4 @@
+// Draws the picture of `shadec compare --diff`, which shows where a frame differs from its golden.
 import { encode } from 'fast-png';
 import type { Plane } from '../../backends/planes.js';
 
@@ -5,6 +6,8 @@ const LUMA_COLOUR = [255, 0, 0];
 const CHROMA_COLOUR = [0, 160, 255];
 const LOG_BLOCK = 4;
 const BLOCK_TINT = 90;
+/** Luma is drawn at half brightness, which leaves room for the tint. */
+const DIMMED_BITS = 7;
 
 /**
  * A PNG of the decoded luma, dimmed. Differing luma samples are red, and those that differ only in chroma are blue.
@@ -29,7 +32,7 @@ export function drawDifference(decoded: Plane[], golden: Plane[], bitDepth: numb
   const data = new Uint8Array(3 * width * height);
   for (let y = 0, at = 0; y < height; y++) {
     for (let x = 0; x < width; x++, at++) {
-      const grey = samples[at] >> (bitDepth - 7);
+      const grey = samples[at] >> (bitDepth - DIMMED_BITS);
       const tint = tinted.has(blockAt(x, y)) ? BLOCK_TINT : 0;
       data.set(colourAt(x, y) ?? [grey + tint, grey + tint, grey], 3 * at);
     }

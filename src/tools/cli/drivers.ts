@@ -1,3 +1,4 @@
+// Finds a software Vulkan driver, lavapipe or SwiftShader, for machines on which Dawn has no adapter by itself.
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';

@@ -1,3 +1,4 @@
+// Turns errors into messages and exit statuses, and keeps untrusted text from reaching the terminal unescaped.
 import { DecodeError, type ErrorCode } from '../../base/errors.js';
 
 export const enum Status {
@@ -30,7 +31,7 @@ export class Failure extends Error {
   }
 }
 
-/** Text from a file or a URL must not steer the terminal. */
+/** Escapes control characters and changes of writing direction, so that text from a file cannot steer the terminal. */
 export function printable(text: string): string {
   return text.replace(
     /[^\n\P{Cc}]|[\u202a-\u202e\u2066-\u2069]/gu,

@@ -1,3 +1,4 @@
+// Starts the decode that `decode` and `compare` share: it applies their flags, and reports damage as it is found.
 import { type DecodeOptions, decodeWith } from '../../api/decode.js';
 import { Decoder, type Frame } from '../../api/index.js';
 import { openBackend } from './backend.js';
@@ -5,9 +6,10 @@ import { plural, Status, say } from './failure.js';
 import type { Input } from './input.js';
 import type { CommonOptions } from './options.js';
 
+/** Later faults are only counted. */
 const MAX_REPORTED = 20;
 
-/** One run of the decoder over the input, as a command's flags ask. It reports damage as it goes. */
+/** The caller takes `frames`, asks for the `verdict` once they have ended, and closes `backend`. */
 export async function openFrames(input: Input, options: CommonOptions, extra: DecodeOptions = {}) {
   const backend = await openBackend(options.backend, options.decoding);
   let faults = 0;

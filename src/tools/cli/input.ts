@@ -1,7 +1,11 @@
+// Opens a command's input as something that the containers can read, and guards it against being overwritten.
 import { closeSync, createReadStream, fstatSync, openSync, readSync, type Stats, statSync } from 'node:fs';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { MediaInput, RandomAccess } from '../../container/media.js';
 import { Failure, fileFailure } from './failure.js';
+
+/** A file of up to this size is read at once, so the position in it says nothing of progress. */
+const READ_AT_ONCE_BYTES = 1 << 20;
 
 /** Opens a file to read, refusing a folder at once rather than at the first read. */
 export function openToRead(path: string): number {
@@ -60,7 +64,9 @@ export class Input {
 
   /** How much has been read, from 0 to 1. Unknown for a stream, and for a file that is read all at once. */
   get fraction(): number | undefined {
-    return this.stats?.isFile() && this.stats.size > 1 << 20 ? Math.min(1, this.position / this.stats.size) : undefined;
+    return this.stats?.isFile() && this.stats.size > READ_AT_ONCE_BYTES
+      ? Math.min(1, this.position / this.stats.size)
+      : undefined;
   }
 
   /** Closes a file. A pipe is left to the stream that reads it. */

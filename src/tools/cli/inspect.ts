@@ -1,3 +1,4 @@
+// `shadec inspect` and `shadec check` print a stream's report as text or JSON, or write it as a page.
 import { writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { buffer } from 'node:stream/consumers';
@@ -34,7 +35,6 @@ async function writePage(path: string, source: MediaInput, report: Report, optio
   say(`Wrote ${path}`);
 }
 
-/** `inspect` and `check`. */
 export async function inspect(options: InspectOptions): Promise<Status> {
   const { command, html, json } = options;
   const input = new Input(options.input);
@@ -43,7 +43,7 @@ export async function inspect(options: InspectOptions): Promise<Status> {
     checkWritable(html);
   }
   let { source } = input;
-  // The page needs a second pass.
+  // The page decodes the input a second time, so a pipe is first read into memory.
   if (html && typeof source === 'object' && Symbol.asyncIterator in source)
     source = await buffer(source as NodeJS.ReadableStream);
   const report = await readReport(source, { ...options.decoding, parse: command === 'check' });

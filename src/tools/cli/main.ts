@@ -1,3 +1,5 @@
+// The command line starts here. It runs one command, waits for the output to drain, and exits with the command's
+// status.
 import { compare } from './compare.js';
 import { decode } from './decode.js';
 import { fileFailure, report, Status } from './failure.js';

@@ -1,3 +1,5 @@
+// Defines the commands and their flags, and turns the arguments into checked options or a message that says what is
+// wrong.
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { DEFAULT_LIMITS, type DecodeOptions as Decoding, type Limits } from '../../api/index.js';

@@ -1,3 +1,4 @@
+// Writes video to a file or a pipe, at the pace of whatever reads it.
 import { accessSync, constants, createWriteStream, existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Writable } from 'node:stream';

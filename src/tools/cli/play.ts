@@ -1,3 +1,4 @@
+// `shadec play` serves the player's page and one video on loopback, until it is interrupted.
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, relative, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';

@@ -1,7 +1,14 @@
+// Shows how far a decode has come, on one line of the terminal that is redrawn in place.
 import { plural } from './failure.js';
 
 const BAR_WIDTH = 24;
 const REDRAW_MS = 100;
+const ERASE_TO_LINE_END = '\x1b[K';
+
+/** Replaces the terminal's current line. */
+export function overwriteLine(text: string): void {
+  process.stderr.write(`\r${text}${ERASE_TO_LINE_END}`);
+}
 
 /** Counts frames, and draws a progress bar if standard error is a terminal. */
 export class Progress {
@@ -27,10 +34,10 @@ export class Progress {
       const bar = '#'.repeat(Math.round(fraction * BAR_WIDTH)).padEnd(BAR_WIDTH, '-');
       line = `[${bar}] ${String(Math.floor(fraction * 100)).padStart(3)}%  ${line}`;
     }
-    process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+    overwriteLine(line.slice(0, (process.stderr.columns || 80) - 1));
   }
 
   clear(): void {
-    if (this.drawnAt > -Infinity) process.stderr.write('\r\x1b[K');
+    if (this.drawnAt > -Infinity) overwriteLine('');
   }
 }

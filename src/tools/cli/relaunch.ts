@@ -17,7 +17,7 @@ const FORWARDED_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** A path that means something else in another process. */
 const DESCRIPTOR_PATH = /\/dev\/fd\/|\/dev\/stderr|\/proc\/self\//;
 const DAWN_WARNING = /^Warning: /;
-/** It is printed for most adapters, and never explains a failure. */
+/** Dawn's warning that it has reduced a limit appears for most adapters, and never explains a failure. */
 const LIMIT_WARNING = /artificially reduced/;
 
 /**
@@ -60,14 +60,15 @@ async function filter(input: Readable): Promise<string[]> {
   return warnings;
 }
 
+/** In the second process, points `process.stderr` past the filter. */
 function adoptMessages(): void {
   const stream = openMessages().on('error', () => {});
   Object.defineProperty(process, 'stderr', { value: stream });
-  // The first process was killed outright, which must end the work too.
+  // The channel closes if the first process is killed outright, and that must end the work too.
   process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
 }
 
-/** The kind of stream that Node would make of it as standard error. */
+/** Opens the user's standard error as the kind of stream that Node would choose for it: a terminal, a pipe or a file. */
 function openMessages(): Writable {
   if (isatty(MESSAGES_FD)) return new WriteStream(MESSAGES_FD);
   const file = fstatSync(MESSAGES_FD);

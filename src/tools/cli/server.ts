@@ -1,3 +1,4 @@
+// Serves a fixed set of files on loopback, with the byte ranges that seeking needs.
 import { once } from 'node:events';
 import { createReadStream, statSync } from 'node:fs';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
@@ -14,6 +15,15 @@ export const ISOLATION = {
   'cross-origin-embedder-policy': 'require-corp',
 };
 
+const enum HttpStatus {
+  Ok = 200,
+  PartialContent = 206,
+  Forbidden = 403,
+  NotFound = 404,
+  MethodNotAllowed = 405,
+  RangeNotSatisfiable = 416,
+}
+
 const TYPES: Record<string, string | undefined> = {
   '': 'text/html; charset=utf-8',
   '.html': 'text/html; charset=utf-8',
@@ -23,7 +33,7 @@ const TYPES: Record<string, string | undefined> = {
   '.vtt': 'text/vtt',
 };
 
-/** From the first byte up to the end. */
+/** The bytes that a Range header asks for, as a start and an exclusive end. */
 function rangeOf(header: string | undefined, size: number): [number, number] | undefined {
   const [, first, last] = /^bytes=(\d*)-(\d*)$/.exec(header ?? '') ?? [];
   if (!first && !last) return undefined;
@@ -35,10 +45,10 @@ function answer(request: IncomingMessage, response: ServerResponse, path: string
   const range = rangeOf(request.headers.range, size);
   const [start, end] = range ?? [0, size];
   if (range && start >= end) {
-    response.writeHead(416, { 'content-range': `bytes */${size}` }).end();
+    response.writeHead(HttpStatus.RangeNotSatisfiable, { 'content-range': `bytes */${size}` }).end();
     return;
   }
-  response.writeHead(range ? 206 : 200, {
+  response.writeHead(range ? HttpStatus.PartialContent : HttpStatus.Ok, {
     'content-type': TYPES[extname(path)] ?? 'application/octet-stream',
     'content-length': end - start,
     'accept-ranges': 'bytes',
@@ -69,12 +79,14 @@ export async function serve(
     }))
       response.setHeader(name, value);
     try {
-      if (!/^(127\.0\.0\.1|localhost)(:\d+)?$/.test(request.headers.host ?? '')) response.writeHead(403).end();
-      else if (request.method !== 'GET' && request.method !== 'HEAD') response.writeHead(405).end();
-      else if (resource === undefined) response.writeHead(404).end();
+      if (!/^(127\.0\.0\.1|localhost)(:\d+)?$/.test(request.headers.host ?? ''))
+        response.writeHead(HttpStatus.Forbidden).end();
+      else if (request.method !== 'GET' && request.method !== 'HEAD')
+        response.writeHead(HttpStatus.MethodNotAllowed).end();
+      else if (resource === undefined) response.writeHead(HttpStatus.NotFound).end();
       else answer(request, response, path, resource);
     } catch {
-      response.writeHead(404).end();
+      response.writeHead(HttpStatus.NotFound).end();
     }
   });
   await once(server.listen(port, '127.0.0.1'), 'listening');

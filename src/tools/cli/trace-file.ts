@@ -1,3 +1,4 @@
+// Writes the file of `--trace`, which Perfetto opens, as the spans arrive.
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { now, type Span } from '../../base/clock.js';
 import { fileFailure } from './failure.js';
@@ -5,11 +6,18 @@ import { checkWritable } from './output.js';
 
 const BUFFERED_CHARACTERS = 1 << 16;
 
+/** The kinds of trace event that are written. A complete event has both a start and a duration. */
+const enum Phase {
+  Metadata = 'M',
+  Complete = 'X',
+}
+
 /** Streams spans to a file in Chrome's trace-event format, with a named thread for each track. */
 export class TraceFile {
   private readonly origin = now();
   private readonly threads = new Map<string, number>();
-  private pending = `{"traceEvents":[\n{"ph":"M","pid":1,"name":"process_name","args":{"name":"Shadec"}}`;
+  private pending =
+    `{"traceEvents":[\n{"ph":"${Phase.Metadata}","pid":1,"name":"process_name","args":{"name":"Shadec"}}`;
   private descriptor: number | undefined;
   private failure: unknown;
   private closed = false;
@@ -25,10 +33,10 @@ export class TraceFile {
     if (tid === undefined) {
       tid = this.threads.size + 2;
       this.threads.set(track, tid);
-      this.event({ ph: 'M', tid, name: 'thread_name', args: { name: track } });
+      this.event({ ph: Phase.Metadata, tid, name: 'thread_name', args: { name: track } });
     }
     const [ts, until] = [start, end].map((time) => Math.round(1000 * (time - this.origin)));
-    this.event({ ph: 'X', tid, name, ts, dur: until - ts });
+    this.event({ ph: Phase.Complete, tid, name, ts, dur: until - ts });
   };
 
   /** With no span at all, the file is left as it was. */

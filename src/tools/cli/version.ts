@@ -1,4 +1,4 @@
-// The installed package's version.
+// Reads the installed package's version from its package.json.
 import { readFileSync } from 'node:fs';
 
 export function version(): string {

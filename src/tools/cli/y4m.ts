@@ -1,3 +1,4 @@
+// Writes the headers of YUV4MPEG2, and refuses the frames that the format cannot describe.
 import type { Frame } from '../../decoder/frame.js';
 import { Failure } from './failure.js';
 
@@ -51,7 +52,8 @@ export class Y4mHeaders {
     // Y4M needs a frame rate, and writes an unknown aspect ratio as 0:0.
     const { frameRate = [25, 1], sampleAspectRatio = [0, 0], colour } = frame;
     const size = `W${frame.width} H${frame.height}`;
-    // Readers take limited range for granted. Its interlaced modes mean woven fields, so single fields are progressive.
+    // Readers assume limited range, so only full range is declared. Y4M's interlaced modes mean two fields woven into a
+    // frame, so even a stream of single fields is declared progressive (`Ip`).
     const space = colourSpace(frame) + (colour.fullRange ? ' XCOLORRANGE=FULL' : '');
     return `YUV4MPEG2 ${size} F${ratio(frameRate)} Ip A${ratio(sampleAspectRatio)} C${space}\nFRAME\n`;
   }

@@ -1,3 +1,5 @@
+// Captures one picture's work and references from a decode, and runs the CPU twins up to one stage of it, so that a
+// shader can be tried on real data.
 import type { StoredPlanes } from '../../backends/backend.js';
 import { allocateMemory, CpuBackend, runStep } from '../../backends/cpu/backend.js';
 import type { Workspace } from '../../backends/cpu/workspace.js';
@@ -14,7 +16,7 @@ import { type Outputs, outputsOf } from './outputs.js';
 /** All that is needed to reconstruct one picture. It is plain data, which `structuredClone` copies. */
 export interface Capture {
   work: PictureWork;
-  /** By slot. */
+  /** The samples of each reference picture, in the order of the slots that the work lists name. */
   references: StoredPlanes[];
 }
 
@@ -62,7 +64,7 @@ export function isolateStage({ work, references }: Capture, kernel: Kernel, plan
   return { space, steps: all.filter((step) => sameStage(step, all[first])) };
 }
 
-/** What an exact shader leaves. The stage itself is not changed. */
+/** Runs the stage's CPU twin on a copy of its state, which gives what an exact shader must leave. */
 export function twinOutputs({ space, steps }: Stage): Outputs {
   const copy = { ...structuredClone({ ...space, references: [] }), references: space.references };
   for (const step of steps) runStep(copy, step);

@@ -1,3 +1,5 @@
+// This is the entry `shadec/experiment`, which exports the back ends and the means to replay one stage with another
+// kernel.
 export { CpuBackend } from '../../backends/cpu/backend.js';
 export { GpuBackend } from '../../backends/gpu/backend.js';
 export type { AdapterOptions } from '../../backends/gpu/device.js';

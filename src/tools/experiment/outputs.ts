@@ -1,3 +1,4 @@
+// Names the arrays that a kernel can write and digests them, so that a shader's result can be compared with its twin's.
 import type { Workspace } from '../../backends/cpu/workspace.js';
 import { bindingName } from '../../backends/gpu/uploads.js';
 

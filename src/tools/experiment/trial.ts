@@ -7,8 +7,9 @@ import { type Stage, twinOutputs } from './capture.js';
 import { digestOf } from './outputs.js';
 import type { Workbench } from './workbench.js';
 
-/** Up to WebGPU's default limit. */
+/** The workgroup sizes to try, up to WebGPU's default limit. */
 const SWEPT_LANES = [16, 32, 64, 128, 256];
+/** A stage is repeated until a batch takes about this long, so that a coarse clock does not matter. */
 const BATCH_MS = 100;
 
 export interface Candidate extends Variant {
@@ -32,7 +33,7 @@ export interface Trial {
   results: TrialResult[];
 }
 
-/** The workgroup sizes to try for a kernel, its own first. There is only that if its size is fixed. */
+/** The workgroup sizes to try for a kernel, its own first. A kernel of a fixed size has only its own. */
 export function sweptLanes(kernel: Kernel): number[] {
   const { lanes, laneStep } = SHAPES[kernel];
   return [...new Set([lanes, ...SWEPT_LANES.filter((size) => laneStep && size % laneStep === 0)])];

@@ -1,3 +1,4 @@
+// Puts the parts of the GPU back end together to run and time one stage alone, on a state that the caller gives.
 import type { StoredPlanes } from '../../backends/backend.js';
 import { bufferName } from '../../backends/gpu/bind-groups.js';
 import { Buffers } from '../../backends/gpu/buffers.js';
@@ -13,7 +14,13 @@ import type { Params } from '../../work/picture-work.js';
 import type { Stage } from './capture.js';
 import { type Outputs, writableBuffers } from './outputs.js';
 
-/** A surface here is as wide as its luma stride, which at 4:4:4 can give it longer chroma rows than the twins have. */
+/** A surface keeps four 16-bit values in each texel. */
+const VALUES_PER_TEXEL = 4;
+
+/**
+ * Copies chroma into the row length of `like`. The workbench makes a surface as wide as its luma stride, which at 4:4:4
+ * can give it longer chroma rows than the twins have.
+ */
 function chromaLike({ chroma, chromaStride }: StoredPlanes, like: StoredPlanes): Uint16Array {
   const values = new Uint16Array(like.chroma.length);
   for (let from = 0, to = 0; to < values.length; from += chromaStride, to += like.chromaStride) {
@@ -22,10 +29,10 @@ function chromaLike({ chroma, chromaStride }: StoredPlanes, like: StoredPlanes):
   return values;
 }
 
-/** The parts of the GPU back end, put together to run one stage on a given state. Await each call before the next. */
+/** Runs one stage on a given state. Its calls share buffers, so await each before the next. */
 export class Workbench {
   readonly description: string;
-  /** What `time` goes by. */
+  /** The clock that `time` reads. */
   readonly clock: 'timestamp queries' | 'wall time';
   private readonly buffers: Buffers;
   private readonly uploads: Uploads;
@@ -93,6 +100,7 @@ export class Workbench {
     // The uploads must not be timed.
     await this.submit(restore);
     const wall = await batch(picture.steps.length);
+    // Wall time includes restoring the inputs, so a batch that does only that is subtracted.
     if (!timestamps) return Math.max(0, wall - (await batch(0))) / repeats;
     return (await timestamps.take()).reduce((sum, [start, end]) => sum + (end - start), 0) / repeats;
   }
@@ -164,7 +172,7 @@ export class Workbench {
       const surface = this.surfaces.allocate({ ...common, width: stride, height: luma.length / stride });
       for (const [plane, values] of [luma, chroma].entries()) {
         const row = plane ? chromaStride : stride;
-        const size = [row / 4, values.length / row];
+        const size = [row / VALUES_PER_TEXEL, values.length / row];
         this.device.gpu.queue.writeTexture(planeOf(surface, plane), values.slice(), { bytesPerRow: 2 * row }, size);
       }
       return surface;
