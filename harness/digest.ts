@@ -1,4 +1,4 @@
-// Runs in Node and in browsers alike.
+// Decodes a stream to the MD5s and the list of kernels that the tests compare, in Node and in browsers alike.
 import { createMD5 } from 'hash-wasm';
 import { Decoder, type DecoderOptions } from '../dist/api/index.js';
 import type { Backend } from '../dist/backends/backend.js';

@@ -1,3 +1,4 @@
+// Runs FFmpeg as a reference decoder, a peer to time and an encoder, and installs it on first use.
 import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { promisify } from 'node:util';

@@ -1,3 +1,5 @@
+// Writes tables of Markdown, and replaces the generated parts of the docs.
+
 export function table(headings: string[], rows: string[][]): string {
   return [headings, headings.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }

@@ -1,3 +1,4 @@
+// Lists the test streams from their manifests: the goldens in the repository, and the vectors that lie outside it.
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { ROOT } from './setup/shell.js';

@@ -1,3 +1,4 @@
+// Generates the shaders' view of the work lists from their layouts in TypeScript, so that each layout is defined once.
 import { readdirSync } from 'node:fs';
 import { defaultParams } from '../src/work/picture-work.js';
 import { Type } from '../src/work/record.js';

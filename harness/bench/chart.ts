@@ -1,3 +1,4 @@
+// Draws the chart of docs/performance.md, with each stream's CPU time against FFmpeg's.
 import type { Results } from './results.js';
 import { formatNumber } from './targets.js';
 

@@ -1,6 +1,6 @@
 // The process that holds one configuration. It answers each message with one pass over the stream.
 import { createHash } from 'node:crypto';
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { Decoder, type Frame } from '../../dist/api/index.js';
 import type { Backend } from '../../dist/backends/backend.js';
 import { TWINS } from '../../dist/backends/cpu/twins.js';
@@ -11,10 +11,11 @@ import type { Kernel } from '../../dist/work/kernels.js';
 import { picturesOf, repeat } from './clip.js';
 import { processCpuMs, threadCpuMs } from './clocks.js';
 import { timeLatency } from './latency.js';
+import { watchLists } from './list-digests.js';
 import { keepWorkers, type Pass, timePass } from './pass.js';
 import { Probe } from './probe.js';
 import { QueuedReplayBackend } from './queued-replay.js';
-import { packRecording, ReplayBackend, unpackRecording } from './replay.js';
+import { ReplayBackend, unpackRecording } from './replay.js';
 import type { Reply, Setup } from './subject.js';
 import { timeWasmPeer } from './wasm-peer.js';
 
@@ -24,7 +25,7 @@ const chunks = repeat(stream, setup.copies ?? 1);
 const replayed = setup.backend === 'replay' ? unpackRecording(readFileSync(setup.recording)) : [];
 const kernelMs: Pass = {};
 let submitMs = 0;
-let opened: { backend: Backend; decoder: Decoder; probe: Probe | undefined } | undefined;
+let opened: { backend: Backend; decoder: Decoder; probe?: Probe; listDigests?: string[] } | undefined;
 
 function timeTwins(): void {
   for (const kernel of Object.keys(TWINS) as Kernel[]) {
@@ -69,7 +70,7 @@ async function open(): Promise<NonNullable<typeof opened>> {
   const { workers, picturesInFlight } = setup;
   await keepWorkers(workers);
   const decoder = new Decoder({ backend, workers, picturesInFlight, strict: true });
-  return { backend, decoder, probe };
+  return { backend, decoder, probe, listDigests: setup.digestsLists ? watchLists(backend) : undefined };
 }
 
 function readCounters(): Pass {
@@ -79,13 +80,13 @@ function readCounters(): Pass {
   return { ...clocks, ...backend?.counts, ...modelled, ...opened?.probe?.totals, ...kernelMs, submitMs };
 }
 
-/** With `check` it also hashes the frames, saves the recording and describes the pictures. */
+/** With `check` it also hashes the frames, records DMVR's refinements and describes the pictures. */
 async function run(check: boolean): Promise<Reply> {
   if (setup.backend === 'wasm') return { pass: await timeWasmPeer(setup.root, picturesOf(stream)) };
   const before = readCounters();
   const start = performance.now();
   opened ??= await open();
-  const { backend, decoder, probe } = opened;
+  const { backend, decoder, probe, listDigests } = opened;
   if (setup.latency) return { pass: await timeLatency(picturesOf(stream), { backend, workers: setup.workers }) };
   if (probe) probe.inspecting = check;
 
@@ -100,15 +101,11 @@ async function run(check: boolean): Promise<Reply> {
   const pass = await timePass(decoder, chunks, start, check ? hashFrame : undefined);
   for (const [name, value] of Object.entries(readCounters())) pass[name] = value - (before[name] ?? 0);
   pass.peakBytes = process.resourceUsage().maxRSS * 1024;
-  if (!check || !probe) return { pass, adapter: backend.description };
+  const reply = { pass, adapter: backend.description, listDigests };
+  if (!check || !probe) return reply;
 
   pass.cpuMs -= hashMs + pass.inspectMs;
-  const md5 = hash.digest('hex');
-  if (md5 === setup.md5) {
-    writeFileSync(`${setup.recording}.${process.pid}`, packRecording(probe.recording));
-    renameSync(`${setup.recording}.${process.pid}`, setup.recording);
-  }
-  return { pass, adapter: backend.description, md5, structure: probe.structure };
+  return { ...reply, md5: hash.digest('hex'), structure: probe.structure, recording: probe.recording };
 }
 
 process.on('message', async (check: boolean) => {

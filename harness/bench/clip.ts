@@ -1,6 +1,6 @@
-// What the benchmark needs to know about a stream's bytes.
+// Reads what the benchmark needs from a raw stream's headers, and cuts or repeats the stream by whole pictures.
 import { unescapeInPlace } from '../../src/bitstream/annex-b.js';
-import { type CodecName, describeNal, type NalRole } from '../../src/bitstream/nal.js';
+import { type CodecName, describeNal, HevcNalType, type NalRole, VvcNalType } from '../../src/bitstream/nal.js';
 import { NalReader } from '../../src/bitstream/nal-reader.js';
 import { parsePps as parseHevcPps } from '../../src/codecs/hevc/headers/pps.js';
 import { parseSps as parseHevcSps } from '../../src/codecs/hevc/headers/sps.js';
@@ -24,7 +24,10 @@ export interface ClipInfo {
 }
 
 const START_CODE_BYTES = 3;
-const END_OF_SEQUENCE = { vvc: Uint8Array.of(0, 0, 1, 0, (21 << 3) | 1), hevc: Uint8Array.of(0, 0, 1, 36 << 1, 1) };
+const END_OF_SEQUENCE = {
+  vvc: Uint8Array.of(0, 0, 1, 0, (VvcNalType.EndOfSequence << 3) | 1),
+  hevc: Uint8Array.of(0, 0, 1, HevcNalType.EndOfSequence << 1, 1),
+};
 /** By chroma format. */
 export const SAMPLES_PER_PIXEL = [1, 1.5, 2, 3];
 

@@ -1,3 +1,4 @@
+// Reads the CPU time of the whole process, and of the calling thread alone.
 import { existsSync, readFileSync } from 'node:fs';
 
 const THREAD_STAT = '/proc/thread-self/stat';

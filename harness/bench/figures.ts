@@ -1,4 +1,4 @@
-// From the passes over one stream to the figures that the tables show.
+// Derives the figures that the tables show from the passes over one stream.
 import type { ClipInfo } from './clip.js';
 import type { Pass } from './pass.js';
 import { largest, mean, median } from './statistics.js';

@@ -1,3 +1,4 @@
+// Feeds a decoder one picture at a time, as a live source would, and measures the wait for each frame.
 import { setTimeout } from 'node:timers/promises';
 import { Decoder, type DecoderOptions } from '../../dist/api/index.js';
 import type { Pass } from './pass.js';

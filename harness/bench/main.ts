@@ -1,21 +1,18 @@
-// `npm run bench`: docs/performance.md describes the options and the method.
+// `npm run bench`: measures each stream, or merges saved results, and reports them. docs/benchmarking.md has the
+// options, and docs/performance.md the method.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { dirname, join } from 'node:path';
 import { driverEnvironment } from '../../src/tools/cli/drivers.js';
-import { replaceMarked } from '../markdown.js';
 import { ensureBrowser, ensureFfmpeg, ensureLavapipe } from '../setup/install.js';
 import { ROOT, say } from '../setup/shell.js';
-import { renderChart } from './chart.js';
+import { writeDocuments } from './documents.js';
 import { measure } from './measure.js';
 import { type Options, parseOptions, USAGE } from './options.js';
 import { renderReport } from './report.js';
 import { merge, type Results, type Run, ratiosOf } from './results.js';
 import { buildChild, CACHE } from './subject.js';
-
-const DOCUMENT = join(ROOT, 'docs/performance.md');
-const CHART = 'performance.svg';
 
 function toJson(results: Results): string {
   return JSON.stringify({ ratios: ratiosOf(results), ...results });
@@ -68,9 +65,8 @@ async function main(options: Options): Promise<void> {
   console.log(options.json ? toJson(results) : renderReport(results));
   if (!options.write) return;
   if (process.exitCode) throw new Error('a stream failed, so docs/performance.md is left as it was');
-  writeFileSync(DOCUMENT, replaceMarked(readFileSync(DOCUMENT, 'utf8'), 'bench', renderReport(results, CHART)));
-  writeFileSync(join(dirname(DOCUMENT), CHART), renderChart(results));
-  say('Wrote docs/performance.md');
+  writeDocuments(join(ROOT, 'docs'), results);
+  say('Wrote docs/performance.md, its chart and its data files');
 }
 
 let options: Options;

@@ -1,5 +1,6 @@
+// Measures one stream: a cold pass of each configuration, and then rounds of warm passes that take turns with FFmpeg.
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ffmpeg, ffmpegMd5 } from '../ffmpeg.js';
 import { ROOT, say } from '../setup/shell.js';
@@ -8,7 +9,7 @@ import { GOLDENS } from '../streams.js';
 import { type ClipInfo, cut, describeClip } from './clip.js';
 import { figuresOf, type Measured } from './figures.js';
 import type { Pass } from './pass.js';
-import { unpackRecording } from './replay.js';
+import { checkedRecording } from './recording.js';
 import type { StreamResult } from './results.js';
 import { CACHE, type Configuration, openSubject, type Setup, type Subject } from './subject.js';
 
@@ -28,7 +29,7 @@ export interface Source {
   md5?: string;
 }
 
-/** Of 512×256. Their peak memory is that of Node, the threads and the driver. */
+/** These goldens are so small that their peak memory is that of Node, the threads and the driver. */
 const TINY_STREAMS = { vvc: 'erp_wrap.266', hevc: 'tiles.265' };
 const WORKERS = 2;
 const REPLAY: Configuration = { backend: 'replay', workers: WORKERS };
@@ -111,8 +112,8 @@ export async function measure(source: Source, plan: Plan, onResult: (result: Str
     tell(`cold ${name}`, reply.pass);
     return reply.pass;
   };
-  const once = async (name: string, configuration: Configuration, check: boolean): Promise<Pass> => {
-    const pass = await start(name, configuration, check);
+  const once = async (name: string, configuration: Configuration): Promise<Pass> => {
+    const pass = await start(name, configuration, false);
     await subjects.get(name)?.close();
     subjects.delete(name);
     return pass;
@@ -126,7 +127,7 @@ export async function measure(source: Source, plan: Plan, onResult: (result: Str
     }
     if (plan.parts.includes('gpu') && info.lowDelay) {
       measured.series.latency = {
-        cold: await once('latency', { backend: 'gpu', workers: WORKERS, latency: true }, false),
+        cold: await once('latency', { backend: 'gpu', workers: WORKERS, latency: true }),
         warm: [],
       };
     }
@@ -134,8 +135,9 @@ export async function measure(source: Source, plan: Plan, onResult: (result: Str
       measured.series.wasm = { cold: await start('wasm', { backend: 'wasm', workers: 0 }, false), warm: [] };
     }
     if (plan.parts.includes('front-end') || plan.browsers.length) {
-      if (!existsSync(files.recording)) await once('recording', { backend: 'cpu', workers: WORKERS }, true);
-      const refines = unpackRecording(readFileSync(files.recording)).some(({ length }) => length);
+      const recording = await checkedRecording(files, WORKERS);
+      say('  The work lists of the replay are those of a correct decode.');
+      const refines = recording.some(({ length }) => length);
       for (const [name, configuration] of Object.entries(replays(plan, info, refines))) {
         measured.series[name] = { cold: await start(name, configuration, false), warm: [] };
       }
@@ -152,7 +154,7 @@ export async function measure(source: Source, plan: Plan, onResult: (result: Str
       report();
     }
     for (const [name, configuration] of plan.parts.includes('memory') ? weighings(info) : []) {
-      measured.series[name] = { cold: await once(name, configuration, false), warm: [] };
+      measured.series[name] = { cold: await once(name, configuration), warm: [] };
       report();
     }
   } finally {

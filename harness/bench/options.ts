@@ -1,3 +1,4 @@
+// Turns the arguments of `npm run bench` into the streams to measure and a plan for each.
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { parseArgs } from 'node:util';

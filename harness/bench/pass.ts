@@ -1,5 +1,4 @@
-// Runs in Node and in browsers alike.
-
+// Times one decode of a stream, in Node and in browsers alike.
 import type { Decoder, Frame } from '../../dist/api/index.js';
 import { leaseRunner } from '../../dist/decoder/resources.js';
 import { percentile } from './statistics.js';

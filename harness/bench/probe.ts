@@ -1,3 +1,4 @@
+// Watches the pictures that pass through a real back end, to count their bytes and to record DMVR's refinements.
 import type { Backend } from '../../dist/backends/backend.js';
 import { SAMPLES_PER_PIXEL } from './clip.js';
 import type { Recording } from './replay.js';

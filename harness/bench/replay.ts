@@ -1,4 +1,5 @@
-// Runs in Node and in browsers alike.
+// Lets the front end be timed alone, with a back end that makes no samples and answers from a recording. It runs in
+// Node and in browsers alike.
 import type { Backend, Submission, Surface } from '../../dist/backends/backend.js';
 import type { PictureFormat, PictureWork } from '../../dist/work/picture-work.js';
 import { UnitTool } from '../../src/work/layouts/inter.js';

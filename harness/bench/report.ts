@@ -1,28 +1,21 @@
+// Gives each figure its heading and unit, and prints all of them as tables of Markdown.
 import type { CodecName } from '../../src/bitstream/nal.js';
 import { table } from '../markdown.js';
-import type { Figures } from './figures.js';
 import { CODECS, type Results, type StreamResult } from './results.js';
-import { formatNumber, isMet, targetsOf } from './targets.js';
+import { describeLimit, formatNumber, isMet, measuredTargets, type Target } from './targets.js';
 
-type Streams = [name: string, result: StreamResult][];
 /** A heading, and a figure's name with the factor that gives the heading's unit. */
-type Column = [heading: string, figure: string, factor?: number];
+type Line = [heading: string, figure: string, factor?: number];
+
+export interface Section {
+  title: string;
+  /** A row has a value for each stream, which is NaN where it was not measured. */
+  rows: { heading: string; figure: string; values: number[] }[];
+}
 
 const SECONDS = 1 / 1000;
 
-function cell(figures: Figures, name: string, factor = 1): string {
-  return formatNumber(figures[name] * factor);
-}
-
-/** A row for each figure that was measured, and a column for each stream. */
-function section(title: string, streams: Streams, columns: Column[]): string[] {
-  const rows = columns
-    .filter(([, name]) => streams.some(([, { figures }]) => name in figures))
-    .map(([heading, name, factor]) => [heading, ...streams.map(([, { figures }]) => cell(figures, name, factor))]);
-  return rows.length ? [`### ${title}`, table(['', ...streams.map(([name]) => name)], rows)] : [];
-}
-
-function times(prefix: string): Column[] {
+function times(prefix: string): Line[] {
   return [
     ["CPU time against FFmpeg's", prefix],
     ['Pictures', `${prefix}.pictures`],
@@ -37,7 +30,7 @@ function times(prefix: string): Column[] {
   ];
 }
 
-const FRONT_END: Column[] = [
+const FRONT_END: Line[] = [
   ...times('frontEnd'),
   ["CPU time against the WASM decoder's", 'frontEndToWasm'],
   ['Control, ms', 'frontEnd.controlMs'],
@@ -50,10 +43,10 @@ const FRONT_END: Column[] = [
   ['Gain from 2 workers', 'scaling'],
   ['Gain with one picture in flight', 'onePicture'],
   ['Model GPU, 5 ms latency: wall time, ×', 'queue5'],
-  ['– pictures a second', 'queueRate'],
-  ['– GPU ms a picture', 'queueGpuMs'],
-  ["– work in the GPU's queue after a submit, mean ms", 'queueBacklogMs'],
-  ['– wait for DMVR, mean ms', 'queueRefinementWaitMs'],
+  ['Model GPU, 5 ms latency: pictures a second', 'queueRate'],
+  ['Model GPU, 5 ms latency: GPU ms a picture', 'queueGpuMs'],
+  ["Model GPU, 5 ms latency: work in the GPU's queue after a submit, mean ms", 'queueBacklogMs'],
+  ['Model GPU, 5 ms latency: wait for DMVR, mean ms', 'queueRefinementWaitMs'],
   ['Model GPU, 15 ms latency: wall time, ×', 'queue15'],
   // Only results that were saved by an earlier version have the figures of a fixed delay.
   ['Wall time with 5 ms read-backs, ×', 'delay5'],
@@ -62,7 +55,7 @@ const FRONT_END: Column[] = [
   ['Wall time in Chromium, ×', 'chromium'],
 ];
 
-const GPU: Column[] = [
+const GPU: Line[] = [
   ...times('gpu'),
   ['Upload and encoding, CPU ms a picture', 'submittingMs'],
   ["Waiting for Dawn, against FFmpeg's CPU time", 'waiting'],
@@ -79,67 +72,80 @@ const STRUCTURE = [
   ['Intra levels aside, most', 'rest'],
   ['Intra picture, most', 'intra'],
   ['Inter picture, mean', 'inter'],
-].flatMap(([heading, prefix]): Column[] => [
+].flatMap(([heading, prefix]): Line[] => [
   [`${heading}: dispatches`, `${prefix}.dispatches`],
-  ['– longest chain', `${prefix}.chain`],
-  ['– median workgroups a dispatch', `${prefix}.workgroups`],
+  [`${heading}: longest chain`, `${prefix}.chain`],
+  [`${heading}: median workgroups a dispatch`, `${prefix}.workgroups`],
 ]);
 
-function kernelColumns(streams: Streams): Column[] {
-  const names = new Set(streams.flatMap(([, { figures }]) => Object.keys(figures)));
-  return [...names].flatMap((name): Column[] => {
+function kernelLines(streams: StreamResult[]): Line[] {
+  const names = new Set(streams.flatMap(({ figures }) => Object.keys(figures)));
+  return [...names].flatMap((name): Line[] => {
     const kernel = /^cpu\.kernel\.(.*)Ms$/.exec(name)?.[1];
-    return kernel && streams.some(([, { figures }]) => figures[name] > 0) ? [[`\`${kernel}\`, ms`, name]] : [];
+    return kernel && streams.some(({ figures }) => figures[name] > 0) ? [[`\`${kernel}\`, ms`, name]] : [];
   });
 }
 
-/** Of the rows that were measured. */
-function targetTable(codec: CodecName, streams: StreamResult[]): string[] {
-  const own = streams.filter(({ info }) => info.codec === codec);
-  const rows = targetsOf(codec, own)
-    .filter(({ value }) => !Number.isNaN(value))
+export function streamsInOrder({ streams }: Results): [name: string, result: StreamResult][] {
+  return Object.entries(streams).sort(([, a], [, b]) => CODECS.indexOf(a.info.codec) - CODECS.indexOf(b.info.codec));
+}
+
+/** The per-stream figures that were measured, under their headings. */
+export function sectionsOf(streams: StreamResult[]): Section[] {
+  const lines: Record<string, Line[]> = {
+    'Front end': FRONT_END,
+    'GPU back end': GPU,
+    Dispatches: STRUCTURE,
+    'CPU back end': [...times('cpu'), ["CPU time against the WASM decoder's", 'cpuToWasm'], ...kernelLines(streams)],
+  };
+  const sections = Object.entries(lines).map(([title, all]) => ({
+    title,
+    rows: all
+      .filter(([, figure]) => streams.some(({ figures }) => figure in figures))
+      .map(([heading, figure, factor = 1]) => ({
+        heading,
+        figure,
+        values: streams.map(({ figures }) => figures[figure] * factor),
+      })),
+  }));
+  return sections.filter(({ rows }) => rows.length);
+}
+
+function targetTable(codec: CodecName, targets: Target[]): string[] {
+  const rows = targets
+    .filter((target) => target.codec === codec)
     .map((target) => {
-      const { what, value, unit, limit, note } = target;
+      const { what, value, unit, note } = target;
       const met = isMet(target);
-      const wanted = limit ? `${limit[0]} ${limit[1].toLocaleString('en-US')}${unit}` : '';
-      return [
-        what,
-        `${formatNumber(value)}${unit}${note ? ` (${note})` : ''}`,
-        wanted,
-        met === undefined ? '' : met ? 'yes' : '**no**',
-      ];
+      const measured = `${formatNumber(value)}${unit}${note ? ` (${note})` : ''}`;
+      return [what, measured, describeLimit(target), met === undefined ? '' : met ? 'yes' : '**no**'];
     });
   return rows.length ? [`### ${codec.toUpperCase()}`, table(['What', 'Measured', 'Target', 'Met'], rows)] : [];
 }
 
-/** Markdown. `chart` is the path of an image to put after the targets. */
-export function renderReport({ runs, streams: byName }: Results, chart?: string): string {
-  const streams: Streams = Object.entries(byName).sort(
-    ([, a], [, b]) => CODECS.indexOf(a.info.codec) - CODECS.indexOf(b.info.codec),
-  );
-  const results = Object.values(byName);
-  const adapters = new Set(results.flatMap(({ adapter }) => adapter ?? []));
+export function renderReport(results: Results): string {
+  const named = streamsInOrder(results);
+  const streams = named.map(([, stream]) => stream);
+  const adapters = new Set(streams.flatMap(({ adapter }) => adapter ?? []));
   const sources = [
-    ...runs.flatMap(({ command, date, machine, errors }) => [
+    ...results.runs.flatMap(({ command, date, machine, errors }) => [
       `- \`${command}\` on ${date}: ${machine}.`,
       ...errors.map((error) => `  - Failed: ${error}`),
     ]),
     ...[...adapters].map((adapter) => `- GPU adapter: ${adapter}.`),
   ];
-  const clips = streams.map(([name, { info }]) => [name, `${info.width}×${info.height}`, info.substreams]);
+  const clips = named.map(([name, { info }]) => [name, `${info.width}×${info.height}`, info.substreams]);
   return [
     sources.join('\n'),
-    ...CODECS.flatMap((codec) => targetTable(codec, results)),
-    ...(chart ? [`![CPU time against FFmpeg's, by stream](${chart})`] : []),
+    ...CODECS.flatMap((codec) => targetTable(codec, measuredTargets(results))),
     '### Streams',
     table(['Stream', 'Size', 'Substreams'], clips),
-    ...section('Front end', streams, FRONT_END),
-    ...section('GPU back end', streams, GPU),
-    ...section('Dispatches', streams, STRUCTURE),
-    ...section('CPU back end', streams, [
-      ...times('cpu'),
-      ["CPU time against the WASM decoder's", 'cpuToWasm'],
-      ...kernelColumns(streams),
+    ...sectionsOf(streams).flatMap(({ title, rows }) => [
+      `### ${title}`,
+      table(
+        ['', ...named.map(([name]) => name)],
+        rows.map(({ heading, values }) => [heading, ...values.map(formatNumber)]),
+      ),
     ]),
   ].join('\n\n');
 }

@@ -1,3 +1,4 @@
+// Defines the results that a run saves, and merges those of several runs.
 import type { CodecName } from '../../src/bitstream/nal.js';
 import type { ClipInfo } from './clip.js';
 import type { Figures, Series } from './figures.js';
@@ -11,6 +12,8 @@ export interface StreamResult {
   figures: Figures;
   /** All that the figures were made from, by configuration. */
   passes: Record<string, Series>;
+  /** In merged results, the index in `runs` of the run that measured each figure, where that is known. */
+  runOf?: Record<string, number | undefined>;
 }
 
 export interface Run {
@@ -18,6 +21,8 @@ export interface Run {
   date: string;
   machine: string;
   errors: string[];
+  /** In merged results, the GPU adapter that this run used. */
+  adapter?: string;
 }
 
 export interface Results {
@@ -27,17 +32,29 @@ export interface Results {
 
 /** A later figure replaces an earlier one. Each ratio was taken within its own run, so none mixes two. */
 export function merge(all: Results[]): Results {
-  const streams: Results['streams'] = {};
-  for (const [name, later] of all.flatMap((results) => Object.entries(results.streams))) {
-    const earlier = streams[name] ?? later;
-    streams[name] = {
-      info: later.info,
-      adapter: later.adapter ?? earlier.adapter,
-      figures: { ...earlier.figures, ...later.figures },
-      passes: { ...earlier.passes, ...later.passes },
-    };
+  const merged: Results = { runs: [], streams: {} };
+  for (const { runs, streams } of all) {
+    const firstRun = merged.runs.length;
+    const single = runs.length === 1;
+    const adapter = Object.values(streams).find((stream) => stream.adapter)?.adapter;
+    merged.runs.push(...(single ? [{ ...runs[0], adapter }] : runs));
+    for (const [name, later] of Object.entries(streams)) {
+      const earlier = merged.streams[name] ?? later;
+      const runOf = { ...earlier.runOf };
+      for (const figure of Object.keys(later.figures)) {
+        const index = single ? 0 : later.runOf?.[figure];
+        runOf[figure] = index === undefined ? undefined : firstRun + index;
+      }
+      merged.streams[name] = {
+        info: later.info,
+        adapter: later.adapter ?? earlier.adapter,
+        figures: { ...earlier.figures, ...later.figures },
+        passes: { ...earlier.passes, ...later.passes },
+        runOf,
+      };
+    }
   }
-  return { runs: all.flatMap(({ runs }) => runs), streams };
+  return merged;
 }
 
 export function is4k({ width }: Pick<ClipInfo, 'width'>): boolean {
@@ -49,7 +66,7 @@ export function collect(streams: StreamResult[], name: string): number[] {
   return streams.map(({ figures }) => figures[name]).filter((value) => value !== undefined);
 }
 
-/** In JSON, one that was not measured is null. */
+/** Each codec's headline ratios. One that was not measured is NaN, which JSON writes as null. */
 export function ratiosOf({ streams }: Results): Record<CodecName, Figures> {
   const ratios = (codec: CodecName, ...more: string[]): Figures => {
     const own = Object.values(streams).filter(({ info }) => info.codec === codec);

@@ -1,4 +1,4 @@
-// Each gives NaN for no values, and for values of which one is NaN.
+// Combines measured values. Each function gives NaN for no values, or if any value is NaN.
 import { ranked } from '../../src/tools/bench/statistics.js';
 
 export { median, percentile } from '../../src/tools/bench/statistics.js';

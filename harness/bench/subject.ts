@@ -1,3 +1,4 @@
+// Gives each configuration a process or a browser of its own, which stays warm between passes.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join, resolve } from 'node:path';
@@ -9,6 +10,7 @@ import { ROOT } from '../setup/shell.js';
 import type { BrowserName } from '../setup/tools.js';
 import type { Pass } from './pass.js';
 import type { GpuModel } from './queued-replay.js';
+import type { Recording } from './replay.js';
 import type { PictureStructure } from './structure.js';
 
 export const CACHE = join(ROOT, '.cache', 'bench');
@@ -30,20 +32,28 @@ export interface Configuration {
   copies?: number;
   /** The path of another stream than the one being measured. */
   stream?: string;
+  /** The reply has a digest of each picture's work lists. That takes time, so such a pass is never a timed one. */
+  digestsLists?: boolean;
 }
 
-export interface Setup extends Configuration {
+/** What all the configurations of one stream share. */
+export interface Files {
   root: string;
   stream: string;
+  /** The reference MD5 of the stream's output. */
   md5: string;
   recording: string;
 }
+
+export type Setup = Configuration & Files;
 
 export interface Reply {
   pass: Pass;
   adapter?: string;
   md5?: string;
   structure?: PictureStructure[];
+  recording?: Recording;
+  listDigests?: string[];
 }
 
 /** One configuration with one stream. It stays warm, and idle, between its passes. */

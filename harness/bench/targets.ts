@@ -1,11 +1,21 @@
+// Sums up the streams' figures for each codec, and holds each sum to the project's target for it.
 import type { CodecName } from '../../src/bitstream/nal.js';
-import { collect, is4k, type StreamResult } from './results.js';
+import { CODECS, collect, is4k, type Results, type StreamResult } from './results.js';
 import { geometricMean, largest, mean, median } from './statistics.js';
 
-export interface Target {
-  what: string;
+/** One figure, combined over some streams. */
+interface Summary {
+  figure: string;
+  streams: StreamResult[];
   /** NaN if it was not measured. */
   value: number;
+  /** The value is that of the worst stream. */
+  worstOnly?: boolean;
+}
+
+export interface Target extends Summary {
+  codec: CodecName;
+  what: string;
   unit: '' | '×' | '%' | ' MB' | ' ms';
   limit?: ['≤' | '≥', number];
   note?: string;
@@ -23,86 +33,107 @@ export function formatNumber(value: number | undefined): string {
   return value.toLocaleString('en-US', { minimumFractionDigits: digits, maximumFractionDigits: digits });
 }
 
+export function describeLimit({ limit, unit }: Target): string {
+  return limit ? `${limit[0]} ${limit[1].toLocaleString('en-US')}${unit}` : '';
+}
+
 /** Undefined without a measurement or a limit. */
 export function isMet({ value, limit }: Target): boolean | undefined {
   if (!limit || Number.isNaN(value)) return undefined;
   return limit[0] === '≤' ? value <= limit[1] : value >= limit[1];
 }
 
-export function targetsOf(codec: CodecName, all: StreamResult[]): Target[] {
+function targetsOf(codec: CodecName, all: StreamResult[]): Target[] {
   const atMost = (name: string): Target['limit'] => {
     const limit = CPU_TIME_LIMITS[codec][name];
     return limit ? ['≤', limit] : undefined;
   };
   const large = all.filter(({ info }) => is4k(info));
-  const typical = (name: string, streams = all): number => geometricMean(collect(streams, name));
-  const worst = (name: string, streams = all): number => largest(collect(streams, name));
-  const row = (what: string, value: number, unit: Target['unit'], limit?: Target['limit']): Target => ({
+  const combined =
+    (combine: (values: number[]) => number) =>
+    (figure: string, streams = all): Summary => ({
+      figure,
+      streams,
+      value: combine(collect(streams, figure)),
+      worstOnly: combine === largest,
+    });
+  const [typical, average, worst] = [geometricMean, mean, largest].map(combined);
+  const row = (what: string, summary: Summary, unit: Target['unit'], limit?: Target['limit']): Target => ({
+    ...summary,
+    value: unit === '%' ? 100 * summary.value : summary.value,
+    codec,
     what,
-    value,
     unit,
     limit,
   });
-  const scaling = (what: string, name: string, substreams: string, limit: number): Target => {
+  const scaling = (what: string, figure: string, substreams: string, limit: number): Target => {
     const streams = all.filter(({ info }) => info.substreams === substreams);
-    return row(`${what}: ${substreams}`, typical(name, streams), '×', ['≥', limit]);
+    return row(`${what}: ${substreams}`, typical(figure, streams), '×', ['≥', limit]);
   };
   const dispatches = (what: string, prefix: string, streams: StreamResult[], limit: number): Target => {
-    const combine = prefix === 'inter' ? mean : largest;
-    const value = combine(collect(streams, `${prefix}.dispatches`));
-    const chain = formatNumber(combine(collect(streams, `${prefix}.chain`)));
+    const summary = prefix === 'inter' ? average : worst;
+    const chain = formatNumber(summary(`${prefix}.chain`, streams).value);
     const workgroups = formatNumber(median(collect(streams, `${prefix}.workgroups`)));
-    return { ...row(what, value, '', ['≤', limit]), note: `chain ${chain}; median workgroups ${workgroups}` };
+    const target = row(what, summary(`${prefix}.dispatches`, streams), '', ['≤', limit]);
+    return { ...target, note: `chain ${chain}; median workgroups ${workgroups}` };
   };
-  const beyondReferences = (name: string): number =>
-    largest(large.filter(({ figures }) => name in figures).map(({ figures }) => figures[name] - figures.referenceMb));
-  const gain = 'Gain from 2 workers over the faster of 0 and 1';
+  const beyondReferences = (figure: string): Summary => {
+    const streams = large.filter(({ figures }) => figure in figures);
+    return { figure, streams, value: largest(streams.map(({ figures }) => figures[figure] - figures.referenceMb)) };
+  };
+  const gain = 'Gain from 2 workers';
+  const modelled = (ms: number): string =>
+    `Wall time with a model GPU of ${ms} ms latency, against the slower of it and the front end`;
+  const delayed = (ms: number): string => `Front end's wall time with ${ms} ms added to each DMVR read-back`;
+  const latency = "From a picture's last byte to its frame";
+  const memory = 'Peak memory beyond the reference pictures';
 
   return [
     row("Front end, CPU time against FFmpeg's", typical('frontEnd'), '×', atMost('frontEnd')),
-    row('The same, worst stream', worst('frontEnd'), '×', atMost('worst')),
+    row("Front end, CPU time against FFmpeg's, worst stream", worst('frontEnd'), '×', atMost('worst')),
     row("Front end, CPU time against the WASM decoder's", typical('frontEndToWasm'), '×', ['≤', 0.25]),
     ...['plain', 'tiles', 'wavefronts'].map((substreams) => scaling(gain, 'scaling', substreams, 1.5)),
-    ...['tiles', 'wavefronts'].map((kind) => scaling('The same with one picture in flight', 'onePicture', kind, 1.3)),
-    row(
-      'Wall time with a model GPU of 5 ms latency, against the slower of it and the front end',
-      typical('queue5'),
-      '×',
-      ['≤', 1.2],
-    ),
-    row('The same with a latency of 15 ms', typical('queue15'), '×'),
+    ...['tiles', 'wavefronts'].map((kind) => scaling(`${gain} with one picture in flight`, 'onePicture', kind, 1.3)),
+    row(modelled(5), typical('queue5'), '×', ['≤', 1.2]),
+    row(modelled(15), typical('queue15'), '×'),
     row("Work in the model GPU's queue after a submit, mean of the worst stream", worst('queueBacklogMs'), ' ms'),
     // Only results that were saved by an earlier version have the figures of a fixed delay.
-    row("Front end's wall time with 5 ms added to each DMVR read-back", typical('delay5'), '×', ['≤', 1.2]),
-    row('The same with 15 ms', typical('delay15'), '×'),
+    row(delayed(5), typical('delay5'), '×', ['≤', 1.2]),
+    row(delayed(15), typical('delay15'), '×'),
     {
-      ...row('The same in Firefox, with its own wait', typical('firefoxWait'), '×'),
+      ...row("Front end's wall time in Firefox, with its own wait for each read-back", typical('firefoxWait'), '×'),
       note: `a wait of ${formatNumber(median(collect(all, 'firefoxWaitMs')))} ms`,
     },
     row("Front end's wall time in Chromium, against Node", typical('chromium'), '×', ['≤', 1.2]),
-    row('Share of the front end that cannot run in parallel', 100 * typical('serialShare'), '%', ['≤', 10]),
+    row('Share of the front end that cannot run in parallel', typical('serialShare'), '%', ['≤', 10]),
     row("Whole decode on the GPU back end, CPU time against FFmpeg's", typical('gpu'), '×', atMost('gpu')),
-    row('Of that, the calling thread waiting for Dawn, mean', mean(collect(all, 'waiting')), '×'),
+    row("The caller's thread waiting for Dawn, against FFmpeg's CPU time, mean", average('waiting'), '×'),
     row("Whole decode on the CPU back end, CPU time against FFmpeg's", typical('cpu'), '×', atMost('cpu')),
-    row("The same against the WASM decoder's", typical('cpuToWasm'), '×', ['≤', 1.5]),
+    row("Whole decode on the CPU back end, CPU time against the WASM decoder's", typical('cpuToWasm'), '×', ['≤', 1.5]),
     row("The WASM decoder's CPU time against FFmpeg's", typical('wasm'), '×'),
-    row("The caller's thread for a picture: scheduling, mean", mean(collect(all, 'schedulingMs')), ' ms'),
-    row("The caller's thread for a picture: uploading and submitting, mean", mean(collect(all, 'submittingMs')), ' ms'),
-    row("From a picture's last byte to its frame, with `optimizeForLatency`", typical('latencyOnMs'), ' ms'),
-    row('The same without', typical('latencyOffMs'), ' ms'),
-    row("Bytes uploaded, against the pictures' size, 4K", 100 * typical('uploadShare', large), '%', ['≤', 10]),
+    row("The caller's thread for a picture: scheduling, mean", average('schedulingMs'), ' ms'),
+    row("The caller's thread for a picture: uploading and submitting, mean", average('submittingMs'), ' ms'),
+    row(`${latency}, with \`optimizeForLatency\``, typical('latencyOnMs'), ' ms'),
+    row(`${latency}, without \`optimizeForLatency\``, typical('latencyOffMs'), ' ms'),
+    row("Bytes uploaded, against the pictures' size, 4K", typical('uploadShare', large), '%', ['≤', 10]),
     row('Samples read back when the caller asks for none', worst('samplesRead'), '', ['≤', 0]),
     dispatches('Dispatches for a picture, intra levels aside, most', 'rest', all, 40),
     dispatches('Dispatches for a 4K intra picture, most', 'intra', large, 1500),
     dispatches('Dispatches for a 4K inter picture, mean', 'inter', large, 150),
-    row('Peak memory beyond the reference pictures, 4K', beyondReferences('unreadPeakMb'), ' MB', ['≤', 400]),
-    row('The same when every frame is read back, worst stream', beyondReferences('peakMb'), ' MB'),
-    row(
-      'Peak memory beyond the reference pictures and above that of a tiny stream, 4K',
-      worst('aboveTinyMb', large),
-      ' MB',
-      ['≤', 200],
-    ),
+    row(`${memory}, 4K`, beyondReferences('unreadPeakMb'), ' MB', ['≤', 400]),
+    row(`${memory} when every frame is read back, 4K, worst stream`, beyondReferences('peakMb'), ' MB'),
+    row(`${memory} and above that of a tiny stream, 4K`, worst('aboveTinyMb', large), ' MB', ['≤', 200]),
     row('Peak memory for a stream ten times as long', worst('memoryGrowth'), '×', ['≤', 1.1]),
   ];
+}
+
+/** Both codecs' rows, less those that the results have no figure for. */
+export function measuredTargets({ streams }: Results): Target[] {
+  const all = Object.values(streams);
+  return CODECS.flatMap((codec) =>
+    targetsOf(
+      codec,
+      all.filter(({ info }) => info.codec === codec),
+    ),
+  ).filter(({ value }) => !Number.isNaN(value));
 }

@@ -1,4 +1,4 @@
-// The page of `npm run soak`.
+// Runs in the page of `npm run soak`, where it appends a clip to the player without end and notes each frame's delay.
 import '../../dist/player/index.js';
 import { median } from '../bench/statistics.js';
 

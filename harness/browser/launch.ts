@@ -1,3 +1,4 @@
+// Starts a headless Chromium or Firefox with WebGPU on a software adapter, and with no access to the network.
 import puppeteer, { type Browser } from 'puppeteer-core';
 import { driverEnvironment, findSwiftShader } from '../../src/tools/cli/drivers.js';
 import { type BrowserName, findBrowser, findUsableLavapipe } from '../setup/tools.js';

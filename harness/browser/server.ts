@@ -1,3 +1,4 @@
+// Serves a bundled script and chosen files on loopback, for the pages that tests and benchmarks open.
 import { readdirSync } from 'node:fs';
 import type { Server } from 'node:http';
 import { extname, join } from 'node:path';

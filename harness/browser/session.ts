@@ -1,3 +1,4 @@
+// Lets the tests and `npm run conformance` decode a stream in a browser, and get its digest back.
 import type { Browser, Page } from 'puppeteer-core';
 import type { Outcome, Request } from '../conformance/child.js';
 import type { Digest } from '../digest.js';

@@ -1,3 +1,4 @@
+// Decodes one stream with the command line, and reads the outcome from what it prints.
 import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { ROOT } from '../setup/shell.js';

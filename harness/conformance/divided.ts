@@ -1,3 +1,4 @@
+// Selects the streams for `--divided`: those whose pictures can be parsed by several workers at once.
 import { readFileSync } from 'node:fs';
 import { inspect } from '../../dist/tools/inspect/index.js';
 

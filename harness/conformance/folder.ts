@@ -1,3 +1,4 @@
+// Finds the streams for `--folder` with their reference MD5s, where there is no manifest.
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { Stream } from '../streams.js';

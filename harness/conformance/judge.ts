@@ -1,3 +1,4 @@
+// Decides whether a decode passed, and says what it was checked against.
 import { ffmpegMd5 } from '../ffmpeg.js';
 import type { Stream } from '../streams.js';
 import type { Outcome } from './child.js';

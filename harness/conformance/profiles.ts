@@ -1,4 +1,4 @@
-// The table of docs/conformance.md.
+// Counts the streams that pass in each profile, for the table of docs/conformance.md.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';

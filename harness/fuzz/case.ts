@@ -1,3 +1,4 @@
+// Runs one mutated input, which may fail only with a `DecodeError` that the decoder's own checks raised.
 import { DecodeError, decode } from '../../dist/api/index.js';
 import type { Backend } from '../../dist/backends/backend.js';
 import { inspect } from '../../dist/tools/inspect/index.js';

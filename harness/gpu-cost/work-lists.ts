@@ -14,7 +14,7 @@ import { ROOT, say } from '../setup/shell.js';
 
 const CACHE = join(ROOT, '.cache/gpu-cost');
 /** The files of src/ that have a say in the lists. */
-const FRONT_END = /^(base|bitstream|codecs|stream|workers|work)\b.*\.ts$/;
+const FRONT_END = /^(base|bitstream|codecs|stream|workers|work|decoder)\b.*\.ts$/;
 
 /** In decoding order, from a file in any container. */
 export async function decodeWorkLists(stream: Uint8Array): Promise<PictureWork[]> {

@@ -1,3 +1,4 @@
+// Installs the browsers, drivers and FFmpeg that a script needs, from apt or conda-forge, if they are missing.
 import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';

@@ -1,3 +1,4 @@
+// Brings a checkout up to date before a script runs: it installs the dependencies and builds, each only if needed.
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -8,6 +9,7 @@ const BUILD_INPUTS = [
   'shaders',
   'harness/build-shaders.ts',
   'harness/build-scripts.ts',
+  'harness/work-modules.ts',
   'goldens/manifest.tsv',
   'goldens/erp_wrap_1k.266',
   'tsconfig.json',

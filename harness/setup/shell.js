@@ -1,3 +1,4 @@
+// Starts the programs that the scripts run, in plain JavaScript because it is needed before anything is installed.
 import { spawn, spawnSync } from 'node:child_process';
 import { constants } from 'node:os';
 import { join } from 'node:path';

@@ -1,12 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { cut, describeClip, repeat } from '../../harness/bench/clip.js';
+import { renderHeadline, renderStreamData, renderTargetData } from '../../harness/bench/documents.js';
 import { figuresOf } from '../../harness/bench/figures.js';
 import { packRecording, ReplayBackend, unpackRecording } from '../../harness/bench/replay.js';
 import { renderReport } from '../../harness/bench/report.js';
 import { merge, ratiosOf } from '../../harness/bench/results.js';
 import { geometricMean, median, percentile } from '../../harness/bench/statistics.js';
 import { barriersOf, INTRA_BARRIERS, structureOf } from '../../harness/bench/structure.js';
+import { measuredTargets } from '../../harness/bench/targets.js';
 import { replaceMarked } from '../../harness/markdown.js';
 import { goldens, pick } from '../../harness/streams.js';
 import { SHAPES } from '../../src/backends/gpu/shapes.js';
@@ -139,6 +141,52 @@ test('runs merge into one report', () => {
   expect(report).toContain('| 0.30× | ≤ 0.35× | yes |');
   expect(report).toContain('| 0.90× | ≤ 0.7× | **no** |');
   expect(report).not.toMatch(/GPU back end, CPU time|HEVC/);
+});
+
+describe('the documents', () => {
+  /** As a run saves its results, which say nothing of where each figure is from. */
+  const saved = (machine, figures, adapter = undefined) => ({
+    runs: [{ command: `bench ${machine}`, date: '2026-01-02', machine, errors: [] }],
+    streams: { 'a.266': { info, adapter, figures, passes: {} } },
+  });
+  const older = saved('old', { frontEnd: 9, gpu: 4, 'gpu.cold.firstFrameMs': 1234 }, 'first GPU');
+  const newer = saved(
+    'new',
+    { frontEnd: 0.2, scaling: 1.2, chromium: 1, unreadPeakMb: 700, referenceMb: 100 },
+    'second GPU',
+  );
+  const merged = merge([older, newer]);
+  const rowsOf = (text) => text.split('\n').map((line) => line.split('\t').join('|'));
+
+  test('the headline has the ratios and every missed target, and no other', () => {
+    const headline = renderHeadline(merged, measuredTargets(merged));
+    expect(headline).toContain("| Front end, CPU time against FFmpeg's | 0.20× | ≤ 0.35× | – |");
+    expect(headline).toContain('| Gain from 2 workers: plain | 1.20× | ≥ 1.5×: **missed** |');
+    expect(headline).toContain('| 600 MB | ≤ 400 MB: **missed** |');
+    expect(headline).toContain('Of 6 measured targets, 4 are met.');
+    expect(headline).not.toMatch(/Chromium|worst stream/);
+  });
+
+  test.each([
+    ['merged once', merged],
+    ['saved and merged again', merge([saved('other', {}), JSON.parse(JSON.stringify(merged))])],
+  ])('each figure keeps its own pass, adapter and machine, %s', (_, all) => {
+    expect(rowsOf(renderStreamData(all))).toEqual(
+      expect.arrayContaining([
+        "Front end|CPU time against FFmpeg's|0.20|warm|none|new|2026-01-02|bench new",
+        'GPU back end|Cold: first frame, ms|1234|cold|first GPU|old|2026-01-02|bench old',
+        'GPU back end|Peak memory, MB|700|cold|second GPU|new|2026-01-02|bench new',
+      ]),
+    );
+    expect(rowsOf(renderTargetData(all, measuredTargets(all)))).toContain(
+      'vvc|Gain from 2 workers: plain|1.20|×|≥ 1.5×|no||warm|none|new|2026-01-02|bench new',
+    );
+  });
+
+  test('results of several runs that do not say which gave a figure name them all', () => {
+    const all = merge([{ runs: [...older.runs, ...newer.runs], streams: older.streams }]);
+    expect(renderStreamData(all)).toContain('\t4\twarm\tfirst GPU\told; new\t');
+  });
 });
 
 test('a report replaces only what is between the markers', () => {

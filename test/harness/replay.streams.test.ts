@@ -1,14 +1,18 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { Decoder } from '../../dist/api/index.js';
 import { CpuBackend } from '../../dist/tools/experiment/index.js';
 import { timePass } from '../../harness/bench/pass.js';
 import { Probe } from '../../harness/bench/probe.js';
 import { QueuedReplayBackend } from '../../harness/bench/queued-replay.js';
-import { ReplayBackend } from '../../harness/bench/replay.js';
+import { checkedRecording } from '../../harness/bench/recording.js';
+import { packRecording, ReplayBackend } from '../../harness/bench/replay.js';
+import { buildChild } from '../../harness/bench/subject.js';
+import { ROOT } from '../../harness/setup/shell.js';
 import { goldens, pick } from '../../harness/streams.js';
 import { useBackend } from '../support/backends.js';
+import { useFolder } from '../support/run-cli.js';
 
 const stream = pick(goldens, 'erp_wrap.');
 const decodeOn = (backend) => timePass(new Decoder({ backend, workers: 0, strict: true }), [readFileSync(stream.path)]);
@@ -43,4 +47,23 @@ test("through the driver's queue, a replay takes the model's time, and waits for
   expect(refinementWaitMs).toBeGreaterThan(5 * refinementWaits);
   expect(gpuMs).toBeGreaterThan(stream.frames);
   expect(time).toBeGreaterThan(gpuMs);
+});
+
+describe('the check of what the benchmark replays', () => {
+  const file = useFolder();
+  const filesFor = ({ path, md5 }, name) => ({ root: ROOT, stream: path, md5, recording: file(name) });
+  beforeAll(buildChild);
+
+  test('passes a true recording, and fails one whose refinements lead to other work lists', async () => {
+    const files = filesFor(stream, 'true');
+    const recording = await checkedRecording(files, 2);
+    writeFileSync(files.recording, packRecording(recording.map(({ length }) => new Int32Array(length))));
+    await expect(checkedRecording(files, 2)).rejects.toThrow(/work lists of picture \d+ are not those of a correct/);
+  });
+
+  test('keeps no recording of a decode with the wrong MD5', async () => {
+    const files = filesFor({ ...pick(goldens, 'tiny.266'), md5: stream.md5 }, 'wrong');
+    await expect(checkedRecording(files, 0)).rejects.toThrow(`not ${stream.md5}`);
+    expect(existsSync(files.recording)).toBe(false);
+  });
 });
