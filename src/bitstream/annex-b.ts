@@ -39,7 +39,7 @@ export function checkUnitSize(size: number, limit: number, offset: number): void
   throw new DecodeError('limit-exceeded', message, { offset });
 }
 
-/** Takes a byte stream in chunks that may be cut anywhere. It skips leading_zero_8bits and all else before a start code. */
+/** Chunks may be cut anywhere. It skips leading_zero_8bits, and all else that comes before the first start code. */
 export class AnnexBSplitter {
   private pieces: Uint8Array[] = [];
   private size = 0;

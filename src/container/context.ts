@@ -1,9 +1,12 @@
+// Holds what the readers of all formats share: the caller's settings, the limit on what may be held in memory, and the
+// description of a track that says nothing.
+
 import { DecodeError } from '../base/errors.js';
 import type { VideoDescription } from './media.js';
 
 /** What every format's reader is given. */
 export interface Context {
-  /** With the signal that closing the media aborts. */
+  /** The options of every request. Closing the media aborts their signal. */
   fetch: RequestInit & { signal: AbortSignal };
   maxSpoolBytes: number;
   maxNesting: number;
@@ -12,7 +15,7 @@ export interface Context {
   absoluteTimes?: boolean;
 }
 
-/** How much of a stream stays in memory, for audio and video that lie apart. */
+/** This much of an input that cannot seek stays in memory, because audio and video of one time may lie far apart. */
 export const INTERLEAVE_BYTES = 16 << 20;
 
 export function blankDescription(): VideoDescription {

@@ -1,4 +1,5 @@
-// What mediabunny does for MP4, Matroska and the audio of MPEG-TS.
+// Adapts mediabunny, which demuxes MP4, Matroska and the audio of MPEG-TS, to Shadec's readers, tracks and errors.
+
 import {
   CustomSource,
   type EncodedPacket,
@@ -30,9 +31,10 @@ export interface TrackDetails extends Partial<VideoDescription> {
   packetCount?: number;
 }
 
-/** An audio decoder needs a little of what comes before. */
+/** After a seek, audio starts this many microseconds early, because its decoder needs what comes before. */
 const AUDIO_PREROLL = 100_000;
 
+// Mediabunny's log level is global, so all demuxers share the count of those that need it silent.
 let opening = 0;
 let callersLevel = Logging.level;
 

@@ -2,6 +2,7 @@
 
 import { DecodeError } from '../base/errors.js';
 import { concatenate } from '../bitstream/annex-b.js';
+import { EBML_MAGIC } from '../bitstream/nal-reader.js';
 import { openAnnexB } from './annex-b.js';
 import type { Context } from './context.js';
 import type { Contents } from './media.js';
@@ -21,7 +22,10 @@ const OTHER_FORMATS: [RegExp, string][] = [
   [/^\s*(<\?xml[^>]*>\s*)?<MPD/, 'a DASH manifest'],
 ];
 
-/** A live byte stream must not wait for more than shows that it is one. */
+/**
+ * Reads enough to tell the format. A byte stream or an MP4 file starts with two zeros and is known from twelve bytes,
+ * so reading stops there, and a live stream's first picture is not held up.
+ */
 export async function readHead(reader: Reader): Promise<Uint8Array> {
   let head: Uint8Array = new Uint8Array(0);
   for await (const chunk of chunksOf(reader, 0, SYNC_BYTES)) {
@@ -44,7 +48,7 @@ export async function openFile(reader: Reader, head: Uint8Array, context: Contex
   const text = textOf(head);
   if (/^(ftyp|styp|moov|moof|mdat|wide|free|skip)/.test(text.slice(4)))
     return (await import('./mp4/index.js')).openMp4(reader, context);
-  if (text.startsWith('\x1a\x45\xdf\xa3')) return (await import('./matroska.js')).openMatroska(reader, context);
+  if (text.startsWith(EBML_MAGIC)) return (await import('./matroska.js')).openMatroska(reader, context);
   const grid = findPackets(head, 0);
   if (grid) return (await import('./ts/index.js')).openTransportStream(reader, grid, context);
   const other = OTHER_FORMATS.find(([pattern]) => pattern.test(text));

@@ -1,3 +1,6 @@
+// Opens any input as media: it finds the format from the content, lists the tracks, and chooses the video track to
+// decode.
+
 import { DecodeError } from '../base/errors.js';
 import { DEFAULT_LIMITS } from '../base/limits.js';
 import type { Context } from './context.js';
@@ -20,6 +23,8 @@ export type {
   VideoTrack,
 } from './media.js';
 
+const DEFAULT_MAX_SPOOL_BYTES = 256 * 2 ** 20;
+
 function refuse(message: string): never {
   throw new DecodeError('unsupported', message);
 }
@@ -36,7 +41,7 @@ function chooseTrack({ videoTracks, audioTracks }: Contents, index: number | und
   return track;
 }
 
-/** Finds the format from the content, and reads as far as is needed to list the tracks. */
+/** Finds the format from the content, and reads only as far as is needed to list the tracks. */
 export async function openMedia(input: MediaInput, options: MediaOptions = {}): Promise<Media> {
   const closing = new AbortController();
   const { signal } = closing;
@@ -47,7 +52,7 @@ export async function openMedia(input: MediaInput, options: MediaOptions = {}): 
   }
   const context: Context = {
     fetch: { ...options.fetch, signal },
-    maxSpoolBytes: options.maxSpoolBytes ?? 256 * 2 ** 20,
+    maxSpoolBytes: options.maxSpoolBytes ?? DEFAULT_MAX_SPOOL_BYTES,
     maxNesting: options.maxNesting ?? DEFAULT_LIMITS.maxNesting,
     warn: (warning) => options.onWarning?.(warning),
   };

@@ -1,4 +1,5 @@
-// What a container gives its reader. Every time is in microseconds, on one timeline for all tracks.
+// Defines what every container gives its reader: tracks and their packets. Every time is in microseconds, on one
+// timeline for all tracks.
 
 import type { DecodeError } from '../base/errors.js';
 import type { CodecName } from '../bitstream/nal.js';

@@ -1,4 +1,5 @@
-// Every kind of input behind one interface.
+// Defines `Reader`, through which every format reads every kind of input, and implements it for files and for bytes in
+// memory.
 
 import { DecodeError, reasonOf } from '../base/errors.js';
 import { concatenate } from '../bitstream/annex-b.js';
@@ -9,9 +10,9 @@ export interface Reader {
   readonly size: number | undefined;
   /** Any place can be read, any number of times. */
   readonly seekable: boolean;
-  /** From 1 to `most` bytes, as soon as there are any; none at the end. They must not be changed. */
+  /** Gives from 1 to `most` bytes as soon as there are any, or none at the end. The caller must not change them. */
   some(start: number, most: number): Promise<Uint8Array>;
-  /** The headers have been read, so a stream need hold no more than this. */
+  /** Says that the headers have been read, so that an input that cannot seek need hold only this many bytes. */
   keep?(bytes: number): void;
   close(): void;
 }
@@ -30,7 +31,7 @@ export function readFailure(what: string, cause: unknown): unknown {
   return passes ? cause : new DecodeError('read-failure', `cannot read ${what}: ${reasonOf(cause)}`, { cause });
 }
 
-/** Fewer bytes only at the end of the input. */
+/** It gives fewer bytes than asked only at the end of the input. */
 export async function readRange(reader: Reader, start: number, end: number): Promise<Uint8Array> {
   const pieces: Uint8Array[] = [];
   for await (const piece of chunksOf(reader, start, end, Infinity)) pieces.push(piece);

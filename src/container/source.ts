@@ -1,4 +1,5 @@
 // Turns any input that a caller may give into a reader of its bytes.
+
 import { DecodeError } from '../base/errors.js';
 import type { Context } from './context.js';
 import { openUrl } from './http.js';

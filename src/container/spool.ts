@@ -1,3 +1,6 @@
+// Reads an input that cannot seek. It holds the latest bytes, so that the readers of several tracks can follow each
+// other through it.
+
 import { DecodeError } from '../base/errors.js';
 import { quiet } from '../base/promises.js';
 import type { Bytes } from './media.js';
@@ -17,7 +20,6 @@ function iteratorOf(stream: Stream): Iterator<Bytes> | AsyncIterator<Bytes> {
   return Symbol.asyncIterator in stream ? stream[Symbol.asyncIterator]() : stream[Symbol.iterator]();
 }
 
-/** An input that cannot seek. It holds the latest bytes, so that several readers can follow each other through it. */
 export class Spool implements Reader {
   size: number | undefined;
   private readonly source: Iterator<Bytes> | AsyncIterator<Bytes>;
@@ -34,6 +36,7 @@ export class Spool implements Reader {
     this.source = iteratorOf(stream);
   }
 
+  /** It can seek after all, once it has reached the end without dropping anything. */
   get seekable(): boolean {
     return this.size !== undefined && (this.chunks[this.first]?.start ?? 0) === 0;
   }

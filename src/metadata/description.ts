@@ -1,4 +1,5 @@
-// What is known of a decoded picture besides its samples. Drawing needs it, and a frame carries it.
+// Describes what is known of a decoded picture besides its samples. Drawing needs it, and a frame carries it.
+
 import type { CodecName, PictureKind } from '../bitstream/nal.js';
 import type { FrameSei } from '../bitstream/sei.js';
 import type { Colour, Ratio } from '../codecs/common/usability.js';

@@ -1,3 +1,5 @@
+// Describes how a 360° or stereo picture maps to what the viewer sees, in one form for SEI messages, MP4 and Matroska.
+
 /** How two eyes share a picture. */
 export type Stereo = 'mono' | 'top-bottom' | 'side-by-side';
 
@@ -62,7 +64,7 @@ export interface OtherProjection extends Views {
 /** How a picture maps to what the viewer sees. It is plain data. */
 export type Projection = FlatProjection | EquirectangularProjection | CubeMapProjection | OtherProjection;
 
-/** The whole sphere for one eye, but for what `details` says. */
+/** By default this is the whole sphere, for one eye. `details` replaces any part of that. */
 export function equirectangular(details: Partial<EquirectangularProjection> = {}): EquirectangularProjection {
   return {
     type: 'equirectangular',
@@ -74,7 +76,7 @@ export function equirectangular(details: Partial<EquirectangularProjection> = {}
   };
 }
 
-/** The layout of HEVC's cube map SEI message and of most equi-angular video, but for what `details` says. */
+/** By default this has the layout of HEVC's cube map SEI message, which most equi-angular video shares. */
 export function cubeMap(details: Partial<CubeMapProjection> = {}): CubeMapProjection {
   return {
     type: 'cubemap',

@@ -1,3 +1,6 @@
+// Works out which SEI messages about showing a picture are in force for it. Most of them last until they are cancelled
+// or replaced, or a new sequence starts.
+
 import { DecodeError } from '../base/errors.js';
 import { BitReader } from '../bitstream/bit-reader.js';
 import type { CodecName } from '../bitstream/nal.js';
@@ -32,16 +35,26 @@ interface Messages extends PictureMetadata {
   regions?: Regions;
 }
 
-/** By HEVC's pic_struct. */
+/** H.265, table D.2: the values of pic_struct that mark a field. Some say which neighbour it pairs with. */
+const enum PicStruct {
+  Top = 1,
+  Bottom = 2,
+  TopAfterBottom = 9,
+  BottomAfterTop = 10,
+  TopBeforeBottom = 11,
+  BottomBeforeTop = 12,
+}
+
 const FIELDS: Record<number, Messages['field']> = {
-  1: 'top',
-  2: 'bottom',
-  9: 'top',
-  10: 'bottom',
-  11: 'top',
-  12: 'bottom',
+  [PicStruct.Top]: 'top',
+  [PicStruct.Bottom]: 'bottom',
+  [PicStruct.TopAfterBottom]: 'top',
+  [PicStruct.BottomAfterTop]: 'bottom',
+  [PicStruct.TopBeforeBottom]: 'top',
+  [PicStruct.BottomBeforeTop]: 'bottom',
 };
 
+/** Combines the messages about projection, rotation, frame packing and regions into one description. */
 function projectionOf({ projection, rotation, packing, regions }: Messages): Projection | undefined {
   if (!projection) return packing && packing.stereo !== 'mono' ? { type: 'flat', ...packing } : undefined;
   if (projection.type === 'flat' || projection.type === 'other') return { ...projection, ...packing };
@@ -80,28 +93,49 @@ export class SeiState {
     const hevc = codec === 'hevc';
     if (type === SeiType.MasteringDisplay) this.set('masteringDisplay', parseMasteringDisplay(r), true);
     else if (type === SeiType.ContentLight) this.set('contentLight', parseContentLight(r), true);
-    else if (type === SeiType.AlternativeTransfer) this.set('preferredTransfer', r.u(8), true);
-    else if (type === SeiType.Equirectangular) this.update('projection', r, parseEquirectangular);
-    else if (type === SeiType.GeneralisedCubeMap) this.update('projection', r, parseGeneralisedCubeMap);
-    else if (type === SeiType.SphereRotation) this.update('rotation', r, parseSphereRotation);
-    else if (type === SeiType.RegionWisePacking) this.update('regions', r, parseRegionWisePacking);
-    else if (type === SeiType.CubeMap && hevc) this.update('projection', r, () => cubeMap());
-    else if (type === SeiType.Fisheye && hevc) {
-      this.update('projection', r, () => ({ type: 'other', name: 'fisheye', stereo: 'mono' }));
-    } else if (type === SeiType.PictureTiming && hevc) this.set('field', FIELDS[r.u(4)], false);
+    else if (type === SeiType.AlternativeTransfer) {
+      this.set('preferredTransfer', r.u(8, 'preferred_transfer_characteristics'), true);
+    } else if (type === SeiType.Equirectangular) {
+      this.update('projection', r, 'erp_cancel_flag', 'erp_persistence_flag', parseEquirectangular);
+    } else if (type === SeiType.GeneralisedCubeMap) {
+      this.update('projection', r, 'gcmp_cancel_flag', 'gcmp_persistence_flag', parseGeneralisedCubeMap);
+    } else if (type === SeiType.SphereRotation) {
+      this.update(
+        'rotation',
+        r,
+        'sphere_rotation_cancel_flag',
+        'sphere_rotation_persistence_flag',
+        parseSphereRotation,
+      );
+    } else if (type === SeiType.RegionWisePacking) {
+      this.update('regions', r, 'rwp_cancel_flag', 'rwp_persistence_flag', parseRegionWisePacking);
+    } else if (type === SeiType.CubeMap && hevc) {
+      this.update('projection', r, 'cmp_cancel_flag', 'cmp_persistence_flag', () => cubeMap());
+    } else if (type === SeiType.Fisheye && hevc) {
+      const fisheye: Projection = { type: 'other', name: 'fisheye', stereo: 'mono' };
+      this.update('projection', r, 'fisheye_cancel_flag', 'fisheye_persistence_flag', () => fisheye);
+    } else if (type === SeiType.PictureTiming && hevc) this.set('field', FIELDS[r.u(4, 'pic_struct')], false);
     else if (type === SeiType.FrameField && !hevc) {
-      if (r.flag()) this.set('field', r.flag() ? 'bottom' : 'top', false);
+      if (r.flag('ffi_field_pic_flag')) this.set('field', r.flag('ffi_bottom_field_flag') ? 'bottom' : 'top', false);
     } else if (type === SeiType.FramePacking) {
+      // H.265 calls these three frame_packing_arrangement_id, frame_packing_arrangement_cancel_flag and
+      // frame_packing_arrangement_persistence_flag.
       r.ue('fp_arrangement_id');
-      if (r.flag()) this.set('packing', undefined, true);
-      else this.set('packing', parseFramePacking(r), r.flag());
+      if (r.flag('fp_arrangement_cancel_flag')) this.set('packing', undefined, true);
+      else this.set('packing', parseFramePacking(r), r.flag('fp_arrangement_persistence_flag'));
     }
   }
 
-  /** Reads a message that starts with a cancel flag and a persistence flag. */
-  private update<K extends keyof Messages>(kind: K, r: BitReader, parse: (r: BitReader) => Messages[K]): void {
-    const cancels = r.flag();
-    const persists = cancels || r.flag();
+  /** Reads a message that starts with a cancel flag and a persistence flag, which have the given names. */
+  private update<K extends keyof Messages>(
+    kind: K,
+    r: BitReader,
+    cancelFlag: string,
+    persistenceFlag: string,
+    parse: (r: BitReader) => Messages[K],
+  ): void {
+    const cancels = r.flag(cancelFlag);
+    const persists = cancels || r.flag(persistenceFlag);
     this.set(kind, cancels ? undefined : parse(r), persists);
   }
 

@@ -1,3 +1,6 @@
+// Reads one stream's headers in decoding order, on whichever thread it is put. Bytes or packets go in, and events come
+// out that tell the decoder which pictures to parse, decode, output and release.
+
 import { DecodeError, invalid, locate, plainError, typedError } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
 import { checkUnitSize, type RawNalUnit } from '../bitstream/annex-b.js';
@@ -16,12 +19,17 @@ export type ControlInput =
   /** Holds for the packets after it. */
   | { kind: 'config'; config: TrackConfig }
   | { kind: 'packet'; data: Uint8Array; timestamp: number | undefined; duration: number | undefined }
-  /** The input pauses; is to be output so far; ends; or has failed, so that only whole NAL units count. */
+  /**
+   * - `pause`: no more input is there for now.
+   * - `flush`: all pictures so far are to be output.
+   * - `end`: the input is complete.
+   * - `abort`: the input has failed, so its last NAL unit may be cut short and is not read.
+   */
   | { kind: 'pause' | 'flush' | 'end' | 'abort' };
 
 /** What the thread that runs a `Control` does for it. */
 export interface ControlHost {
-  /** A codec that an earlier result has named, and that has been loaded since. */
+  /** Gives a codec that an earlier `ControlResult` asked for. The host must have loaded it since. */
   codec(name: CodecName): Codec;
   /** Divides the job of a whole slice between workers. */
   split(job: ParseJob): ParseJob[];
@@ -47,7 +55,6 @@ export interface ControlResult {
 const MAX_PICTURES = 32;
 const MAX_EVENTS = 4096;
 
-/** Reads the headers of one stream, on whichever thread it is put. */
 export class Control {
   private readonly inputs: ControlInput[] = [];
   private readonly temporal = new TemporalFilter();
@@ -60,11 +67,11 @@ export class Control {
   private stream: CodecStream | undefined;
   private early: EarlyUnits | undefined;
   private packetBytes = 0;
-  /** No picture has begun since the start or a flush, so pictures that cannot be read are no damage. */
+  /** No picture has begun since the start or a flush. Until a random access point, unreadable pictures are expected. */
   private joining = true;
-  /** The next slice may need a unit that could not be read. An SPS after that starts the parameter sets afresh. */
+  /** A unit that the next slice may need could not be read. A new SPS clears this, as all sets are then sent again. */
   private lostUnit = false;
-  /** The error that says best why no picture has followed it. */
+  /** The first error that may be why no picture has begun since. It is thrown if the stream ends without one. */
   private obstacle: DecodeError | undefined;
 
   constructor(
@@ -75,6 +82,7 @@ export class Control {
     this.sei = new SeiGatherer(this.recorder);
   }
 
+  /** Takes more input, reads as far as one call may, and returns the events since the last call. */
   push(inputs: ControlInput[], maxTemporalId: number): ControlResult {
     const { recorder } = this;
     for (const input of inputs) this.inputs.push(input);
@@ -85,7 +93,7 @@ export class Control {
     return { events: recorder.take(), codec: this.codec, more: !step.done && step.value !== 'input' };
   }
 
-  /** Yields after each unit, and for what it must wait for. */
+  /** The loop over all input. It yields after each unit, and whenever it must wait for a codec or for more input. */
   private *run(): Generator<'unit' | 'codec' | 'input', undefined> {
     try {
       for (;;) {
@@ -150,7 +158,7 @@ export class Control {
     let fault: unknown;
     try {
       for (const bytes of splitPacket({ data, config: this.config as TrackConfig })) {
-        // Each has a buffer of its own, since a slice's moves to the worker that parses it.
+        // Each unit gets a buffer of its own, because a slice's buffer is transferred to the worker that parses it.
         const inPlace = bytes.buffer === data.buffer;
         units.push(inPlace ? { bytes: bytes.slice(), offset: start + bytes.byteOffset } : { bytes, offset: start });
       }
@@ -203,7 +211,8 @@ export class Control {
     const picture = recorder.pictures - (recorder.open ? 1 : 0);
     const error = locate(typedError(cause), `NAL unit at byte ${offset}`, { offset, picture });
     const unsupported = error.code === 'unsupported';
-    // Later on, a flipped bit is as likely a cause as a new feature, and a live picture must come back.
+    // An unsupported feature is fatal only before the first picture. After it, a flipped bit is as likely a cause, and
+    // a live stream must recover from that.
     if (error.code === 'limit-exceeded' || (unsupported && recorder.pictures === 0)) throw error;
     const ofPicture = unit?.role === 'slice' || unit?.role === 'picture-header';
     if (unsupported || recorder.pictures === 0) this.obstacle ??= error;

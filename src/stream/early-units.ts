@@ -1,3 +1,6 @@
+// Cuts latency by finding where a NAL unit or a picture ends before the next one has begun. A byte stream shows that
+// only by what follows, so whenever the input pauses the codec is asked instead.
+
 import type { RawNalUnit } from '../bitstream/annex-b.js';
 import { type CodecName, describeNal, type NalRole, startsPicture } from '../bitstream/nal.js';
 import type { NalReader } from '../bitstream/nal-reader.js';
@@ -7,11 +10,7 @@ import type { CodecStream } from '../codecs/common/codec.js';
 const AFTER_A_SLICE: (NalRole | undefined)[] = ['suffix-sei', 'suffix-aps', 'filler'];
 const MAX_HELD = 16;
 
-/**
- * For low latency. In a byte stream only the next start code shows where a NAL unit ends, and only the next picture
- * where a picture does. Whenever the input pauses, this asks the codec instead. That costs a second parse of a slice,
- * so the latest one is held until the input either pauses or goes on.
- */
+/** Asking the codec costs a second parse of a slice, so the latest slice is held until the input pauses or goes on. */
 export class EarlyUnits {
   /** A slice, and the suffix units after it. */
   private held: RawNalUnit[] = [];
@@ -34,7 +33,7 @@ export class EarlyUnits {
     for (const unit of this.held.splice(0)) this.deliver(unit);
   }
 
-  /** No more bytes are there for now. */
+  /** Called when no more bytes are there for now. It delivers what is whole, and ends the picture if that is whole. */
   pause(reader: NalReader): void {
     const tail = reader.peek();
     const info = tail && describeNal(this.codec, tail.bytes);

@@ -1,3 +1,6 @@
+// Records what a codec's stream tells its sink as plain events, which can be posted to another thread. It also enforces
+// the limits on a picture's size, slices and tiles.
+
 import { overLimit, type PlainError } from '../base/errors.js';
 import { checkPictureSize, type Limits } from '../base/limits.js';
 import type { NalInfo } from '../bitstream/nal.js';
@@ -30,7 +33,10 @@ export type ControlEvent =
   /** The last event of a stream that failed. All that can be output has been. */
   | { kind: 'error'; error: PlainError };
 
-/** A picture that leaves the buffer without having been collocated need keep no motion, nor wait for DMVR's. */
+/**
+ * Clears `keepMotion` for each picture that these events release before any picture has used it as its collocated one.
+ * Nothing will read its motion, so it need not be stored, and nothing need wait for DMVR to refine it.
+ */
 function dropUnusedMotion(events: ControlEvent[]): void {
   const unused = new Set<number>();
   for (const event of events.toReversed()) {
@@ -41,7 +47,6 @@ function dropUnusedMotion(events: ControlEvent[]): void {
   }
 }
 
-/** Turns what a stream tells its sink into events, within the limits. */
 export class Recorder implements PictureSink<number> {
   /** The NAL unit being read, and its place. */
   unit: NalInfo | undefined;
@@ -99,7 +104,7 @@ export class Recorder implements PictureSink<number> {
     for (const job of this.split(whole)) this.add({ kind: 'parse', id, slice, job });
   }
 
-  /** Apart from `addSlice`, where an error would leave the stream and the events at odds. */
+  /** This is not part of `addSlice`, because a throw there would stop the stream halfway through taking a slice. */
   checkCounts(): void {
     const { slices = 0, tiles = 0 } = this.open ?? {};
     const { maxSlices, maxTiles } = this.limits;

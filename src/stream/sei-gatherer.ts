@@ -1,42 +1,40 @@
-import { unescapeInPlace } from '../bitstream/annex-b.js';
+// Gives each SEI message to its picture. Prefix messages wait for the next slice, and suffix messages join the picture
+// that is open.
+
+import { rbspOf } from '../bitstream/annex-b.js';
 import { isRandomAccess, type NalInfo } from '../bitstream/nal.js';
-import type { FrameSei } from '../bitstream/sei.js';
-import { splitSeiMessages } from '../bitstream/sei.js';
+import { type FrameSei, MAX_SEI_MESSAGES, splitSeiMessages } from '../bitstream/sei.js';
 import type { Recorder } from './recorder.js';
 
-/** A picture keeps no more messages than this. */
-const MAX_MESSAGES = 1024;
-
 function messagesOf({ role }: NalInfo, bytes: Uint8Array): FrameSei[] {
-  const messages = splitSeiMessages(unescapeInPlace(bytes.slice(2), []), MAX_MESSAGES);
+  const messages = splitSeiMessages(rbspOf(bytes), MAX_SEI_MESSAGES);
   return messages.map((message) => ({ ...message, suffix: role === 'suffix-sei' }));
 }
 
 function append(list: FrameSei[], messages: FrameSei[]): void {
-  list.push(...messages.slice(0, MAX_MESSAGES - list.length));
+  list.push(...messages.slice(0, MAX_SEI_MESSAGES - list.length));
 }
 
-/** Gives each SEI message to its picture. */
 export class SeiGatherer {
-  /** Those of a configuration record, which hold for the whole track. */
+  /** The messages of a configuration record. They hold for the whole track, so each random access point gets them. */
   private declared: FrameSei[] = [];
   private waiting: FrameSei[] = [];
 
   constructor(private readonly recorder: Recorder) {}
 
-  /** What has been read since the last slice came from a configuration record. */
+  /** Marks the messages that have been read since the last slice as those of a configuration record. */
   declare(): void {
     this.declared = this.waiting.splice(0);
   }
 
-  /** Before the stream takes the unit, and changes its bytes. */
+  /** Call this before the codec takes the unit, since the codec removes emulation prevention in place. */
   read(unit: NalInfo, bytes: Uint8Array): void {
     const { open } = this.recorder;
     if (unit.role === 'prefix-sei') append(this.waiting, messagesOf(unit, bytes));
     else if (unit.role === 'suffix-sei' && open?.layerId === unit.layerId) append(open.sei, messagesOf(unit, bytes));
   }
 
-  /** The messages before a slice that was left out go with it. */
+  /** Gives the waiting messages to the slice's picture. If the slice was left out, they are dropped with it. */
   afterSlice({ layerId, picture }: NalInfo): void {
     const { open } = this.recorder;
     const messages = this.waiting.splice(0);

@@ -1,18 +1,23 @@
+// Drops the pictures of the temporal layers above a limit, which may change while the stream plays.
+
 import { type NalInfo, type NalRole, startsPicture } from '../bitstream/nal.js';
 
-/** Parameter sets are read from every layer, so that switching up finds none stale. Prefix SEI goes with its slice. */
+/**
+ * Only these units are dropped. Parameter sets are read from every layer, so that none is stale when the limit rises,
+ * and `SeiGatherer` drops prefix SEI together with its slice.
+ */
 const OF_A_PICTURE: NalRole[] = ['slice', 'picture-header', 'suffix-sei', 'filler'];
 
 /**
- * Drops the pictures of higher temporal layers. A new limit holds from the next picture on. After a raise, pictures
- * that predict from dropped ones are left out, so each layer comes back at the first picture where the stream allows
- * it, whether or not that is marked as a switching point.
+ * A new limit holds from the next picture on. After a raise, pictures that predict from dropped ones are left out, so
+ * each layer comes back at the first picture where the stream allows it, even if that is no marked switching point.
  */
 export class TemporalFilter {
   wanted = Infinity;
   private limit = Infinity;
-  /** The lowest layer from which a picture was dropped, since the last IRAP picture and in the stretch before that. */
+  /** The lowest layer from which a picture has been dropped since the last IRAP picture. */
   private lowestDropped = Infinity;
+  /** The same for the stretch before that IRAP picture, which its RASL pictures refer to. */
   private lowestDroppedBefore = Infinity;
   private inIrap = false;
 

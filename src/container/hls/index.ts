@@ -1,3 +1,6 @@
+// Opens an HLS stream (RFC 8216). Each variant becomes a video track, whose packets run on from segment to segment on
+// one timeline.
+
 import { invalid, unsupported } from '../../base/errors.js';
 import { codecOfEntry } from '../../bitstream/configuration.js';
 import type { Packet, TrackConfig } from '../../bitstream/packet.js';
@@ -9,12 +12,13 @@ import { Rendition, type TimedSegment } from './rendition.js';
 
 const AUDIO_CODECS = /^(mp4a|ac-3|ec-3|opus|flac)/i;
 
-/** Puts the time stamps of all renditions on the playlists' timeline. They agree between renditions (RFC 8216, 6.2.4). */
+/** Puts time stamps on the playlists' timeline. One shift serves all renditions, as they agree (RFC 8216, 6.2.4). */
 class Timeline {
   private readonly shifts = new Map<number, Promise<number>>();
 
   constructor(private readonly main: Rendition) {}
 
+  /** What to add to the time stamps of a segment. It is measured once for each stretch between discontinuities. */
   shiftOf({ discontinuity }: TimedSegment): Promise<number> {
     const shift = this.shifts.get(discontinuity) ?? this.measure(discontinuity);
     this.shifts.set(discontinuity, shift);
@@ -57,7 +61,7 @@ async function* videoPackets(
       for await (const packet of track?.packets({ start: first && start !== undefined ? start - shift : undefined }) ??
         []) {
         const timestamp = packet.timestamp === undefined ? undefined : packet.timestamp + shift;
-        // The picture wanted leads this segment's random access point, and so needs the segment before.
+        // The wanted picture is shown before this segment's first random access point, so start one segment earlier.
         tooLate =
           first && !before && start !== undefined && (timestamp ?? 0) > start + 1 && segment !== rendition.segments[0];
         if (tooLate) break;

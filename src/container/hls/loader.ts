@@ -1,16 +1,23 @@
+// Fetches the playlists and segments of an HLS stream, with retries and a small cache, and measures how fast segments
+// arrive.
+
 import { DecodeError } from '../../base/errors.js';
 import { quiet } from '../../base/promises.js';
 import { concatenate } from '../../bitstream/annex-b.js';
 import { type Context, checkHeld } from '../context.js';
-import { request } from '../http.js';
+import { HttpStatus, request } from '../http.js';
 import { chunksOf, type Reader } from '../reader.js';
 import { openReader, type Source } from '../source.js';
 import { Spool } from '../spool.js';
 import { type Playlist, parsePlaylist, type Resource } from './playlist.js';
 
-/** Audio and video may be in the same segments, and each has the next one on its way. */
+/** This many segments are cached, since audio and video may read the same ones, and each fetches one ahead. */
 const CACHED = 6;
 const ATTEMPTS = 3;
+/** In microseconds. The wait before another attempt grows by this much each time. */
+const RETRY_WAIT = 200_000;
+/** The time of a smaller answer tells the round trip, and not the rate. */
+const MEASURED_BYTES = 8192;
 
 export function wait(microseconds: number, signal: AbortSignal): Promise<void> {
   return new Promise((resolve, reject) => {
@@ -24,7 +31,6 @@ export function wait(microseconds: number, signal: AbortSignal): Promise<void> {
   });
 }
 
-/** Fetches playlists and segments, and measures how fast segments come. */
 export class Loader {
   /** In bits a second. */
   rate: number | undefined;
@@ -58,8 +64,9 @@ export class Loader {
     const start = performance.now();
     const { bytes } = await this.download(resource);
     const rate = (8000 * bytes.length) / Math.max(1, performance.now() - start);
-    // A small answer measures only the round trip.
-    if (bytes.length > 8192) this.rate = this.rate === undefined ? rate : Math.min(rate, (this.rate + rate) / 2);
+    // The estimate falls at once, and rises by halves.
+    if (bytes.length > MEASURED_BYTES)
+      this.rate = this.rate === undefined ? rate : Math.min(rate, (this.rate + rate) / 2);
     return bytes;
   }
 
@@ -75,12 +82,14 @@ export class Loader {
         const response = await request(url, context.fetch, range && `bytes=${range[0]}-${range[1] - 1}`);
         const body = new Spool(response.body ?? [], 0);
         return {
-          bytes: await this.readAll(body, response.status === 206 ? undefined : range).finally(() => body.close()),
+          bytes: await this.readAll(body, response.status === HttpStatus.PartialContent ? undefined : range).finally(
+            () => body.close(),
+          ),
           address: response.url || url,
         };
       } catch (error) {
         if (attempt === ATTEMPTS || !(error instanceof DecodeError) || error.code !== 'read-failure') throw error;
-        await wait(attempt * 200_000, context.fetch.signal);
+        await wait(attempt * RETRY_WAIT, context.fetch.signal);
       }
     }
   }

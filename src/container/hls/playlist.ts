@@ -1,4 +1,6 @@
-// RFC 8216. Mediabunny finds no VVC in a master playlist or in transport segments, so playlists are read here.
+// Parses an HLS playlist (RFC 8216, 4). Mediabunny finds no VVC in a master playlist or in transport segments, so
+// playlists are not left to it.
+
 import { invalid } from '../../base/errors.js';
 
 export interface Resource {

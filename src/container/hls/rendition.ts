@@ -1,3 +1,6 @@
+// Follows one HLS media playlist. It places the segments in time, reloads a live playlist as it grows, and opens each
+// segment as a file.
+
 import { invalid, unsupported } from '../../base/errors.js';
 import { concatenate } from '../../bitstream/annex-b.js';
 import type { Context } from '../context.js';
@@ -11,12 +14,16 @@ export interface TimedSegment extends Segment {
   start: number;
 }
 
-/** One media playlist, with its segments placed in time. */
+/** RFC 8216, 6.3.3: a live stream starts this many segments from its end, so that it does not stall. */
+const LIVE_EDGE_SEGMENTS = 3;
+/** Every playlist starts with `#`, and no segment does. */
+const PLAYLIST_START = '#'.charCodeAt(0);
+
 export class Rendition {
   playlist: Playlist | undefined;
   segments: TimedSegment[] = [];
 
-  /** `leader` is the rendition whose times a live one takes over. */
+  /** A live playlist has no fixed start, so at first it takes its segments' times from those of `leader`. */
   constructor(
     private readonly url: string | undefined,
     private readonly loader: Loader,
@@ -46,7 +53,7 @@ export class Rendition {
     return playlist;
   }
 
-  /** From the segment at a time on, or `before` segments earlier. A live playlist starts three from its end. */
+  /** Gives the segments from the one at `time` on, or from `before` segments earlier. It waits for live ones. */
   async *from(time: number | undefined, before = 0): AsyncGenerator<TimedSegment> {
     let playlist = await this.load();
     const index =
@@ -54,7 +61,7 @@ export class Rendition {
         ? this.segments.findLastIndex(({ start }) => start <= time) - before
         : playlist.ended
           ? 0
-          : this.segments.length - 3;
+          : this.segments.length - LIVE_EDGE_SEGMENTS;
     let sequence = this.segments[Math.max(index, 0)]?.sequence ?? 0;
     for (;;) {
       if (playlist.encrypted) unsupported('an encrypted HLS stream');
@@ -77,7 +84,7 @@ export class Rendition {
     const parts = await Promise.all(
       [...(segment.init ? [segment.init] : []), segment].map((part) => this.loader.bytes(part)),
     );
-    if (parts[0][0] === 0x23) invalid('a segment is a playlist');
+    if (parts[0][0] === PLAYLIST_START) invalid('a segment is a playlist');
     const context = { ...this.context, fetch: { signal: new AbortController().signal }, absoluteTimes: true };
     const reader = bytesReader(concatenate(parts));
     return openFile(reader, await readHead(reader), context);

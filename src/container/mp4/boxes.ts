@@ -1,3 +1,5 @@
+// Walks the boxes of an MP4 or MOV file (ISO/IEC 14496-12, 4.2), either in memory or across the top level of the input.
+
 import { invalid, overLimit } from '../../base/errors.js';
 import { type Reader, readRange } from '../reader.js';
 
@@ -15,6 +17,29 @@ export interface BoxPlace {
   end: number;
 }
 
+/** Where the fields of a box's header start: size, type and largesize. */
+const enum Header {
+  Size = 0,
+  Type = 4,
+  LargeSize = 8,
+}
+
+const HEADER_BYTES = 8;
+const LARGE_HEADER_BYTES = 16;
+
+/** The two values of size that are not sizes. */
+const enum Size {
+  ToEndOfFile = 0,
+  InLargeSize = 1,
+}
+
+/** The content of a FullBox starts with one byte of version and three of flags. */
+export const enum FullBox {
+  Version = 0,
+  Flags = 1,
+}
+
+/** The boxes whose content is only other boxes. */
 const CONTAINERS = [
   'moov',
   'trak',
@@ -41,16 +66,18 @@ export function numberAt(data: Uint8Array, at: number, bytes = 4): number {
   return value;
 }
 
+/** A four-character code. */
 export function textAt(data: Uint8Array, at: number): string {
   return String.fromCharCode(...data.subarray(at, at + 4));
 }
 
 function placeOf(header: Uint8Array, start: number): BoxPlace | undefined {
-  const short = numberAt(header, 0);
-  const content = start + (short === 1 ? 16 : 8);
-  const end = short === 0 ? Infinity : start + (short === 1 ? numberAt(header, 8, 8) : short);
+  const size = numberAt(header, Header.Size);
+  const large = size === Size.InLargeSize;
+  const content = start + (large ? LARGE_HEADER_BYTES : HEADER_BYTES);
+  const end = size === Size.ToEndOfFile ? Infinity : start + (large ? numberAt(header, Header.LargeSize, 8) : size);
   return header.length >= content - start && end >= content
-    ? { type: textAt(header, 4), start, content, end }
+    ? { type: textAt(header, Header.Type), start, content, end }
     : undefined;
 }
 
@@ -58,7 +85,7 @@ function placeOf(header: Uint8Array, start: number): BoxPlace | undefined {
 export function boxesIn(data: Uint8Array | undefined): Box[] {
   const boxes: Box[] = [];
   for (let at = 0; data && at < data.length; ) {
-    const place = placeOf(data.subarray(at, at + 16), at);
+    const place = placeOf(data.subarray(at, at + LARGE_HEADER_BYTES), at);
     if (!place) break;
     boxes.push({ type: place.type, data: data.subarray(place.content, Math.min(place.end, data.length)) });
     at = place.end;
@@ -80,8 +107,8 @@ export function checkNesting(data: Uint8Array, limit: number, depth = 2): void {
 
 export async function* topLevelBoxes(reader: Reader): AsyncGenerator<BoxPlace, undefined> {
   for (let at = 0; at < Infinity; ) {
-    const header = await readRange(reader, at, at + 16);
-    if (header.length < 8) return;
+    const header = await readRange(reader, at, at + LARGE_HEADER_BYTES);
+    if (header.length < HEADER_BYTES) return;
     const place = placeOf(header, at) ?? invalid(`the box at byte ${at} is shorter than its header`);
     yield place;
     at = place.end;

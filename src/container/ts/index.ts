@@ -1,32 +1,59 @@
-// Mediabunny finds no VVC in a transport stream, so video is read here, and only audio there.
-import { unescapeInPlace, withStartCodes } from '../../bitstream/annex-b.js';
+// Opens an MPEG transport stream, and seeks in it by its time stamps. Mediabunny finds no VVC in one, so video is read
+// here and only audio is left to it.
+
+import { rbspOf, withStartCodes } from '../../bitstream/annex-b.js';
 import { BitReader } from '../../bitstream/bit-reader.js';
 import { hevcCodecSuffix } from '../../bitstream/configuration.js';
 import { type CodecName, describeNal } from '../../bitstream/nal.js';
 import type { Packet, TrackConfig } from '../../bitstream/packet.js';
 import { blankDescription, type Context, INTERLEAVE_BYTES } from '../context.js';
-import type { AudioTrack, Contents, VideoTrack } from '../media.js';
+import type { Contents, VideoTrack } from '../media.js';
 import type { Reader } from '../reader.js';
 import { type Grid, type TransportPacket, transportPackets } from './packets.js';
-import { type ElementaryStream, readProgramme } from './programme.js';
-import { ptsOf, type TimedUnit, videoUnits } from './video.js';
+import { type ElementaryStream, readProgramme, StreamType } from './programme.js';
+import { DEFAULT_TICKS, ptsOf, type TimedUnit, videoUnits } from './video.js';
 
-/** By stream_type. */
-const CODECS: Record<number, CodecName | undefined> = { 36: 'hevc', 51: 'vvc' };
+const CODECS: Record<number, CodecName | undefined> = { [StreamType.Hevc]: 'hevc', [StreamType.Vvc]: 'vvc' };
 const OTHER_VIDEO: Record<number, string | undefined> = {
-  1: 'MPEG-1',
-  2: 'MPEG-2',
-  16: 'MPEG-4',
-  27: 'AVC (H.264)',
-  234: 'VC-1',
+  [StreamType.Mpeg1Video]: 'MPEG-1',
+  [StreamType.Mpeg2Video]: 'MPEG-2',
+  [StreamType.Mpeg4Video]: 'MPEG-4',
+  [StreamType.Avc]: 'AVC (H.264)',
+  [StreamType.Vc1]: 'VC-1',
 };
-const AUDIO = [3, 4, 6, 0x0f, 0x11, 0x81, 0x87];
+const AUDIO = [
+  StreamType.Mpeg1Audio,
+  StreamType.Mpeg2Audio,
+  StreamType.PrivateData,
+  StreamType.Aac,
+  StreamType.AacLatm,
+  StreamType.Ac3,
+  StreamType.Eac3,
+];
 
 /** How many pictures may be shown before one that was decoded earlier, at most. */
 const REORDER = 32;
+/** A search looks back this far at first, and four times as far each time that it fails. */
 const FIRST_STEP_BYTES = 1 << 18;
 
+// Time stamps count ticks of 90 kHz.
 const microseconds = (ticks: number): number => Math.round((ticks * 100) / 9);
+const ticksOf = (time: number): number => (time * 9) / 100;
+
+/** An HEVC SPS of more bytes than this holds the whole general profile, even with emulation prevention in it. */
+const SPS_PROFILE_BYTES = 24;
+
+/** Only HEVC's string has a profile and level here. */
+function codecStringOf({ codec, parameterSets }: TrackConfig): string {
+  if (codec === 'vvc') return 'vvi1';
+  const sps = parameterSets.find((bytes) => describeNal(codec, bytes)?.role === 'sps');
+  if (!sps || sps.length <= SPS_PROFILE_BYTES) return 'hev1';
+  const r = new BitReader(rbspOf(sps));
+  r.skip(4, 'sps_video_parameter_set_id');
+  r.skip(3, 'sps_max_sub_layers_minus1');
+  r.skip(1, 'sps_temporal_id_nesting_flag');
+  return `hev1${hevcCodecSuffix(r)}`;
+}
 
 class TransportVideo {
   /** The PTS of the first picture that is shown. */
@@ -45,7 +72,10 @@ class TransportVideo {
     this.config = { codec, lengthSize: 0, parameterSets: [] };
   }
 
-  /** Reads up to the first random access point, and where that costs no delay its leading pictures too. */
+  /**
+   * Reads up to the first random access point, to find the first time and the parameter sets. In a file it reads the
+   * leading pictures too, since they are shown earlier. A live stream does not wait for them.
+   */
   async open(): Promise<void> {
     const { codec, parameterSets } = this.config;
     for await (const packets of this.batches(0)) {
@@ -62,23 +92,17 @@ class TransportVideo {
         else if (kind !== 'rasl') break;
       } else if (randomAccess) {
         this.first = pts;
-        // Some streams have them only once.
+        // Some streams send their parameter sets only once, so they are kept for decoding after a seek.
         parameterSets.push(...units.filter((_, i) => /^[vsp]ps$/.test(info[i]?.role ?? '')).map(({ bytes }) => bytes));
         if (!this.reader.seekable) break;
       }
     }
-    const sps = parameterSets.find((bytes) => describeNal(codec, bytes)?.role === 'sps');
-    const hasProfile = codec === 'hevc' && sps && sps.length > 24;
-    this.codecString = hasProfile
-      ? `hev1${hevcCodecSuffix(new BitReader(unescapeInPlace(sps.slice(3), [])))}`
-      : codec === 'hevc'
-        ? 'hev1'
-        : 'vvi1';
+    this.codecString = codecStringOf(this.config);
   }
 
   async *packets(origin: number, start: number | undefined): AsyncGenerator<Packet> {
     const entry =
-      start !== undefined && this.reader.seekable ? await this.findEntry(origin + (start * 9) / 100 + 0.5) : undefined;
+      start !== undefined && this.reader.seekable ? await this.findEntry(origin + ticksOf(start) + 0.5) : undefined;
     let skipping = entry !== undefined;
     for await (const { units, pts } of this.units(entry?.position ?? 0, true)) {
       skipping &&= pts !== entry?.pts;
@@ -92,7 +116,7 @@ class TransportVideo {
     }
   }
 
-  /** The PTS at which the last picture ends. */
+  /** The PTS at which the last picture ends, if it lasts as long as the one before it. */
   async end(): Promise<number | undefined> {
     for (let back = FIRST_STEP_BYTES; ; back *= 4) {
       const position = Math.max(0, (this.reader.size as number) - back);
@@ -100,7 +124,7 @@ class TransportVideo {
       for await (const { pts } of this.units(position, false)) times.push(pts);
       const [last, ...earlier] = times.sort((a, b) => b - a);
       if (times.length > REORDER || !position)
-        return last === undefined ? last : 2 * last - (earlier[0] ?? last - 3600);
+        return last === undefined ? last : 2 * last - (earlier[0] ?? last - DEFAULT_TICKS);
     }
   }
 
@@ -151,14 +175,6 @@ class TransportVideo {
   }
 }
 
-async function audioTracksOf(reader: Reader, grid: Grid, origin: number, context: Context): Promise<AudioTrack[]> {
-  const [{ Demuxer }, { MPEG_TS }] = await Promise.all([import('../demuxer.js'), import('./format.js')]);
-  // Audio that cannot be read never stops the video.
-  return new Demuxer(reader, [MPEG_TS], context, grid.step === 192 ? (grid.start + 188) % 192 : grid.start)
-    .audioTracks(origin)
-    .catch(() => []);
-}
-
 export async function openTransportStream(reader: Reader, grid: Grid, context: Context): Promise<Contents> {
   const streams = await readProgramme(transportPackets(reader, grid, grid.start));
   const videos = new Map<ElementaryStream, TransportVideo>();
@@ -170,7 +186,7 @@ export async function openTransportStream(reader: Reader, grid: Grid, context: C
   const [main] = videos.values();
   const origin = context.absoluteTimes ? 0 : (main?.first ?? 0);
   const audioTracks = streams.some(({ type }) => AUDIO.includes(type))
-    ? await audioTracksOf(reader, grid, microseconds(origin), context)
+    ? await (await import('./audio.js')).audioTracksOf(reader, grid, microseconds(origin), context)
     : [];
   reader.keep?.(INTERLEAVE_BYTES);
 

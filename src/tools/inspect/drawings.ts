@@ -1,4 +1,4 @@
-// The inspector's figures, as SVG. They hold only numbers and fixed words.
+// Draws the inspector's figures as SVG. They hold only numbers and fixed words, so nothing in them needs escaping.
 
 import { EdgeBlock } from '../../work/layouts/filter.js';
 import { Inter, InterKind } from '../../work/layouts/inter.js';
@@ -77,7 +77,7 @@ export function drawReferences(pictures: PictureReport[], chosen: number): strin
 export function drawPicture({ work, png }: Snapshot, { tileColumns, tileRows }: PictureReport): string {
   const { params, lists, levelStarts } = work;
   const { width, height } = params;
-  // The first word and the sizes lie alike in all three kinds of record.
+  // Edge, intra and inter records keep their position and size in the same bits, so Inter's fields read all three.
   const box = (list: Int32Array, at: number): number[] => [
     get(list, at, Inter.X),
     get(list, at, Inter.Y),

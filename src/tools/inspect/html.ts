@@ -1,3 +1,5 @@
+// Renders a report as one HTML page that needs no script and no other file.
+
 import { drawBuffer, drawPicture, drawReferences, MODES } from './drawings.js';
 import type { Report } from './report.js';
 import type { Snapshot } from './snapshot.js';
@@ -28,7 +30,7 @@ function row(cells: string[], tag = 'td'): string {
   return `<tr>${cells.map((cell) => `<${tag}>${escaped(cell)}`).join('')}`;
 }
 
-/** One page that needs no other file and runs no script. */
+/** `chosen` is the index of the picture that `snapshot` shows. */
 export function renderHtml(name: string, report: Report, chosen: number, snapshot: Snapshot | undefined): string {
   const { pictures, schedules, violations } = report;
   const picture = pictures[chosen];

@@ -1,4 +1,6 @@
-// Annex A of both standards, whose tables agree wherever both have a level.
+// Checks a picture against the limits of its level (Annex A of H.266 and of H.265). One table serves both codecs, since
+// they agree wherever both have a level.
+
 import type { CodecName } from '../../bitstream/nal.js';
 import type { PictureFacts } from '../../codecs/common/facts.js';
 import type { PictureStart } from '../../codecs/common/sink.js';
@@ -22,13 +24,17 @@ const LEVELS: Record<number, number[] | undefined> = {
   6.3: [80_216_064, 1000, 33, 30, 4_812_963_840, 320_000, 1_600_000],
 };
 
+/** CpbNalFactor and CpbVclFactor of the main profiles: the bits a second in one unit of MaxBR. */
+const NAL_FACTOR = 1100;
+const VCL_FACTOR = 1000;
+
 /** MaxDpbSize, for pictures that fill a share of MaxLumaPs. */
 function bufferLimit(codec: CodecName, share: number): number {
   if (codec === 'vvc') return share <= 1 / 2 ? 16 : share <= 2 / 3 ? 12 : 8;
   return share <= 1 / 4 ? 16 : share <= 1 / 2 ? 12 : share <= 3 / 4 ? 8 : 6;
 }
 
-/** How a picture exceeds its level. One that the tables lack, such as 8.5 or 15.5, has no limits. */
+/** How a picture exceeds its level. A level that the table lacks, such as 8.5 or 15.5, has no limits. */
 export function levelFaults(codec: CodecName, { format, usability }: PictureStart, facts: PictureFacts): string[] {
   const limits = LEVELS[facts.level ?? 0];
   if (!limits) return [];
@@ -48,8 +54,8 @@ export function levelFaults(codec: CodecName, { format, usability }: PictureStar
     ['tile columns', tileColumns, columns],
     codec === 'vvc' ? ['tiles', tileColumns * tileRows, rows * columns] : ['tile rows', tileRows, rows],
     ['luma samples a second', Math.floor((width * height * pictures) / seconds), sampleRate],
-    ['bits a second in its NAL schedule', lowest(nal), 1100 * rate],
-    ['bits a second in its VCL schedule', lowest(vcl), 1000 * rate],
+    ['bits a second in its NAL schedule', lowest(nal), NAL_FACTOR * rate],
+    ['bits a second in its VCL schedule', lowest(vcl), VCL_FACTOR * rate],
   ];
   return checks
     .filter(([, value, limit]) => value > limit)

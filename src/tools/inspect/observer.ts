@@ -1,3 +1,6 @@
+// Takes the decoder's place as the sink of a codec's stream. It decodes no sample, and notes each picture's structure
+// and the rules that it breaks.
+
 import { DecodeError } from '../../base/errors.js';
 import { checkPictureSize, type Limits } from '../../base/limits.js';
 import type { CodecName } from '../../bitstream/nal.js';
@@ -30,12 +33,11 @@ export interface Observed {
   /** −1 for a reference that the stream does not have. */
   index: number;
   substreams: number;
-  /** How many CTUs its slices have, as long as all have parsed. */
+  /** How many CTUs its slices have, or NaN once one has failed to parse. */
   ctus: number;
   lost: boolean;
 }
 
-/** Stands where the decoder would, and notes what the stream tells it. */
 export class Observer implements PictureSink<Observed> {
   readonly pictures: PictureReport[] = [];
   readonly violations: Violation[] = [];

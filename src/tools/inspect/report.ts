@@ -1,4 +1,5 @@
-// What the inspector finds. It is plain data, apart from the exact times.
+// Defines the report that the inspector returns. It is plain data, apart from the exact times.
+
 import type { CodecName, PictureKind } from '../../bitstream/nal.js';
 import type { Rule } from '../../codecs/common/facts.js';
 import type { ParallelMode } from '../../codecs/common/substreams.js';
@@ -46,7 +47,7 @@ export interface PictureReport {
   alfSets: number[];
   tileColumns: number[];
   tileRows: number[];
-  /** In seconds: as the container has it, and as the stream's first schedule does. */
+  /** In seconds. `presentation` is the container's time, and the others are from the stream's first schedule. */
   timing: { presentation?: number; removal?: number; output?: number };
 }
 

@@ -1,3 +1,6 @@
+// Decodes a stream on the CPU as far as one picture, and keeps that picture's work lists and a PNG of it for the HTML
+// report.
+
 import { encode } from 'fast-png';
 import { type DecodeOptions, decode } from '../../api/decode.js';
 import type { StoredPlanes } from '../../backends/backend.js';
@@ -38,7 +41,7 @@ function toPng(
   return encode({ width, height, data, channels: 3 });
 }
 
-/** Decodes on the CPU as far as a picture, counted in decoding order. Nothing if none of its slices can be read. */
+/** `index` counts pictures in decoding order. Returns nothing if none of the picture's slices can be read. */
 export async function takeSnapshot(
   source: MediaInput,
   index: number,

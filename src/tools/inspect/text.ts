@@ -1,4 +1,6 @@
-import { colorSpaceOf } from '../../metadata/colour.js';
+// Words a report as a summary and a table of pictures, for the terminal. The HTML page shows the same rows.
+
+import { colorSpaceOf, UNSPECIFIED } from '../../metadata/colour.js';
 import type { PictureReport, Report, Violation } from './report.js';
 
 export const PICTURE_COLUMNS = [
@@ -61,7 +63,7 @@ export function summaryRows({ format, stream, pictures, schedules }: Report): [s
   } = stream;
   const names = colorSpaceOf(colour);
   const codes = (['primaries', 'transfer', 'matrix'] as const).map(
-    (part) => `${part} ${names[part] ?? (colour[part] === 2 ? 'unspecified' : colour[part])}`,
+    (part) => `${part} ${names[part] ?? (colour[part] === UNSPECIFIED ? 'unspecified' : colour[part])}`,
   );
   return [
     ['Format', `${codec.toUpperCase()} in ${format}`],
