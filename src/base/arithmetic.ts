@@ -6,6 +6,11 @@ export function floorLog2(value: number): number {
   return 31 - Math.clz32(value);
 }
 
+/** 8.5.5.9: one component of an affine model's vector, at (x, y) from the control point whose component is `base`. */
+export function affineVector(base: number, perColumn: number, perRow: number, x: number, y: number): number {
+  return clampMv(roundMv(((base << 7) + Math.imul(perColumn, x) + Math.imul(perRow, y)) | 0, 7));
+}
+
 /** 8.5.2.14: a right shift that rounds halves towards zero. `shift` is at least 1. */
 export function roundMv(value: number, shift: number): number {
   return (value + (1 << (shift - 1)) - (value >= 0 ? 1 : 0)) >> shift;

@@ -1,3 +1,6 @@
+// Keeps a back end's table of ALF filters up to date. The table outlives pictures, and a picture's work names only the
+// banks, one for each parameter set, that it needs.
+
 import { AlfTable, AlfTap } from './layouts/filter.js';
 import type { AlfBank } from './picture-work.js';
 import { place } from './record.js';
@@ -16,7 +19,7 @@ export function initialAlfTaps(): Int32Array {
   return taps;
 }
 
-/** Knows which banks a copy of the table holds. */
+/** Remembers which version of each bank a back end's copy of the table holds, so that only changes are written. */
 export class LoadedBanks {
   private readonly versions = new Map<number, string>();
 

@@ -1,11 +1,12 @@
-// The kernels by name, and a step, which is one dispatch of one of them.
+// Names the kernels, and describes a step, which is one dispatch of one of them.
+
 import { Fold } from './layouts/step.js';
 
-/** In `shaders/hevc` and `src/backends/cpu/hevc`, without the prefix. */
+/** Their files are in `shaders/hevc` and `src/backends/cpu/hevc`, and are named without the prefix. */
 export type HevcKernel =
   'hevc_intra_luma' | 'hevc_intra_chroma' | 'hevc_deblock_luma' | 'hevc_deblock_chroma' | 'hevc_lossless';
 
-/** Each is a shader, and a twin of the same name. */
+/** Each is a shader, and has a twin of the same name that does the same in the CPU back end. */
 export type Kernel =
   | HevcKernel
   | 'dmvr'
@@ -43,7 +44,7 @@ export interface Step {
   option: number;
   /** Bits of `Fold`. */
   folds?: number;
-  /** With `Fold.Chroma`, the last `option` of the `count` groups are chroma's, from this one on. */
+  /** With `Fold.Chroma`, the last `option` of the `count` intra groups are chroma's, and this is the first of those. */
   trailing?: number;
 }
 
@@ -57,7 +58,10 @@ export function stageName({ kernel, plane, folds = 0 }: Step): string {
   return plane && !kernel.includes('chroma') ? `${kernel} (chroma)` : kernel;
 }
 
-/** Whether a kernel's work may be folded into another's, or take on another's. A caller's own code cannot. */
+/**
+ * Whether a kernel may take on part of another's work, or hand over part of its own (see `Fold`). A kernel that the caller
+ * has replaced may not, as the replacement knows only the plain job.
+ */
 export type MayFold = (kernel: Kernel) => boolean;
 
 /** The plan of the GPU back end with its built-in kernels. */

@@ -1,4 +1,16 @@
+// Defines what a front end hands to a back end for one picture: its format, its parameters and its lists of records.
+
 import type { CodecName } from '../bitstream/nal.js';
+import { Reference } from './layouts/inter.js';
+import { set } from './record.js';
+
+/** The values of sps_chroma_format_idc in VVC, and of chroma_format_idc in HEVC. */
+export const enum ChromaFormat {
+  Monochrome = 0,
+  Yuv420 = 1,
+  Yuv422 = 2,
+  Yuv444 = 3,
+}
 
 export type Vector4 = [number, number, number, number];
 
@@ -14,7 +26,7 @@ export interface Params {
   ladfCount: number;
   width: number;
   height: number;
-  /** 16-bit values from one row to the next, in the luma plane and in the plane of Cb-Cr pairs. */
+  /** How many 16-bit values there are from one row to the next, in the luma plane and in the plane of Cb-Cr pairs. */
   stride: number;
   chromaStride: number;
   bitDepth: number;
@@ -32,6 +44,7 @@ export interface Params {
   /** How far SAO offsets are shifted up. */
   saoShiftLuma: number;
   saoShiftChroma: number;
+  /** A `ChromaFormat`. */
   chromaFormat: number;
   logCtuSize: number;
   widthInCtus: number;
@@ -40,6 +53,7 @@ export interface Params {
   /** The corner of the scaling window. */
   windowX: number;
   windowY: number;
+  /** sps_chroma_horizontal_collocated_flag and sps_chroma_vertical_collocated_flag */
   chromaCollocatedX: number;
   chromaCollocatedY: number;
   /** CSign of joint Cb-Cr coding: 1 or −1. */
@@ -70,7 +84,7 @@ export function defaultParams(): Params {
     qpOffsetCr: 0,
     saoShiftLuma: 0,
     saoShiftChroma: 0,
-    chromaFormat: 1,
+    chromaFormat: ChromaFormat.Yuv420,
     logCtuSize: 7,
     widthInCtus: 0,
     wrapOffset: 0,
@@ -92,7 +106,7 @@ type SampleFormat = Pick<PictureFormat, 'width' | 'height' | 'bitDepth' | 'chrom
 
 /** How far a chroma_format_idc subsamples chroma across and down. */
 export function chromaShifts(chromaFormat: number): [number, number] {
-  return [chromaFormat === 3 ? 0 : 1, chromaFormat >= 2 ? 0 : 1];
+  return [chromaFormat === ChromaFormat.Yuv444 ? 0 : 1, chromaFormat >= ChromaFormat.Yuv422 ? 0 : 1];
 }
 
 /** The parameters that follow from the format, and defaults for the rest. */
@@ -112,12 +126,22 @@ export function formatParams({ width, height, bitDepth, chromaBitDepth, chromaFo
   };
 }
 
+/** `Reference` records of pictures that have the current one's size. */
+export function plainReferences(count: number, { width, height }: Params): Int32Array {
+  const list = new Int32Array(count * Reference.Words);
+  for (let at = 0; at < list.length; at += Reference.Words) {
+    set(list, at, Reference.Width, width);
+    set(list, at, Reference.Height, height);
+  }
+  return list;
+}
+
 /** Whether coefficients or residuals can need more than 16 bits. */
 export function hasWideResiduals({ logRange, bitDepth }: Params): boolean {
   return logRange > 15 || bitDepth > 14;
 }
 
-/** Above 14 bits a residual outgrows its 16, so a scratch plane is as long as two planes of the picture. */
+/** Above a depth of 14 a residual needs more than 16 bits, so a scratch plane is as long as two planes of the picture. */
 export function scratchPlanes({ bitDepth }: { bitDepth: number }): number {
   return bitDepth > 14 ? 2 : 1;
 }
@@ -151,7 +175,10 @@ export interface Lists {
   slices: Int32Array;
 }
 
-/** The order of the residuals. Blocks that share a word of the picture are never in the same class. */
+/**
+ * The order of the residuals. Each class is one step. Two invocations of a step may never write the same 32-bit word,
+ * so blocks that share one (Cb and Cr, or neighbouring columns of luma) are in different classes.
+ */
 export const enum ResidualClass {
   LumaSmall,
   LumaLarge,
@@ -205,9 +232,12 @@ export interface PictureWork {
   residualStarts: number[];
   /** By `UnitTool`. */
   unitStarts: number[];
-  /** Intra groups by dependency level, for luma and for chroma. */
+  /** Intra groups by dependency level, for luma and for chroma. The groups of one level do not read each other. */
   levelStarts: [number[], number[]];
-  /** A level of chroma needs only the earlier levels of luma, and no other chroma needs reconstructed luma at all. */
+  /**
+   * Whether one step may take the same level of luma and chroma. That is so if each level of chroma reads only earlier
+   * levels of luma, and no chroma step before the intra ones reads reconstructed luma.
+   */
   chromaTrails: boolean;
   alfBanks: AlfBank[];
   filters: Filters;

@@ -1,6 +1,10 @@
+// Reads and writes the bit fields of records, and grows, joins and packs the lists that hold them.
+
 /**
  * A record is a fixed number of 32-bit words, and a `const enum` is its layout: each member is a field's bit offset
- * joined with its `Type`, and `Words` is the size. The WGSL structs are generated from the same enums.
+ * joined with its `Type`, and `Words` is the size. The WGSL structs are generated from the same enums. Bits 0 to 9 of a
+ * member are the offset (the word, times 32, plus the bit), bits 10 to 15 are the width, bit 16 says that the field is
+ * signed, and bit 17 that it is a flag.
  *
  * A shift uses only the low five bits of its count, so `value << Layout.Field` puts a value in place within its word.
  */
@@ -27,25 +31,35 @@ export const enum Type {
   S32 = (32 << 10) | (1 << 16),
 }
 
+/** The parts of a layout's member. */
+const enum Member {
+  BitMask = 31,
+  WordShift = 5,
+  WordMask = 31,
+  WidthShift = 10,
+  WidthMask = 63,
+  Signed = 1 << 16,
+}
+
 /** A field, from the word that holds it. */
 export function bits(word: number, field: number): number {
-  const width = (field >> 10) & 63;
-  const top = word << (32 - width - (field & 31));
-  return field & (1 << 16) ? top >> (32 - width) : (top >>> (32 - width)) | 0;
+  const width = (field >> Member.WidthShift) & Member.WidthMask;
+  const top = word << (32 - width - (field & Member.BitMask));
+  return field & Member.Signed ? top >> (32 - width) : (top >>> (32 - width)) | 0;
 }
 
 /** A field of the record that starts at word `at`. */
 export function get(list: Int32Array, at: number, field: number): number {
-  return bits(list[at + ((field >> 5) & 31)], field);
+  return bits(list[at + ((field >> Member.WordShift) & Member.WordMask)], field);
 }
 
 /** A value cut to its field's width and put in place. A plain shift does for one that cannot be negative. */
 export function place(value: number, field: number): number {
-  return (value & (-1 >>> (32 - ((field >> 10) & 63)))) << field;
+  return (value & (-1 >>> (32 - ((field >> Member.WidthShift) & Member.WidthMask)))) << field;
 }
 
 export function set(list: Int32Array, at: number, field: number, value: number): void {
-  const word = at + ((field >> 5) & 31);
+  const word = at + ((field >> Member.WordShift) & Member.WordMask);
   list[word] = (list[word] & ~place(-1, field)) | place(value, field);
 }
 
@@ -116,7 +130,10 @@ export function anyRecord(list: Int32Array, words: number, ...fields: number[]):
   return false;
 }
 
-/** Sets of lists, kept from one job to the next for their memory. A thread has several while wavefront rows wait. */
+/**
+ * Lends sets of lists to parsing jobs, so that their memory is used again. A thread needs several sets at once when one
+ * job waits for a wavefront row while another runs.
+ */
 export class ListPool<Name extends string> {
   private readonly spare: Record<Name, ListWriter>[] = [];
 

@@ -1,3 +1,6 @@
+// Sorts a picture's `Residual` records by `ResidualClass`, so that each step of the residual kernel takes one run of
+// them.
+
 import { Residual } from './layouts/residual.js';
 import { ResidualClass, SMALL_RESIDUAL } from './picture-work.js';
 import { bits } from './record.js';
@@ -5,14 +8,15 @@ import { bits } from './record.js';
 function classOf(residuals: Int32Array, at: number): ResidualClass {
   const shape = residuals[at + 1];
   const component = bits(shape, Residual.Component);
-  if (component === 0 && residuals[at] & 1) return ResidualClass.LumaOdd;
+  if (component === 0 && bits(residuals[at], Residual.X) & 1) return ResidualClass.LumaOdd;
   const large = 1 << (bits(shape, Residual.LogWidth) + bits(shape, Residual.LogHeight)) > SMALL_RESIDUAL ? 1 : 0;
   if (component === 0) return ResidualClass.LumaSmall + large;
   const first = bits(residuals[at + 3], Residual.Early) ? ResidualClass.EarlyCbSmall : ResidualClass.CbSmall;
-  return first + (component === 1 || bits(shape, Residual.Joint) ? 0 : 2) + large;
+  const isCb = component === 1 || bits(shape, Residual.Joint) !== 0;
+  return first + (isCb ? 0 : ResidualClass.CrSmall - ResidualClass.CbSmall) + large;
 }
 
-/** Sorts the residuals of several parts by class, pointing them into the parts' coefficients laid end to end. */
+/** A counting sort. The sorted records point into the coefficients of all the parts, laid end to end. */
 export function orderResiduals(parts: readonly { residuals: Int32Array; coefficients: Int32Array }[]): {
   residuals: Int32Array;
   starts: number[];
@@ -31,7 +35,7 @@ export function orderResiduals(parts: readonly { residuals: Int32Array; coeffici
       const to = next[classOf(residuals, at)]++ * Residual.Words;
       sorted[to] = residuals[at];
       sorted[to + 1] = residuals[at + 1];
-      sorted[to + 2] = residuals[at + 2] + offset;
+      sorted[to + 2] = residuals[at + 2] + offset; // Residual.FirstCoefficient
       sorted[to + 3] = residuals[at + 3];
     }
     offset += coefficients.length;

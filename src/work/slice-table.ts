@@ -1,7 +1,9 @@
+// Collects a picture's `Slice` records and weight tables. Each distinct one is listed once, however many slices have
+// it.
+
 import { Slice } from './layouts/filter.js';
 import { concatenate, set } from './record.js';
 
-/** A picture's `Slice` records and weight tables. Each distinct one is listed once, however many slices have it. */
 export class SliceTable {
   private readonly records = new Distinct();
   private readonly tables = new Distinct();
@@ -17,6 +19,7 @@ export class SliceTable {
   }
 }
 
+/** A list that takes an item the first time that its index is asked for. */
 class Distinct {
   readonly items: Int32Array[] = [];
   private readonly indices = new Map<string, number>();

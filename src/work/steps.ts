@@ -1,4 +1,5 @@
-// Plans a picture's dispatches from its work lists.
+// Plans the dispatches of a picture from its work lists. Every back end runs the stages in the order given here: inter
+// prediction, residuals, intra prediction level by level, and then the filters.
 
 import { planFilters } from './filter-steps.js';
 import type { Kernel, MayFold, Step } from './kernels.js';
@@ -6,7 +7,7 @@ import { UnitTool } from './layouts/inter.js';
 import { Palette } from './layouts/palette.js';
 import { Mix, ScaleRegion } from './layouts/residual.js';
 import { Fold } from './layouts/step.js';
-import { hasWideResiduals, type PictureWork, ResidualClass } from './picture-work.js';
+import { ChromaFormat, hasWideResiduals, type PictureWork, ResidualClass } from './picture-work.js';
 
 /**
  * The stages of a picture in order, without those that have nothing to do. Without `mayFold` it is the plain plan, in
@@ -18,11 +19,12 @@ export function planSteps(work: PictureWork, mayFold: MayFold = () => false): St
 
 function planReconstruction(work: PictureWork, mayFold: MayFold): Step[] {
   const { lists, unitStarts, residualStarts } = work;
-  const hasChroma = work.params.chromaFormat !== 0;
-  const own = work.codec === 'hevc' ? 'hevc_' : '';
-  const intraKernels: Kernel[] = [`${own}intra_luma`, `${own}intra_chroma`];
+  const hasChroma = work.params.chromaFormat !== ChromaFormat.Monochrome;
+  const prefix = work.codec === 'hevc' ? 'hevc_' : '';
+  const intraKernels: Kernel[] = [`${prefix}intra_luma`, `${prefix}intra_chroma`];
   const residualKernel = hasWideResiduals(work.params) ? 'residual_wide' : 'residual';
   const involved: Kernel[] = [...intraKernels, residualKernel, 'chroma_scale'];
+  // Whether each intra step takes a level of both planes, so that chroma needs no steps of its own.
   const together = hasChroma && work.chromaTrails && involved.every(mayFold);
   const steps: Step[] = [];
   const run = (kernel: Kernel, plane: number, first: number, end: number, option = 0, folds = 0): void => {
@@ -33,6 +35,7 @@ function planReconstruction(work: PictureWork, mayFold: MayFold): Step[] {
   const residuals = (plane: number, group: ResidualClass, small: number, folds = 0): void =>
     run(residualKernel, plane, residualStarts[group], residualStarts[group + 1], small, folds);
   const chromaResiduals = (first: ResidualClass, folds = 0): void => {
+    // The four classes are Cb's small and large blocks, and then Cr's.
     for (let i = 0; i < 4; i++) residuals(1, first + i, ~i & 1, folds);
   };
   const levels = (plane: number): void => {
@@ -69,6 +72,7 @@ function planReconstruction(work: PictureWork, mayFold: MayFold): Step[] {
   return steps;
 }
 
+/** One step for each level, with luma's groups and then chroma's. */
 function levelsOfBothPlanes(kernel: Kernel, [luma, chroma]: PictureWork['levelStarts']): Step[] {
   const size = (starts: number[], level: number): number =>
     level + 1 < starts.length ? starts[level + 1] - starts[level] : 0;

@@ -1,5 +1,6 @@
-// Which kernels a stream can need, before any of its pictures has been parsed. The answer comes from planning stand-in
-// pictures that use the stream's tools, so that `planSteps` alone knows which kernel does what.
+// Says which kernels a stream can need, before any of its pictures has been parsed. The answer comes from planning
+// stand-in pictures that use the stream's tools, so that `planSteps` alone knows which kernel does what.
+
 import type { CodecName } from '../bitstream/nal.js';
 import type { Kernel, MayFold, Step } from './kernels.js';
 import { Ctu, EdgeBlock, Slice } from './layouts/filter.js';

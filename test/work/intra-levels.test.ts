@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { Decoder } from '../../dist/api/index.js';
 import { CpuBackend } from '../../dist/tools/experiment/index.js';
 import { goldens, pick } from '../../harness/streams.js';
-import { orderPlanes } from '../../src/work/intra/order.js';
+import { IntraOrderer } from '../../src/work/intra/order.js';
 import { roundsOf } from '../../src/work/intra/rounds.js';
 import { GROUP_PASSES } from '../../src/work/intra/timetable.js';
 import { Intra, IntraKind, IntraMode } from '../../src/work/layouts/intra.js';
@@ -109,7 +109,7 @@ test.each([
   const chroma = intraBlock(32, 32, 5, ...turned([32, 1]), IntraKind.Cclm, mode);
   const params = formatParams({ width: 128, height: 128, bitDepth: 10, chromaBitDepth: 10, chromaFormat: 1 });
   const levelOfChroma = (blocks) => {
-    const { levelStarts, ...lists } = orderPlanes([blocks, chroma], params, new Int32Array(0));
+    const { levelStarts, ...lists } = new IntraOrderer().order([blocks, chroma], params, new Int32Array(0));
     const work = { levelStarts, lists: packLists(lists) };
     return [blocksOf(work, 1)[0].level, Math.max(...blocksOf(work, 0).map(({ level }) => level))];
   };

@@ -1,14 +1,16 @@
-// What a block that reads the current picture has to wait for.
+// Works out how long a block that reads the current picture (intra, CIIP or IBC) has to wait for the blocks that it
+// reads.
+
 import { Intra, IntraKind, IntraSide } from '../layouts/intra.js';
 import { ScaleRegion } from '../layouts/residual.js';
 import type { Params } from '../picture-work.js';
 import { bits, get } from '../record.js';
 
-/** A time is a level, shifted up by this, plus a number of passes into that level. */
+/** A time is a level shifted left by this, plus a number of passes into that level. `timetable.ts` explains both. */
 export const LOG_LEVEL_TIME = 4;
 const PASS_MASK = (1 << LOG_LEVEL_TIME) - 1;
 
-/** In place of a block's own cell: no cell shares a region with it. */
+/** Stands for the reading block's own cell when it reads another plane: every cell then counts as another region's. */
 const ELSEWHERE = -1;
 
 /** A region is 64×64 luma samples, or a smaller CTU. Its blocks follow each other in decoding order. */
@@ -21,7 +23,7 @@ export class ReadyTimes {
   private cells = new Int32Array(0);
   private columns = 0;
   private rows = 0;
-  /** From the plane's samples to cells, and from cells to regions. */
+  /** The shifts from the plane's samples to cells, and from cells to regions. */
   private toColumn = 0;
   private toRow = 0;
   private toRegion = 0;
@@ -45,6 +47,7 @@ export class ReadyTimes {
     return row * (((this.columns - 1) >> this.toRegion) + 1) + column;
   }
 
+  /** Notes the time at which the block whose record starts at word `at` is reconstructed. */
   finish(blocks: Int32Array, at: number, time: number): void {
     const { cells, columns, toColumn, toRow } = this;
     const x = bits(blocks[at], Intra.X);
@@ -56,7 +59,7 @@ export class ReadyTimes {
     }
   }
 
-  /** When a block of this plane can start, as far as the samples of this plane go. */
+  /** The earliest time at which a block has all the samples that it reads of its own plane. */
   start(blocks: Int32Array, at: number): number {
     const { toColumn, toRow } = this;
     const column = bits(blocks[at], Intra.X) >> toColumn;
@@ -69,7 +72,7 @@ export class ReadyTimes {
     return this.latest(column, row, x >> toColumn, y >> toRow, right, bottom);
   }
 
-  /** When a CCLM block of this plane has the luma under it and beside it. */
+  /** The earliest time at which a CCLM block of this plane has the luma under it and beside it. */
   startWithLuma(blocks: Int32Array, at: number, luma: ReadyTimes): number {
     const { toColumn, toRow } = this;
     const x = bits(blocks[at], Intra.X);
@@ -83,7 +86,7 @@ export class ReadyTimes {
     return Math.max(under, this.neighbours(blocks, at, luma, ELSEWHERE, ELSEWHERE));
   }
 
-  /** When this plane, which is luma, has the samples that a `ScaleRegion` averages. */
+  /** The earliest time at which this plane, which is luma, has the samples that a `ScaleRegion` averages. */
   startWithScale(regions: Int32Array, at: number): number {
     const column = get(regions, at, ScaleRegion.X) >> 2;
     const row = get(regions, at, ScaleRegion.Y) >> 2;
@@ -97,7 +100,7 @@ export class ReadyTimes {
     );
   }
 
-  /** The row above a block of this plane and the column to its left, in `source`. */
+  /** The earliest time at which `source` has the row above a block of this plane and the column to its left. */
   private neighbours(blocks: Int32Array, at: number, source: ReadyTimes, ownColumn: number, ownRow: number): number {
     const { toColumn, toRow } = this;
     const x = bits(blocks[at], Intra.X);
@@ -114,8 +117,8 @@ export class ReadyTimes {
   }
 
   /**
-   * When the block at a cell may read a rectangle of cells. Nothing synchronises workgroups within a dispatch, so what
-   * another region makes can be read only from the next level on.
+   * The earliest time at which the block at a cell may read a rectangle of cells. Nothing synchronises workgroups within
+   * a dispatch, so the time of another region's cell is rounded up to the next level.
    */
   private latest(ownColumn: number, ownRow: number, left: number, top: number, right: number, bottom: number): number {
     const { cells, columns, toRegion } = this;

@@ -1,4 +1,5 @@
-// The rounds of a group, as its workgroup takes them.
+// Reads the groups and rounds of an intra step back from the work lists, as a workgroup takes them. Benchmarks and
+// tests use it; decoding does not.
 
 import type { Step } from '../kernels.js';
 import { Intra, IntraLanes, IntraPlan } from '../layouts/intra.js';

@@ -1,34 +1,39 @@
-// Gives each block of a plane its place: a level, which is a dispatch; in that its region's group, which is a workgroup;
-// and in that a round. The blocks of a round do not read each other, and share the workgroup's lanes evenly.
+// Gives each block of a plane its place: a level, which is a dispatch; within that its region's group, which is a
+// workgroup; and within that a round. The blocks of a round do not read each other, and share the workgroup's lanes
+// evenly.
+
 import { Intra, IntraKind, IntraLanes, IntraSide } from '../layouts/intra.js';
 import { bits, ListWriter } from '../record.js';
 import { LOG_LEVEL_TIME } from './dependencies.js';
 
 /**
- * The most passes of a group, where a pass is each lane making one quad. A dispatch lasts as long as its longest group,
- * so longer groups mean fewer dispatches and more passes in all. The first picture of a 4K broadcast stream takes 319
- * dispatches and 2,552 passes with 8, 253 and 2,971 with 12, and 229 and 3,490 with 16.
+ * The most passes of a group, where a pass is each lane making one quad of four samples. A dispatch lasts as long as its
+ * longest group, so longer groups mean fewer dispatches and more passes in all. The first picture of a 4K broadcast stream
+ * takes 319 dispatches and 2,552 passes with 8, 253 and 2,971 with 12, and 229 and 3,490 with 16.
  */
 export const GROUP_PASSES = 12;
 
 /** What `IntraGroup.Count` can hold. */
 const GROUP_BLOCKS = 31;
 
-/** The words that `Timetable.groups` has for each. */
+/** The words of one group in `Timetable.groups`. */
 export const enum Group {
   Level,
   Region,
   Blocks,
   /** A bit for each pass in which a round starts. */
   Starts,
-  /** Then, for each pass, how many blocks it has. */
+  /** For each pass, how many blocks it has. */
   Members,
-  /** And the log of the lanes that the neediest of them wants. */
+  /** For each pass, log2 of the most lanes that any of its blocks wants. Each of them gets at least that many. */
   LogLanes = Members + GROUP_PASSES,
   Words = LogLanes + GROUP_PASSES,
 }
 
-/** The log of the lanes that make a block in one pass, and hold its reference samples. It can exceed the workgroup. */
+/**
+ * Log2 of how many lanes a block needs to be made in one pass, and to hold its reference samples. That can be more than
+ * a workgroup has.
+ */
 export function logLanesWanted(blocks: Int32Array, at: number, plane: number): number {
   const shape = blocks[at + 1];
   const logQuads = bits(shape, Intra.LogWidth) + bits(shape, Intra.LogHeight) - 2 + plane;
@@ -42,11 +47,14 @@ export function logLanesWanted(blocks: Int32Array, at: number, plane: number): n
 }
 
 export class Timetable {
-  /** In the order in which they were opened. */
+  /** The `Group` records, in the order in which they were opened. */
   readonly groups = new ListWriter();
   /** For each block, where `groups` counts the members of its first pass. */
   readonly places = new ListWriter();
-  /** By level: how many groups it has, and the newest. Regions come one after another, so no other can grow. */
+  /**
+   * For each level, how many groups it has, and which is the newest. The blocks come region by region, so only the
+   * newest group of a level can still grow.
+   */
   readonly levelSizes: number[] = [];
   private readonly newest: number[] = [];
 
@@ -54,7 +62,7 @@ export class Timetable {
     this.groups.length = this.places.length = this.levelSizes.length = this.newest.length = 0;
   }
 
-  /** Seats the next block as soon after `start` as there is room, and returns the time at which it is done. */
+  /** Places the next block as soon after `start` as there is room, and returns the time at which it is done. */
   add(region: number, logLanes: number, start: number): number {
     // The largest chroma block of 4:4:4 takes longer than a group should, and gets one to itself.
     const passes = Math.min(1 << Math.max(logLanes - IntraLanes.LogAll, 0), GROUP_PASSES);

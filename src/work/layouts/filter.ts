@@ -1,3 +1,6 @@
+// Lays out the records that deblocking, SAO and ALF read, and the cells that the first steps of deblocking expand them
+// to.
+
 import { Type } from '../record.js';
 
 /** A transform unit as deblocking sees it, in luma samples. Every sample lies in one for luma and one for chroma. */
@@ -23,11 +26,13 @@ export const enum EdgeBlock {
   /** The coding unit has sub-block motion, and vertical or horizontal sub-block edges inside it. */
   SubblocksX = 49 | Type.Flag,
   SubblocksY = 50 | Type.Flag,
-  /** The rest of an SBT unit: its width or height is three quarters of the above. */
+  /** The larger part of a unit that SBT cuts at a quarter: it is three quarters of `LogWidth` or `LogHeight` long. */
   ShortX = 51 | Type.Flag,
   ShortY = 52 | Type.Flag,
-  /** Its own samples are not deblocked. In VVC it is not `Intra`, and has no `Coded` flag and no motion. */
-  // In HEVC it marks the lossless and PCM blocks that SAO leaves alone too.
+  /**
+   * Its own samples are not deblocked. In VVC it marks a palette unit, which is not `Intra` and has no `Coded` flag and
+   * no motion. In HEVC it marks the lossless and PCM blocks, which SAO leaves alone too.
+   */
   Palette = 53 | Type.Flag,
   QpY = 64 | Type.S8,
   QpCb = 72 | Type.S8,
@@ -42,7 +47,7 @@ export const enum CellEdge {
   Motion = 1 | Type.Flag,
   /** The longest filter that the transform block allows on its side of any of its edges. */
   Length = 2 | Type.U3,
-  /** The length on both sides, where this is a sub-block edge alone. */
+  /** The filter's length on both sides, where this is an edge of sub-blocks and not of transform blocks. */
   InnerLength = 5 | Type.U2,
   Words = 1,
 }
@@ -88,17 +93,19 @@ export const enum MotionCell {
   Words = 4,
 }
 
+/** SaoTypeIdx */
 export const enum SaoType {
   Off,
   Band,
   Edge,
 }
 
+/** The sample adaptive offsets of one component of a CTU. */
 export const enum Sao {
   Kind = 0 | Type.U2,
   /** sao_band_position or SaoEoClass. */
   Position = 2 | Type.U5,
-  /** Before the shift that `Params` gives. */
+  /** SaoOffsetVal, before the shift by `saoShiftLuma` or `saoShiftChroma` of `Params`. */
   Offset1 = 8 | Type.S6,
   Offset2 = 14 | Type.S6,
   Offset3 = 20 | Type.S6,
@@ -106,6 +113,7 @@ export const enum Sao {
   Words = 1,
 }
 
+/** What the loop filters need to know of a CTU. `SaoY`, `SaoCb` and `SaoCr` are each a `Sao`. */
 export const enum Ctu {
   Slice = 0 | Type.U16,
   /** Bit 3·(dy + 1) + dx + 1 is set where no loop filter may read that neighbouring CTU. */
@@ -136,6 +144,7 @@ export const enum Around {
   BottomRow = 448,
 }
 
+/** One coefficient of a filter in the `AlfTable`. */
 export const enum AlfTap {
   Coefficient = 0 | Type.S16,
   /** The difference is clipped to 2 ** (bitDepth − ClipShift). It is 0, 3, 5 or 7. */
@@ -145,7 +154,7 @@ export const enum AlfTap {
   Words = 1,
 }
 
-/** The table of ALF filters: the fixed sets, then one bank for each APS id. All but `Taps` count filters. */
+/** The table of ALF filters: the fixed sets, then one bank for each APS id. All but `Taps` are counted in filters. */
 export const enum AlfTable {
   Taps = 12,
   Classes = 25,
@@ -156,8 +165,9 @@ export const enum AlfTable {
   Banks = 8,
 }
 
+/** What the kernels need to know of a slice. `FirstWeight` is where its table starts in the list of weights. */
 export const enum Slice {
-  /** The subpicture if it is treated as a picture, else the picture; inclusive. */
+  /** The area that inter prediction may read, edges included: the subpicture if it is treated as a picture, or else all. */
   Left = 0 | Type.U16,
   Top = 16 | Type.U16,
   Right = 32 | Type.U16,

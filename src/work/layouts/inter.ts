@@ -1,3 +1,6 @@
+// Lays out the records of inter prediction: blocks, the units that they are cut into, affine models, references and
+// weights.
+
 import { Type } from '../record.js';
 
 export const enum InterKind {
@@ -8,6 +11,7 @@ export const enum InterKind {
   Ibc,
 }
 
+/** A slot is the index of a picture among the distinct references of the current one, whichever lists it is in. */
 export const enum Slot {
   /** How many distinct references a picture may have. */
   Count = 30,
@@ -29,6 +33,7 @@ export const enum Inter {
   Bi = 45 | Type.Flag,
   Mv0X = 46 | Type.S18,
   Slot1 = 64 | Type.U5,
+  /** bcwIdx and hpelIfIdx */
   Bcw = 69 | Type.U3,
   HalfSample = 72 | Type.Flag,
   Dmvr = 73 | Type.Flag,
@@ -47,7 +52,7 @@ export const enum Inter {
   Words = 6,
 }
 
-/** The slopes of one affine prediction (8.5.5.9), in 1/2048 sample for each sample. */
+/** dHorX, dVerX, dHorY and dVerY of one affine prediction (8.5.5.9), in 1/2048 sample for each sample. */
 export const enum Affine {
   XPerColumn = 0 | Type.S32,
   YPerColumn = 32 | Type.S32,
@@ -55,6 +60,7 @@ export const enum Affine {
   YPerRow = 96 | Type.S32,
   /** fallbackModeTriggered: every sub-block takes the vector of the centre. */
   Fallback = 128 | Type.Flag,
+  /** cbProfFlagLX */
   Prof = 129 | Type.Flag,
   Words = 5,
 }
@@ -98,6 +104,7 @@ export const enum Reference {
   WindowX = 64 | Type.S32,
   WindowY = 96 | Type.S22,
   Scaled = 118 | Type.Flag,
+  /** It has more than one subpicture. */
   Subpictures = 119 | Type.Flag,
   /** Set by the back end: where it keeps the picture. */
   Layer = 120 | Type.U8,

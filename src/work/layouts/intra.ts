@@ -1,3 +1,6 @@
+// Lays out the records of the blocks that read the current picture, and of the groups and rounds in which workgroups
+// reconstruct them.
+
 import { Type } from '../record.js';
 
 export const enum IntraKind {
@@ -10,6 +13,7 @@ export const enum IntraKind {
   Ciip,
 }
 
+/** predModeIntra in VVC. */
 export const enum IntraMode {
   Planar = 0,
   Dc = 1,
@@ -21,6 +25,7 @@ export const enum IntraMode {
   CclmAbove = 83,
 }
 
+/** predModeIntra in HEVC. */
 export const enum HevcMode {
   Planar = 0,
   Dc = 1,
@@ -28,7 +33,7 @@ export const enum HevcMode {
   Diagonal = 18,
   Vertical = 26,
   LastAngular = 34,
-  /** A prediction of zero. */
+  /** Not a mode of the standard: a PCM block is a prediction of zero, with its samples as the residual. */
   Pcm = 35,
 }
 
@@ -54,8 +59,9 @@ export const enum Intra {
   CiipWeight = 46 | Type.U2,
   /** The scratch plane holds a residual: bit 0 for luma or Cb, bit 1 for Cr. */
   Coded = 48 | Type.U2,
-  /** HEVC: the references are filtered; and they become two straight lines instead, if they nearly are. */
+  /** HEVC: filterFlag of 8.4.4.2.3, which smooths the reference samples. */
   Smoothed = 50 | Type.Flag,
+  /** HEVC: strong intra smoothing is allowed. The kernel tests whether the references are flat enough (biIntFlag). */
   Bilinear = 51 | Type.Flag,
   /** HEVC: the first row or column of a DC, horizontal or vertical block is drawn towards its references. */
   EdgeFiltered = 52 | Type.Flag,
@@ -77,7 +83,7 @@ export const enum IntraGroup {
   Words = 1,
 }
 
-/** How a workgroup shares out the `IntraGroup` of the same index, whose word it repeats. */
+/** How a workgroup divides the `IntraGroup` of the same index into rounds. It starts with a copy of that record. */
 export const enum IntraPlan {
   First = 0 | Type.U26,
   Count = 26 | Type.U5,

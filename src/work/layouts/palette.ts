@@ -1,3 +1,5 @@
+// Lays out the record of VVC's palette mode (8.4.5.3), which the palette kernel turns into samples.
+
 import { Type } from '../record.js';
 
 /**

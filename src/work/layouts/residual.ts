@@ -1,3 +1,6 @@
+// Lays out the records from which residuals are made: transform blocks and their coefficients, scaling matrices, colour
+// mixing, and the tables of LMCS.
+
 import { Type } from '../record.js';
 
 export const enum ResidualKind {

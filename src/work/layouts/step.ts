@@ -1,11 +1,13 @@
+// Defines the flags by which a step tells its kernel that stages have been folded together.
+
 /**
  * What a dispatch does besides its kernel's own job, so that a picture needs fewer passes. Only the GPU back end folds
- * stages. A twin never sees these, and the twins of the plain stages are what a folded plan must equal.
+ * stages. The CPU back end's kernels never see these flags, and a folded plan must give the samples that they give.
  */
 export const enum Fold {
   /** `intra_luma` also takes the same level of chroma, and scales its residuals. */
   Chroma = 1,
-  /** `residual` leaves the scaling of chroma residuals to that. */
+  /** `residual` leaves the scaling of chroma residuals to the step with `Chroma`. */
   Unscaled = 2,
   /** There was no `unmap`: a luma sample of the picture is still mapped unless it has the bit `Sample.Unmapped`. */
   Mapped = 4,
@@ -20,6 +22,6 @@ export const enum Fold {
 }
 
 export const enum Sample {
-  /** With `Fold.Mapped`, deblocking marks what it writes, and so needs no pass over the rest. */
+  /** With `Fold.Mapped`, deblocking unmaps the samples that it changes and sets this bit. Later steps unmap the others. */
   Unmapped = 0x8000,
 }

@@ -1,3 +1,5 @@
+// Holds the fixed luma filters of VVC's adaptive loop filter, which a CTU can choose without any parameter set.
+
 /** 7.4.3.18: AlfFixFiltCoeff, twelve coefficients for each of 64 filters. */
 export const ALF_FIXED_COEFFICIENTS = new Int8Array([
     0,   0,   2,  -3,   1,  -4,   1,   7,  -1,   1,  -1,   5,

@@ -1,3 +1,5 @@
+// Holds the thresholds of VVC's deblocking filter, by quantisation parameter.
+
 /** 8.8.3.6.2: tC′ by Q. */
 export const DEBLOCK_TC = new Int16Array([
     0,   0,   0,   0,   0,   0,   0,   0,   0,   0,   0,   0,   0,   0,   0,   0,   0,   0,   3,   4,   4,   4,

@@ -1,3 +1,6 @@
+// Turns each split of VVC's geometric partitioning mode into the equation of a line (8.5.7), from which blending and
+// the storage of motion both follow.
+
 /** 8.5.7.2: disLut. */
 const DISPLACEMENTS = [
   8, 8, 8, 8, 4, 4, 2, 1, 0, -1, -2, -4, -4, -8, -8, -8, -8, -8, -8, -8, -4, -4, -2, -1, 0, 1, 2, 4, 4, 8, 8, 8,

@@ -1,3 +1,5 @@
+// Holds the tables in which HEVC's intra prediction and deblocking differ from VVC's. The clauses are those of H.265.
+
 /** 8.4.4.2.6: intraPredAngle, by mode. */
 export const HEVC_ANGLES = new Int8Array([
   0, 0, 32, 26, 21, 17, 13, 9, 5, 2, 0, -2, -5, -9, -13, -17, -21, -26,

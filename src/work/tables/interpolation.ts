@@ -1,3 +1,5 @@
+// Holds the filters that interpolate between the samples of a reference picture (8.5.6.3).
+
 /** The rows of `LUMA_FILTERS`. A resampled reference adds 16 above a ratio of 1.25, and 32 above 1.75. */
 export const enum LumaFilter {
   Regular = 0,

@@ -1,3 +1,5 @@
+// Holds the angles, thresholds and divisors of VVC's intra prediction (8.4.5.2).
+
 /** 8.4.5.2.13: the magnitude of intraPredAngle, by the mode's distance from horizontal or vertical. */
 export const INTRA_ANGLES = new Int16Array([
   0, 1, 2, 3, 4, 6, 8, 10, 12, 14, 16, 18, 20, 23, 26, 29,

@@ -1,3 +1,5 @@
+// Holds the matrices of VVC's low-frequency non-separable transform.
+
 /** 8.7.4.3: lowFreqTransMatrix for 16 outputs, as [set][lfnst_idx − 1][input][output]. */
 export const LFNST_16 = new Int8Array([
    108,  -44,  -15,    1,  -44,   19,    7,   -1,  -11,    6,    2,   -1,    0,   -1,   -1,    0,

@@ -1,3 +1,5 @@
+// Holds the weights of VVC's matrix-based intra prediction.
+
 /** 8.4.5.2.4: mWeight for mipSizeId 0, as [16 modes][16 outputs][4 inputs]. */
 export const MIP_WEIGHTS_0 = new Int8Array([
    32,  30,  90,  28,  32,  32,  72,  28,  34,  77,  53,  30,  51, 124,  36,  37,

@@ -1,3 +1,6 @@
+// Builds the matrices of the DCT-II, DST-VII and DCT-VIII from their distinct values (8.7.4), and holds the scales of
+// dequantisation.
+
 import { TransformType } from '../layouts/residual.js';
 
 /** 8.7.4.5: the magnitudes of the DCT-II, about 64·√2·cos(kπ/128) for k from 0 to 64. The first is the DC row's. */

@@ -1,8 +1,8 @@
 // Pictures that take the inter kernels' sums as far as they can go, to test the bounds of their f32 arithmetic.
 import { Slice } from '../../../src/work/layouts/filter.js';
 import { Affine, Inter, InterKind, Reference, Unit, Weight } from '../../../src/work/layouts/inter.js';
+import { plainReferences } from '../../../src/work/picture-work.js';
 import { concatenate, get } from '../../../src/work/record.js';
-import { plainReferences } from '../../../src/work/references.js';
 import { CHROMA_FILTERS, LUMA_FILTERS } from '../../../src/work/tables/interpolation.js';
 import { blankWorkspace, randomSource, record } from './rig.js';
 

@@ -2,7 +2,7 @@
 import { expect } from 'vitest';
 import { runStep } from '../../../src/backends/cpu/backend.js';
 import type { Workspace } from '../../../src/backends/cpu/workspace.js';
-import { orderPlanes } from '../../../src/work/intra/order.js';
+import { IntraOrderer } from '../../../src/work/intra/order.js';
 import { FOLD_ALL } from '../../../src/work/kernels.js';
 import { Intra, IntraGroup } from '../../../src/work/layouts/intra.js';
 import { concatenate, packLists } from '../../../src/work/record.js';
@@ -107,7 +107,11 @@ export async function expectShadersToMake(
   folded: boolean,
 ) {
   const { params } = space;
-  const { levelStarts, ...ordered } = orderPlanes(planes, params, folded ? space.lists.scaleRegions : undefined);
+  const { levelStarts, ...ordered } = new IntraOrderer().order(
+    planes,
+    params,
+    folded ? space.lists.scaleRegions : undefined,
+  );
   const lists = { ...space.lists, ...packLists(ordered) };
   const none = Array(16).fill(0);
   const codec = params.hevc ? 'hevc' : 'vvc';

@@ -1,5 +1,4 @@
-import { clampMv, roundMv } from '../../../base/arithmetic.js';
-import { affineVector } from '../../../work/affine.js';
+import { affineVector, clampMv, roundMv } from '../../../base/arithmetic.js';
 import { Slice } from '../../../work/layouts/filter.js';
 import { Affine, Inter, InterKind, Refinement, Unit } from '../../../work/layouts/inter.js';
 import { defaultParams, type Params } from '../../../work/picture-work.js';

@@ -1,9 +1,11 @@
-import { orderPlanes } from '../../../work/intra/order.js';
+// Runs the second job of the HEVC front end: it derives a picture's motion, orders its blocks, and packs the records of
+// its parsed slices into the work lists.
+
+import { IntraOrderer } from '../../../work/intra/order.js';
 import { Ctu, EdgeBlock, Slice } from '../../../work/layouts/filter.js';
 import { UnitTool } from '../../../work/layouts/inter.js';
-import { formatParams, type Params, type PictureWork } from '../../../work/picture-work.js';
+import { formatParams, type Params, type PictureWork, plainReferences } from '../../../work/picture-work.js';
 import { anyRecord, concatenate, packLists, set } from '../../../work/record.js';
-import { plainReferences } from '../../../work/references.js';
 import { orderResiduals } from '../../../work/residual-order.js';
 import { SliceTable } from '../../../work/slice-table.js';
 import type { BuiltPicture } from '../../common/jobs.js';
@@ -11,12 +13,16 @@ import type { Layout } from '../headers/layout.js';
 import type { SliceHeader } from '../headers/slice-header.js';
 import type { BuildJob, ParsedPart } from '../jobs.js';
 import { deriveMotion } from '../motion/derive.js';
+import { MotionMemory } from '../motion/state.js';
 import { hideInterSamples } from './constrained-intra.js';
 import { buildCtus } from './ctus.js';
 
 const NONE = new Int32Array(0);
 
-/** The second job of the front end: from a picture's parsed slices to its work lists. */
+// A thread builds one picture at a time and copies its lists out, so every picture can use the same memory.
+const motionMemory = new MotionMemory();
+const intraOrderer = new IntraOrderer();
+
 export function buildPicture(job: BuildJob): BuiltPicture {
   const { layout } = job.picture;
   const { sps, pps } = layout;
@@ -28,13 +34,13 @@ export function buildPicture(job: BuildJob): BuiltPicture {
   const { ctus, holes } = buildCtus(job, records);
 
   const start = performance.now();
-  const { out, field } = deriveMotion(job, records);
+  const { out, field } = deriveMotion(job, records, motionMemory);
   const motionMs = performance.now() - start;
 
   const intra = [concatenate(pieces('intraLuma')), concatenate(pieces('intraChroma'))];
   if (pps.constrainedIntra && out.interBlocks.length)
     hideInterSamples(params, out.interBlocks.words.subarray(0, out.interBlocks.length), intra);
-  const { levelStarts, ...intraLists } = orderPlanes(intra, params);
+  const { levelStarts, ...intraLists } = intraOrderer.order(intra, params);
   const { residuals, starts: residualStarts } = orderResiduals(parts);
   const lists = packLists({
     residuals,
@@ -56,11 +62,12 @@ export function buildPicture(job: BuildJob): BuiltPicture {
     params,
     lists,
     residualStarts,
+    // Every unit of HEVC is plain, so the runs of the other tools are empty.
     unitStarts: Array.from({ length: UnitTool.Count + 1 }, (_, tool) =>
       tool === UnitTool.Plain ? 0 : out.units.length,
     ),
     levelStarts,
-    // No chroma of HEVC reads reconstructed luma.
+    // HEVC has neither CCLM nor LMCS, so no chroma block has to wait for luma.
     chromaTrails: true,
     alfBanks: [],
     filters: {

@@ -1,10 +1,14 @@
+// Applies constrained_intra_pred_flag (8.4.4.2.2): the reference samples that inter prediction gave are marked as not
+// available to intra blocks.
+
 import { Inter } from '../../../work/layouts/inter.js';
 import { Intra, IntraSide } from '../../../work/layouts/intra.js';
 import type { Params } from '../../../work/picture-work.js';
 import { bits, get, set } from '../../../work/record.js';
 
-/** 8.4.4.2.2 with constrained_intra_pred_flag: makes gaps of the reference samples that inter prediction gave. */
+/** Sets `IntraSide.Gaps` and `Intra.NoCorner` in the `Intra` records of `planes`, which are luma's and chroma's. */
 export function hideInterSamples(params: Params, interBlocks: Int32Array, planes: Int32Array[]): void {
+  // A coding unit is at least 8×8, so one flag for each 8×8 luma samples is enough.
   const columns = params.width >> 3;
   const isInter = new Uint8Array(columns * (params.height >> 3));
   for (let at = 0; at < interBlocks.length; at += Inter.Words) {
@@ -23,6 +27,7 @@ export function hideInterSamples(params: Params, interBlocks: Int32Array, planes
     for (let at = 0; at < blocks.length; at += Intra.Words) {
       const x = get(blocks, at, Intra.X);
       const y = get(blocks, at, Intra.Y);
+      // Each side has twice the block's length, in eight runs with a gap bit each.
       const run = (1 << get(blocks, at, Intra.LogWidth)) >> 2;
       let above = get(blocks, at, Intra.Above);
       let left = get(blocks, at, Intra.Left);

@@ -1,12 +1,12 @@
+// Puts the `Ctu` records of a picture in raster order, and gives each its slice and the neighbouring CTUs that loop
+// filters may not read across a slice or tile boundary.
+
 import { invalid } from '../../../base/errors.js';
 import { Around, Ctu } from '../../../work/layouts/filter.js';
 import type { BuildJob } from '../jobs.js';
 
-/**
- * The `Ctu` records in raster order, each with its `Slice` record and the neighbours that loop filters may not cross to.
- * `records` has the `Slice` record of each slice.
- */
-export function buildCtus(job: BuildJob, records: number[]): { ctus: Int32Array; holes: number[] } {
+/** `sliceRecords` has the index of each slice's `Slice` record. A hole is a CTU that no parsed slice covers. */
+export function buildCtus(job: BuildJob, sliceRecords: number[]): { ctus: Int32Array; holes: number[] } {
   const { widthInCtus: width, heightInCtus: height, pps } = job.picture.layout;
   const ctus = new Int32Array(width * height * Ctu.Words);
   // For each CTU its slice; −1 in a border round the picture, and in holes.
@@ -15,10 +15,11 @@ export function buildCtus(job: BuildJob, records: number[]): { ctus: Int32Array;
     for (const { ctus: parsed } of parts) {
       for (let from = 0; from < parsed.length; from += Ctu.Words) {
         const address = parsed[from];
+        // This is (y + 1)·(width + 2) + x + 1, for an address of y·width + x.
         const owner = address + 2 * ((address / width) | 0) + width + 3;
         if (owners[owner] >= 0) invalid('two slices of a picture overlap');
         owners[owner] = slice;
-        for (let i = 0; i < Ctu.Words; i++) ctus[address * Ctu.Words + i] = i ? parsed[from + i] : records[slice];
+        for (let i = 0; i < Ctu.Words; i++) ctus[address * Ctu.Words + i] = i ? parsed[from + i] : sliceRecords[slice];
       }
     }
   }
@@ -39,7 +40,7 @@ export function buildCtus(job: BuildJob, records: number[]): { ctus: Int32Array;
       for (let dy = 0; dy < 3; dy++) {
         for (let dx = 0; dx < 3; dx++) {
           const other = owners[(y + dy) * (width + 2) + x + dx];
-          // Of two slices, the later one decides about their boundary.
+          // Of two slices, the later one's slice_loop_filter_across_slices_enabled_flag decides about their boundary.
           if ((own | other) < 0 || (other !== own && !crosses[Math.max(own, other)])) closed |= 1 << (3 * dy + dx);
         }
       }

@@ -1,12 +1,12 @@
-// Writes a derived motion to the work lists.
+// Writes a prediction block's motion to the work lists, and to where later blocks and pictures look for it.
 
 import { floorLog2 } from '../../../base/arithmetic.js';
 import { Inter, Slot } from '../../../work/layouts/inter.js';
-import { addUnits, isWeighted, paintBorderCells } from '../../common/motion.js';
+import { addUnits, isWeighted, paintBorderCells, RefIdx } from '../../common/motion.js';
 import type { MotionState } from './state.js';
 import { keepMotion } from './temporal.js';
 
-/** Stores the current block's motion for later blocks, and lists it as rectangles whose sides are powers of two. */
+/** The sides of an `Inter` record are powers of two, so the larger part of an asymmetric partition makes two records. */
 export function finishBlock(m: MotionState, motion: number): void {
   paintBorderCells(m.cells, m.width >> 2, m.x, m.y, m.right, m.bottom, motion);
   if (m.field.length) keepMotion(m, motion);
@@ -21,7 +21,7 @@ export function finishBlock(m: MotionState, motion: number): void {
   }
 }
 
-/** The kernels take vectors in sixteenths of a sample. */
+/** Writes an `Inter` record and its units. The vectors gain two bits, as the kernels take sixteenths of a sample. */
 function writeRectangle(
   m: MotionState,
   x: number,
@@ -39,7 +39,7 @@ function writeRectangle(
   const at = m.out.interBlocks.add(Inter.Words);
   const { words } = m.out.interBlocks;
   const shape = logWidth | (logHeight << Inter.LogHeight) | (bi ? 1 << Inter.Bi : 0);
-  const rows = (list ? 16 + ref1 : ref0) | (bi ? (16 + ref1) << Inter.Weight1 : 0);
+  const weightRows = (list ? RefIdx.PerList + ref1 : ref0) | (bi ? (RefIdx.PerList + ref1) << Inter.Weight1 : 0);
   words[at] = x | (y << Inter.Y);
   words[at + 1] = shape | (m.slot(motion, list) << Inter.Slot0) | (store[motion + 2 * list] << (Inter.Mv0X + 2));
   words[at + 2] =
@@ -47,7 +47,7 @@ function writeRectangle(
     (weighted ? 1 << Inter.Weighted : 0) |
     (store[motion + 2 * list + 1] << (Inter.Mv0Y + 2));
   words[at + 3] = m.sliceIndex | (bi ? store[motion + 2] << (Inter.Mv1X + 2) : 0);
-  words[at + 4] = rows | (bi ? store[motion + 3] << (Inter.Mv1Y + 2) : 0);
+  words[at + 4] = weightRows | (bi ? store[motion + 3] << (Inter.Mv1Y + 2) : 0);
   words[at + 5] = 0;
   addUnits(m.out.units, at, logWidth, logHeight);
 }

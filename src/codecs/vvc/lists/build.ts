@@ -1,4 +1,7 @@
-import { orderPlanes } from '../../../work/intra/order.js';
+// Runs the second job of the VVC front end: it derives a picture's motion, orders its blocks, and packs the records of
+// its parsed slices into the work lists.
+
+import { IntraOrderer } from '../../../work/intra/order.js';
 import { UnitTool } from '../../../work/layouts/inter.js';
 import type { PictureWork } from '../../../work/picture-work.js';
 import { concatenate, packLists } from '../../../work/record.js';
@@ -7,12 +10,16 @@ import { SliceTable } from '../../../work/slice-table.js';
 import type { BuiltPicture } from '../../common/jobs.js';
 import type { BuildJob, ParsedPart } from '../jobs.js';
 import { deriveMotion } from '../motion/derive.js';
+import { MotionMemory } from '../motion/state.js';
 import { buildCtus, neededFilters } from './ctus.js';
 import { buildMappings, scalesBeforeIntra } from './lmcs.js';
 import { joinPalettes } from './palettes.js';
 import { buildParams, buildReferences, sliceRecord } from './parameters.js';
 
-/** The second job of the front end: from a picture's parsed slices to its work lists. */
+// A thread builds one picture at a time and copies its lists out, so every picture can use the same memory.
+const motionMemory = new MotionMemory();
+const intraOrderer = new IntraOrderer();
+
 export function buildPicture(job: BuildJob): BuiltPicture {
   const { sps } = job.picture.layout;
   const parts = job.parsed.flat();
@@ -21,7 +28,7 @@ export function buildPicture(job: BuildJob): BuiltPicture {
   const records = job.slices.map(({ header }) => table.add(sliceRecord(job.picture, header), header.weights?.rows));
 
   const start = performance.now();
-  const { out, field } = deriveMotion(job, records);
+  const { out, field } = deriveMotion(job, records, motionMemory);
   const motionMs = performance.now() - start;
   const { units, unrefined } = out;
   const unitStarts = [0];
@@ -31,7 +38,7 @@ export function buildPicture(job: BuildJob): BuiltPicture {
   const { residuals, starts: residualStarts } = orderResiduals(parts);
   const scaleRegions = concatenate(pieces('scaleRegions'));
   const chromaTrails = !scaleRegions.length || !scalesBeforeIntra(parts);
-  const { levelStarts, ...intraLists } = orderPlanes(
+  const { levelStarts, ...intraLists } = intraOrderer.order(
     [concatenate(pieces('intraLuma')), concatenate(pieces('intraChroma'))],
     params,
     chromaTrails ? scaleRegions : undefined,

@@ -1,22 +1,40 @@
+// Puts the `Ctu` records of a picture in raster order, and gives each its slice and the neighbouring CTUs that loop
+// filters may not read across a slice, tile or subpicture boundary.
+
 import { Ctu } from '../../../work/layouts/filter.js';
 import type { Filters } from '../../../work/picture-work.js';
 import { anyRecord, concatenate } from '../../../work/record.js';
 import type { BuildJob } from '../jobs.js';
 
-/** The `Ctu` records in raster order, each with its slice and the neighbours that loop filters may not cross to. */
+/** A CTU's zone is its tile, slice and subpicture in one word, so that one XOR shows which boundaries lie between two. */
+const enum Zone {
+  SliceShift = 10,
+  SubpictureShift = 20,
+  Tile = (1 << SliceShift) - 1,
+  Slice = Tile << SliceShift,
+  Subpicture = Tile << SubpictureShift,
+  /** The zone of the border round the picture, and of holes. */
+  None = -1,
+  /** A bit that only `None` has. */
+  Missing = 1 << 30,
+}
+
+/** `Ctu.Closed` with all nine bits. */
+const ALL_CLOSED = 0b111_111_111;
+
+/** `sliceRecords` has the index of each slice's `Slice` record. A hole is a CTU that no parsed slice covers. */
 export function buildCtus(job: BuildJob, sliceRecords: number[]): { ctus: Int32Array; holes: number[] } {
   const { widthInCtus: width, heightInCtus: height, subpictures, pps } = job.picture.layout;
   const ctus = new Int32Array(width * height * Ctu.Words);
-  // For each CTU its subpicture, slice and tile, ten bits each; −1 in a border round the picture, and in holes.
-  const zones = new Int32Array((width + 2) * (height + 2)).fill(-1);
+  const zones = new Int32Array((width + 2) * (height + 2)).fill(Zone.None);
   const { filterAcrossSlices = true, filterAcrossTiles = true } = pps.partitioning ?? {};
-  const barriers = (1 << 30) | (filterAcrossSlices ? 0 : 1023 << 10) | (filterAcrossTiles ? 0 : 1023);
+  const barriers = Zone.Missing | (filterAcrossSlices ? 0 : Zone.Slice) | (filterAcrossTiles ? 0 : Zone.Tile);
   for (const [slice, { header }] of job.slices.entries()) {
     if (!job.parsed[slice].length) continue;
     const records = concatenate(job.parsed[slice].map((part) => part.ctus));
     let from = 0;
     for (const { left, top, right, bottom, tile } of header.segments) {
-      const zone = (header.subpicture << 20) | (slice << 10) | tile;
+      const zone = (header.subpicture << Zone.SubpictureShift) | (slice << Zone.SliceShift) | tile;
       for (let y = top; y < bottom; y++) {
         const end = from + (right - left) * Ctu.Words;
         ctus.set(records.subarray(from, end), (y * width + left) * Ctu.Words);
@@ -30,13 +48,14 @@ export function buildCtus(job: BuildJob, sliceRecords: number[]): { ctus: Int32A
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
       const own = zones[(y + 1) * (width + 2) + x + 1];
-      if (own < 0) {
+      if (own === Zone.None) {
         holes.push(y * width + x);
-        ctus[(y * width + x) * Ctu.Words] = 511 << Ctu.Closed;
+        ctus[(y * width + x) * Ctu.Words] = ALL_CLOSED << Ctu.Closed;
         continue;
       }
-      // A subpicture decides only for its own samples. Deblocking, which changes both sides, asks both CTUs.
-      const compared = barriers | (subpictures[own >> 20].filterAcross ? 0 : 1023 << 20);
+      // sps_loop_filter_across_subpic_enabled_flag holds only for a subpicture's own samples, so an edge can be closed
+      // from one side. Deblocking changes both sides, and therefore looks at both CTUs.
+      const compared = barriers | (subpictures[own >> Zone.SubpictureShift].filterAcross ? 0 : Zone.Subpicture);
       let closed = 0;
       for (let dy = 0; dy < 3; dy++) {
         for (let dx = 0; dx < 3; dx++)
@@ -48,6 +67,7 @@ export function buildCtus(job: BuildJob, sliceRecords: number[]): { ctus: Int32A
   return { ctus, holes };
 }
 
+/** The filters that any slice or CTU of the picture uses. The others need no step. */
 export function neededFilters(job: BuildJob, ctus: Int32Array): Filters {
   const anyCtu = (...fields: Ctu[]): boolean => anyRecord(ctus, Ctu.Words, ...fields);
   return {

@@ -1,8 +1,10 @@
+// Joins the `Palette` records of a picture's parts. Each points into its own part's values, and must point into those
+// of all parts laid end to end.
+
 import { Palette } from '../../../work/layouts/palette.js';
 import { get, set } from '../../../work/record.js';
 import type { ParsedPart } from '../jobs.js';
 
-/** The `Palette` records of each part, pointing into the parts' values laid end to end. */
 export function joinPalettes(parts: ParsedPart[]): Int32Array[] {
   const joined: Int32Array[] = [];
   let offset = 0;

@@ -1,4 +1,6 @@
-// Turns header values into the records that kernels read.
+// Turns the values of VVC's headers into what the kernels read: the picture's `Params`, and its `Reference` and `Slice`
+// records.
+
 import { Slice } from '../../../work/layouts/filter.js';
 import { Reference } from '../../../work/layouts/inter.js';
 import { formatParams, type Params, type Vector4 } from '../../../work/picture-work.js';
@@ -7,6 +9,7 @@ import type { PictureHeader } from '../headers/picture-header.js';
 import type { SliceHeader } from '../headers/slice-header.js';
 import type { ReferenceInfo } from '../jobs.js';
 
+/** `firstRefined` is the index of the first unit that DMVR refines. */
 export function buildParams(picture: PictureHeader, firstRefined: number): Params {
   const { sps, pps, widthInCtus, wrapOffset, window } = picture.layout;
   const vector = (values: number[] = [], absent = -1): Vector4 =>
@@ -50,6 +53,7 @@ export function buildReferences(references: ReferenceInfo[]): Int32Array {
   return list;
 }
 
+/** In the order of `Deblocking.offsets`. */
 const DEBLOCKING_FIELDS = [Slice.BetaY, Slice.TcY, Slice.BetaCb, Slice.TcCb, Slice.BetaCr, Slice.TcCr];
 
 export function sliceRecord({ layout }: PictureHeader, header: SliceHeader): Int32Array {

@@ -1,10 +1,14 @@
-// Writes a derived motion to the work lists, and to where later blocks look for it.
+// Writes a derived motion to the work lists, as an `Inter` record and its units, and to the cells where later units
+// look for their neighbours.
 
 import { Inter, InterKind, Slot, UnitTool } from '../../../work/layouts/inter.js';
-import { addUnits, isWeighted, paintBorderCells } from '../../common/motion.js';
-import { Motion, type MotionState } from './state.js';
+import { addUnits, isWeighted, paintBorderCells, RefIdx } from '../../common/motion.js';
+import { Motion, type MotionState, Style } from './state.js';
 
-/** Writes an `Inter` record and its units, and returns the record's first word. `b` is 0 for a single prediction. */
+/**
+ * Writes an `Inter` record and its units, and returns the record's first word. Prediction 0 is `listA` of motion `a`, and
+ * prediction 1 is `listB` of motion `b`, which is 0 if there is only one.
+ */
 export function writePredictions(
   m: MotionState,
   x: number,
@@ -36,7 +40,7 @@ export function writePredictions(
   return at;
 }
 
-/** The same for one motion, with its weighting. */
+/** The same for the lists of one motion, with its interpolation filter and its weights. BCW overrides explicit weights. */
 export function writeBlock(
   m: MotionState,
   x: number,
@@ -52,12 +56,14 @@ export function writeBlock(
   const at = writePredictions(m, x, y, logWidth, logHeight, motion, list, bi ? motion : 0, 1, kind, tool);
   const { words } = m.out.interBlocks;
   const style = m.store[motion + Motion.Style];
-  const bcw = bi ? style & 7 : 0;
-  words[at + 2] |= (bcw << Inter.Bcw) | (style & Motion.HalfSample ? 1 << Inter.HalfSample : 0);
+  const bcw = bi ? style & Style.Bcw : 0;
+  words[at + 2] |= (bcw << Inter.Bcw) | (style & Style.HalfSample ? 1 << Inter.HalfSample : 0);
   if (tool === UnitTool.Dmvr || tool === UnitTool.DmvrBdof) words[at + 2] |= 1 << Inter.Dmvr;
   if (!bcw && hasExplicitWeights(m, motion)) {
     words[at + 2] |= 1 << Inter.Weighted;
-    words[at + 4] |= (16 * list + m.ref(motion, list)) | (bi ? (16 + m.ref(motion, 1)) << Inter.Weight1 : 0);
+    const row0 = RefIdx.PerList * list + m.ref(motion, list);
+    const row1 = bi ? RefIdx.PerList + m.ref(motion, 1) : 0;
+    words[at + 4] |= row0 | (row1 << Inter.Weight1);
   }
   return at;
 }
@@ -66,6 +72,7 @@ export function hasExplicitWeights(m: MotionState, motion: number): boolean {
   return isWeighted(m.slice.header.weights, m.ref(motion, 0), m.ref(motion, 1));
 }
 
+/** Makes a motion that of a rectangle of luma samples, as later units see it. */
 export function storeMotion(m: MotionState, x: number, y: number, right: number, bottom: number, motion: number): void {
   paintBorderCells(m.cells, m.width >> 2, x, y, right, bottom, motion);
 }

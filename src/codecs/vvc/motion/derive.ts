@@ -1,31 +1,42 @@
+// Walks the inter and IBC coding units of a picture in decoding order, and derives the motion of each by its mode
+// (8.5.1, 8.5.2.1, 8.5.5.1 and 8.6.2.1). It also decides where DMVR and BDOF apply.
+
 import { keepShapes } from '../../../base/keep-shapes.js';
 import { Inter, InterKind, UnitTool } from '../../../work/layouts/inter.js';
 import { chromaShifts } from '../../../work/picture-work.js';
 import { bits, set } from '../../../work/record.js';
+import { RefIdx } from '../../common/motion.js';
 import { InterMode, InterSyntax } from '../entropy/inter-syntax.js';
 import { SliceType } from '../headers/slice-header.js';
 import type { BuildJob, ParsedPart } from '../jobs.js';
 import { finishAffine } from './affine.js';
-import { predictPoints } from './affine-amvp.js';
+import { predictControlPoints } from './affine-amvp.js';
 import { mergeAffine } from './affine-merge.js';
-import { points } from './affine-model.js';
-import { predictVector } from './amvp.js';
+import { addDifference, predictVector, roundToResolution } from './amvp.js';
 import { hasExplicitWeights, storeMotion, writeBlock, writePredictions } from './blocks.js';
 import { keepMotion, linkToRefinements } from './field.js';
 import { deriveGpm } from './gpm.js';
-import { remember } from './history.js';
 import { blockVectorCandidate, resolveSource, setNextSource } from './ibc.js';
-import { addMergeOffset, listMergeCandidates, mergeCandidates } from './merge.js';
-import { Motion, MotionState, Scratch } from './state.js';
+import { addMergeOffset, listMergeCandidates } from './merge.js';
+import { BlockVector, Motion, type MotionMemory, MotionState, Scratch, Style } from './state.js';
 import { deriveSubblocks, findSubblockCandidate } from './subblock-temporal.js';
-import { addDifference, roundToResolution } from './vectors.js';
 
-/** 8.5 and 8.6.2: the motion of every inter and IBC unit of a picture. Completes the IBC records of `job.parsed`. */
-export function deriveMotion(job: BuildJob, records: number[]): MotionState {
-  const m = new MotionState(job);
+/** The AmvrShift of half-sample resolution, which selects the smoothing interpolation filter. */
+const HALF_SAMPLE_SHIFT = 3;
+
+/**
+ * Returns the picture's lists, which live in `memory`, and its motion field. It also writes the source of each IBC block
+ * into the intra records of `job.parsed`. `sliceRecords` has the index of each slice's `Slice` record.
+ */
+export function deriveMotion(
+  job: BuildJob,
+  sliceRecords: number[],
+  memory: MotionMemory,
+): Pick<MotionState, 'out' | 'field'> {
+  const m = new MotionState(job, memory);
   keepShapes(job.collocated ? 'temporal motion' : 'motion', m);
   for (const [index, parts] of job.parsed.entries()) {
-    startSlice(m, index, records[index]);
+    startSlice(m, index, sliceRecords[index]);
     for (const part of parts) derivePart(m, part);
   }
   return m;
@@ -38,7 +49,7 @@ function startSlice(m: MotionState, index: number, record: number): void {
   const { header, lists } = m.slice;
   m.listCount = header.type === SliceType.B ? 2 : 1;
   m.slots.set(lists.slots[0]);
-  m.slots.set(lists.slots[1], 16);
+  m.slots.set(lists.slots[1], RefIdx.PerList);
   const { treatedAsPicture, right, bottom } = m.job.picture.layout.subpictures[header.subpicture];
   m.temporalRight = treatedAsPicture ? Math.min(m.width, right << m.logCtuSize) : m.width;
   m.temporalBottom = treatedAsPicture ? Math.min(m.height, bottom << m.logCtuSize) : m.height;
@@ -46,7 +57,8 @@ function startSlice(m: MotionState, index: number, record: number): void {
 
 function derivePart(m: MotionState, parsed: ParsedPart): void {
   const syntax = parsed.interSyntax;
-  const [shiftX, shiftY] = chromaShifts(m.job.picture.layout.sps.chromaFormat);
+  const [chromaShiftX, chromaShiftY] = chromaShifts(m.job.picture.layout.sps.chromaFormat);
+  // Where the search for the next IBC record resumes, in the intra records of each plane.
   let nextLuma = 0;
   let nextChroma = 0;
   for (let at = 0; at < syntax.length; ) {
@@ -74,60 +86,64 @@ function derivePart(m: MotionState, parsed: ParsedPart): void {
       deriveBlockVector(m, word, syntax, at);
       nextLuma = setNextSource(parsed.intraLuma, nextLuma, m.mvX, m.mvY);
       if (bits(word, InterSyntax.Chroma))
-        nextChroma = setNextSource(parsed.intraChroma, nextChroma, m.mvX >> shiftX, m.mvY >> shiftY);
+        nextChroma = setNextSource(parsed.intraChroma, nextChroma, m.mvX >> chromaShiftX, m.mvY >> chromaShiftY);
     }
     at += 2 * bits(word, InterSyntax.Differences);
   }
 }
 
-function deriveMerge(m: MotionState, mode: InterMode, candidate: number, offsetIndex: number): void {
-  listMergeCandidates(m, candidate);
-  const motion = m.copy(m.allocate(Motion.Words), mergeCandidates[candidate]);
-  if (mode === InterMode.Mmvd) addMergeOffset(m, motion, offsetIndex);
+/** 8.5.2.2: regular merge, MMVD and CIIP. */
+function deriveMerge(m: MotionState, mode: InterMode, mergeIdx: number, mmvdOffset: number): void {
+  listMergeCandidates(m, mergeIdx);
+  const motion = m.copy(m.allocate(Motion.Words), m.mergeCandList[mergeIdx]);
+  if (mode === InterMode.Mmvd) addMergeOffset(m, motion, mmvdOffset);
+  // An 8×4 or 4×8 unit may not be bi-predicted, and keeps list 0.
   if (m.logWidth + m.logHeight === 5 && m.isBi(motion)) {
     m.setList(motion, 1, -1, 0, 0);
-    m.store[motion + Motion.Style] &= Motion.HalfSample;
+    m.store[motion + Motion.Style] &= ~Style.Bcw;
   }
   const block = finishTranslation(m, motion, mode === InterMode.Merge, mode !== InterMode.Ciip);
-  // CIIP averages its two predictions equally, yet passes the candidate's weights on.
+  // CIIP averages its two predictions equally, though later units still inherit the candidate's bcwIdx from it.
   if (mode === InterMode.Ciip) set(m.out.interBlocks.words, block, Inter.Bcw, 0);
 }
 
-function deriveSubblockMerge(m: MotionState, candidate: number): void {
-  const temporal = findSubblockCandidate(m) ? 1 : 0;
-  if (candidate < temporal) deriveSubblocks(m);
+/** 8.5.5.2: subblockMergeCandList starts with SbCol, if that is available, and goes on with the affine candidates. */
+function deriveSubblockMerge(m: MotionState, mergeSubblockIdx: number): void {
+  const firstAffine = findSubblockCandidate(m) ? 1 : 0;
+  if (mergeSubblockIdx < firstAffine) deriveSubblocks(m);
   else {
     const motion = m.create();
-    finishAffine(m, motion, mergeAffine(m, candidate - temporal, motion));
+    finishAffine(m, motion, mergeAffine(m, mergeSubblockIdx - firstAffine, motion));
   }
 }
 
+/** refIdxLX of an AMVP unit, or −1. */
 function refOf(detail: number, list: number): number {
   return (list ? bits(detail, InterSyntax.Ref1) : bits(detail, InterSyntax.Ref0)) - 1;
 }
 
+/** 8.5.2.1: each list's vector is mvpLX plus MvdLX. The differences start at word `first`. */
 function deriveAmvp(m: MotionState, word: number, detail: number, differences: Int32Array, first: number): void {
-  const shift = bits(word, InterSyntax.Shift);
+  const amvrShift = bits(word, InterSyntax.Shift);
   const motion = m.create();
-  m.store[motion + Motion.Style] = bits(word, InterSyntax.Bcw) | (shift === 3 ? Motion.HalfSample : 0);
+  const halfSample = amvrShift === HALF_SAMPLE_SHIFT ? Style.HalfSample : 0;
+  m.store[motion + Motion.Style] = bits(word, InterSyntax.Bcw) | halfSample;
   for (let list = 0, at = first; list < 2; list++) {
     const ref = refOf(detail, list);
     if (ref < 0) continue;
-    predictVector(m, list, ref, (bits(word, InterSyntax.Candidate) >> list) & 1, shift);
-    m.setList(
-      motion,
-      list,
-      ref,
-      addDifference(m.mvX, differences[at], shift),
-      addDifference(m.mvY, differences[at + 1], shift),
-    );
+    predictVector(m, list, ref, (bits(word, InterSyntax.Candidate) >> list) & 1, amvrShift);
+    const mvX = addDifference(m.mvX, differences[at], amvrShift);
+    const mvY = addDifference(m.mvY, differences[at + 1], amvrShift);
+    m.setList(motion, list, ref, mvX, mvY);
     at += 2;
   }
   finishTranslation(m, motion, false, !bits(word, InterSyntax.Symmetric));
 }
 
+/** 8.5.5.1: each control point is mvpCpLX plus MvdCpLX. The differences start at word `first`. */
 function deriveAffineAmvp(m: MotionState, word: number, detail: number, differences: Int32Array, first: number): void {
-  const shift = bits(word, InterSyntax.Shift);
+  const { cpMv } = m;
+  const amvrShift = bits(word, InterSyntax.Shift);
   const sixParameters = bits(word, InterSyntax.SixParameters) === 1;
   const components = sixParameters ? 6 : 4;
   const motion = m.create();
@@ -136,18 +152,21 @@ function deriveAffineAmvp(m: MotionState, word: number, detail: number, differen
     const ref = refOf(detail, list);
     if (ref < 0) continue;
     m.setList(motion, list, ref, 0, 0);
-    predictPoints(m, list, ref, (bits(word, InterSyntax.Candidate) >> list) & 1, sixParameters);
+    predictControlPoints(m, list, ref, (bits(word, InterSyntax.Candidate) >> list) & 1, sixParameters);
     for (let i = 0; i < components; i++) {
       // The later control points' differences are relative to the first's.
       const difference = differences[at + i] + (i > 1 ? differences[at + (i & 1)] : 0);
-      points[6 * list + i] = addDifference(roundToResolution(points[6 * list + i], shift), difference, shift);
+      cpMv[6 * list + i] = addDifference(roundToResolution(cpMv[6 * list + i], amvrShift), difference, amvrShift);
     }
     at += components;
   }
   finishAffine(m, motion, sixParameters);
 }
 
-/** Returns the first word of the unit's `Inter` record. */
+/**
+ * Stores the one motion of the current unit for its neighbours, for later pictures and in the history, and lists it.
+ * The flags say what the unit's mode allows. Returns the first word of its `Inter` record.
+ */
 function finishTranslation(m: MotionState, motion: number, mayDmvr: boolean, mayBdof: boolean): number {
   const { x, y, right, bottom } = m;
   let tool = UnitTool.Plain;
@@ -158,34 +177,41 @@ function finishTranslation(m: MotionState, motion: number, mayDmvr: boolean, may
   storeMotion(m, x, y, right, bottom, motion);
   if (m.field.length && (tool === UnitTool.Dmvr || tool === UnitTool.DmvrBdof)) linkToRefinements(m, motion, tool);
   else keepMotion(m, x, y, right, bottom, motion);
+  // Only the last unit of a merge estimation region updates the history, so that all of them see the same one.
   const level = m.logMergeLevel;
   if (right >> level > x >> level && bottom >> level > y >> level) {
-    m.historySize = remember(m, Scratch.History, m.historySize, motion);
+    m.historySize = m.addToHistory(Scratch.History, m.historySize, motion);
   }
   return writeBlock(m, x, y, m.logWidth, m.logHeight, motion, InterKind.Translation, tool);
 }
 
-/** 8.5.1 and 8.5.6.1: what DMVR and BDOF both ask for. */
+/**
+ * The conditions that dmvrFlag (8.5.1) and bdofFlag (8.5.6.1) share: a unit of at least 8×8 and 128 samples, averaged
+ * with equal weights from two short-term pictures that are as far before the current one as after it.
+ */
 function isRefinable(m: MotionState, motion: number): boolean {
   if (m.logWidth < 3 || m.logHeight < 3 || m.logWidth + m.logHeight < 7 || !m.isBi(motion)) return false;
   const a = m.references[m.slot(motion, 0)];
   const b = m.references[m.slot(motion, 1)];
   const mirrored = a.distance + b.distance === 0 && !a.longTerm && !b.longTerm && !a.scaled && !b.scaled;
-  return mirrored && (m.store[motion + Motion.Style] & 7) === 0 && !hasExplicitWeights(m, motion);
+  return mirrored && (m.store[motion + Motion.Style] & Style.Bcw) === 0 && !hasExplicitWeights(m, motion);
 }
 
-/** 8.6.2.1. Sets `mvX` and `mvY` to the position of the source. */
+/** 8.6.2.1: derives, stores and lists bvL. Sets `mvX` and `mvY` to the position of the samples that it points to. */
 function deriveBlockVector(m: MotionState, word: number, differences: Int32Array, at: number): void {
   const { store } = m;
   const candidate = blockVectorCandidate(m, bits(word, InterSyntax.Candidate));
   const motion = candidate ? m.copy(m.create(), candidate) : m.create();
-  store[motion + Motion.Refs] = Motion.Ibc;
-  const shift = bits(word, InterSyntax.Shift);
+  store[motion + Motion.Refs] = BlockVector.Refs;
+  const amvrShift = bits(word, InterSyntax.Shift);
+  // A merged unit has no difference, and any other has one.
   for (let c = 0; c < 2 * bits(word, InterSyntax.Differences); c++) {
-    store[motion + c] = addDifference(roundToResolution(store[motion + c], shift), differences[at + c], shift);
+    const predictor = roundToResolution(store[motion + c], amvrShift);
+    store[motion + c] = addDifference(predictor, differences[at + c], amvrShift);
   }
   storeMotion(m, m.x, m.y, m.right, m.bottom, motion);
-  if (m.logWidth + m.logHeight > 4) m.ibcHistorySize = remember(m, Scratch.IbcHistory, m.ibcHistorySize, motion);
+  const isGt4by4 = m.logWidth + m.logHeight > 4;
+  if (isGt4by4) m.ibcHistorySize = m.addToHistory(Scratch.IbcHistory, m.ibcHistorySize, motion);
   writePredictions(m, m.x, m.y, m.logWidth, m.logHeight, motion, 0, 0, 0, InterKind.Ibc, UnitTool.Ibc);
   resolveSource(m, motion);
 }

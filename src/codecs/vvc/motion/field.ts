@@ -1,4 +1,5 @@
-// The motion that a picture keeps for later ones.
+// Writes and reads the motion that a picture keeps for the temporal prediction of later pictures, compressed as
+// 8.5.2.15 says.
 
 import { clampMv, floorLog2 } from '../../../base/arithmetic.js';
 import { Refinement, type UnitTool } from '../../../work/layouts/inter.js';
@@ -6,7 +7,10 @@ import { bits, Type } from '../../../work/record.js';
 import type { MotionField } from '../../common/jobs.js';
 import type { MotionState } from './state.js';
 
-/** One list's motion in one cell; 0 if the list is not used. Each component is a mantissa and then a shift. */
+/**
+ * A cell is 8×8 luma samples, and has one of these words for each list; 0 if the list is not used. Each component of the
+ * vector is a mantissa, and how far to shift that left.
+ */
 export const enum Collocated {
   SlotPlusOne = 0 | Type.U5,
   X = 8 | Type.S8,
@@ -15,7 +19,7 @@ export const enum Collocated {
   ShiftY = 28 | Type.U4,
 }
 
-/** 8.5.2.15 */
+/** 8.5.2.15: rounds a component to six significant bits. Returns the mantissa in a byte, and the shift above it. */
 function compress(value: number): number {
   const shift = floorLog2((value ^ (value >> 17)) | 32) - 5;
   return (((value + ((1 << shift) >> 1)) >> shift) & 255) | (shift << 8);
@@ -26,37 +30,52 @@ export function collocatedWord(slot: number, x: number, y: number): number {
 }
 
 /**
- * 8.5.1: temporal prediction uses the vectors that DMVR refined, which the back end finds later. So such a cell holds
- * this in place of a slot, with its unit's index above it, and then where its block is in `unrefined`.
+ * Temporal prediction uses the vectors that DMVR refined (8.5.1), but the back end finds those only later. So a cell of
+ * such a block holds links instead of vectors. Its first word is a `RefinedCell`, and its second says where the
+ * `Unrefined` words of its block start in `MotionField.unrefined`.
  */
-const REFINED = 31;
+const enum RefinedCell {
+  /** Stands in `Collocated.SlotPlusOne`, where no slot gives this value. */
+  Marker = 31,
+  /** The bits from here up are the index of the cell's unit in `MotionField.refinements`. */
+  UnitShift = 5,
+}
+
+/** A block before DMVR: the slot of each list, and then the vector of each. */
+const enum Unrefined {
+  Vectors = 2,
+  Words = 6,
+}
 
 /** The first word of the cell that covers a luma position. */
 export function cellAt(m: MotionState, x: number, y: number): number {
   return (y >> 3) * (m.width >> 2) + 2 * (x >> 3);
 }
 
-/** True only if two cells give the same motion. */
+/** A quick test that two cells give the same motion. It may miss some that do. */
 export function sameCells({ cells, refinements }: MotionField, a: number, b: number): boolean {
   if (cells[a + 1] !== cells[b + 1]) return false;
   if (cells[a] === cells[b]) return true;
-  const bothRefined = bits(cells[a] & cells[b], Collocated.SlotPlusOne) === REFINED;
-  return bothRefined && refinements[cells[a] >> 5] === refinements[cells[b] >> 5];
+  const bothRefined = bits(cells[a] & cells[b], Collocated.SlotPlusOne) === RefinedCell.Marker;
+  return (
+    bothRefined && refinements[cells[a] >> RefinedCell.UnitShift] === refinements[cells[b] >> RefinedCell.UnitShift]
+  );
 }
 
 /** The `Collocated` word of one list of the cell that starts at word `cell`. */
 export function readField(field: MotionField, cell: number, list: number): number {
   const { cells, unrefined } = field;
-  if (bits(cells[cell], Collocated.SlotPlusOne) !== REFINED) return cells[cell + list];
-  const refinement = field.refinements[cells[cell] >> 5];
+  if (bits(cells[cell], Collocated.SlotPlusOne) !== RefinedCell.Marker) return cells[cell + list];
+  const refinement = field.refinements[cells[cell] >> RefinedCell.UnitShift];
   const block = cells[cell + 1];
+  // List 0 moves by the refinement, and list 1 the opposite way.
   const sign = 1 - 2 * list;
-  const x = unrefined[block + 2 + 2 * list] + Math.imul(sign, bits(refinement, Refinement.X));
-  const y = unrefined[block + 3 + 2 * list] + Math.imul(sign, bits(refinement, Refinement.Y));
+  const x = unrefined[block + Unrefined.Vectors + 2 * list] + Math.imul(sign, bits(refinement, Refinement.X));
+  const y = unrefined[block + Unrefined.Vectors + 2 * list + 1] + Math.imul(sign, bits(refinement, Refinement.Y));
   return collocatedWord(unrefined[block + list], clampMv(x), clampMv(y));
 }
 
-/** Gives one motion to the cells whose corners lie in a rectangle of luma samples. */
+/** Gives one motion to the cells whose top-left corners lie in a rectangle of luma samples. */
 export function keepMotion(m: MotionState, x: number, y: number, right: number, bottom: number, motion: number): void {
   const { field, store } = m;
   if (!field.length) return;
@@ -73,19 +92,22 @@ export function keepMotion(m: MotionState, x: number, y: number, right: number, 
   }
 }
 
-/** For the current unit, before its units are listed. All of a picture's DMVR units are in the list of one `tool`. */
+/**
+ * Fills the cells of the current coding unit, which DMVR refines, with links. It must run before the unit is listed: the
+ * length of the list of `tool` is then the index of its first refinement, as a picture has only one tool with DMVR.
+ */
 export function linkToRefinements(m: MotionState, motion: number, tool: UnitTool): void {
   const { field, out } = m;
-  const block = out.unrefined.add(6);
+  const block = out.unrefined.add(Unrefined.Words);
   out.unrefined.words[block] = m.slot(motion, 0);
   out.unrefined.words[block + 1] = m.slot(motion, 1);
-  for (let i = 0; i < 4; i++) out.unrefined.words[block + 2 + i] = m.store[motion + i];
+  for (let i = 0; i < 4; i++) out.unrefined.words[block + Unrefined.Vectors + i] = m.store[motion + i];
   const logColumns = Math.max(0, m.logWidth - 4);
   for (let y = (m.y + 7) & ~7; y < m.bottom; y += 8) {
     const firstUnit = out.units[tool].length + (((y - m.y) >> 4) << logColumns);
     const row = (y >> 3) * (m.width >> 2);
     for (let x = (m.x + 7) & ~7; x < m.right; x += 8) {
-      field[row + (x >> 2)] = REFINED | ((firstUnit + ((x - m.x) >> 4)) << 5);
+      field[row + (x >> 2)] = RefinedCell.Marker | ((firstUnit + ((x - m.x) >> 4)) << RefinedCell.UnitShift);
       field[row + (x >> 2) + 1] = block;
     }
   }

@@ -1,20 +1,50 @@
+// Derives the two motions of a unit in geometric partitioning mode (8.5.4), and which of them each of its cells keeps
+// for later units and pictures (8.5.7.3).
+
 import { Inter, InterKind, UnitTool } from '../../../work/layouts/inter.js';
 import { gpmCellType, gpmLine } from '../../../work/tables/gpm.js';
 import { writePredictions } from './blocks.js';
 import { collocatedWord } from './field.js';
-import { listMergeCandidates, mergeCandidates } from './merge.js';
+import { listMergeCandidates } from './merge.js';
 import type { MotionState } from './state.js';
 
-/** The motion that a cell keeps, by its sType, and the same as `Collocated` words. */
-const motions = new Int32Array(3);
-const collocated = new Int32Array(6);
+/** sType, the index into `MotionState.gpmMotions`. */
+const enum CellType {
+  PartA,
+  PartB,
+  OnSplit,
+}
 
-/** Copies one list of a merge candidate to a new motion, and returns which: the index's parity picks it. */
-function takePartition(m: MotionState, part: number, index: number): number {
-  const candidate = mergeCandidates[index];
+/** `indexA` and `indexB` are m and n of 8.5.4.2: the partitions' indices into mergeCandList. */
+export function deriveGpm(m: MotionState, partitionIdx: number, indexA: number, indexB: number): void {
+  const { x, y, logWidth, logHeight, gpmMotions } = m;
+  listMergeCandidates(m, Math.max(indexA, indexB));
+  const a = m.create();
+  const listA = takeOneList(m, a, indexA);
+  const b = m.create();
+  const listB = takeOneList(m, b, indexB);
+  // The cells on the split keep both vectors, or only B's if both come from the same list.
+  const both = m.copy(m.create(), b);
+  if (listA !== listB) copyList(m, both, a, listA);
+  gpmMotions[CellType.PartA] = a;
+  gpmMotions[CellType.PartB] = b;
+  gpmMotions[CellType.OnSplit] = both;
+
+  const block = writePredictions(m, x, y, logWidth, logHeight, a, listA, b, listB, InterKind.Gpm, UnitTool.Plain);
+  const { words } = m.out.interBlocks;
+  if (listA !== listB) words[block + 2] |= 1 << Inter.GpmBoth;
+  words[block + Inter.Words - 1] = partitionIdx; // Inter.Detail
+
+  const line = gpmLine(partitionIdx, logWidth, logHeight);
+  storeForNeighbours(m, line);
+  if (m.field.length) keepForLaterPictures(m, line);
+}
+
+/** Gives `motion` the list of a candidate that its index's parity picks, or else its other list. Returns which. */
+function takeOneList(m: MotionState, motion: number, index: number): number {
+  const candidate = m.mergeCandList[index];
   const list = m.ref(candidate, index & 1) >= 0 ? index & 1 : 1 - (index & 1);
-  motions[part] = m.create();
-  copyList(m, motions[part], candidate, list);
+  copyList(m, motion, candidate, list);
   return list;
 }
 
@@ -22,51 +52,30 @@ function copyList(m: MotionState, to: number, from: number, list: number): void 
   m.setList(to, list, m.ref(from, list), m.store[from + 2 * list], m.store[from + 2 * list + 1]);
 }
 
-/** 8.5.4 and 8.5.7.3 */
-export function deriveGpm(m: MotionState, partition: number, first: number, second: number): void {
-  const { x, y, right, bottom, store } = m;
-  listMergeCandidates(m, Math.max(first, second));
-  const listA = takePartition(m, 0, first);
-  const listB = takePartition(m, 1, second);
-  motions[2] = m.copy(m.create(), motions[1]);
-  if (listA !== listB) copyList(m, motions[2], motions[0], listA);
-
-  const block = writePredictions(
-    m,
-    x,
-    y,
-    m.logWidth,
-    m.logHeight,
-    motions[0],
-    listA,
-    motions[1],
-    listB,
-    InterKind.Gpm,
-    UnitTool.Plain,
-  );
-  const { words } = m.out.interBlocks;
-  if (listA !== listB) words[block + 2] |= 1 << Inter.GpmBoth;
-  words[block + Inter.Words - 1] = partition;
-
-  const line = gpmLine(partition, m.logWidth, m.logHeight);
+function storeForNeighbours(m: MotionState, line: number): void {
+  const { x, y, right, bottom, cells, gpmMotions } = m;
   const columns = m.width >> 2;
   for (let at = x; at < right; at += 4) {
-    m.cells[((bottom >> 2) - 1) * columns + (at >> 2)] = motions[gpmCellType(line, at - x, bottom - 4 - y)];
+    cells[((bottom >> 2) - 1) * columns + (at >> 2)] = gpmMotions[gpmCellType(line, at - x, bottom - 4 - y)];
   }
   for (let at = y; at < bottom; at += 4) {
-    m.cells[(at >> 2) * columns + (right >> 2) - 1] = motions[gpmCellType(line, right - 4 - x, at - y)];
+    cells[(at >> 2) * columns + (right >> 2) - 1] = gpmMotions[gpmCellType(line, right - 4 - x, at - y)];
   }
-  if (!m.field.length) return;
-  for (let i = 0; i < 6; i++) {
-    const vector = motions[i >> 1] + 2 * (i & 1);
-    collocated[i] = collocatedWord(m.slot(motions[i >> 1], i & 1), store[vector], store[vector + 1]);
+}
+
+function keepForLaterPictures(m: MotionState, line: number): void {
+  const { x, y, right, bottom, store, field, gpmMotions, gpmCollocated } = m;
+  for (let i = 0; i < gpmCollocated.length; i++) {
+    const motion = gpmMotions[i >> 1];
+    const list = i & 1;
+    gpmCollocated[i] = collocatedWord(m.slot(motion, list), store[motion + 2 * list], store[motion + 2 * list + 1]);
   }
   for (let row = (y + 7) & ~7; row < bottom; row += 8) {
     for (let column = (x + 7) & ~7; column < right; column += 8) {
-      const type = gpmCellType(line, column - x, row - y);
-      const cell = (row >> 3) * columns + (column >> 2);
-      m.field[cell] = collocated[2 * type];
-      m.field[cell + 1] = collocated[2 * type + 1];
+      const sType = gpmCellType(line, column - x, row - y);
+      const cell = (row >> 3) * (m.width >> 2) + (column >> 2);
+      field[cell] = gpmCollocated[2 * sType];
+      field[cell + 1] = gpmCollocated[2 * sType + 1];
     }
   }
 }

@@ -1,92 +1,103 @@
+// Builds mergeCandList from the spatial, temporal, history, pairwise average and zero candidates (8.5.2.2 to 8.5.2.6),
+// and adds the offset of MMVD to a candidate (8.5.2.7).
+
 import { clampMv, roundMv } from '../../../base/arithmetic.js';
-import { distanceScale } from '../../common/motion.js';
-import { Motion, type MotionState, Scratch } from './state.js';
-import { temporalVector } from './temporal.js';
-import { scaleMv } from './vectors.js';
+import { distScaleFactor } from '../../common/motion.js';
+import { Motion, type MotionState, Scratch, Style } from './state.js';
+import { scaleMv, temporalVector } from './temporal.js';
 
-/** mergeCandList. Its entries are motions of neighbours or of the history, or scratch motions. */
-export const mergeCandidates = new Int32Array(7);
-
-/** 8.5.2.2 to 8.5.2.6: fills `mergeCandidates` as far as index `last`. */
+/** Fills `mergeCandList` at least as far as index `last`. No entry depends on a later one, so the rest is left out. */
 export function listMergeCandidates(m: MotionState, last: number): void {
-  const list = mergeCandidates;
-  const { x, y, right, bottom } = m;
+  const { x, y, right, bottom, mergeCandList } = m;
   let count = 0;
+
+  // 8.5.2.3: the spatial candidates. Each is compared only with the earlier ones next to it.
   const b1 = m.mergeNeighbour(right - 1, y - 1);
-  if (b1) list[count++] = b1;
+  if (b1) mergeCandList[count++] = b1;
   if (count > last) return;
   const a1 = m.mergeNeighbour(x - 1, bottom - 1);
-  if (a1 && !m.same(a1, b1)) list[count++] = a1;
+  if (a1 && !m.same(a1, b1)) mergeCandList[count++] = a1;
   if (count > last) return;
   const b0 = m.mergeNeighbour(right, y - 1);
-  if (b0 && !m.same(b0, b1)) list[count++] = b0;
+  if (b0 && !m.same(b0, b1)) mergeCandList[count++] = b0;
   const a0 = m.mergeNeighbour(x - 1, bottom);
-  if (a0 && !m.same(a0, a1)) list[count++] = a0;
+  if (a0 && !m.same(a0, a1)) mergeCandList[count++] = a0;
   if (count > last) return;
   const b2 = count < 4 ? m.mergeNeighbour(x - 1, y - 1) : 0;
-  if (b2 && !m.same(b2, a1) && !m.same(b2, b1)) list[count++] = b2;
+  if (b2 && !m.same(b2, a1) && !m.same(b2, b1)) mergeCandList[count++] = b2;
   if (count > last) return;
 
-  const temporal = m.clear(Scratch.Temporal);
-  for (let l = 0; l < m.listCount; l++) if (temporalVector(m, l, 0)) m.setList(temporal, l, 0, m.mvX, m.mvY);
-  if (m.store[temporal + Motion.Refs]) list[count++] = temporal;
+  // Col, the temporal candidate, refers to the first picture of each list.
+  const col = m.clear(Scratch.Temporal);
+  for (let list = 0; list < m.listCount; list++) if (temporalVector(m, list, 0)) m.setList(col, list, 0, m.mvX, m.mvY);
+  if (m.store[col + Motion.Refs]) mergeCandList[count++] = col;
 
+  // 8.5.2.6: HmvpCandList, newest first. Only the two newest are pruned, and the last place is left for the average.
   const historyEnd = Math.min(last + 1, m.job.picture.layout.sps.maxMergeCandidates - 1);
-  for (let age = 1; age <= m.historySize && count < historyEnd; age++) {
-    const motion = Scratch.History + (m.historySize - age) * Motion.Words;
-    if (age > 2 || !(m.same(motion, a1) || m.same(motion, b1))) list[count++] = motion;
+  for (let hMvpIdx = 1; hMvpIdx <= m.historySize && count < historyEnd; hMvpIdx++) {
+    const motion = Scratch.History + (m.historySize - hMvpIdx) * Motion.Words;
+    if (hMvpIdx > 2 || !(m.same(motion, a1) || m.same(motion, b1))) mergeCandList[count++] = motion;
   }
   if (count > last) return;
+
   if (count > 1) {
-    list[count] = average(m, Scratch.Candidates + count * Motion.Words, list[0], list[1]);
-    count++;
+    const avgCand = Scratch.Candidates + count * Motion.Words;
+    pairwiseAverage(m, avgCand, mergeCandList[0], mergeCandList[1]);
+    mergeCandList[count++] = avgCand;
   }
 
+  // 8.5.2.5: zero vectors, to each reference index in turn and then to the first again.
   const { activeRefs } = m.slice.header;
-  const refCount = m.listCount === 2 ? Math.min(activeRefs[0], activeRefs[1]) : activeRefs[0];
-  for (let ref = 0; count <= last; ref++, count++) {
-    list[count] = m.clear(Scratch.Candidates + count * Motion.Words);
-    for (let l = 0; l < m.listCount; l++) m.setList(list[count], l, ref < refCount ? ref : 0, 0, 0);
+  const numRefIdx = m.listCount === 2 ? Math.min(activeRefs[0], activeRefs[1]) : activeRefs[0];
+  for (let zeroIdx = 0; count <= last; zeroIdx++, count++) {
+    const zeroCand = m.clear(Scratch.Candidates + count * Motion.Words);
+    for (let list = 0; list < m.listCount; list++) m.setList(zeroCand, list, zeroIdx < numRefIdx ? zeroIdx : 0, 0, 0);
+    mergeCandList[count] = zeroCand;
   }
 }
 
-/** 8.5.2.4 */
-function average(m: MotionState, result: number, a: number, b: number): number {
-  const words = m.store;
-  m.clear(result);
-  words[result + Motion.Style] = words[a + Motion.Style] & words[b + Motion.Style] & Motion.HalfSample;
+/** 8.5.2.4: where both candidates use a list, their mean with the first's reference; where one does, its own motion. */
+function pairwiseAverage(m: MotionState, avgCand: number, p0Cand: number, p1Cand: number): void {
+  const { store } = m;
+  m.clear(avgCand);
+  store[avgCand + Motion.Style] = store[p0Cand + Motion.Style] & store[p1Cand + Motion.Style] & Style.HalfSample;
   for (let list = 0; list < 2; list++) {
-    const refA = m.ref(a, list);
-    const refB = m.ref(b, list);
-    const x = words[a + 2 * list] + words[b + 2 * list];
-    const y = words[a + 2 * list + 1] + words[b + 2 * list + 1];
-    if (refA >= 0 && refB >= 0) m.setList(result, list, refA, roundMv(x, 1), roundMv(y, 1));
-    else m.setList(result, list, Math.max(refA, refB), x, y);
+    const ref0 = m.ref(p0Cand, list);
+    const ref1 = m.ref(p1Cand, list);
+    // An unused list has a zero vector, so the sum is then the other candidate's vector.
+    const x = store[p0Cand + 2 * list] + store[p1Cand + 2 * list];
+    const y = store[p0Cand + 2 * list + 1] + store[p1Cand + 2 * list + 1];
+    if (ref0 >= 0 && ref1 >= 0) m.setList(avgCand, list, ref0, roundMv(x, 1), roundMv(y, 1));
+    else m.setList(avgCand, list, Math.max(ref0, ref1), x, y);
   }
-  return result;
 }
 
-/** 8.5.2.7: the farther reference moves by the whole offset, and the nearer in proportion. */
+/**
+ * 8.5.2.7: the vector to the farther reference moves by the whole of MmvdOffset, and the other in proportion to its
+ * distance. `offsetIndex` is 4·mmvd_distance_idx + mmvd_direction_idx; the directions are +x, −x, +y and −y.
+ */
 export function addMergeOffset(m: MotionState, motion: number, offsetIndex: number): void {
   const length = (m.job.picture.mmvdFullSampleOnly ? 16 : 4) << (offsetIndex >> 2);
-  const offset = offsetIndex & 1 ? -length : length;
-  let offset0 = offset;
-  let offset1 = offset;
+  const mmvdOffset = offsetIndex & 1 ? -length : length;
+  const component = (offsetIndex >> 1) & 1;
+  let mMvdL0 = mmvdOffset;
+  let mMvdL1 = mmvdOffset;
   if (m.isBi(motion)) {
     const ref0 = m.references[m.slot(motion, 0)];
     const ref1 = m.references[m.slot(motion, 1)];
     const firstIsFarther = Math.abs(ref0.distance) >= Math.abs(ref1.distance);
     const far = firstIsFarther ? ref0.distance : ref1.distance;
     const near = firstIsFarther ? ref1.distance : ref0.distance;
-    let scaled = offset;
+    let scaled = mmvdOffset;
     if (far !== near) {
-      if (ref0.longTerm || ref1.longTerm) scaled = Math.sign(far) === Math.sign(near) ? offset : -offset;
-      else scaled = scaleMv(offset, distanceScale(far, near));
+      // The distance of a long-term picture says nothing about motion, so only its direction counts.
+      if (ref0.longTerm || ref1.longTerm) scaled = Math.sign(far) === Math.sign(near) ? mmvdOffset : -mmvdOffset;
+      else scaled = scaleMv(mmvdOffset, distScaleFactor(far, near));
     }
-    if (firstIsFarther) offset1 = scaled;
-    else offset0 = scaled;
+    if (firstIsFarther) mMvdL1 = scaled;
+    else mMvdL0 = scaled;
   }
-  const at = motion + ((offsetIndex >> 1) & 1);
-  if (m.ref(motion, 0) >= 0) m.store[at] = clampMv(m.store[at] + offset0);
-  if (m.ref(motion, 1) >= 0) m.store[at + 2] = clampMv(m.store[at + 2] + offset1);
+  const at = motion + component;
+  if (m.ref(motion, 0) >= 0) m.store[at] = clampMv(m.store[at] + mMvdL0);
+  if (m.ref(motion, 1) >= 0) m.store[at + 2] = clampMv(m.store[at + 2] + mMvdL1);
 }

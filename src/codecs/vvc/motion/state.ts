@@ -1,55 +1,97 @@
+// Holds what the motion derivation of one picture works on: the motions found so far, the history tables, the current
+// coding unit and its candidates. It also answers which neighbours are available (6.4.4).
+//
+// The standard names the neighbours of a coding unit so, by the luma sample that each covers:
+//
+//     B2 | B3        B1 | B0
+//     ---+--------------+---
+//     A2 |              |
+//        |              |
+//     A1 |              |
+//     ---+--------------+
+//     A0 |
+
 import { UnitTool } from '../../../work/layouts/inter.js';
 import { ListWriter } from '../../../work/record.js';
 import type { MotionField } from '../../common/jobs.js';
+import { RefIdx } from '../../common/motion.js';
 import type { BuildJob, ReferenceInfo, Slice } from '../jobs.js';
 
 /**
  * A motion is a run of words in `MotionState.store`, and is passed by the index of its first; 0 stands for none.
- * The vector of list X is at 2·X. A list that is not used has a zero vector, so equal motions have equal words.
+ * mvLX is at words 2·X and 2·X + 1, in sixteenths of a sample. A list that is not used has a zero vector, so that equal
+ * motions have equal words.
  */
 export const enum Motion {
-  /** Each list's reference index plus one, in five bits. */
+  /** refIdxL0 and refIdxL1, packed as `RefIdx` says, or `BlockVector.Refs`. */
   Refs = 4,
-  /** bcwIdx in the low three bits, and `HalfSample`. */
+  /** Bits of `Style`. */
   Style = 5,
   /** Where the `AffineUnit` of its coding unit is in the store, or 0. */
   Affine = 6,
   Words = 7,
+}
+
+/** How a motion's predictions are filtered and averaged. Pruning does not compare these. */
+export const enum Style {
+  /** The mask of bcwIdx. */
+  Bcw = 7,
+  /** hpelIfIdx */
   HalfSample = 8,
-  /** `Refs` of a block vector. */
-  Ibc = 1 << 10,
 }
 
-/** Motions at the start of the store that hold candidates and not blocks. */
+/** An IBC unit is stored as a motion whose first vector is bvL, and whose `Refs` no inter unit can have. */
+export const enum BlockVector {
+  Refs = 1 << (2 * RefIdx.Bits),
+}
+
+const enum Capacity {
+  MergeCandidates = 6,
+  History = 5,
+  /** The most motions that one coding unit adds: 256 sub-blocks of SbTMVP, with room to spare. */
+  UnitMotions = 300,
+}
+
+/** The motions at the start of the store, which hold candidates and not blocks. */
 export const enum Scratch {
+  /** The pairwise average and zero candidates, each at its index in mergeCandList. */
   Candidates = Motion.Words,
-  Temporal = Candidates + 6 * Motion.Words,
+  /** The temporal candidate of whichever list is being built. */
+  Temporal = Candidates + Capacity.MergeCandidates * Motion.Words,
+  /** HmvpCandList, oldest first. */
   History = Temporal + Motion.Words,
-  IbcHistory = History + 5 * Motion.Words,
-  End = IbcHistory + 5 * Motion.Words,
+  /** HmvpIbcCandList, oldest first. */
+  IbcHistory = History + Capacity.History * Motion.Words,
+  End = IbcHistory + Capacity.History * Motion.Words,
 }
 
-/** Kept from one picture to the next for their memory. */
-const store = new ListWriter();
-const output = {
-  interBlocks: new ListWriter(),
-  affines: new ListWriter(),
-  unrefined: new ListWriter(),
-  units: Array.from({ length: UnitTool.Count }, () => new ListWriter()),
-};
-let cellMemory = new Int32Array(0);
+/** The arrays that are too large to allocate for each picture. What they hold is valid until the next picture starts. */
+export class MotionMemory {
+  readonly motions = new ListWriter();
+  cells = new Int32Array(0);
+  readonly out = {
+    interBlocks: new ListWriter(),
+    affines: new ListWriter(),
+    unrefined: new ListWriter(),
+    units: Array.from({ length: UnitTool.Count }, () => new ListWriter()),
+  };
+}
 
-/** All that changes while the motion of one picture is derived. */
 export class MotionState {
-  readonly out = output;
+  /** The lists that the derivation writes. */
+  readonly out: MotionMemory['out'];
   readonly references: ReferenceInfo[];
+  /** The motion that ColPic kept. */
   readonly collocated: MotionField | undefined;
   readonly width: number;
   readonly height: number;
   readonly logCtuSize: number;
+  /** Log2ParMrgLevel */
   readonly logMergeLevel: number;
   readonly wavefronts: boolean;
-  store = store.words;
+  private readonly motions: ListWriter;
+  /** The words of every `Motion` and `AffineUnit` of the picture, in decoding order. */
+  store: Int32Array;
   /**
    * The motion of each 4×4 cell. A neighbour is always in the last column or row of its own coding unit, so only
    * those are written.
@@ -57,35 +99,65 @@ export class MotionState {
   readonly cells: Int32Array;
   /** The cells of this picture's `MotionField`; empty if no picture can use it. */
   readonly field: Int32Array;
-  /** Motions before this one belong to another slice or tile. */
-  firstInSegment: number = Scratch.End;
+  /** A segment is the part of a slice in one tile. Motions before this one belong to another, and are not available. */
+  private firstInSegment: number = Scratch.End;
   private segmentIndex = 0;
   private ctuRow = 0;
+  /** NumHmvpCand and NumHmvpIbcCand */
   historySize = 0;
   ibcHistorySize = 0;
 
   slice: Slice;
-  /** Of its `Slice` record. */
+  /** The index of the slice's `Slice` record in the work lists. */
   sliceIndex = 0;
-  /** At 16·list + refIdx. */
-  readonly slots = new Int32Array(32);
+  /** RefPicList, as slots: indices into `references`. */
+  readonly slots = new Int32Array(2 * RefIdx.PerList);
+  /** 1 in a P slice, and 2 in a B slice. */
   listCount = 0;
-  /** The ends of the area that temporal candidates may come from. */
+  /** rightBoundaryPos + 1 and botBoundaryPos + 1: the ends of the area that temporal candidates may come from. */
   temporalRight = 0;
   temporalBottom = 0;
 
-  // The current coding unit.
+  // The current coding unit, in luma samples. `right` and `bottom` are just outside it.
   x = 0;
   y = 0;
   logWidth = 0;
   logHeight = 0;
   right = 0;
   bottom = 0;
+
   /** The result of a function that derives one vector. */
   mvX = 0;
   mvY = 0;
+  /** Its entries are motions of neighbours or of the history, or scratch motions. */
+  readonly mergeCandList = new Int32Array(Capacity.MergeCandidates + 1);
 
-  constructor(readonly job: BuildJob) {
+  /** cpMvLX of an affine unit: the top-left, top-right and bottom-left vectors, at 6·X + 2·cpIdx. */
+  readonly cpMv = new Int32Array(12);
+  /** dHorX, dVerX, dHorY and dVerY of an affine model, at 4·X. That is also their order in an `Affine` record. */
+  readonly slopes = new Int32Array(8);
+  /** fallbackModeTriggered, a bit for each list. */
+  fallbackLists = 0;
+  /** Where in the store a constructed affine candidate finds its top-left, top-right, bottom-left and last corner. */
+  readonly corners = new Int32Array(4);
+
+  /** By sType, the motion that a cell of a GPM unit keeps, and the two `Collocated` words of that motion. */
+  readonly gpmMotions = new Int32Array(3);
+  readonly gpmCollocated = new Int32Array(6);
+
+  /** tempMv of SbTMVP, in whole samples. */
+  tempMvX = 0;
+  tempMvY = 0;
+  /** For each 8×8 sub-block of an SbTMVP unit, in rows of 16: its motion, and the collocated cell that gave it. */
+  readonly subblockMotions = new Int32Array(256);
+  readonly subblockCells = new Int32Array(256);
+  /** xColSb of each column of those sub-blocks. */
+  readonly xColSb = new Int32Array(16);
+
+  constructor(
+    readonly job: BuildJob,
+    memory: MotionMemory,
+  ) {
     const { sps, pps } = job.picture.layout;
     this.references = job.references;
     this.collocated = job.collocated;
@@ -96,16 +168,20 @@ export class MotionState {
     this.wavefronts = sps.wavefronts;
     this.slice = job.slices[0];
     const cellCount = (pps.width >> 2) * (pps.height >> 2);
-    if (cellMemory.length < cellCount) cellMemory = new Int32Array(cellCount);
-    this.cells = cellMemory.fill(0, 0, cellCount);
+    if (memory.cells.length < cellCount) memory.cells = new Int32Array(cellCount);
+    this.cells = memory.cells.fill(0, 0, cellCount);
     this.field = job.fieldMemory.fill(0);
-    for (const list of [output.interBlocks, output.affines, output.unrefined, ...output.units]) list.length = 0;
-    store.length = Scratch.End;
+    const { out, motions } = memory;
+    for (const list of [out.interBlocks, out.affines, out.unrefined, ...out.units]) list.length = 0;
+    motions.length = Scratch.End;
+    this.out = out;
+    this.motions = motions;
+    this.store = motions.words;
   }
 
   startSegment(index: number): void {
     this.segmentIndex = index;
-    this.firstInSegment = store.length;
+    this.firstInSegment = this.motions.length;
     this.ctuRow = -1;
   }
 
@@ -124,17 +200,18 @@ export class MotionState {
 
   /** Makes room for all that one coding unit can add, so that `store` stays the same array meanwhile. */
   reserve(): void {
-    store.reserve(300 * Motion.Words);
-    this.store = store.words;
+    this.motions.reserve(Capacity.UnitMotions * Motion.Words);
+    this.store = this.motions.words;
   }
 
+  /** Adds words of any content to the store, and returns the index of the first. */
   allocate(words: number): number {
-    return store.add(words);
+    return this.motions.add(words);
   }
 
   /** A new motion that uses neither list. */
   create(): number {
-    return this.clear(store.add(Motion.Words));
+    return this.clear(this.motions.add(Motion.Words));
   }
 
   clear(motion: number): number {
@@ -143,7 +220,7 @@ export class MotionState {
     return motion;
   }
 
-  /** Copies all but the link to an affine unit. */
+  /** Copies all but the link to an affine unit, and returns `to`. */
   copy(to: number, from: number): number {
     const words = this.store;
     for (let i = 0; i < Motion.Affine; i++) words[to + i] = words[from + i];
@@ -151,48 +228,52 @@ export class MotionState {
     return to;
   }
 
-  /** Whether the vectors and reference indices are equal. `b` may be 0. */
+  /** Whether the vectors and reference indices are equal. `b` may be 0, which equals nothing. */
   same(a: number, b: number): boolean {
     const w = this.store;
     const vectors = (w[a] ^ w[b]) | (w[a + 1] ^ w[b + 1]) | (w[a + 2] ^ w[b + 2]) | (w[a + 3] ^ w[b + 3]);
     return b !== 0 && vectors === 0 && w[a + Motion.Refs] === w[b + Motion.Refs];
   }
 
-  /** refIdxLX, or −1. */
+  /** refIdxLX, or −1 if predFlagLX is 0. */
   ref(motion: number, list: number): number {
-    return ((this.store[motion + Motion.Refs] >> (5 * list)) & 31) - 1;
+    return ((this.store[motion + Motion.Refs] >> (RefIdx.Bits * list)) & RefIdx.Mask) - 1;
   }
 
   isBi(motion: number): boolean {
     return this.ref(motion, 0) >= 0 && this.ref(motion, 1) >= 0;
   }
 
-  /** The slot of a list's reference, or −1. */
+  /** The slot of the picture that a motion refers to in a list, or −1. */
   slot(motion: number, list: number): number {
     const ref = this.ref(motion, list);
-    return ref < 0 ? -1 : this.slots[16 * list + ref];
+    return ref < 0 ? -1 : this.slots[RefIdx.PerList * list + ref];
   }
 
-  /** Prediction tells references apart by order count, which those in the lower layers share. */
+  /**
+   * Whether a motion refers in a list to the picture in `slot`, as AMVP sees it. AMVP compares order counts, so the
+   * pictures of one access unit in different layers count as the same.
+   */
   refersTo(motion: number, list: number, slot: number): boolean {
     const own = this.slot(motion, list);
     return own === slot || (own >= 0 && this.references[own].distance === this.references[slot].distance);
   }
 
-  /** False for anything but the slot of a resampled reference. */
+  /** RprConstraintsActiveFlag of a slot. It is false for −1, `Slot.Ibc` and `Slot.None`. */
   isScaled(slot: number): boolean {
     return slot >= 0 && slot < this.references.length && this.references[slot].scaled;
   }
 
-  /** A `ref` of −1 takes the list out of use. */
+  /** Sets refIdxLX and mvLX. A `ref` of −1, with a zero vector, takes the list out of use. */
   setList(motion: number, list: number, ref: number, x: number, y: number): void {
     const words = this.store;
+    const shift = RefIdx.Bits * list;
     words[motion + 2 * list] = x;
     words[motion + 2 * list + 1] = y;
-    words[motion + Motion.Refs] = (words[motion + Motion.Refs] & ~(31 << (5 * list))) | ((ref + 1) << (5 * list));
+    words[motion + Motion.Refs] = (words[motion + Motion.Refs] & ~(RefIdx.Mask << shift)) | ((ref + 1) << shift);
   }
 
-  /** 6.4.4: the motion or block vector at a luma position, if that is available. */
+  /** 6.4.4: the motion or block vector at a luma position, or 0 if that is intra or not available. */
   available(x: number, y: number): number {
     if ((x | y) < 0 || x >= this.width || y >= this.height) return 0;
     if (this.wavefronts && x >> this.logCtuSize > this.x >> this.logCtuSize) return 0;
@@ -200,13 +281,30 @@ export class MotionState {
     return motion >= this.firstInSegment ? motion : 0;
   }
 
+  /** The same with checkPredModeY, for an inter unit: an IBC neighbour is not available. */
   neighbour(x: number, y: number): number {
     const motion = this.available(x, y);
-    return motion && this.store[motion + Motion.Refs] !== Motion.Ibc ? motion : 0;
+    return motion && this.store[motion + Motion.Refs] !== BlockVector.Refs ? motion : 0;
   }
 
-  /** Merging takes nothing from the current merge estimation region. */
+  /** The same for merging, which takes nothing from the current unit's own merge estimation region. */
   mergeNeighbour(x: number, y: number): number {
     return ((x ^ this.x) | (y ^ this.y)) >> this.logMergeLevel ? this.neighbour(x, y) : 0;
+  }
+
+  /**
+   * 8.5.2.16 and 8.6.2.6: makes a motion the newest of a history table, and returns the table's new size. An equal
+   * entry gives way to it, or else the oldest if the table is full.
+   */
+  addToHistory(table: Scratch.History | Scratch.IbcHistory, size: number, motion: number): number {
+    let removeIdx = 0;
+    while (removeIdx < size && !this.same(motion, table + removeIdx * Motion.Words)) removeIdx++;
+    if (removeIdx === Capacity.History) removeIdx = 0;
+    const last = removeIdx < size ? size - 1 : size;
+    const words = this.store;
+    for (let at = table + removeIdx * Motion.Words; at < table + last * Motion.Words; at++)
+      words[at] = words[at + Motion.Words];
+    this.copy(table + last * Motion.Words, motion);
+    return last + 1;
   }
 }
