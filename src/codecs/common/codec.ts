@@ -1,3 +1,5 @@
+// Defines what a codec's front end offers to the rest of the decoder: a stream that reads headers, and the two kinds of
+// job that turn slices into work lists.
 import type { BuildJob, BuiltPicture, ParsedRun, ParseJob, Wait } from './jobs.js';
 import type { PictureSink } from './sink.js';
 

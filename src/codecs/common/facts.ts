@@ -1,7 +1,8 @@
-// What the inspector wants to know of a picture's headers, in terms that both codecs share.
+// Describes what the inspector wants to know of a picture's headers, in terms that both codecs share.
 import type { HrdParameters } from './hrd.js';
 import type { ProfileTierLevel } from './usability.js';
 
+/** The rules of the standards that the inspector checks. */
 export type Rule =
   | 'hrd-overflow'
   | 'hrd-underflow'
@@ -20,9 +21,12 @@ export interface PictureFacts {
   profileName: string;
   /** Such as 4.1. */
   level: number | undefined;
-  /** Its bit rates are those of the level tables, times 1,000 or 1,100. */
+  /**
+   * The level tables' bit rates apply as they do to the main profiles: times 1,000 for slices, and 1,100 for all units.
+   */
   mainProfile: boolean;
   hrd: HrdParameters | undefined;
+  /** Picture timing messages start with the picture's structure. */
   frameFieldInfo: boolean;
   nonReference: boolean;
   logCtuSize: number;
@@ -32,6 +36,7 @@ export interface PictureFacts {
   tileRows: number[];
   /** For each slice, its two lists as slots. */
   lists: number[][][];
+  /** The ids of the ALF APSs that the picture uses. */
   alfSets: number[];
   violations: { rule: Rule; message: string }[];
 }

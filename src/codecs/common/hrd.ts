@@ -1,4 +1,5 @@
-// The parameters of the hypothetical reference decoder, in terms that both standards share.
+// Describes the hypothetical reference decoder in terms that both standards share, and parses the parts of its syntax
+// that they have in common (H.266 7.3.5, H.265 E.2.2 and E.2.3).
 import type { BitReader } from '../../bitstream/bit-reader.js';
 
 /** A clock tick lasts `unitsInTick / timeScale` seconds. */
@@ -7,7 +8,7 @@ export interface HrdClock {
   timeScale: number;
 }
 
-/** In bits a second and bits. The syntax reaches 2^53, which a number still holds exactly. */
+/** BitRate in bits a second, and CpbSize in bits. The syntax reaches 2^53, which a number still holds exactly. */
 export interface CpbCapacity {
   bitRate: number;
   size: number;
@@ -26,7 +27,7 @@ export interface SublayerHrd {
   lowDelay: boolean;
   /** The schedules that count every byte of the stream. */
   nal: CpbParameters[];
-  /** Those that count slices and filler data alone. */
+  /** The schedules that count only slices and filler data. */
   vcl: CpbParameters[];
 }
 
@@ -42,9 +43,9 @@ export interface DelayLengths {
 export interface HrdParameters extends HrdClock {
   /** The sub-ticks in a clock tick. Absent if the stream has no decoding units. */
   tickDivisor: number | undefined;
-  /** By highest temporal id. */
+  /** Entry i holds when the sub-layers up to temporal id i are decoded. */
   sublayers: SublayerHrd[];
-  /** HEVC alone: VVC says this in each buffering period. */
+  /** How the timing SEI messages are laid out. Only HEVC has it here: VVC says it in each buffering period. */
   messages: { lengths: DelayLengths; unitsInPictureTiming: boolean } | undefined;
 }
 
@@ -56,21 +57,29 @@ export interface CpbScales {
 }
 
 export function parseCpbScales(r: BitReader, decodingUnits: boolean): CpbScales {
-  return { bitRate: r.u(4), size: r.u(4), unitSize: decodingUnits ? r.u(4) : undefined };
+  return {
+    bitRate: r.u(4, 'bit_rate_scale'),
+    size: r.u(4, 'cpb_size_scale'),
+    unitSize: decodingUnits ? r.u(4, 'cpb_size_du_scale') : undefined,
+  };
 }
 
-/** VVC 7.3.5.3, HEVC E.2.3 */
+/** Reads `count` delivery schedules: sublayer_hrd_parameters( ) in VVC, and sub_layer_hrd_parameters( ) in HEVC. */
 export function parseCpbParameters(r: BitReader, count: number, scales: CpbScales): CpbParameters[] {
-  const rate = (): number => (r.ue('bit_rate_value_minus1') + 1) * 2 ** (6 + scales.bitRate);
-  const size = (scale: number): number => (r.ue('cpb_size_value_minus1') + 1) * 2 ** (4 + scale);
+  const rate = (name: string): number => (r.ue(name) + 1) * 2 ** (6 + scales.bitRate);
+  const size = (name: string, scale: number): number => (r.ue(name) + 1) * 2 ** (4 + scale);
   return Array.from({ length: count }, () => ({
-    accessUnit: { bitRate: rate(), size: size(scales.size) },
-    decodingUnit: scales.unitSize === undefined ? undefined : { size: size(scales.unitSize), bitRate: rate() },
-    constantRate: r.flag(),
+    accessUnit: { bitRate: rate('bit_rate_value_minus1'), size: size('cpb_size_value_minus1', scales.size) },
+    decodingUnit:
+      scales.unitSize === undefined
+        ? undefined
+        : { size: size('cpb_size_du_value_minus1', scales.unitSize), bitRate: rate('bit_rate_du_value_minus1') },
+    constantRate: r.flag('cbr_flag'),
   }));
 }
 
-/** From fixed_pic_rate_general_flag to elemental_duration_in_tc_minus1. */
+/** The clock ticks between pictures, if the stream says that they are fixed. */
 export function parsePictureTicks(r: BitReader): number | undefined {
-  return r.flag() || r.flag() ? r.ue('elemental_duration_in_tc_minus1', 2047) + 1 : undefined;
+  const fixed = r.flag('fixed_pic_rate_general_flag') || r.flag('fixed_pic_rate_within_cvs_flag');
+  return fixed ? r.ue('elemental_duration_in_tc_minus1', 2047) + 1 : undefined;
 }

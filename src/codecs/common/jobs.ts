@@ -1,5 +1,5 @@
-// The two jobs of a front end and their results, as far as the scheduler knows them. Each codec extends these types.
-// All of it is plain data that survives `structuredClone`.
+// Defines the two jobs of a front end and their results, as far as the scheduler knows them; each codec extends these
+// types. All of it is plain data that survives `structuredClone`.
 import type { CodecName } from '../../bitstream/nal.js';
 import type { PictureWork } from '../../work/picture-work.js';
 import type { Substream } from './substreams.js';
@@ -13,7 +13,7 @@ export interface Job {
 /** Parses some of one slice's substreams. It needs no other slice and no other picture. */
 export interface ParseJob extends Job {
   substreams: Substream[];
-  /** Theirs alone, end to end. */
+  /** The bytes of those substreams only, one after another. */
   data: Uint8Array;
   /** What the rows leave for each other, if the job has every nth row of a wavefront and other jobs have the rest. */
   sharedRows: SharedArrayBuffer | undefined;
@@ -46,9 +46,9 @@ export interface MotionField {
   cells: Int32Array;
   /** By slot. `distance` is this picture's order count less the reference's. */
   references: { distance: number; longTerm: boolean }[];
-  /** For each block that DMVR refines: its two slots, and then its two vectors before that. */
+  /** For each block that DMVR refines: its two slots, and then its two vectors as they were before refinement. */
   unrefined: Int32Array;
-  /** From the back end. */
+  /** How far DMVR moved each of those blocks. The back end finds this, since it needs samples. */
   refinements: Int32Array;
 }
 
@@ -60,13 +60,15 @@ export interface BuildJob<Part = ParsedPart> extends Job {
   /** Absent if there is no collocated picture, or it has no inter blocks. */
   collocated: MotionField | undefined;
   keepMotion: boolean;
-  /** With `keepMotion`, the cells of the picture's own field, with any content. Otherwise empty. */
+  /**
+   * With `keepMotion`, the memory for the cells of the picture's own field, which need not be cleared. Otherwise empty.
+   */
   fieldMemory: Int32Array;
 }
 
 export interface BuiltPicture {
   work: PictureWork;
-  /** Still without its refinements. */
+  /** Its `refinements` are still to come from the back end. */
   motion: MotionField | undefined;
   motionMs: number;
   /** The raster addresses of the CTUs that no parsed slice covers. They have no motion, and nothing reads them. */

@@ -1,21 +1,28 @@
+// Decides when a decoded picture is output and when it is released, by the "bumping" process of C.5.2, which both
+// standards share. It holds handles, and no samples.
 import type { PictureSink } from './sink.js';
 
 export interface DpbLimits {
+  /** How many pictures the buffer holds, with the current one. */
   size: number;
+  /** How many pictures may wait for output. */
   maxReorder: number;
+  /** MaxLatencyPictures in VVC and SpsMaxLatencyPictures in HEVC, or infinity if there is no limit. */
   maxLatency: number;
 }
 
 export interface StoredPicture<Handle, Layout> {
   handle: Handle;
+  /** PicOrderCntVal */
   order: number;
   layout: Layout;
   marking: 'short-term' | 'long-term' | 'unused';
   neededForOutput: boolean;
+  /** PicLatencyCount */
   latency: number;
 }
 
-/** One layer's decoded picture buffer, and the output order of C.5.2, which both standards share. */
+/** One layer's decoded picture buffer. */
 export class PictureBuffer<Handle, Layout> {
   pictures: StoredPicture<Handle, Layout>[] = [];
 
@@ -28,7 +35,7 @@ export class PictureBuffer<Handle, Layout> {
     this.bumpWhile(() => this.isOverdue(limits) || this.pictures.length >= limits.size);
   }
 
-  /** C.5.2.3 */
+  /** C.5.2.3: stores the picture just decoded, and outputs those that may wait no longer. */
   add(picture: StoredPicture<Handle, Layout>, limits: DpbLimits): void {
     if (picture.neededForOutput) for (const other of this.waiting()) if (other.order > picture.order) other.latency++;
     this.pictures.push(picture);
@@ -50,7 +57,7 @@ export class PictureBuffer<Handle, Layout> {
     return waiting.length > limits.maxReorder || waiting.some((picture) => picture.latency >= limits.maxLatency);
   }
 
-  /** C.5.2.4 */
+  /** C.5.2.4: outputs the waiting pictures, lowest order count first, for as long as `condition` holds. */
   private bumpWhile(condition: () => boolean): void {
     for (const picture of this.waiting().sort((a, b) => a.order - b.order)) {
       if (!condition()) return;

@@ -1,4 +1,6 @@
-/** A picture's reference lists, as slots. Each distinct one is built once, however many slices have it. */
+// Remembers a picture's reference lists, so that each distinct one is built once, however many slices have it.
+
+/** A list is an array of slots: indices among the picture's distinct references. */
 export class ReferenceLists {
   private readonly lists = [new Map<string, number[]>(), new Map<string, number[]>()];
 

@@ -1,3 +1,5 @@
+// Defines how a stream of headers drives the rest of the decoder: it tells a sink which pictures begin, which slices
+// they have, and when they are output and released.
 import type { PictureKind } from '../../bitstream/nal.js';
 import type { PictureHash } from '../../bitstream/sei.js';
 import type { Crop, PictureFormat } from '../../work/picture-work.js';
@@ -13,7 +15,7 @@ export interface PictureStart {
   order: number;
   crop: Crop;
   usability: Usability;
-  /** That of its first slice. */
+  /** The kind that its first slice's NAL unit type gives. */
   kind: PictureKind;
   /** Of a GDR picture: the order count from which pictures are exact. */
   recovery?: number;
@@ -29,7 +31,7 @@ export interface PictureEnd<Handle> {
   /** It will be output. */
   output: boolean;
   job: PlannedJob;
-  /** By slot. */
+  /** The pictures that it predicts from, by slot. */
   references: Handle[];
   collocated: Handle | undefined;
   slices: number;
@@ -47,8 +49,8 @@ export interface PictureSink<Handle> {
   /** Every picture that begins also ends, whether or not its slices cover it. */
   end(picture: Handle, end: PictureEnd<Handle>): void;
   /**
-   * A picture without motion, in place of a reference that is not there. That is as it should be for one from before
-   * a random access point. Any other is `lost`.
+   * A picture without motion, in place of a reference that is not there. A reference from before a random access
+   * point is expected to be missing. Any other is `lost`, which is damage.
    */
   generate(start: PictureStart, lost: boolean): Handle;
   /** Called in output order. */

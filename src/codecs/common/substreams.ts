@@ -1,3 +1,5 @@
+// Describes how tiles and wavefronts divide a slice into substreams, which can be parsed apart, and finds their sizes
+// from the entry points (H.266 7.4.8, H.265 7.4.7.1).
 import { invalid } from '../../base/errors.js';
 
 /** How a picture's CTUs are divided among arithmetic codewords, slices apart. */

@@ -1,11 +1,23 @@
-// Syntax that the headers of both codecs have.
-import type { BitReader } from '../../bitstream/bit-reader.js';
+// Parses the small structures that the headers of both codecs have: windows, and the limits of the picture buffer. Each
+// standard has its own names for their elements, so the caller gives them.
+import { inRange } from '../../base/errors.js';
+import { type BitReader, ceilLog2 } from '../../bitstream/bit-reader.js';
 import type { DpbLimits } from './picture-buffer.js';
 
 export function times<T>(count: number, make: (index: number) => T): T[] {
   const items: T[] = [];
   for (let index = 0; index < count; index++) items.push(make(index));
   return items;
+}
+
+/** u(n), for an element that the standard bounds more tightly than its length does. */
+export function readBounded(r: BitReader, bits: number, name: string, min: number, max: number): number {
+  return inRange(r.u(bits, name), min, max, name);
+}
+
+/** u(v), for an index among `count` things, in as few bits as that needs. */
+export function readIndex(r: BitReader, count: number, name: string): number {
+  return readBounded(r, ceilLog2(count), name, 0, count - 1);
 }
 
 export function inCtus(samples: number, logCtuSize: number): number {
@@ -22,17 +34,18 @@ export interface Window {
 
 export const NO_WINDOW: Window = { left: 0, right: 0, top: 0, bottom: 0 };
 
-export function parseConformanceWindow(r: BitReader): Window {
-  const offset = (): number => r.ue('a conformance window offset', 65535);
-  return { left: offset(), right: offset(), top: offset(), bottom: offset() };
+/** `names` are those of the left, right, top and bottom offsets. */
+export function parseWindow(r: BitReader, names: string[]): Window {
+  const [left, right, top, bottom] = names.map((name) => r.ue(name, 65535));
+  return { left, right, top, bottom };
 }
 
-/** The limits of `count` sub-layers, of which it returns the last. */
-export function parseDpbLimits(r: BitReader, count: number): DpbLimits {
+/** Reads the limits of `count` sub-layers, and returns those of the highest. */
+export function parseDpbLimits(r: BitReader, count: number, [sizeName, reorderName, latencyName]: string[]): DpbLimits {
   const limits = times(count, () => {
-    const declared = r.ue('max_dec_pic_buffering_minus1', 31);
-    const maxReorder = r.ue('max_num_reorder_pics', 31);
-    const increase = r.ue('max_latency_increase_plus1');
+    const declared = r.ue(sizeName, 31);
+    const maxReorder = r.ue(reorderName, 31);
+    const increase = r.ue(latencyName);
     // Some encoders declare a buffer too small for their own reordering.
     return {
       size: Math.max(declared, maxReorder) + 1,

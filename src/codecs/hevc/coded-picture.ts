@@ -1,3 +1,5 @@
+// Gathers one HEVC picture as its slice segments arrive. It joins them into slices, builds each slice's reference lists
+// (8.3.4) and parse job, and at the end plans the job that builds the work lists.
 import { inRange, invalid } from '../../base/errors.js';
 import { concatenate } from '../../bitstream/annex-b.js';
 import type { NalInfo } from '../../bitstream/nal.js';
@@ -13,7 +15,7 @@ import type { BuildJob, ParseJob, Slice, Substream } from './jobs.js';
 import type { Candidate, PicturePlace, Sequence, Stored } from './references/sequence.js';
 import { toolsOf } from './tools.js';
 
-/** MaxSliceSegmentsPerPicture of level 6.2 is 600; `Inter.Slice` has room for this many. */
+/** As many as `Inter.Slice` can number. The standard's own limit, MaxSliceSegmentsPerPicture, is 600 at level 6.2. */
 const MAX_SEGMENTS = 16384;
 
 /** A slice to which dependent segments may still be added. */
@@ -31,7 +33,7 @@ export interface CodedSegment {
   escapes: number[];
 }
 
-/** The slice that a segment begins, or that it makes of the one `before` it. */
+/** An independent segment begins a new slice, and a dependent one extends the slice `before` it. */
 export function withSegment(
   layout: Layout,
   before: OpenSlice | undefined,
@@ -63,7 +65,7 @@ export class CodedPicture<Handle> {
   private readonly handle: Handle;
   private readonly slices: Slice[] = [];
   private readonly lists = new ReferenceLists();
-  /** By slot. */
+  /** The distinct references, by slot. */
   private readonly stored: Stored<Handle>[] = [];
   private collocated: Handle | undefined;
   private segments = 0;
@@ -151,7 +153,6 @@ export class CodedPicture<Handle> {
     if (!open) return;
     this.open = undefined;
     const { header } = open;
-    // 8.3.4
     const slots = header.entries.map((entries, list) =>
       this.lists.get(list, entries.join(), () =>
         entries.map((entry) => this.slotOf(this.place.candidates[list][entry])),
@@ -184,6 +185,7 @@ export class CodedPicture<Handle> {
     return { format, tools, order, crop, usability: sps.vui.usability, kind, layerId: 0, temporalId };
   }
 
+  /** The index of the candidate among this picture's distinct references. A new one takes the next. */
   private slotOf(candidate: Candidate<Handle> | undefined): number {
     if (!candidate) invalid('slices differ in their reference picture set');
     candidate.picture ??= this.generate(candidate);

@@ -1,9 +1,17 @@
+// Tells the inspector what an HEVC picture's headers say, and checks that its profile allows tiles together with
+// wavefronts if it has both.
 import type { PictureFacts } from '../common/facts.js';
 import type { PlannedJob } from '../common/sink.js';
 import { Profile } from './headers/profile.js';
 import type { BuildJob } from './jobs.js';
 
-const NAMES = [undefined, 'Main', 'Main 10', 'Main Still Picture', 'Range extensions', 'High Throughput'];
+const NAMES: Partial<Record<number, string>> = {
+  [Profile.Main]: 'Main',
+  [Profile.Main10]: 'Main 10',
+  [Profile.MainStillPicture]: 'Main Still Picture',
+  [Profile.RangeExtensions]: 'Range extensions',
+  [Profile.HighThroughput]: 'High Throughput',
+};
 
 export function factsOf({ picture, slices }: PlannedJob<BuildJob>): PictureFacts {
   const { sps, pps } = picture.layout;
@@ -14,6 +22,7 @@ export function factsOf({ picture, slices }: PlannedJob<BuildJob>): PictureFacts
   return {
     profile,
     profileName,
+    // general_level_idc is 30 times the level.
     level: Math.round(profile.level / 3) / 10,
     mainProfile: profile.profile <= Profile.MainStillPicture,
     hrd: vui.hrd,

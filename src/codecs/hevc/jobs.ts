@@ -1,4 +1,4 @@
-// What the two jobs of the HEVC front end and their results hold.
+// Defines what the HEVC front end's two jobs, parsing a slice and building a picture's work lists, take and give.
 import type * as Common from '../common/jobs.js';
 import type * as Shared from '../common/substreams.js';
 import type { Layout } from './headers/layout.js';
@@ -6,7 +6,7 @@ import type { SliceHeader } from './headers/slice-header.js';
 
 /** One arithmetic codeword: as much of a slice segment as lies in one substream. */
 export interface Piece {
-  /** Of its first CTU. */
+  /** Where its first CTU lies. */
   column: number;
   row: number;
   size: number;
@@ -24,7 +24,9 @@ export interface Substream extends Shared.Substream {
   pieces: Piece[];
 }
 
-/** A job has a slice with all its dependent segments, which inherit their contexts. */
+/**
+ * One job takes a slice with all its dependent segments, since each of those inherits the contexts of the one before.
+ */
 export interface ParseJob extends Common.ParseJob {
   picture: { layout: Layout };
   header: SliceHeader;
@@ -34,7 +36,7 @@ export interface ParseJob extends Common.ParseJob {
 }
 
 export interface ParsedPart extends Common.ParsedPart {
-  /** In place of its slice, each record has its raster address as its first word. */
+  /** The first word of each record is the CTU's raster address for now. The build job puts the slice there. */
   ctus: Int32Array;
   residuals: Int32Array;
   coefficients: Int32Array;

@@ -1,7 +1,9 @@
+// Reads the base layer of an HEVC stream one NAL unit at a time. It keeps the parameter sets, finds where pictures
+// begin and end (7.4.2.4), and passes each slice segment to its picture.
 import { invalid } from '../../base/errors.js';
 import { unescapeInPlace } from '../../bitstream/annex-b.js';
 import { BitReader } from '../../bitstream/bit-reader.js';
-import { describeNal, type NalInfo } from '../../bitstream/nal.js';
+import { describeNal, type NalInfo, startsPicture } from '../../bitstream/nal.js';
 import { Ctu } from '../../work/layouts/filter.js';
 import type { CodecStream, Probe } from '../common/codec.js';
 import { findPictureHash } from '../common/picture-hash.js';
@@ -38,7 +40,7 @@ export class HevcStream<Handle> implements CodecStream {
     }
   }
 
-  /** Only parsing finds the end of a slice segment. */
+  /** A header does not say where its slice segment ends, so this parses the data to see which CTU is the last. */
   probe(bytes: Uint8Array): Probe {
     try {
       const { layout, segment } = this.readSegment(describeNal('hevc', bytes) as NalInfo, bytes.slice());
@@ -81,7 +83,7 @@ export class HevcStream<Handle> implements CodecStream {
 
   private pushSlice(nal: NalInfo, bytes: Uint8Array): void {
     const { sequence } = this;
-    if (bytes[2] >= 0x80 || sequence.skips(nal)) this.endPicture();
+    if (startsPicture(nal, bytes) || sequence.skips(nal)) this.endPicture();
     if (sequence.skips(nal)) return;
     const { start, layout, segment } = this.readSegment(nal, bytes);
     if (this.picture?.layout !== layout || !this.picture.accepts(nal, segment.header)) {

@@ -3,7 +3,7 @@ import { UnitTool } from '../../work/layouts/inter.js';
 import type { Tools } from '../../work/tools.js';
 import type { Layout } from './headers/layout.js';
 
-/** That of HEVC's work lists, whatever the depth. */
+/** HEVC's coefficients have 16 bits at every depth that Shadec decodes, so this logarithm of their range is fixed. */
 const LOG_RANGE = 15;
 
 export function toolsOf({ sps, pps }: Layout): Tools {

@@ -1,3 +1,5 @@
+// Gathers one VVC picture as its slices arrive. It resolves each slice's references and APSs, makes its parse job, and
+// at the end plans the job that builds the work lists.
 import { DecodeError, inRange, invalid } from '../../base/errors.js';
 import type { NalInfo } from '../../bitstream/nal.js';
 import type { PictureHash } from '../../bitstream/sei.js';
@@ -22,6 +24,7 @@ import { describeLists, describeReference } from './references/lists.js';
 import { findEntry, orderOfEntry, type Stored } from './references/marking.js';
 import { toolsOf } from './tools.js';
 
+/** The job that parses a whole slice. It checks that each ALF APS has the kind of filter that the slice wants of it. */
 export function parseJobOf(
   picture: PictureHeader,
   slice: Slice,
@@ -54,7 +57,9 @@ export class CodedPicture<Handle> {
   private readonly handle: Handle;
   private readonly slices: Slice[] = [];
   private readonly lists = new ReferenceLists();
+  /** For each CTU, 1 once a slice has it. */
   private readonly covered: Uint8Array;
+  /** The distinct references, by slot. `references` describes the same pictures. */
   private readonly stored: Stored<Handle>[] = [];
   private readonly references: ReferenceInfo[] = [];
   private collocated: Handle | undefined;
@@ -189,6 +194,7 @@ export class CodedPicture<Handle> {
     }
   }
 
+  /** An APS of a higher temporal layer would be lost if that layer were dropped, so its use gives a warning. */
   private adaptation<Kind extends Aps['kind']>(kind: Kind, id: number): Extract<Aps, { kind: Kind }> {
     const aps = this.sets.adaptation(kind, id);
     const { temporalId } = this.nal;
@@ -201,11 +207,13 @@ export class CodedPicture<Handle> {
     return aps;
   }
 
+  /** Two entries that name the same picture in the same way have the same name. */
   private nameOf(entry: RefPicListEntry): string {
     if (entry.kind === 'inter-layer') return `layer ${entry.index}`;
     return `${entry.kind} ${orderOfEntry(entry, this.order, this.header.layout.sps.pocLsbBits)}`;
   }
 
+  /** The index of the entry's picture among this picture's distinct references. A new one takes the next. */
   private slotOf(entry: RefPicListEntry): number {
     const { layout } = this.header;
     const interLayer = entry.kind === 'inter-layer';
@@ -220,7 +228,10 @@ export class CodedPicture<Handle> {
     return this.stored.indexOf(picture);
   }
 
-  /** 8.3.4: only a picture from before the start of the sequence may be missing. */
+  /**
+   * 8.3.4: makes a stand-in for a missing reference. It counts as lost unless it is from before the start of the
+   * sequence.
+   */
   private generate(entry: RefPicListEntry): Stored<Handle> {
     if (entry.kind === 'inter-layer')
       throw new DecodeError('missing-reference', 'the picture of its reference layer is missing');

@@ -1,23 +1,27 @@
+// Tells the inspector what a VVC picture's headers say, and checks their use of wraparound against the standard's
+// constraints.
+
 import type { PictureFacts } from '../common/facts.js';
 import type { PlannedJob } from '../common/sink.js';
 import type { Layout } from './headers/layout.js';
+import { MAIN_10, ProfileBits } from './headers/profile.js';
 import type { BuildJob } from './jobs.js';
 
-/** general_profile_idc is made of these: a depth in its lowest two bits, and a bit for each of the rest. */
+/** The name that Annex A gives to a general_profile_idc. */
 function nameOf(profile: number): string {
-  const depth = [undefined, 10, 12, 16][profile & 3];
-  if (!depth || profile & 4) return `Profile ${profile}`;
+  const depth = [undefined, 10, 12, 16][profile & ProfileBits.Depth];
+  if (!depth || profile & ProfileBits.Unassigned) return `Profile ${profile}`;
   const words = [
-    profile & 16 && 'Multilayer',
+    profile & ProfileBits.Multilayer && 'Multilayer',
     `Main ${depth}`,
-    profile & 32 && '4:4:4',
-    profile & 8 && 'Intra',
-    profile & 64 && 'Still Picture',
+    profile & ProfileBits.Yuv444 && '4:4:4',
+    profile & ProfileBits.Intra && 'Intra',
+    profile & ProfileBits.StillPicture && 'Still Picture',
   ];
   return words.filter(Boolean).join(' ');
 }
 
-/** 7.4.3.4 and 7.4.3.5 */
+/** The constraints of 7.4.3.4 and 7.4.3.5 on wraparound that the parameter sets break. */
 function wraparoundFaults({ sps, pps, subpictures, widthInCtus, wrapOffset }: Layout): string[] {
   const faults: string[] = [];
   const narrow = subpictures.findIndex(
@@ -40,8 +44,9 @@ export function factsOf({ picture, slices, alf }: PlannedJob<BuildJob>): Picture
   return {
     profile,
     profileName: profile ? nameOf(profile.profile) : 'as its VPS says',
+    // general_level_idc is 16 times the major number, plus 3 times the minor.
     level: profile && (10 * (profile.level >> 4) + Math.round((profile.level & 15) / 3)) / 10,
-    mainProfile: profile?.profile === 1,
+    mainProfile: profile?.profile === MAIN_10,
     hrd: sps.hrd,
     frameFieldInfo: false,
     nonReference: picture.nonReference,

@@ -1,3 +1,5 @@
+// Joins the three parts of the VVC front end into the `Codec` that the decoder loads: headers, slice data and work
+// lists.
 import type { Codec } from '../common/codec.js';
 import { parseSliceData } from './entropy/slice-data.js';
 import { buildPicture } from './lists/build.js';

@@ -1,4 +1,4 @@
-// What the two jobs of the VVC front end and their results hold.
+// Defines what the VVC front end's two jobs, parsing a slice and building a picture's work lists, take and give.
 import type * as Common from '../common/jobs.js';
 import type { AlfAps, LmcsAps, ScalingAps } from './headers/aps.js';
 import type { PictureHeader } from './headers/picture-header.js';
@@ -13,10 +13,13 @@ export interface ReferenceInfo {
   scaled: boolean;
   width: number;
   height: number;
+  /** RefPicScale, with 14 fractional bits. */
   scaleX: number;
   scaleY: number;
+  /** The corner of the reference's scaling window, in luma samples. */
   windowX: number;
   windowY: number;
+  /** How many subpictures the reference has. */
   subpictures: number;
 }
 
@@ -48,7 +51,7 @@ export interface ParsedPart extends Common.ParsedPart {
   palettes: Int32Array;
   paletteValues: Int32Array;
   scaleRegions: Int32Array;
-  /** IBC blocks still lack their source. */
+  /** The IBC blocks here have no source position yet, since that needs motion derivation. */
   intraLuma: Int32Array;
   intraChroma: Int32Array;
   edgeBlocks: Int32Array;

@@ -1,3 +1,5 @@
+// Reads a VVC stream one NAL unit at a time. It keeps the parameter sets, finds where pictures begin and end (7.4.2.4),
+// and passes each slice to its picture.
 import { invalid } from '../../base/errors.js';
 import { unescapeInPlace } from '../../bitstream/annex-b.js';
 import { BitReader } from '../../bitstream/bit-reader.js';
@@ -14,6 +16,9 @@ import { parseSliceHeader } from './headers/slice-header.js';
 import { Layers } from './references/layers.js';
 import { listsForParsing } from './references/lists.js';
 
+/** Where sps_video_parameter_set_id lies in the first byte of an SPS. */
+const VPS_ID_BITS = 0x0f;
+
 /** A NAL unit's payload, and before which of its bytes an emulation prevention byte stood. */
 interface Payload {
   rbsp: Uint8Array;
@@ -25,7 +30,7 @@ function payloadOf(bytes: Uint8Array): Payload {
   return { rbsp: unescapeInPlace(bytes.subarray(2), escapes), escapes };
 }
 
-/** What follows the reader's position. */
+/** The slice data: the part of the payload after the reader's position. */
 function dataOf({ rbsp, escapes }: Payload, r: BitReader): Payload {
   const start = r.position >> 3;
   return { rbsp: rbsp.subarray(start), escapes: escapes.filter((at) => at >= start).map((at) => at - start) };
@@ -52,8 +57,8 @@ export class VvcStream<Handle> implements CodecStream {
     if (role === 'other' || role === 'filler' || role === 'prefix-sei') return;
     const payload = payloadOf(bytes);
     const { rbsp } = payload;
-    // sps_video_parameter_set_id is 0 in a stream of one layer, which may follow one of several.
-    if (role === 'sps' && (rbsp[0] & 15) === 0) this.layers.setVps(undefined);
+    // An SPS without a VPS means one layer. Such a stream may follow one of several layers, whose VPS must then go.
+    if (role === 'sps' && (rbsp[0] & VPS_ID_BITS) === 0) this.layers.setVps(undefined);
     const ofAllLayers = role === 'opi' || role === 'vps' || role === 'delimiter' || role === 'end-of-bitstream';
     if (!ofAllLayers && !this.layers.has(nal)) {
       if (role === 'slice' || role === 'picture-header') this.endPicture();
@@ -70,7 +75,7 @@ export class VvcStream<Handle> implements CodecStream {
       const nal = describeNal('vvc', bytes) as NalInfo;
       const payload = payloadOf(bytes.slice());
       const r = new BitReader(payload.rbsp);
-      const headerInSlice = r.flag();
+      const headerInSlice = r.flag('sh_picture_header_in_slice_header_flag');
       const picture = headerInSlice ? parsePictureHeader(r, this.sets) : (this.header as PictureHeader);
       const header = parseSliceHeader(r, nal.type, picture, headerInSlice);
       const { rbsp, escapes } = dataOf(payload, r);
@@ -103,8 +108,8 @@ export class VvcStream<Handle> implements CodecStream {
 
   private pushControl({ type, role, layerId, temporalId }: NalInfo, rbsp: Uint8Array): void {
     // Parameter sets may stand between the slices of a picture, but not after its last.
-    if (type >= NalType.PictureHeader || type < NalType.Sps || !this.header || this.picture?.complete)
-      this.endPicture();
+    const betweenSlices = type >= NalType.Sps && type < NalType.PictureHeader;
+    if (!betweenSlices || !this.header || this.picture?.complete) this.endPicture();
     if (role === 'opi') this.layers.addOperatingPoint(rbsp);
     else if (role === 'vps') this.layers.setVps(rbsp);
     else if (role === 'sps') this.sets.addSps(rbsp);
@@ -120,7 +125,7 @@ export class VvcStream<Handle> implements CodecStream {
 
   private pushSlice(nal: NalInfo, payload: Payload): void {
     const r = new BitReader(payload.rbsp);
-    const headerInSlice = r.flag();
+    const headerInSlice = r.flag('sh_picture_header_in_slice_header_flag');
     if (headerInSlice) {
       this.endPicture();
       this.readPictureHeader(r);

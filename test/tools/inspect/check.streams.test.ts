@@ -128,7 +128,7 @@ test.each(['tiles.265', 'tiles.266'])('an entry point that does not match, and w
 
 test('tiles with wavefronts in the Main profile', async () => {
   const parse = (rbsp, units) => parseHevcPps(rbsp, parseHevcSps(rbspOf(units.find(({ role }) => role === 'sps'))));
-  const stream = altered('tiles.265', 'pps', rewriting('a chroma QP offset', parse, 5, '1', 1));
+  const stream = altered('tiles.265', 'pps', rewriting('pps_cr_qp_offset', parse, 5, '1'));
   expect(await rulesOf(stream)).toContain('tiles-with-wavefronts');
 });
 

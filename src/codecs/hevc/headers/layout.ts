@@ -1,5 +1,9 @@
+// Combines an SPS and a PPS into the geometry of a picture, and finds a CTU's tile and its place in tile scan (6.5.1).
+// It also refuses the features that Shadec does not decode.
+
 import { invalid, unsupported } from '../../../base/errors.js';
 import { type Crop, chromaShifts } from '../../../work/picture-work.js';
+import { ChromaFormat } from '../../common/chroma-format.js';
 import type { Segment } from '../../common/substreams.js';
 import { inCtus } from '../../common/syntax.js';
 import type { Pps } from './pps.js';
@@ -9,13 +13,16 @@ import type { Sps } from './sps.js';
 export interface Layout {
   sps: Sps;
   pps: Pps;
+  /** PicWidthInCtbsY */
   widthInCtus: number;
+  /** PicHeightInCtbsY */
   heightInCtus: number;
+  /** The conformance window, in luma samples. */
   crop: Crop;
 }
 
 export function deriveLayout(sps: Sps, pps: Pps): Layout {
-  const [shiftX, shiftY] = sps.chromaFormat ? chromaShifts(sps.chromaFormat) : [0, 0];
+  const [shiftX, shiftY] = sps.chromaFormat !== ChromaFormat.Monochrome ? chromaShifts(sps.chromaFormat) : [0, 0];
   const { left, right, top, bottom } = sps.window;
   const width = sps.width - ((left + right) << shiftX);
   const height = sps.height - ((top + bottom) << shiftY);
@@ -35,7 +42,7 @@ export function refuseUnsupported(sps: Sps): void {
   if (sps.separatePlanes) unsupported('HEVC with separate colour planes');
   const depth = Math.max(sps.bitDepth, sps.chromaBitDepth);
   if (depth > 12) unsupported('HEVC above 12 bits');
-  // Up to 9 bits it widens nothing.
+  // Up to 9 bits, extended precision leaves every range and shift as it is without it.
   if (sps.range.extendedPrecision && depth > 9) unsupported('HEVC with extended precision processing above 9 bits');
 }
 

@@ -1,10 +1,12 @@
+// Keeps the latest SPS and PPS of each id. A PPS is kept as bytes until a slice refers to it, since parsing it needs
+// its SPS.
 import { invalid } from '../../../base/errors.js';
 import { BitReader } from '../../../bitstream/bit-reader.js';
 import { deriveLayout, type Layout, refuseUnsupported } from './layout.js';
 import { parsePps, parsePpsIds } from './pps.js';
 import { parseSps, type Sps } from './sps.js';
 
-/** The latest parameter set of each id. Sets are immutable, so a picture in flight keeps those it began with. */
+/** A set never changes once it is parsed, so a picture in flight keeps those that it began with. */
 export class ParameterSets {
   private readonly sps = new Map<number, Sps>();
   private readonly pps = new Map<number, { spsId: number; rbsp: Uint8Array; layout?: Layout }>();

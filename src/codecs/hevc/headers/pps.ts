@@ -1,5 +1,9 @@
+// Parses the picture parameter set (7.3.2.3) and its range extension: the tiles, and the tools and defaults of a
+// picture's slices.
+
 import { invalid } from '../../../base/errors.js';
 import { BitReader } from '../../../bitstream/bit-reader.js';
+import { ChromaFormat } from '../../common/chroma-format.js';
 import { inCtus, times } from '../../common/syntax.js';
 import { Profile } from './profile.js';
 import { parseScalingMatrices } from './scaling-lists.js';
@@ -29,6 +33,7 @@ export interface Pps extends Tiles, RangeExtension {
   sliceChromaQpOffsets: boolean;
   /** For P and for B slices. */
   weighted: boolean[];
+  /** Coding units may bypass the transform and the quantiser. */
   lossless: boolean;
   wavefronts: boolean;
   filterAcrossSlices: boolean;
@@ -36,6 +41,7 @@ export interface Pps extends Tiles, RangeExtension {
   deblocking: Deblocking;
   scaling: Int32Array | undefined;
   listsModification: boolean;
+  /** Log2ParMrgLevel */
   logMergeLevel: number;
   headerExtension: boolean;
 }
@@ -49,8 +55,10 @@ interface Tiles {
 }
 
 interface RangeExtension {
+  /** Log2MaxTransformSkipSize */
   logMaxSkipSize: number;
   crossComponent: boolean;
+  /** Log2MinCuChromaQpOffsetSize, or 0 if coding units choose no chroma QP offsets. */
   logChromaQpGroupSize: number;
   /** Pairs for Cb and Cr, among which a coding unit may choose. */
   chromaQpOffsetList: number[][];
@@ -63,73 +71,93 @@ export function parsePpsIds(r: BitReader): { id: number; spsId: number } {
   return { id: r.ue('pps_pic_parameter_set_id', 63), spsId: r.ue('pps_seq_parameter_set_id', 15) };
 }
 
-/** 7.3.2.3 */
+const DEBLOCKING_NAMES = ['pps_deblocking_filter_disabled_flag', 'pps_beta_offset_div2', 'pps_tc_offset_div2'];
+
 export function parsePps(rbsp: Uint8Array, sps: Sps): Pps {
   const r = new BitReader(rbsp);
   parsePpsIds(r);
   const coding = {
-    dependentSlices: r.flag(),
-    outputFlagPresent: r.flag(),
-    extraHeaderBits: r.u(3),
-    signHiding: r.flag(),
-    cabacInitPresent: r.flag(),
-    activeRefs: times(2, () => r.ue('num_ref_idx_default_active_minus1', 14) + 1),
+    dependentSlices: r.flag('dependent_slice_segments_enabled_flag'),
+    outputFlagPresent: r.flag('output_flag_present_flag'),
+    extraHeaderBits: r.u(3, 'num_extra_slice_header_bits'),
+    signHiding: r.flag('sign_data_hiding_enabled_flag'),
+    cabacInitPresent: r.flag('cabac_init_present_flag'),
+    activeRefs: ['num_ref_idx_l0_default_active_minus1', 'num_ref_idx_l1_default_active_minus1'].map(
+      (name) => r.ue(name, 14) + 1,
+    ),
     initQp: 26 + r.se('init_qp_minus26', -26 - 6 * (sps.bitDepth - 8), 25),
-    constrainedIntra: r.flag(),
-    transformSkip: r.flag(),
-    logQpGroupSize: r.flag() ? parseGroupSize(r, sps, 'diff_cu_qp_delta_depth') : 0,
-    chromaQpOffsets: parseChromaQpOffsets(r),
-    sliceChromaQpOffsets: r.flag(),
-    weighted: [r.flag(), r.flag()],
-    lossless: r.flag(),
+    constrainedIntra: r.flag('constrained_intra_pred_flag'),
+    transformSkip: r.flag('transform_skip_enabled_flag'),
+    logQpGroupSize: r.flag('cu_qp_delta_enabled_flag') ? parseGroupSize(r, sps, 'diff_cu_qp_delta_depth') : 0,
+    chromaQpOffsets: parseChromaQpOffsets(r, ['pps_cb_qp_offset', 'pps_cr_qp_offset']),
+    sliceChromaQpOffsets: r.flag('pps_slice_chroma_qp_offsets_present_flag'),
+    weighted: [r.flag('weighted_pred_flag'), r.flag('weighted_bipred_flag')],
+    lossless: r.flag('transquant_bypass_enabled_flag'),
   };
-  const [tilesEnabled, wavefronts] = [r.flag(), r.flag()];
+  const tilesEnabled = r.flag('tiles_enabled_flag');
+  const wavefronts = r.flag('entropy_coding_sync_enabled_flag');
   const tiles = parseTiles(r, sps, tilesEnabled);
-  const filterAcrossSlices = r.flag();
-  const deblockingControl = r.flag();
+  const filterAcrossSlices = r.flag('pps_loop_filter_across_slices_enabled_flag');
+  const deblockingControl = r.flag('deblocking_filter_control_present_flag');
   const rest = {
-    deblockingOverride: deblockingControl && r.flag(),
-    deblocking: deblockingControl ? parseDeblocking(r) : { disabled: false, betaOffset: 0, tcOffset: 0 },
-    scaling: r.flag() ? parseScalingMatrices(r) : undefined,
-    listsModification: r.flag(),
+    deblockingOverride: deblockingControl && r.flag('deblocking_filter_override_enabled_flag'),
+    deblocking: deblockingControl
+      ? parseDeblocking(r, DEBLOCKING_NAMES)
+      : { disabled: false, betaOffset: 0, tcOffset: 0 },
+    scaling: r.flag('pps_scaling_list_data_present_flag') ? parseScalingMatrices(r) : undefined,
+    listsModification: r.flag('lists_modification_present_flag'),
     logMergeLevel: r.ue('log2_parallel_merge_level_minus2', sps.logCtuSize - 2) + 2,
-    headerExtension: r.flag(),
+    headerExtension: r.flag('slice_segment_header_extension_present_flag'),
   };
-  const hasRange = sps.profile.profile >= Profile.RangeExtensions && r.flag() && r.u(8) >= 0x80;
+  // The earlier profiles ignore extensions.
+  const extended = sps.profile.profile >= Profile.RangeExtensions && r.flag('pps_extension_present_flag');
+  const hasRange = extended && r.flag('pps_range_extension_flag');
+  if (extended) {
+    r.skip(1, 'pps_multilayer_extension_flag');
+    r.skip(1, 'pps_3d_extension_flag');
+    r.skip(1, 'pps_scc_extension_flag');
+    r.skip(4, 'pps_extension_4bits');
+  }
   const range = hasRange ? parseRangeExtension(r, sps, coding.transformSkip) : NO_RANGE_EXTENSION;
   return { ...coding, wavefronts, ...tiles, filterAcrossSlices, ...rest, ...range };
 }
 
-export function parseDeblocking(r: BitReader): Deblocking {
-  const disabled = r.flag();
+export function parseDeblocking(r: BitReader, [disabledName, betaName, tcName]: string[]): Deblocking {
+  const disabled = r.flag(disabledName);
   const offset = (name: string): number => (disabled ? 0 : r.se(name, -6, 6));
-  return { disabled, betaOffset: offset('beta_offset_div2'), tcOffset: offset('tc_offset_div2') };
+  return { disabled, betaOffset: offset(betaName), tcOffset: offset(tcName) };
 }
 
-export function parseChromaQpOffsets(r: BitReader): number[] {
-  return times(2, () => r.se('a chroma QP offset', -12, 12));
+export function parseChromaQpOffsets(r: BitReader, names: string[]): number[] {
+  return names.map((name) => r.se(name, -12, 12));
 }
 
 function parseGroupSize(r: BitReader, sps: Sps, name: string): number {
   return sps.logCtuSize - r.ue(name, sps.logCtuSize - sps.logMinCbSize);
 }
 
-/** 6.5.1 */
+const TILE_COUNTS = ['num_tile_columns_minus1', 'num_tile_rows_minus1'];
+const TILE_SIZES = ['column_width_minus1', 'row_height_minus1'];
+
+/** Reads the tiles' sizes, and derives colBd and rowBd (6.5.1). */
 function parseTiles(r: BitReader, sps: Sps, tilesEnabled: boolean): Tiles {
   const sides = [inCtus(sps.width, sps.logCtuSize), inCtus(sps.height, sps.logCtuSize)];
-  const counts = sides.map((side) => (tilesEnabled ? r.ue('a count of tiles', Math.min(side, 1024) - 1) + 1 : 1));
-  const uniform = !tilesEnabled || r.flag();
+  const counts = sides.map((side, axis) => (tilesEnabled ? r.ue(TILE_COUNTS[axis], Math.min(side, 1024) - 1) + 1 : 1));
+  const uniform = !tilesEnabled || r.flag('uniform_spacing_flag');
   const [columns, rows] = sides.map((side, axis) => {
     const bounds = [0];
     for (let i = 1; i < counts[axis]; i++) {
-      bounds.push(
-        uniform ? Math.floor((i * side) / counts[axis]) : bounds[i - 1] + r.ue('the size of a tile', side) + 1,
-      );
+      bounds.push(uniform ? Math.floor((i * side) / counts[axis]) : bounds[i - 1] + r.ue(TILE_SIZES[axis], side) + 1);
       if (bounds[i] >= side) invalid('the tiles are larger than the picture');
     }
     return [...bounds, side];
   });
-  return { tilesEnabled, columns, rows, filterAcrossTiles: !tilesEnabled || r.flag() };
+  return {
+    tilesEnabled,
+    columns,
+    rows,
+    filterAcrossTiles: !tilesEnabled || r.flag('loop_filter_across_tiles_enabled_flag'),
+  };
 }
 
 const NO_RANGE_EXTENSION: RangeExtension = {
@@ -143,13 +171,17 @@ const NO_RANGE_EXTENSION: RangeExtension = {
 /** 7.3.2.3.2 */
 function parseRangeExtension(r: BitReader, sps: Sps, transformSkip: boolean): RangeExtension {
   const logMaxSkipSize = transformSkip ? r.ue('log2_max_transform_skip_block_size_minus2', 3) + 2 : 2;
-  const crossComponent = r.flag() && sps.chromaFormat === 3;
-  const logChromaQpGroupSize = r.flag() ? parseGroupSize(r, sps, 'diff_cu_chroma_qp_offset_depth') : 0;
+  const crossComponent = r.flag('cross_component_prediction_enabled_flag') && sps.chromaFormat === ChromaFormat.Yuv444;
+  const logChromaQpGroupSize = r.flag('chroma_qp_offset_list_enabled_flag')
+    ? parseGroupSize(r, sps, 'diff_cu_chroma_qp_offset_depth')
+    : 0;
   const count = logChromaQpGroupSize ? r.ue('chroma_qp_offset_list_len_minus1', 5) + 1 : 0;
-  const chromaQpOffsetList = times(count, () => parseChromaQpOffsets(r));
-  // Without chroma its scale has no effect, and HM does not bound it.
-  const saoShifts = [sps.bitDepth, sps.chromaFormat ? sps.chromaBitDepth : 16].map((depth) =>
-    r.ue('log2_sao_offset_scale', Math.max(0, depth - 10)),
-  );
+  const chromaQpOffsetList = times(count, () => parseChromaQpOffsets(r, ['cb_qp_offset_list', 'cr_qp_offset_list']));
+  // A monochrome stream never uses the chroma scale, and HM does not bound it there, so any depth's is accepted.
+  const chromaBitDepth = sps.chromaFormat === ChromaFormat.Monochrome ? 16 : sps.chromaBitDepth;
+  const saoShifts = [
+    r.ue('log2_sao_offset_scale_luma', Math.max(0, sps.bitDepth - 10)),
+    r.ue('log2_sao_offset_scale_chroma', Math.max(0, chromaBitDepth - 10)),
+  ];
   return { logMaxSkipSize, crossComponent, logChromaQpGroupSize, chromaQpOffsetList, saoShifts };
 }

@@ -1,3 +1,4 @@
+// Parses scaling_list_data( ) (7.3.4) for the SPS and the PPS, straight into the records that the kernels read.
 import { invalid } from '../../../base/errors.js';
 import type { BitReader } from '../../../bitstream/bit-reader.js';
 import { ScalingMatrix } from '../../../work/layouts/residual.js';
@@ -24,7 +25,7 @@ export function defaultScalingMatrices(): Int32Array {
   return matrices;
 }
 
-/** 7.3.4 */
+/** `size` and `matrix` are sizeId and matrixId. A matrix that is predicted from itself keeps its default. */
 export function parseScalingMatrices(r: BitReader): Int32Array {
   const matrices = defaultScalingMatrices();
   for (let size = 0; size < 4; size++) {
@@ -33,7 +34,7 @@ export function parseScalingMatrices(r: BitReader): Int32Array {
       const own = matrixOf(matrices, size, matrix);
       // 7.3.4 has no 32×32 chroma matrices, so 4:4:4 enlarges those of 16×16.
       if (matrix % step) own.set(matrixOf(matrices, 2, matrix));
-      else if (r.flag()) parseMatrix(r, size, own);
+      else if (r.flag('scaling_list_pred_mode_flag')) parseMatrix(r, size, own);
       else own.set(matrixOf(matrices, size, matrix - step * r.ue('scaling_list_pred_matrix_id_delta', matrix / step)));
     }
   }

@@ -1,19 +1,18 @@
+// Parses the slice segment header (7.3.6.1), and sorts its fields by whom they belong to: the picture, the slice, or
+// this segment alone.
+
 import { inRange, invalid } from '../../../base/errors.js';
 import type { BitReader } from '../../../bitstream/bit-reader.js';
-import { times } from '../../common/syntax.js';
+import { ChromaFormat } from '../../common/chroma-format.js';
+import { readIndex, times } from '../../common/syntax.js';
 import { parseWeightTable, type WeightTable } from '../../common/weights.js';
 import { type Layout, tileCount } from './layout.js';
 import { NalType } from './nal.js';
 import { type Deblocking, parseChromaQpOffsets, parseDeblocking } from './pps.js';
-import {
-  type LongTermEntry,
-  parseIndex,
-  parseLongTermEntries,
-  parseShortTermSet,
-  type ShortTermSet,
-} from './reference-sets.js';
+import { type LongTermEntry, parseLongTermEntries, parseShortTermSet, type ShortTermSet } from './reference-sets.js';
 import type { Sps } from './sps.js';
 
+/** slice_type */
 export const enum SliceType {
   B,
   P,
@@ -36,13 +35,14 @@ export interface PictureFields {
 }
 
 interface InterFields {
-  /** For each active entry of each list, which of the picture's references it is: list_entry_lX, or what that defaults to. */
+  /** For each active entry of each list, its index in RefPicListTemp0 or RefPicListTemp1. */
   entries: number[][];
   zeroMvd1: boolean;
   /** initType of 9.3.2.2. */
   initType: number;
   collocated: { list: number; index: number } | undefined;
   weights: WeightTable | undefined;
+  /** MaxNumMergeCand */
   mergeCandidates: number;
 }
 
@@ -51,8 +51,9 @@ export interface SliceHeader extends InterFields {
   type: SliceType;
   saoLuma: boolean;
   saoChroma: boolean;
+  /** SliceQpY */
   qp: number;
-  /** For Cb and Cr, with those of the PPS. */
+  /** The sum of the PPS's and the slice's offsets, for Cb and Cr. */
   chromaQpOffsets: number[];
   cuChromaQpOffsets: boolean;
   deblocking: Deblocking;
@@ -60,54 +61,69 @@ export interface SliceHeader extends InterFields {
 }
 
 export interface SegmentHeader {
-  /** Of its first CTU, in raster order. */
+  /** The address of its first CTU, in raster order. */
   address: number;
   /** Absent in a dependent segment. */
   own: { picture: PictureFields; slice: SliceHeader } | undefined;
+  /** The size of each substream but the last, emulation prevention included. */
   entryPoints: number[];
 }
 
+const DEBLOCKING_NAMES = ['slice_deblocking_filter_disabled_flag', 'slice_beta_offset_div2', 'slice_tc_offset_div2'];
+
+/** The names of the elements of list 0 and of list 1. */
+const LIST_NAMES = [
+  { count: 'num_ref_idx_l0_active_minus1', modified: 'ref_pic_list_modification_flag_l0', entry: 'list_entry_l0' },
+  { count: 'num_ref_idx_l1_active_minus1', modified: 'ref_pic_list_modification_flag_l1', entry: 'list_entry_l1' },
+];
+
 export function parseSegmentStart(r: BitReader, type: NalType): SegmentStart {
   return {
-    first: r.flag(),
-    discardsEarlier: type >= NalType.FirstRandomAccess && r.flag(),
+    first: r.flag('first_slice_segment_in_pic_flag'),
+    discardsEarlier: type >= NalType.FirstRandomAccess && r.flag('no_output_of_prior_pics_flag'),
     ppsId: r.ue('slice_pic_parameter_set_id', 63),
   };
 }
 
-/** 7.3.6.1, from dependent_slice_segment_flag on. */
+/** Reads the rest of the header after `parseSegmentStart`, and leaves the reader at the slice data. */
 export function parseSegmentHeader(r: BitReader, type: NalType, first: boolean, layout: Layout): SegmentHeader {
   const { pps, widthInCtus, heightInCtus } = layout;
-  const dependent = !first && pps.dependentSlices && r.flag();
-  const address = first ? 0 : parseIndex(r, widthInCtus * heightInCtus, 'slice_segment_address');
+  const dependent = !first && pps.dependentSlices && r.flag('dependent_slice_segment_flag');
+  const address = first ? 0 : readIndex(r, widthInCtus * heightInCtus, 'slice_segment_address');
   const own = dependent ? undefined : parseSlice(r, type, layout);
   const most = pps.wavefronts ? (pps.columns.length - 1) * heightInCtus : tileCount(layout);
   const count = pps.tilesEnabled || pps.wavefronts ? r.ue('num_entry_point_offsets', most - 1) : 0;
   const bits = count ? r.ue('offset_len_minus1', 31) + 1 : 0;
-  const entryPoints = times(count, () => r.u(bits) + 1);
-  if (pps.headerExtension) r.skip(8 * r.ue('slice_segment_header_extension_length', 256));
-  if (!r.flag() || r.u(-r.position & 7)) invalid('the slice header does not end on its alignment bits');
+  const entryPoints = times(count, () => r.u(bits, 'entry_point_offset_minus1') + 1);
+  if (pps.headerExtension)
+    r.skip(8 * r.ue('slice_segment_header_extension_length', 256), 'slice_segment_header_extension_data_byte');
+  const aligned = r.flag('alignment_bit_equal_to_one') && r.u(-r.position & 7, 'alignment_bit_equal_to_zero') === 0;
+  if (!aligned) invalid('the slice header does not end on its alignment bits');
   return { address, own, entryPoints };
 }
 
 function parseSlice(r: BitReader, nalType: NalType, layout: Layout): SegmentHeader['own'] {
   const { sps, pps } = layout;
-  r.skip(pps.extraHeaderBits);
+  r.skip(pps.extraHeaderBits, 'slice_reserved_flag');
   const type: SliceType = r.ue('slice_type', 2);
-  const output = !pps.outputFlagPresent || r.flag();
+  const output = !pps.outputFlagPresent || r.flag('pic_output_flag');
   const idr = nalType === NalType.IdrWithRadl || nalType === NalType.IdrNoLeading;
   const picture = { output, ...(idr ? { pocLsb: 0, shortTerm: [], longTerm: [] } : parseReferenceSet(r, sps)) };
-  const temporalMvp = !idr && sps.temporalMvp && r.flag();
-  const saoLuma = sps.sao && r.flag();
-  const saoChroma = sps.sao && sps.chromaFormat !== 0 && r.flag();
+  const temporalMvp = !idr && sps.temporalMvp && r.flag('slice_temporal_mvp_enabled_flag');
+  const saoLuma = sps.sao && r.flag('slice_sao_luma_flag');
+  const saoChroma = sps.sao && sps.chromaFormat !== ChromaFormat.Monochrome && r.flag('slice_sao_chroma_flag');
   const inter = type === SliceType.I ? INTRA_SLICE : parseInterFields(r, layout, type, picture, temporalMvp);
   const qp = inRange(pps.initQp + r.se('slice_qp_delta', -128, 127), -6 * (sps.bitDepth - 8), 51, 'SliceQpY');
-  const own = pps.sliceChromaQpOffsets ? parseChromaQpOffsets(r) : [0, 0];
+  const own = pps.sliceChromaQpOffsets ? parseChromaQpOffsets(r, ['slice_cb_qp_offset', 'slice_cr_qp_offset']) : [0, 0];
   const chromaQpOffsets = own.map((offset, c) => offset + pps.chromaQpOffsets[c]);
-  const cuChromaQpOffsets = pps.chromaQpOffsetList.length > 0 && r.flag();
-  const deblocking = pps.deblockingOverride && r.flag() ? parseDeblocking(r) : pps.deblocking;
+  const cuChromaQpOffsets = pps.chromaQpOffsetList.length > 0 && r.flag('cu_chroma_qp_offset_enabled_flag');
+  const deblocking =
+    pps.deblockingOverride && r.flag('deblocking_filter_override_flag')
+      ? parseDeblocking(r, DEBLOCKING_NAMES)
+      : pps.deblocking;
   const filtered = saoLuma || saoChroma || !deblocking.disabled;
-  const filterAcrossSlices = pps.filterAcrossSlices && (!filtered || r.flag());
+  const filterAcrossSlices =
+    pps.filterAcrossSlices && (!filtered || r.flag('slice_loop_filter_across_slices_enabled_flag'));
   return {
     picture,
     slice: {
@@ -127,9 +143,9 @@ function parseSlice(r: BitReader, nalType: NalType, layout: Layout): SegmentHead
 function parseReferenceSet(r: BitReader, sps: Sps): Omit<PictureFields, 'output'> {
   const { shortTermSets: sets, pocLsbBits } = sps;
   return {
-    pocLsb: r.u(pocLsbBits),
-    shortTerm: r.flag()
-      ? sets[parseIndex(r, sets.length, 'short_term_ref_pic_set_idx')]
+    pocLsb: r.u(pocLsbBits, 'slice_pic_order_cnt_lsb'),
+    shortTerm: r.flag('short_term_ref_pic_set_sps_flag')
+      ? sets[readIndex(r, sets.length, 'short_term_ref_pic_set_idx')]
       : parseShortTermSet(r, sets, true),
     longTerm: sps.longTerm ? parseLongTermEntries(r, sps.longTerm, pocLsbBits) : [],
   };
@@ -152,21 +168,22 @@ function parseInterFields(
   temporalMvp: boolean,
 ): InterFields {
   const bi = type === SliceType.B;
+  // NumPicTotalCurr
   const used = [...picture.shortTerm, ...picture.longTerm].filter((entry) => entry.used).length;
   inRange(used, 1, 16, "the number of an inter picture's references");
-  const override = r.flag();
+  const override = r.flag('num_ref_idx_active_override_flag');
   const counts = [true, bi].map((present, list) =>
-    !present ? 0 : override ? r.ue('num_ref_idx_active_minus1', 14) + 1 : pps.activeRefs[list],
+    !present ? 0 : override ? r.ue(LIST_NAMES[list].count, 14) + 1 : pps.activeRefs[list],
   );
-  const entries = counts.map((count) => {
-    const modified = count > 0 && pps.listsModification && used > 1 && r.flag();
-    return times(count, (i) => (modified ? parseIndex(r, used, 'list_entry') : i % used));
+  const entries = counts.map((count, list) => {
+    const modified = count > 0 && pps.listsModification && used > 1 && r.flag(LIST_NAMES[list].modified);
+    return times(count, (i) => (modified ? readIndex(r, used, LIST_NAMES[list].entry) : i % used));
   });
-  const zeroMvd1 = bi && r.flag();
-  const initType = bi === (pps.cabacInitPresent && r.flag()) ? 1 : 2;
+  const zeroMvd1 = bi && r.flag('mvd_l1_zero_flag');
+  const initType = bi === (pps.cabacInitPresent && r.flag('cabac_init_flag')) ? 1 : 2;
   let collocated: InterFields['collocated'];
   if (temporalMvp) {
-    const list = bi && !r.flag() ? 1 : 0;
+    const list = bi && !r.flag('collocated_from_l0_flag') ? 1 : 0;
     collocated = { list, index: counts[list] > 1 ? r.ue('collocated_ref_idx', counts[list] - 1) : 0 };
   }
   const { chromaFormat, bitDepth, chromaBitDepth } = sps;

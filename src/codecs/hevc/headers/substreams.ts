@@ -1,3 +1,5 @@
+// Lists a slice's substreams from the addresses and entry points of its segments (7.4.7.1). An HEVC header does not say
+// where a slice ends, so the list grows with each segment.
 import { invalid } from '../../../base/errors.js';
 import { substreamSizes } from '../../common/substreams.js';
 import type { Substream } from '../jobs.js';
@@ -5,7 +7,7 @@ import { type Layout, tileAt } from './layout.js';
 import type { SegmentHeader } from './slice-header.js';
 
 /**
- * 7.4.7.1: the substreams of a slice, with one more segment that has `length` bytes of data. A dependent segment that
+ * Returns the `earlier` substreams, extended by a segment that has `length` bytes of data. A dependent segment that
  * starts within a tile or a wavefront row continues that substream.
  */
 export function extendSubstreams(
@@ -54,7 +56,10 @@ function checkFollows(layout: Layout, last: Substream, column: number, row: numb
   if (column !== nextColumn || row !== nextRow) invalid('a dependent slice segment does not follow the one before it');
 }
 
-/** Some encoders give a segment the entry points of the whole picture, so that one points just past its data. */
+/**
+ * How many entry points lie within the segment's data. Some encoders give a segment those of the whole picture, which
+ * shows in one that points just past its end.
+ */
 export function usableEntryPoints({ entryPoints }: SegmentHeader, escapes: number[], length: number): number {
   let end = 0;
   for (const [index, size] of entryPoints.entries()) {

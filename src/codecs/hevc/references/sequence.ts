@@ -1,3 +1,5 @@
+// Follows an HEVC stream from picture to picture: it derives order counts (8.3.1), applies each reference picture set
+// to the buffer (8.3.2), and decides which pictures cannot be decoded for lack of their references.
 import { isRandomAccess, type NalInfo } from '../../../bitstream/nal.js';
 import { nextOrderCount, PictureBuffer, type StoredPicture } from '../../common/picture-buffer.js';
 import type { PictureSink } from '../../common/sink.js';
@@ -22,11 +24,11 @@ export interface PicturePlace<Handle> {
   candidates: Candidate<Handle>[][];
 }
 
-/** What the stream remembers between pictures: its buffer, its order counts, and how its sequence began. */
 export class Sequence<Handle> {
   readonly buffer: PictureBuffer<Handle, Layout>;
   /** No sequence is under way, so only a random access point can be decoded. */
   private waiting = true;
+  /** The order count of prevTid0Pic. */
   private previousOrder = 0;
   /** The latest IRAP picture began the sequence, so its RASL pictures lack their references. */
   private raslUnusable = false;
@@ -68,6 +70,7 @@ export class Sequence<Handle> {
       return { order: picture?.order ?? wanted, longTerm, picture };
     };
     const cycle = 1 << sps.pocLsbBits;
+    // RefPicSetLtCurr, RefPicSetStCurrBefore and RefPicSetStCurrAfter
     const [long, before, after]: Candidate<Handle>[][] = [[], [], []];
     for (const { lsb, used, msbCycle } of fields.longTerm) {
       const found =

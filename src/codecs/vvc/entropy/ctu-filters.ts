@@ -2,7 +2,7 @@
 import { AlfTable, Ctu, Sao } from '../../../work/layouts/filter.js';
 import { bits, get, set } from '../../../work/record.js';
 import { parseSaoComponent } from '../../common/sao-syntax.js';
-import type { AlfUse } from '../headers/picture-header.js';
+import type { AlfUse } from '../headers/either-header.js';
 import { Ctx } from '../tables/contexts.js';
 import type { SliceState } from './state.js';
 

@@ -1,5 +1,9 @@
+// Combines an SPS and a PPS into the geometry of a picture: its tiles, subpictures, slices and windows (6.5.1 and
+// 7.4.3.5). It rejects a pair that do not fit each other.
+
 import { invalid } from '../../../base/errors.js';
 import { type Crop, chromaShifts } from '../../../work/picture-work.js';
+import { ChromaFormat } from '../../common/chroma-format.js';
 import type { CtuRect, Segment } from '../../common/substreams.js';
 import { inCtus, NO_WINDOW, type Window } from '../../common/syntax.js';
 import type { Pps } from './pps.js';
@@ -10,16 +14,21 @@ import type { Subpicture } from './subpictures.js';
 export interface Layout {
   sps: Sps;
   pps: Pps;
+  /** PicWidthInCtbsY */
   widthInCtus: number;
+  /** PicHeightInCtbsY */
   heightInCtus: number;
   tiles: Segment[];
   subpictures: Subpicture[];
+  /** SubpicIdVal */
   subpictureIds: number[];
   /** Rectangular slices by subpicture and sh_slice_address; absent for raster-scan slices. */
   slices: CtuRect[][] | undefined;
+  /** The conformance window, in luma samples. */
   crop: Crop;
   /** The scaling window, in luma samples. */
   window: Crop;
+  /** PpsRefWraparoundOffset in luma samples, or 0 if wraparound is off. */
   wrapOffset: number;
 }
 
@@ -60,7 +69,7 @@ export function deriveLayout(sps: Sps, pps: Pps): Layout {
 
   const conformanceWindow = fullSize ? sps.conformanceWindow : (pps.conformanceWindow ?? NO_WINDOW);
   const inLuma = (window: Window, what: string): Crop => {
-    const [shiftX, shiftY] = sps.chromaFormat ? chromaShifts(sps.chromaFormat) : [0, 0];
+    const [shiftX, shiftY] = sps.chromaFormat !== ChromaFormat.Monochrome ? chromaShifts(sps.chromaFormat) : [0, 0];
     const crop = {
       left: window.left << shiftX,
       top: window.top << shiftY,
@@ -88,7 +97,7 @@ export function deriveLayout(sps: Sps, pps: Pps): Layout {
   };
 }
 
-/** The parts of a rectangular slice, in decoding order. */
+/** The part of a rectangular slice that lies in each of its tiles, in decoding order. */
 export function segmentsOf(slice: CtuRect, tiles: Segment[]): Segment[] {
   const segments: Segment[] = [];
   for (const { left, top, right, bottom, tile } of tiles) {

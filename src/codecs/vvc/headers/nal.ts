@@ -1,4 +1,5 @@
-/** 7.4.2.2 */
+// Names the values of nal_unit_type (7.4.2.2) that VVC's decoding process tells apart.
+
 export const enum NalType {
   Trail = 0,
   Stsa = 1,

@@ -1,14 +1,15 @@
+// Keeps the latest SPS, PPS and APS of each id, for the headers that refer to them.
 import { invalid } from '../../../base/errors.js';
 import { type Aps, parseAps } from './aps.js';
 import { deriveLayout, type Layout } from './layout.js';
 import { type Pps, parsePps } from './pps.js';
 import { parseSps, type Sps } from './sps.js';
 
-/** The latest parameter set of each id. Sets are immutable, so a picture in flight keeps those it began with. */
+/** A set never changes once it is parsed, so a picture in flight keeps those that it began with. */
 export class ParameterSets {
   private readonly sps = new Map<number, Sps>();
   private readonly pps = new Map<number, Pps>();
-  /** One table serves all temporal layers, so each entry keeps its own. */
+  /** One table, by type and id, serves all temporal layers. Each entry records the layer that it came in. */
   private readonly aps = new Map<string, Aps & { temporalId: number }>();
   private readonly layouts = new Map<number, Layout>();
 

@@ -1,40 +1,38 @@
+// Parses picture_header_structure( ) (7.3.2.8): what all slices of a picture share. It stands in a NAL unit of its own,
+// or at the start of the picture's only slice.
+
 import type { BitReader } from '../../../bitstream/bit-reader.js';
-import { times } from '../../common/syntax.js';
+import { ChromaFormat } from '../../common/chroma-format.js';
 import { parseWeightTable, type WeightTable } from '../../common/weights.js';
+import {
+  type AlfUse,
+  type Collocated,
+  PH_NAMES,
+  parseAlfUse,
+  parseCollocated,
+  parseDeblockingOverride,
+} from './either-header.js';
 import type { Layout } from './layout.js';
 import type { ParameterSets } from './parameter-sets.js';
 import type { Pps } from './pps.js';
 import { parseRefPicLists, type RefPicListEntry } from './ref-pic-lists.js';
 import {
   type Deblocking,
-  parseDeblockingOffsets,
   parseTreeLimits,
   parseVirtualBoundaries,
   type TreeLimits,
   type VirtualBoundaries,
 } from './shared-syntax.js';
-import type { Sps } from './sps.js';
-import { weightFormat } from './sps.js';
-
-/** The APS ids that ALF uses; −1 where it is off for a component. */
-export interface AlfUse {
-  luma: number[];
-  /** These two are for Cb and Cr. */
-  chroma: number[];
-  cross: number[];
-}
+import { type Sps, weightFormat } from './sps.js';
 
 /** How the slices of one type are split, and the subdivisions of their quantisation groups. */
 export interface TreeSettings {
   luma: TreeLimits;
   chroma: TreeLimits;
+  /** CuQpDeltaSubdiv */
   qpSubdiv: number;
+  /** CuChromaQpOffsetSubdiv */
   chromaQpSubdiv: number;
-}
-
-export interface Collocated {
-  list: number;
-  index: number;
 }
 
 interface InterSettings {
@@ -58,12 +56,14 @@ export interface PictureHeader extends InterSettings {
   recoveryPocCount: number;
   pocMsbCycle: number | undefined;
   alf: AlfUse | undefined;
-  /** APS ids, or −1. */
+  /** The id of the LMCS APS, or −1 if LMCS is off. */
   lmcsId: number;
+  /** The id of the scaling list APS, or −1 if there are no explicit scaling lists. */
   scalingId: number;
   chromaResidualScale: boolean;
   virtualBoundaries: VirtualBoundaries | undefined;
   output: boolean;
+  /** Both are empty if the slice headers have the lists. */
   refPicLists: RefPicListEntry[][];
   intraTree: TreeSettings;
   interTree: TreeSettings;
@@ -74,44 +74,88 @@ export interface PictureHeader extends InterSettings {
   deblocking: Deblocking;
 }
 
-/** 7.3.2.8 */
+/** The names of the limits of each kind of coding tree. */
+const TREE_NAMES = {
+  intraLuma: [
+    'ph_log2_diff_min_qt_min_cb_intra_slice_luma',
+    'ph_max_mtt_hierarchy_depth_intra_slice_luma',
+    'ph_log2_diff_max_bt_min_qt_intra_slice_luma',
+    'ph_log2_diff_max_tt_min_qt_intra_slice_luma',
+  ],
+  intraChroma: [
+    'ph_log2_diff_min_qt_min_cb_intra_slice_chroma',
+    'ph_max_mtt_hierarchy_depth_intra_slice_chroma',
+    'ph_log2_diff_max_bt_min_qt_intra_slice_chroma',
+    'ph_log2_diff_max_tt_min_qt_intra_slice_chroma',
+  ],
+  inter: [
+    'ph_log2_diff_min_qt_min_cb_inter_slice',
+    'ph_max_mtt_hierarchy_depth_inter_slice',
+    'ph_log2_diff_max_bt_min_qt_inter_slice',
+    'ph_log2_diff_max_tt_min_qt_inter_slice',
+  ],
+};
+
+const VIRTUAL_BOUNDARY_NAMES = {
+  x: ['ph_num_ver_virtual_boundaries', 'ph_virtual_boundary_pos_x_minus1'],
+  y: ['ph_num_hor_virtual_boundaries', 'ph_virtual_boundary_pos_y_minus1'],
+};
+
 export function parsePictureHeader(r: BitReader, sets: ParameterSets): PictureHeader {
-  const gdrOrIrap = r.flag();
-  const nonReference = r.flag();
-  const gdr = gdrOrIrap && r.flag();
-  const interSlices = r.flag();
-  const intraSlices = !interSlices || r.flag();
+  const gdrOrIrap = r.flag('ph_gdr_or_irap_pic_flag');
+  const nonReference = r.flag('ph_non_ref_pic_flag');
+  const gdr = gdrOrIrap && r.flag('ph_gdr_pic_flag');
+  const interSlices = r.flag('ph_inter_slice_allowed_flag');
+  const intraSlices = !interSlices || r.flag('ph_intra_slice_allowed_flag');
   const layout = sets.layout(r.ue('ph_pic_parameter_set_id', 63));
   const { sps, pps } = layout;
-  const pocLsb = r.u(sps.pocLsbBits);
+  const pocLsb = r.u(sps.pocLsbBits, 'ph_pic_order_cnt_lsb');
   const recoveryPocCount = gdr ? r.ue('ph_recovery_poc_cnt', 1 << sps.pocLsbBits) : 0;
-  r.skip(sps.extraPhBits);
-  const pocMsbCycle = sps.pocMsbCycleBits && r.flag() ? r.u(sps.pocMsbCycleBits) : undefined;
-  const alf = sps.alf && pps.alfInPh ? parseAlfUse(r, sps) : undefined;
-  const lmcsId = sps.lmcs && r.flag() ? r.u(2) : -1;
-  const chromaResidualScale = lmcsId >= 0 && sps.chromaFormat !== 0 && r.flag();
-  const scalingId = sps.scalingLists && r.flag() ? r.u(3) : -1;
-  const virtualBoundaries = sps.virtualBoundariesInPh && r.flag() ? parseVirtualBoundaries(r) : sps.virtualBoundaries;
-  const output = !pps.outputFlagPresent || nonReference || r.flag();
+  r.skip(sps.extraPhBits, 'ph_extra_bit');
+  const pocMsbCycle =
+    sps.pocMsbCycleBits && r.flag('ph_poc_msb_cycle_present_flag')
+      ? r.u(sps.pocMsbCycleBits, 'ph_poc_msb_cycle_val')
+      : undefined;
+  const alf = sps.alf && pps.alfInPh ? parseAlfUse(r, PH_NAMES, sps) : undefined;
+  const lmcsId = sps.lmcs && r.flag('ph_lmcs_enabled_flag') ? r.u(2, 'ph_lmcs_aps_id') : -1;
+  const chromaResidualScale =
+    lmcsId >= 0 && sps.chromaFormat !== ChromaFormat.Monochrome && r.flag('ph_chroma_residual_scale_flag');
+  const scalingId =
+    sps.scalingLists && r.flag('ph_explicit_scaling_list_enabled_flag') ? r.u(3, 'ph_scaling_list_aps_id') : -1;
+  const virtualBoundaries =
+    sps.virtualBoundariesInPh && r.flag('ph_virtual_boundaries_present_flag')
+      ? parseVirtualBoundaries(r, VIRTUAL_BOUNDARY_NAMES)
+      : sps.virtualBoundaries;
+  const output = !pps.outputFlagPresent || nonReference || r.flag('ph_pic_output_flag');
   const refPicLists = pps.refPicListsInPh ? parseRefPicLists(r, sps, pps.list1Signalled) : [[], []];
 
-  const override = sps.treeOverride && r.flag();
-  const parseTree = (present: boolean, luma: TreeLimits, chroma: TreeLimits, dual: boolean): TreeSettings => ({
-    luma: present && override ? parseTreeLimits(r, sps.logMinCbSize, sps.logCtuSize) : luma,
-    chroma: present && override && dual ? parseTreeLimits(r, sps.logMinCbSize, sps.logCtuSize) : chroma,
-    qpSubdiv: present && pps.cuQpDelta ? r.ue('ph_cu_qp_delta_subdiv', 30) : 0,
-    chromaQpSubdiv: present && pps.cuChromaQpOffsets.length ? r.ue('ph_cu_chroma_qp_offset_subdiv', 30) : 0,
-  });
-  const intraTree = parseTree(intraSlices, sps.intraLumaTree, sps.intraChromaTree, sps.dualTree);
-  const interTree = parseTree(interSlices, sps.interTree, sps.interTree, false);
+  const override = sps.treeOverride && r.flag('ph_partition_constraints_override_flag');
+  const limits = (overridden: boolean, names: string[], inherited: TreeLimits): TreeLimits =>
+    overridden ? parseTreeLimits(r, names, sps.logMinCbSize, sps.logCtuSize) : inherited;
+  const subdivision = (present: boolean, name: string): number => (present ? r.ue(name, 30) : 0);
+  const cuChromaQp = pps.cuChromaQpOffsets.length > 0;
+  const intraTree: TreeSettings = {
+    luma: limits(intraSlices && override, TREE_NAMES.intraLuma, sps.intraLumaTree),
+    chroma: limits(intraSlices && override && sps.dualTree, TREE_NAMES.intraChroma, sps.intraChromaTree),
+    qpSubdiv: subdivision(intraSlices && pps.cuQpDelta, 'ph_cu_qp_delta_subdiv_intra_slice'),
+    chromaQpSubdiv: subdivision(intraSlices && cuChromaQp, 'ph_cu_chroma_qp_offset_subdiv_intra_slice'),
+  };
+  const interTree: TreeSettings = {
+    luma: limits(interSlices && override, TREE_NAMES.inter, sps.interTree),
+    // An inter slice has no separate chroma tree.
+    chroma: sps.interTree,
+    qpSubdiv: subdivision(interSlices && pps.cuQpDelta, 'ph_cu_qp_delta_subdiv_inter_slice'),
+    chromaQpSubdiv: subdivision(interSlices && cuChromaQp, 'ph_cu_chroma_qp_offset_subdiv_inter_slice'),
+  };
   const inter = interSlices ? parseInterSettings(r, sps, pps, refPicLists) : NO_INTER;
 
   const qpDelta = pps.qpDeltaInPh ? r.se('ph_qp_delta', -127, 127) : 0;
-  const jointCbCrSign = sps.jointCbCr && r.flag();
-  const saoLuma = sps.sao && pps.saoInPh && r.flag();
-  const saoChroma = sps.sao && pps.saoInPh && sps.chromaFormat !== 0 && r.flag();
-  const deblocking = pps.deblockingInPh ? parseDeblockingOverride(r, pps, pps.deblocking) : pps.deblocking;
-  if (pps.pictureHeaderExtension) r.skip(8 * r.ue('ph_extension_length', 256));
+  const jointCbCrSign = sps.jointCbCr && r.flag('ph_joint_cbcr_sign_flag');
+  const saoLuma = sps.sao && pps.saoInPh && r.flag('ph_sao_luma_enabled_flag');
+  const saoChroma =
+    sps.sao && pps.saoInPh && sps.chromaFormat !== ChromaFormat.Monochrome && r.flag('ph_sao_chroma_enabled_flag');
+  const deblocking = pps.deblockingInPh ? parseDeblockingOverride(r, PH_NAMES, pps, pps.deblocking) : pps.deblocking;
+  if (pps.pictureHeaderExtension) r.skip(8 * r.ue('ph_extension_length', 256), 'ph_extension_data_byte');
 
   return {
     layout,
@@ -152,39 +196,20 @@ const NO_INTER: InterSettings = {
 };
 
 function parseInterSettings(r: BitReader, sps: Sps, pps: Pps, lists: RefPicListEntry[][]): InterSettings {
-  const temporalMvp = sps.temporalMvp && r.flag();
-  const collocated = temporalMvp ? parseCollocated(r, [lists[0].length, lists[1].length]) : NO_INTER.collocated;
-  const mmvdFullSampleOnly = sps.mmvdFullSampleOnly && r.flag();
+  const temporalMvp = sps.temporalMvp && r.flag('ph_temporal_mvp_enabled_flag');
+  const collocated = temporalMvp
+    ? parseCollocated(r, PH_NAMES, [lists[0].length, lists[1].length])
+    : NO_INTER.collocated;
+  const mmvdFullSampleOnly = sps.mmvdFullSampleOnly && r.flag('ph_mmvd_fullpel_only_flag');
   const list1Possible = !pps.refPicListsInPh || lists[1].length > 0;
-  const mvdL1Zero = !list1Possible || r.flag();
-  const bdof = sps.bdofControlInPh ? list1Possible && !r.flag() : sps.bdof;
-  const dmvr = sps.dmvrControlInPh ? list1Possible && !r.flag() : sps.dmvr;
-  const prof = sps.profControlInPh ? !r.flag() : sps.prof;
+  const mvdL1Zero = !list1Possible || r.flag('ph_mvd_l1_zero_flag');
+  const bdof = sps.bdofControlInPh ? list1Possible && !r.flag('ph_bdof_disabled_flag') : sps.bdof;
+  const dmvr = sps.dmvrControlInPh ? list1Possible && !r.flag('ph_dmvr_disabled_flag') : sps.dmvr;
+  const prof = sps.profControlInPh ? !r.flag('ph_prof_disabled_flag') : sps.prof;
   const weightCount = (list: number): number =>
-    list === 0 || (pps.weightedBipred && list1Possible) ? r.ue('num_weights', Math.min(15, lists[list].length)) : 0;
+    list === 0 || (pps.weightedBipred && list1Possible)
+      ? r.ue(list ? 'num_l1_weights' : 'num_l0_weights', Math.min(15, lists[list].length))
+      : 0;
   const weights = pps.weightsInPh ? parseWeightTable(r, weightFormat(sps), weightCount) : undefined;
   return { temporalMvp, collocated, mmvdFullSampleOnly, mvdL1Zero, bdof, dmvr, prof, weights };
-}
-
-/** collocated_from_l0_flag and collocated_ref_idx, for lists of the given lengths. */
-export function parseCollocated(r: BitReader, lengths: number[]): Collocated {
-  const list = lengths[1] > 0 && !r.flag() ? 1 : 0;
-  return { list, index: lengths[list] > 1 ? r.ue('collocated_ref_idx', lengths[list] - 1) : 0 };
-}
-
-/** From alf_enabled_flag, in either header. */
-export function parseAlfUse(r: BitReader, sps: Sps): AlfUse | undefined {
-  if (!r.flag()) return undefined;
-  const luma = times(r.u(3), () => r.u(3));
-  const enabled = times(2, () => sps.chromaFormat !== 0 && r.flag());
-  const chromaId = enabled.includes(true) ? r.u(3) : -1;
-  const cross = times(2, () => (sps.ccAlf && r.flag() ? r.u(3) : -1));
-  return { luma, chroma: enabled.map((on) => (on ? chromaId : -1)), cross };
-}
-
-/** From deblocking_params_present_flag, in either header. */
-export function parseDeblockingOverride(r: BitReader, pps: Pps, inherited: Deblocking): Deblocking {
-  if (!r.flag()) return inherited;
-  const disabled = !pps.deblocking.disabled && r.flag();
-  return { disabled, offsets: disabled ? inherited.offsets : parseDeblockingOffsets(r, pps.chromaToolOffsets) };
 }

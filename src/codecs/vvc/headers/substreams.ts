@@ -1,8 +1,10 @@
+// Lists a slice's substreams from its tiles and entry points (7.4.8): one for each tile, or with wavefronts for each
+// row of CTUs in a tile.
 import { type Substream, substreamSizes } from '../../common/substreams.js';
 import type { Layout } from './layout.js';
 import type { SliceHeader } from './slice-header.js';
 
-/** 7.4.8: the substreams of a slice that has `length` bytes of data. */
+/** The slice has `length` bytes of data, and `escapes` says where emulation prevention bytes stood among them. */
 export function listSubstreams(layout: Layout, header: SliceHeader, escapes: number[], length: number): Substream[] {
   const sizes = substreamSizes(header.entryPoints, escapes, length);
   const substreams: Substream[] = [];

@@ -1,3 +1,5 @@
+// Follows one layer from picture to picture: it derives order counts (8.3.1), notes where a sequence starts, and
+// decides which pictures cannot be decoded for lack of their references.
 import type { NalInfo } from '../../../bitstream/nal.js';
 import { nextOrderCount, PictureBuffer } from '../../common/picture-buffer.js';
 import type { PictureSink } from '../../common/sink.js';
@@ -6,11 +8,11 @@ import type { PictureHeader } from '../headers/picture-header.js';
 import type { SliceHeader } from '../headers/slice-header.js';
 import { type Buffer, markReferences } from './marking.js';
 
-/** What one layer remembers between pictures: its buffer, its order counts, and how its sequence began. */
 export class Layer<Handle> {
   readonly buffer: Buffer<Handle>;
   /** No sequence is under way, so only a random access point can be decoded. */
   private waiting = true;
+  /** The order count of prevTid0Pic. */
   private previousOrder = 0;
   /** The latest IRAP picture began the sequence, so its RASL pictures lack their references. */
   raslUnusable = false;
@@ -32,7 +34,10 @@ export class Layer<Handle> {
     return this.waiting ? nal.type < NalType.IdrWithRadl : nal.type === NalType.Rasl && this.raslUnusable;
   }
 
-  /** 8.1.2 and 8.3.1: prepares the buffer for a picture, and returns its order count, which is that of its reference layers. */
+  /**
+   * 8.1.2 and 8.3.1: prepares the buffer for a picture, and returns its order count. `orderBelow` is that of a
+   * reference layer's picture in the same access unit, which this picture then shares.
+   */
   startPicture(
     nal: NalInfo,
     ph: PictureHeader,
@@ -56,7 +61,7 @@ export class Layer<Handle> {
       this.refresh = undefined;
     }
     if (startsSequence) {
-      // Like the reference decoder, whatever sh_no_output_of_prior_pics_flag says.
+      // As in the reference decoder, waiting pictures are output whatever sh_no_output_of_prior_pics_flag says.
       this.buffer.empty();
       this.refresh = nal.type === NalType.Gdr ? { start: order, recovery: order + ph.recoveryPocCount } : undefined;
       this.previousOrder = order;

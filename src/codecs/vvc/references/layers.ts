@@ -1,8 +1,10 @@
+// Chooses the operating point (8.1.1), which is an output layer set and a highest temporal id, and links each picture
+// to those of its reference layers.
 import { DecodeError, overLimit } from '../../../base/errors.js';
 import type { NalInfo } from '../../../bitstream/nal.js';
 import type { StreamOptions } from '../../common/codec.js';
 import type { PictureSink } from '../../common/sink.js';
-import { type LayerSet, parseOperatingPoint, parseVps, type Vps } from '../headers/vps.js';
+import { type LayerSet, MAX_TEMPORAL_ID, parseOperatingPoint, parseVps, type Vps } from '../headers/vps.js';
 import { Layer } from './layer.js';
 import type { Stored } from './marking.js';
 
@@ -16,7 +18,6 @@ export interface LayerPlace<Handle> {
   below: (Stored<Handle> | undefined)[];
 }
 
-/** 8.1.1: the operating point, and the layers that it has. */
 export class Layers<Handle> {
   private readonly layers = new Map<number, Layer<Handle>>();
   private vps: Vps | undefined;
@@ -47,11 +48,12 @@ export class Layers<Handle> {
 
   /** Whether the unit belongs to the operating point. */
   has({ layerId, temporalId, role }: NalInfo): boolean {
-    if (temporalId > (this.declared?.maxTemporalId ?? 6) && !role.endsWith('ps')) return false;
+    const isParameterSet = role.endsWith('ps');
+    if (temporalId > (this.declared?.maxTemporalId ?? MAX_TEMPORAL_ID) && !isParameterSet) return false;
     return this.set?.layers.includes(layerId) ?? true;
   }
 
-  /** For a picture that is about to start. */
+  /** Finds the place of a picture that is about to start. */
   enter(layerId: number): LayerPlace<Handle> {
     const { set, unit, layers, options } = this;
     if (!set && options.outputLayerSet)
@@ -59,6 +61,7 @@ export class Layers<Handle> {
         'unsupported',
         `there is no output layer set ${options.outputLayerSet}: the stream has one layer`,
       );
+    // Layers ascend within an access unit, so one that does not is the start of the next.
     if ([...unit.keys()].some((other) => other >= layerId)) unit.clear();
     const layer = layers.get(layerId) ?? new Layer(this.sink);
     layers.set(layerId, layer);
@@ -77,13 +80,16 @@ export class Layers<Handle> {
     this.unit.set(layerId, picture);
   }
 
-  /** Of one layer, or of all. */
+  /** Ends the sequence of one layer, or without `layerId` of all. */
   endSequence(layerId?: number): void {
     for (const [id, layer] of this.layers) if ((layerId ?? id) === id) layer.endSequence();
     this.unit.clear();
   }
 
-  /** By default, the first set of those with the most layers, and of these with the most output layers. */
+  /**
+   * The caller's choice comes first, and then the stream's. Failing both, it takes the first set of those with the most
+   * layers, and among these with the most output layers.
+   */
   private choose(): void {
     const { layerSets = [] } = this.vps ?? {};
     const index = this.options.outputLayerSet ?? this.declared?.layerSet;

@@ -1,8 +1,13 @@
+// Derives what motion prediction needs to know of a slice's references: their distances and scaling (8.3.2), and the
+// pair that symmetric motion vector differences use (8.3.5).
 import { invalid } from '../../../base/errors.js';
 import type { Layout } from '../headers/layout.js';
 import type { SliceHeader } from '../headers/slice-header.js';
 import type { ReferenceInfo, SliceLists } from '../jobs.js';
 import type { Stored } from './marking.js';
+
+/** RefPicScale has 14 fractional bits. */
+const SCALE_ONE = 1 << 14;
 
 /** 8.3.2: how a reference relates to the current picture. */
 export function describeReference(
@@ -19,7 +24,7 @@ export function describeReference(
   if (formats[0] !== formats[1]) invalid('the SPS changes within a coded video sequence');
   const scale = (their: number, our: number): number => {
     if (their > 2 * our || our > 8 * their) invalid('a reference picture is resampled beyond the allowed ratios');
-    return Math.floor((their * 16384 + (our >> 1)) / our);
+    return Math.floor((their * SCALE_ONE + (our >> 1)) / our);
   };
   const sameWindow = (['left', 'top', 'width', 'height'] as const).every((key) => window[key] === theirs.window[key]);
   const sameSize = pps.width === theirs.pps.width && pps.height === theirs.pps.height;
@@ -37,7 +42,7 @@ export function describeReference(
   };
 }
 
-/** What follows from a slice's lists of slots. */
+/** Adds to a slice's lists of slots what the standard derives from them. */
 export function describeLists(
   slots: number[][],
   references: Pick<ReferenceInfo, 'distance' | 'longTerm'>[],
@@ -51,12 +56,15 @@ export function describeLists(
     const least = Math.min(...distances);
     return least === Infinity ? -1 : distances.indexOf(least);
   };
-  // 8.3.5
+  // 8.3.5 wants one reference on each side, and prefers the earlier one in list 0.
   const symmetric = [1, -1].map((side) => [nearest(0, side), nearest(1, -side)]).find((pair) => !pair.includes(-1));
   return { slots, symmetric, noBackwardPrediction: slots.flat().every((slot) => references[slot].distance >= 0) };
 }
 
-/** All that parsing needs of the lists, from the header alone. It takes a long-term reference to be an earlier picture. */
+/**
+ * Describes the lists from the slice header alone, without the picture buffer, which is enough for parsing. Distances
+ * of long-term references are unknown here, and parsing does not use them.
+ */
 export function listsForParsing({ refPicLists, activeRefs }: SliceHeader): SliceLists {
   const active = refPicLists.map((entries, list) => entries.slice(0, activeRefs[list]));
   const references = active.flat().map((entry) => ({

@@ -1,3 +1,5 @@
+// Finds the stored picture that an entry of a reference picture list names (8.3.2), and marks the pictures that stay
+// references (8.3.3).
 import type { PictureBuffer, StoredPicture } from '../../common/picture-buffer.js';
 import type { Layout } from '../headers/layout.js';
 import type { RefPicListEntry } from '../headers/ref-pic-lists.js';
@@ -27,7 +29,7 @@ export function findEntry<Handle>(
   return buffer.pictures.find((picture) => picture.marking !== 'unused' && (picture.order & mask) === wanted);
 }
 
-/** 8.3.3: the pictures that a picture's lists name, marked as they name them. */
+/** 8.3.3: returns the pictures that the lists name. One that a long-term entry names becomes long-term. */
 export function markReferences<Handle>(
   buffer: Buffer<Handle>,
   lists: RefPicListEntry[][],
