@@ -2,12 +2,10 @@
 // checked.
 
 import type { CodecName } from '../../bitstream/nal.js';
-import { type PictureHash, splitSeiMessages } from '../../bitstream/sei.js';
+import { type PictureHash, SeiType, splitSeiMessages } from '../../bitstream/sei.js';
 import { ChromaFormat } from './chroma-format.js';
 import { times } from './syntax.js';
 
-/** The message's payloadType. */
-const DECODED_PICTURE_HASH = 132;
 /** dph_sei_single_component_flag. It shares VVC's second byte with dph_sei_reserved_zero_7bits; HEVC has neither. */
 const SINGLE_COMPONENT = 0x80;
 /**
@@ -23,7 +21,7 @@ const METHODS = [
 
 /** The hash in a suffix SEI NAL unit, if it has one of a known kind. */
 export function findPictureHash(codec: CodecName, rbsp: Uint8Array, chromaFormat: number): PictureHash | undefined {
-  const payload = splitSeiMessages(rbsp).find(({ type }) => type === DECODED_PICTURE_HASH)?.payload;
+  const payload = splitSeiMessages(rbsp).find(({ type }) => type === SeiType.DecodedPictureHash)?.payload;
   if (!payload || !METHODS[payload[0]]) return undefined;
   const [method, size] = METHODS[payload[0]];
   const start = codec === 'vvc' ? 2 : 1;

@@ -3,7 +3,7 @@
 import { invalid } from '../../base/errors.js';
 import { unescapeInPlace } from '../../bitstream/annex-b.js';
 import { BitReader } from '../../bitstream/bit-reader.js';
-import { describeNal, type NalInfo, startsPicture } from '../../bitstream/nal.js';
+import { describeNal, NAL_HEADER_BYTES, type NalInfo, startsPicture } from '../../bitstream/nal.js';
 import { Ctu } from '../../work/layouts/filter.js';
 import type { CodecStream, Probe } from '../common/codec.js';
 import { findPictureHash } from '../common/picture-hash.js';
@@ -29,7 +29,7 @@ export class HevcStream<Handle> implements CodecStream {
     const { role } = nal;
     // Further layers hold another view, alpha or an enhancement, and the base layer needs none of them.
     if (nal.layerId > 0) return;
-    const rbsp = (): Uint8Array => unescapeInPlace(bytes.subarray(2), []);
+    const rbsp = (): Uint8Array => unescapeInPlace(bytes.subarray(NAL_HEADER_BYTES), []);
     if (role === 'slice') this.pushSlice(nal, bytes);
     else if (role === 'sps') this.sets.addSps(rbsp());
     else if (role === 'pps') this.sets.addPps(rbsp());
@@ -70,7 +70,7 @@ export class HevcStream<Handle> implements CodecStream {
 
   private readSegment(nal: NalInfo, bytes: Uint8Array): { start: SegmentStart; layout: Layout; segment: CodedSegment } {
     const allEscapes: number[] = [];
-    const rbsp = unescapeInPlace(bytes.subarray(2), allEscapes);
+    const rbsp = unescapeInPlace(bytes.subarray(NAL_HEADER_BYTES), allEscapes);
     const r = new BitReader(rbsp);
     const start = parseSegmentStart(r, nal.type);
     const layout =

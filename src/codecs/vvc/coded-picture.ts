@@ -1,7 +1,7 @@
 // Gathers one VVC picture as its slices arrive. It resolves each slice's references and APSs, makes its parse job, and
 // at the end plans the job that builds the work lists.
 import { DecodeError, inRange, invalid } from '../../base/errors.js';
-import type { NalInfo } from '../../bitstream/nal.js';
+import { type NalInfo, VvcNalType } from '../../bitstream/nal.js';
 import type { PictureHash } from '../../bitstream/sei.js';
 import { Slot } from '../../work/layouts/inter.js';
 import type { DpbLimits } from '../common/picture-buffer.js';
@@ -10,7 +10,6 @@ import type { PictureSink, PictureStart, PlannedJob } from '../common/sink.js';
 import { parallelMode } from '../common/substreams.js';
 import { rowMemoryBytes } from './entropy/row-memory.js';
 import type { AlfAps, Aps, LmcsAps, ScalingAps } from './headers/aps.js';
-import { NalType } from './headers/nal.js';
 import type { ParameterSets } from './headers/parameter-sets.js';
 import type { PictureHeader } from './headers/picture-header.js';
 import type { RefPicListEntry } from './headers/ref-pic-lists.js';
@@ -91,11 +90,11 @@ export class CodedPicture<Handle> {
     return !this.covered.includes(0);
   }
 
-  addSlice(type: NalType, header: SliceHeader, data: Uint8Array, escapes: number[]): void {
+  addSlice(type: VvcNalType, header: SliceHeader, data: Uint8Array, escapes: number[]): void {
     inRange(this.slices.length + 1, 1, MAX_SLICES, 'the number of slices');
     // In a picture of mixed types, a random access subpicture has the references that its leading subpictures need.
-    if (this.header.layout.pps.mixedNalTypes && type >= NalType.IdrWithRadl) this.layer.raslUnusable = false;
-    if (type === NalType.Rasl && this.layer.raslUnusable) this.inexact = true;
+    if (this.header.layout.pps.mixedNalTypes && type >= VvcNalType.IdrWithRadl) this.layer.raslUnusable = false;
+    if (type === VvcNalType.Rasl && this.layer.raslUnusable) this.inexact = true;
     // The picture header's lists can differ between slices only in how many entries are active.
     const { refPicListsInPh } = this.header.layout.pps;
     const slots = header.refPicLists.map((entries, list) => {

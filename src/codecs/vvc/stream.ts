@@ -3,13 +3,12 @@
 import { invalid } from '../../base/errors.js';
 import { unescapeInPlace } from '../../bitstream/annex-b.js';
 import { BitReader } from '../../bitstream/bit-reader.js';
-import { describeNal, type NalInfo } from '../../bitstream/nal.js';
+import { describeNal, NAL_HEADER_BYTES, type NalInfo, VvcNalType } from '../../bitstream/nal.js';
 import type { CodecStream, Probe, StreamOptions } from '../common/codec.js';
 import { findPictureHash } from '../common/picture-hash.js';
 import type { PictureSink } from '../common/sink.js';
 import { CodedPicture, parseJobOf } from './coded-picture.js';
 import { parseSliceData } from './entropy/slice-data.js';
-import { NalType } from './headers/nal.js';
 import { ParameterSets } from './headers/parameter-sets.js';
 import { type PictureHeader, parsePictureHeader } from './headers/picture-header.js';
 import { parseSliceHeader } from './headers/slice-header.js';
@@ -27,7 +26,7 @@ interface Payload {
 
 function payloadOf(bytes: Uint8Array): Payload {
   const escapes: number[] = [];
-  return { rbsp: unescapeInPlace(bytes.subarray(2), escapes), escapes };
+  return { rbsp: unescapeInPlace(bytes.subarray(NAL_HEADER_BYTES), escapes), escapes };
 }
 
 /** The slice data: the part of the payload after the reader's position. */
@@ -108,7 +107,7 @@ export class VvcStream<Handle> implements CodecStream {
 
   private pushControl({ type, role, layerId, temporalId }: NalInfo, rbsp: Uint8Array): void {
     // Parameter sets may stand between the slices of a picture, but not after its last.
-    const betweenSlices = type >= NalType.Sps && type < NalType.PictureHeader;
+    const betweenSlices = type >= VvcNalType.Sps && type < VvcNalType.PictureHeader;
     if (!betweenSlices || !this.header || this.picture?.complete) this.endPicture();
     if (role === 'opi') this.layers.addOperatingPoint(rbsp);
     else if (role === 'vps') this.layers.setVps(rbsp);

@@ -233,7 +233,7 @@ describe('real streams, against times worked out from their headers', () => {
     'HRD_B: two units a picture, the first 99 sub-ticks of 1/5000 s ahead, each at its own rate',
     async () => {
       const units = unitsOf(official('HRD_B'));
-      const { start, end } = placeOf('bit_rate_value_minus1', () => parseVvcSps(rbspOf(units[0])), 1);
+      const { start, end } = placeOf('bit_rate_du_value_minus1', () => parseVvcSps(rbspOf(units[0])));
       const faster = [
         withBits(units[0], spliced(bitsOf(units[0]), start, end, ue(6249))),
         ...units.slice(1, units.findLastIndex(({ role }) => role === 'sps') || undefined),

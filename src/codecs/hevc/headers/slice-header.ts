@@ -3,11 +3,11 @@
 
 import { inRange, invalid } from '../../../base/errors.js';
 import type { BitReader } from '../../../bitstream/bit-reader.js';
+import { HevcNalType } from '../../../bitstream/nal.js';
 import { ChromaFormat } from '../../common/chroma-format.js';
 import { readIndex, times } from '../../common/syntax.js';
 import { parseWeightTable, type WeightTable } from '../../common/weights.js';
 import { type Layout, tileCount } from './layout.js';
-import { NalType } from './nal.js';
 import { type Deblocking, parseChromaQpOffsets, parseDeblocking } from './pps.js';
 import { type LongTermEntry, parseLongTermEntries, parseShortTermSet, type ShortTermSet } from './reference-sets.js';
 import type { Sps } from './sps.js';
@@ -77,16 +77,16 @@ const LIST_NAMES = [
   { count: 'num_ref_idx_l1_active_minus1', modified: 'ref_pic_list_modification_flag_l1', entry: 'list_entry_l1' },
 ];
 
-export function parseSegmentStart(r: BitReader, type: NalType): SegmentStart {
+export function parseSegmentStart(r: BitReader, type: HevcNalType): SegmentStart {
   return {
     first: r.flag('first_slice_segment_in_pic_flag'),
-    discardsEarlier: type >= NalType.FirstRandomAccess && r.flag('no_output_of_prior_pics_flag'),
+    discardsEarlier: type >= HevcNalType.BlaWithLeading && r.flag('no_output_of_prior_pics_flag'),
     ppsId: r.ue('slice_pic_parameter_set_id', 63),
   };
 }
 
 /** Reads the rest of the header after `parseSegmentStart`, and leaves the reader at the slice data. */
-export function parseSegmentHeader(r: BitReader, type: NalType, first: boolean, layout: Layout): SegmentHeader {
+export function parseSegmentHeader(r: BitReader, type: HevcNalType, first: boolean, layout: Layout): SegmentHeader {
   const { pps, widthInCtus, heightInCtus } = layout;
   const dependent = !first && pps.dependentSlices && r.flag('dependent_slice_segment_flag');
   const address = first ? 0 : readIndex(r, widthInCtus * heightInCtus, 'slice_segment_address');
@@ -102,12 +102,12 @@ export function parseSegmentHeader(r: BitReader, type: NalType, first: boolean, 
   return { address, own, entryPoints };
 }
 
-function parseSlice(r: BitReader, nalType: NalType, layout: Layout): SegmentHeader['own'] {
+function parseSlice(r: BitReader, nalType: HevcNalType, layout: Layout): SegmentHeader['own'] {
   const { sps, pps } = layout;
   r.skip(pps.extraHeaderBits, 'slice_reserved_flag');
   const type: SliceType = r.ue('slice_type', 2);
   const output = !pps.outputFlagPresent || r.flag('pic_output_flag');
-  const idr = nalType === NalType.IdrWithRadl || nalType === NalType.IdrNoLeading;
+  const idr = nalType === HevcNalType.IdrWithRadl || nalType === HevcNalType.IdrNoLeading;
   const picture = { output, ...(idr ? { pocLsb: 0, shortTerm: [], longTerm: [] } : parseReferenceSet(r, sps)) };
   const temporalMvp = !idr && sps.temporalMvp && r.flag('slice_temporal_mvp_enabled_flag');
   const saoLuma = sps.sao && r.flag('slice_sao_luma_flag');

@@ -1,10 +1,9 @@
 // Follows an HEVC stream from picture to picture: it derives order counts (8.3.1), applies each reference picture set
 // to the buffer (8.3.2), and decides which pictures cannot be decoded for lack of their references.
-import { isRandomAccess, type NalInfo } from '../../../bitstream/nal.js';
+import { HevcNalType, isRandomAccess, type NalInfo } from '../../../bitstream/nal.js';
 import { nextOrderCount, PictureBuffer, type StoredPicture } from '../../common/picture-buffer.js';
 import type { PictureSink } from '../../common/sink.js';
 import type { Layout } from '../headers/layout.js';
-import { NalType } from '../headers/nal.js';
 import type { PictureFields } from '../headers/slice-header.js';
 
 export type Stored<Handle> = StoredPicture<Handle, Layout>;
@@ -52,7 +51,7 @@ export class Sequence<Handle> {
     const randomAccess = isRandomAccess(nal.picture);
     const startsSequence = randomAccess && (this.waiting || nal.picture !== 'cra');
     const order = startsSequence ? fields.pocLsb : nextOrderCount(this.previousOrder, fields.pocLsb, sps.pocLsbBits);
-    const discardable = nal.type <= NalType.LastSublayerNonReference && nal.type % 2 === 0;
+    const discardable = nal.type <= HevcNalType.LastSublayerNonReference && nal.type % 2 === 0;
     if (nal.temporalId === 0 && !discardable && nal.picture !== 'radl' && nal.picture !== 'rasl')
       this.previousOrder = order;
     if (randomAccess) this.raslUnusable = startsSequence;

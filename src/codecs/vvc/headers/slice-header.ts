@@ -3,6 +3,7 @@
 
 import { inRange, invalid } from '../../../base/errors.js';
 import type { BitReader } from '../../../bitstream/bit-reader.js';
+import { VvcNalType } from '../../../bitstream/nal.js';
 import { ChromaFormat } from '../../common/chroma-format.js';
 import type { Segment } from '../../common/substreams.js';
 import { readIndex, times } from '../../common/syntax.js';
@@ -16,7 +17,6 @@ import {
   SH_NAMES,
 } from './either-header.js';
 import { type Layout, segmentsOf } from './layout.js';
-import { isIdr, NalType } from './nal.js';
 import type { PictureHeader } from './picture-header.js';
 import { parseRefPicLists, type RefPicListEntry } from './ref-pic-lists.js';
 import type { Deblocking } from './shared-syntax.js';
@@ -66,15 +66,21 @@ export interface SliceHeader {
 const CHROMA_QP_OFFSETS = ['sh_cb_qp_offset', 'sh_cr_qp_offset', 'sh_joint_cbcr_qp_offset'];
 
 /** Starts after the picture header, if the slice has one, and leaves the reader at the slice data. */
-export function parseSliceHeader(r: BitReader, nalType: NalType, ph: PictureHeader, phInSlice: boolean): SliceHeader {
+export function parseSliceHeader(
+  r: BitReader,
+  nalType: VvcNalType,
+  ph: PictureHeader,
+  phInSlice: boolean,
+): SliceHeader {
   const { sps, pps } = ph.layout;
   const { subpicture, segments } = parseAddress(r, ph.layout);
   const type: SliceType = ph.interSlices ? r.ue('sh_slice_type', 2) : SliceType.I;
-  if (nalType >= NalType.IdrWithRadl) r.skip(1, 'sh_no_output_of_prior_pics_flag');
+  if (nalType >= VvcNalType.IdrWithRadl) r.skip(1, 'sh_no_output_of_prior_pics_flag');
   const alf = sps.alf && !pps.alfInPh ? parseAlfUse(r, SH_NAMES, sps) : ph.alf;
   const lmcs = ph.lmcsId >= 0 && (phInSlice || r.flag('sh_lmcs_used_flag'));
   const scalingLists = ph.scalingId >= 0 && (phInSlice || r.flag('sh_explicit_scaling_list_used_flag'));
-  const ownLists = !pps.refPicListsInPh && (!isIdr(nalType) || sps.idrRefPicLists);
+  const idr = nalType === VvcNalType.IdrWithRadl || nalType === VvcNalType.IdrNoLeading;
+  const ownLists = !pps.refPicListsInPh && (!idr || sps.idrRefPicLists);
   const refPicLists = ownLists ? parseRefPicLists(r, sps, pps.list1Signalled) : ph.refPicLists;
   const activeRefs = parseActiveRefs(r, type, refPicLists, pps.defaultActiveRefs);
 

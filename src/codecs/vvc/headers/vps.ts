@@ -1,13 +1,13 @@
 // Parses what a stream says about its layers: the video parameter set (7.3.2.3), which lists the output layer sets, and
 // the operating point information (7.3.2.2), which picks one.
+
 import { BitReader } from '../../../bitstream/bit-reader.js';
+import { MAX_TEMPORAL_ID } from '../../../bitstream/nal.js';
 import type { DpbLimits } from '../../common/picture-buffer.js';
 import { readBounded, times } from '../../common/syntax.js';
 import { parseProfileTierLevel } from './profile.js';
 import { parseDpbParameters } from './shared-syntax.js';
 import { MAX_SIDE } from './sps.js';
-
-export const MAX_TEMPORAL_ID = 6;
 
 /** An output layer set. Layers are named by nuh_layer_id, in ascending order. */
 export interface LayerSet {

@@ -1,9 +1,8 @@
 // Follows one layer from picture to picture: it derives order counts (8.3.1), notes where a sequence starts, and
 // decides which pictures cannot be decoded for lack of their references.
-import type { NalInfo } from '../../../bitstream/nal.js';
+import { type NalInfo, VvcNalType } from '../../../bitstream/nal.js';
 import { nextOrderCount, PictureBuffer } from '../../common/picture-buffer.js';
 import type { PictureSink } from '../../common/sink.js';
-import { isIdr, NalType } from '../headers/nal.js';
 import type { PictureHeader } from '../headers/picture-header.js';
 import type { SliceHeader } from '../headers/slice-header.js';
 import { type Buffer, markReferences } from './marking.js';
@@ -31,7 +30,7 @@ export class Layer<Handle> {
   /** Whether a picture that starts with this slice is to be left out. */
   skips(nal: NalInfo, ph: PictureHeader): boolean {
     if (ph.layout.pps.mixedNalTypes) return this.waiting;
-    return this.waiting ? nal.type < NalType.IdrWithRadl : nal.type === NalType.Rasl && this.raslUnusable;
+    return this.waiting ? nal.type < VvcNalType.IdrWithRadl : nal.type === VvcNalType.Rasl && this.raslUnusable;
   }
 
   /**
@@ -46,24 +45,24 @@ export class Layer<Handle> {
     dpb = ph.layout.sps.dpb,
   ): number {
     const { sps, pps } = ph.layout;
-    const randomAccess = !pps.mixedNalTypes && nal.type >= NalType.IdrWithRadl;
-    const startsSequence = randomAccess && (this.waiting || isIdr(nal.type));
+    const randomAccess = !pps.mixedNalTypes && nal.type >= VvcNalType.IdrWithRadl;
+    const startsSequence = randomAccess && (this.waiting || nal.picture === 'idr');
     const cycle = 1 << sps.pocLsbBits;
     let order = ph.pocLsb;
     if (orderBelow !== undefined) order = orderBelow;
     else if (ph.pocMsbCycle !== undefined) order = (order + ph.pocMsbCycle * cycle) | 0;
     else if (!startsSequence) order = nextOrderCount(this.previousOrder, ph.pocLsb, sps.pocLsbBits);
-    const leading = nal.type === NalType.Radl || nal.type === NalType.Rasl;
+    const leading = nal.type === VvcNalType.Radl || nal.type === VvcNalType.Rasl;
     if (nal.temporalId === 0 && !leading && !ph.nonReference) this.previousOrder = order;
 
-    if (randomAccess && nal.type !== NalType.Gdr) {
+    if (randomAccess && nal.type !== VvcNalType.Gdr) {
       this.raslUnusable = startsSequence;
       this.refresh = undefined;
     }
     if (startsSequence) {
       // As in the reference decoder, waiting pictures are output whatever sh_no_output_of_prior_pics_flag says.
       this.buffer.empty();
-      this.refresh = nal.type === NalType.Gdr ? { start: order, recovery: order + ph.recoveryPocCount } : undefined;
+      this.refresh = nal.type === VvcNalType.Gdr ? { start: order, recovery: order + ph.recoveryPocCount } : undefined;
       this.previousOrder = order;
       this.waiting = false;
     } else this.buffer.prepare(markReferences(this.buffer, sh.refPicLists, order, sps.pocLsbBits), dpb);

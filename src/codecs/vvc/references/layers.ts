@@ -1,10 +1,10 @@
 // Chooses the operating point (8.1.1), which is an output layer set and a highest temporal id, and links each picture
 // to those of its reference layers.
 import { DecodeError, overLimit } from '../../../base/errors.js';
-import type { NalInfo } from '../../../bitstream/nal.js';
+import { isParameterSet, MAX_TEMPORAL_ID, type NalInfo } from '../../../bitstream/nal.js';
 import type { StreamOptions } from '../../common/codec.js';
 import type { PictureSink } from '../../common/sink.js';
-import { type LayerSet, MAX_TEMPORAL_ID, parseOperatingPoint, parseVps, type Vps } from '../headers/vps.js';
+import { type LayerSet, parseOperatingPoint, parseVps, type Vps } from '../headers/vps.js';
 import { Layer } from './layer.js';
 import type { Stored } from './marking.js';
 
@@ -48,8 +48,7 @@ export class Layers<Handle> {
 
   /** Whether the unit belongs to the operating point. */
   has({ layerId, temporalId, role }: NalInfo): boolean {
-    const isParameterSet = role.endsWith('ps');
-    if (temporalId > (this.declared?.maxTemporalId ?? MAX_TEMPORAL_ID) && !isParameterSet) return false;
+    if (temporalId > (this.declared?.maxTemporalId ?? MAX_TEMPORAL_ID) && !isParameterSet(role)) return false;
     return this.set?.layers.includes(layerId) ?? true;
   }
 
