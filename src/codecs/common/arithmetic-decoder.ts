@@ -1,8 +1,18 @@
+// The part of CABAC's decoding engine that H.266 and H.265 share (9.3.4.3 of either): reading bits, bypass bins and the
+// binarisations made of them. Each codec adds its own context model.
 import { invalid } from '../../base/errors.js';
 
+/** ivlCurrRange at the start of a substream. */
+const INITIAL_RANGE = 510;
+
+export const enum Bypass {
+  /** As many bins as one division can read while `value` stays a small integer. */
+  Batch = 14,
+  /** No value in a valid stream has an Exp-Golomb prefix this long. */
+  ExpGolombLimit = 20,
+}
+
 /**
- * 9.3.4.3 of either standard, apart from the contexts.
- *
  * `value` is ivlOffset followed by `ahead` bits that were read early, so renormalising only counts `ahead` down. It
  * stays below 2³⁰, a small integer in every engine.
  */
@@ -13,21 +23,22 @@ export abstract class ArithmeticDecoder {
   value = 0;
   ahead = 0;
 
+  /** Decodes one bin with the context variable at this index, and updates the variable. */
   abstract bin(context: number): number;
 
   /** 9.3.2.5 */
   start(data: Uint8Array, position: number): void {
     this.data = data;
     this.position = position;
-    this.range = 510;
+    this.range = INITIAL_RANGE;
     this.value = 0;
     this.ahead = -9;
     this.refill();
     this.refill();
-    if (this.value >> this.ahead >= 510) invalid('a substream starts with a forbidden arithmetic offset');
+    if (this.value >> this.ahead >= INITIAL_RANGE) invalid('a substream starts with a forbidden arithmetic offset');
   }
 
-  /** Reads zeros past the end; `overrun` tells. */
+  /** Takes in one more byte. Past the end of the data it takes zeros, and `overrun` becomes true. */
   refill(): void {
     const position = this.position++;
     this.value = (this.value << 8) | (position < this.data.length ? this.data[position] : 0);
@@ -48,7 +59,8 @@ export abstract class ArithmeticDecoder {
 
   /** Up to 28 bypass bins. A run of them is the quotient of the offset by the range. */
   bypassBits(count: number): number {
-    if (count > 14) return (this.bypassBits(count - 14) << 14) | this.bypassBits(14);
+    if (count > Bypass.Batch)
+      return (this.bypassBits(count - Bypass.Batch) << Bypass.Batch) | this.bypassBits(Bypass.Batch);
     this.ahead -= count;
     while (this.ahead < 0) this.refill();
     const scaled = this.range << this.ahead;
@@ -69,16 +81,17 @@ export abstract class ArithmeticDecoder {
     return max > 0 && this.bin(context) ? 1 + this.bypassUnary(max - 1) : 0;
   }
 
+  /** A k-th order Exp-Golomb code (EGk) of bypass bins. */
   expGolomb(order: number): number {
-    const prefix = this.bypassUnary(20);
-    if (prefix === 20) invalid('an Exp-Golomb code in the slice data is too long');
+    const prefix = this.bypassUnary(Bypass.ExpGolombLimit);
+    if (prefix === Bypass.ExpGolombLimit) invalid('an Exp-Golomb code in the slice data is too long');
     return (((1 << prefix) - 1) << order) + this.bypassBits(prefix + order);
   }
 
   /** Reads the terminating bin and the alignment bits that end a substream, and returns the byte after them. */
   finish(): number {
     const end = this.position - (this.ahead >> 3);
-    // The last bit that the decoder took in is the one bit before the alignment zeros.
+    // The last bit that the decoder took in must be the 1 of rbsp_stop_one_bit or byte_alignment( ), and zeros follow.
     const padding = this.ahead & 7;
     const terminated = this.value >= (this.range - 2) << this.ahead;
     if (!terminated || this.overrun || (this.data[end - 1] & ((2 << padding) - 1)) !== 1 << padding) {
@@ -88,7 +101,7 @@ export abstract class ArithmeticDecoder {
   }
 }
 
-/** A coordinate of the last coefficient, from its prefix. */
+/** Reads last_sig_coeff_x_suffix or last_sig_coeff_y_suffix if the prefix calls for one, and returns the coordinate. */
 export function parseLastSuffix(cabac: ArithmeticDecoder, prefix: number): number {
   const length = (prefix >> 1) - 1;
   return prefix < 4 ? prefix : ((2 + (prefix & 1)) << length) + cabac.bypassBits(length);

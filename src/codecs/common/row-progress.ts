@@ -1,3 +1,5 @@
+// Lets wavefront rows on different threads follow one another: each reports in shared memory how far it has parsed, and
+// the row below waits on that.
 import type { Wait } from './jobs.js';
 
 /** The progress of a row that will not get any further. */

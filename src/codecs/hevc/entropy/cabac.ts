@@ -1,12 +1,14 @@
+// H.265's context model for the arithmetic decoder (9.3.2.2 and 9.3.4.3), with its terminating bin and the code of
+// coeff_abs_level_remaining.
 import { clamp } from '../../../base/arithmetic.js';
 import { invalid } from '../../../base/errors.js';
-import { ArithmeticDecoder } from '../../common/arithmetic-decoder.js';
+import { ArithmeticDecoder, Bypass } from '../../common/arithmetic-decoder.js';
 import { CONTEXT_INIT, Ctx } from '../tables/contexts.js';
 import { AFTER_LPS, LPS_RANGES } from '../tables/states.js';
 
 /**
- * A context is 2·pStateIdx + valMps. At four times that plus qRangeIdx is one word: ivlLpsRange, then the next state
- * after the more probable symbol, and then after the other.
+ * A context variable is 2·pStateIdx + valMps, and this table is indexed by four times that plus qRangeIdx. An entry has
+ * three bytes: ivlLpsRange, the next state after the more probable symbol, and the next state after the other.
  */
 const TRANSITIONS = Int32Array.from({ length: 126 * 4 }, (_, i) => {
   const [index, mps] = [i >> 3, (i >> 2) & 1];
@@ -14,16 +16,13 @@ const TRANSITIONS = Int32Array.from({ length: 126 * 4 }, (_, i) => {
   return LPS_RANGES[4 * index + (i & 3)] | ((2 * Math.min(index + 1, 62) + mps) << 8) | (afterLps << 16);
 });
 
+/** initValue of every context, for each initType. */
 const INIT_VALUES = [1, 2, 3].map((column) => {
   const values = new Uint8Array(Ctx.StatCoeff).fill(154);
   for (const run of CONTEXT_INIT) values.set(run[column] as number[], run[0]);
   return values;
 });
 
-/** As many bypass bins as one division reads. */
-const BATCH = 14;
-
-/** 9.3.4.3 */
 export class Cabac extends ArithmeticDecoder {
   readonly contexts = new Int32Array(Ctx.Count);
 
@@ -44,7 +43,7 @@ export class Cabac extends ArithmeticDecoder {
     const lps = transition & 255;
     let range = this.range - lps;
     const scaled = range << this.ahead;
-    // All ones for the less probable symbol, which no branch predictor can foresee.
+    // The mask is all ones for the less probable symbol. It replaces a branch that would often be mispredicted.
     const mask = (scaled - 1 - this.value) >> 31;
     this.value -= scaled & mask;
     range ^= (range ^ lps) & mask;
@@ -69,20 +68,23 @@ export class Cabac extends ArithmeticDecoder {
 
   /** 9.3.3.11: coeff_abs_level_remaining. It looks at a batch of bins, and takes as many as the code has. */
   remainder(rice: number, limited: boolean): number {
-    while (this.ahead < BATCH) this.refill();
-    const bins = (this.value / (this.range << (this.ahead - BATCH))) | 0;
-    const prefix = Math.clz32(~(bins << (32 - BATCH)));
+    while (this.ahead < Bypass.Batch) this.refill();
+    const bins = (this.value / (this.range << (this.ahead - Bypass.Batch))) | 0;
+    const prefix = Math.clz32(~(bins << (32 - Bypass.Batch)));
     const excess = Math.max(prefix - 3, 0);
     const suffixBits = excess + rice;
     const length = prefix + 1 + suffixBits;
-    if (length > BATCH) return this.longRemainder(rice, limited);
-    const code = bins >> (BATCH - length);
+    if (length > Bypass.Batch) return this.longRemainder(rice, limited);
+    const code = bins >> (Bypass.Batch - length);
     this.ahead -= length;
     this.value -= Math.imul(code, this.range << this.ahead);
     return (((1 << excess) - 1 + prefix - excess) << rice) + (code & ((1 << suffixBits) - 1));
   }
 
-  /** 9.3.3.12: with extended precision the prefix is `limited`, and its longest has a suffix of a whole coefficient. */
+  /**
+   * The same bin by bin. With extended precision the prefix is `limited` (9.3.3.12), and the longest prefix is followed
+   * by a suffix as wide as a coefficient.
+   */
   private longRemainder(rice: number, limited: boolean): number {
     const prefix = this.bypassUnary(limited ? 17 : 20);
     const excess = Math.max(prefix - 3, 0);

@@ -1,3 +1,5 @@
+// Parses coding_quadtree( ) and coding_unit( ) (H.265 7.3.8.4 and 7.3.8.5), and remembers what later units will ask of
+// each.
 import { EdgeBlock } from '../../../work/layouts/filter.js';
 import { HevcMode } from '../../../work/layouts/intra.js';
 import { bits, place } from '../../../work/record.js';
@@ -8,7 +10,7 @@ import { parseInterPartMode, parseMergeUnit, parsePredictionUnits } from './inte
 import { parseIntraModes } from './intra-modes.js';
 import { parsePcmSamples } from './pcm.js';
 import { Neighbour, type SliceState } from './state.js';
-import { parseTransformTree, writeEdgeBlock } from './transform-tree.js';
+import { CB_AND_CR, parseTransformTree, writeEdgeBlock } from './transform-tree.js';
 
 /** 7.3.8.4. The row above has been decoded up to `aboveEnd`, and the column to the left down to `leftEnd`. */
 export function parseCodingTree(
@@ -27,10 +29,11 @@ export function parseCodingTree(
   if (split && right <= sps.width && bottom <= sps.height) {
     const deeper =
       (bits(s.leftOf(y), Neighbour.Depth) > depth ? 1 : 0) + (bits(s.aboveOf(x), Neighbour.Depth) > depth ? 1 : 0);
+    // split_cu_flag
     split = s.cabac.bin(Ctx.SplitCu + deeper) === 1;
   }
   if (pps.logQpGroupSize && logSize >= pps.logQpGroupSize) {
-    // 8.6.1
+    // 8.6.1: a quantisation group starts here, with the mean of its neighbours' QPs.
     const left = x > s.ctuX ? bits(s.leftOf(y), Neighbour.Qp) : s.previousQp;
     s.groupQp = (left + (y > s.ctuY ? bits(s.aboveOf(x), Neighbour.Qp) : s.previousQp) + 1) >> 1;
     s.qpDeltaCoded = false;
@@ -66,10 +69,13 @@ function parseCodingUnit(
   s.y = y;
   s.logSize = logSize;
   s.partMode = PartMode.Whole;
+  // cu_transquant_bypass_flag
   s.lossless = s.pps.lossless && cabac.bin(Ctx.Lossless) === 1;
+  // cu_skip_flag
   const skip = intraSlice
     ? 0
     : cabac.bin(Ctx.Skip + bits(s.leftOf(y), Neighbour.Skip) + bits(s.aboveOf(x), Neighbour.Skip));
+  // pred_mode_flag
   s.intra = intraSlice || (!skip && cabac.bin(Ctx.PredMode) === 1);
 
   let hasTree = false;
@@ -77,8 +83,10 @@ function parseCodingUnit(
   if (skip) parseMergeUnit(s, 0);
   else if (s.intra) {
     const { pcm } = sps;
+    // part_mode
     const divided = logSize === sps.logMinCbSize && !cabac.bin(Ctx.PartMode);
     if (divided) s.partMode = PartMode.Quarters;
+    // pcm_flag
     if (pcm && !divided && logSize >= pcm.logMinSize && logSize <= pcm.logMaxSize && cabac.terminates()) {
       parsePcmSamples(s, pcm);
       unfiltered ||= pcm.unfiltered;
@@ -88,9 +96,10 @@ function parseCodingUnit(
     }
   } else {
     s.partMode = parseInterPartMode(s);
+    // rqt_root_cbf
     hasTree = (parsePredictionUnits(s) && s.partMode === PartMode.Whole) || cabac.bin(Ctx.RootCbf) === 1;
   }
-  if (hasTree) parseTransformTree(s, x, y, logSize, sps.chromaFormat ? 3 : 0, aboveEnd, leftEnd);
+  if (hasTree) parseTransformTree(s, x, y, logSize, sps.chromaFormat ? CB_AND_CR : 0, aboveEnd, leftEnd);
   else writeEdgeBlock(s, x, y, logSize, 0);
 
   finishEdgeBlocks(s, firstEdgeBlock, unfiltered);
@@ -99,9 +108,10 @@ function parseCodingUnit(
 
 /** Gives the unit's records, from word `first` on, what is known once the whole unit is parsed. */
 function finishEdgeBlocks(s: SliceState, first: number, unfiltered: boolean): void {
+  // Deblocking leaves the samples of a `Palette` block alone, which is what lossless and PCM units need.
   let fields = (1 << EdgeBlock.Luma) | (unfiltered ? 1 << EdgeBlock.Palette : 0);
   if (s.intra) fields |= 1 << EdgeBlock.Intra;
-  // Within a partition the motion is the same, so comparing it at every edge finds the partitions' own.
+  // Motion is compared at every edge inside the unit. It can differ only between partitions, so this finds their edges.
   else if (s.partMode !== PartMode.Whole) fields |= (1 << EdgeBlock.SubblocksX) | (1 << EdgeBlock.SubblocksY);
   const { words, length } = s.out.edgeBlocks;
   for (let at = first; at < length; at += EdgeBlock.Words) {
@@ -110,6 +120,7 @@ function finishEdgeBlocks(s: SliceState, first: number, unfiltered: boolean): vo
   }
 }
 
+/** Updates the line buffers. Each half of an edge has the intra mode of the quarter beside it. */
 function rememberUnit(s: SliceState, skip: number, hasModes: boolean): void {
   const { above, left, lumaModes } = s;
   const common = (s.sps.logCtuSize - s.logSize) | (skip << Neighbour.Skip) | place(s.groupQp, Neighbour.Qp);

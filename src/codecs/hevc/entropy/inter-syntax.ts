@@ -1,3 +1,5 @@
+// The record in which the parser hands a prediction unit's syntax (H.265 7.3.8.6) to motion derivation, and the shapes
+// of the partitions.
 import { Type } from '../../../work/record.js';
 
 /** part_mode, in the order of table 7-10. */

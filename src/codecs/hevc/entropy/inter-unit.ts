@@ -1,3 +1,5 @@
+// Parses an inter coding unit's partitions, with prediction_unit( ) and mvd_coding( ) (H.265 7.3.8.6 and 7.3.8.9), into
+// `InterSyntax` records.
 import { inRange } from '../../../base/errors.js';
 import { SliceType } from '../headers/slice-header.js';
 import { Ctx } from '../tables/contexts.js';
@@ -5,7 +7,13 @@ import type { Cabac } from './cabac.js';
 import { InterSyntax, PARTITIONS, PartMode } from './inter-syntax.js';
 import type { SliceState } from './state.js';
 
-/** 9.3.3.7 */
+/** inter_pred_idc plus one, which has a bit for each list in use. */
+const enum Lists {
+  L0 = 1,
+  Both = 3,
+}
+
+/** part_mode, binarised as in 9.3.3.7. */
 export function parseInterPartMode({ cabac, sps, logSize }: SliceState): PartMode {
   if (cabac.bin(Ctx.PartMode)) return PartMode.Whole;
   const rows = cabac.bin(Ctx.PartMode + 1);
@@ -27,6 +35,7 @@ function write(s: SliceState, partition: number, fields: number): number {
 }
 
 export function parseMergeUnit(s: SliceState, partition: number): void {
+  // merge_idx
   const index = s.cabac.unary(Ctx.MergeIdx, s.sh.mergeCandidates - 1);
   write(s, partition, (1 << InterSyntax.Merge) | (index << InterSyntax.Candidate));
 }
@@ -35,6 +44,7 @@ export function parseMergeUnit(s: SliceState, partition: number): void {
 export function parsePredictionUnits(s: SliceState): boolean {
   let merged = false;
   for (let partition = 4 * s.partMode; partition < 4 * s.partMode + 4 && PARTITIONS[partition]; partition++) {
+    // merge_flag
     merged = s.cabac.bin(Ctx.MergeFlag) === 1;
     if (merged) parseMergeUnit(s, partition);
     else parseExplicitUnit(s, partition);
@@ -44,29 +54,32 @@ export function parsePredictionUnits(s: SliceState): boolean {
 
 function parseExplicitUnit(s: SliceState, partition: number): void {
   const { cabac, sh } = s;
-  // A bit for each list in use.
-  let lists = 1;
+  let lists: number = Lists.L0;
   if (sh.type === SliceType.B) {
     const mayUseBoth = s.logSize > 3 || s.partMode === PartMode.Whole;
+    // inter_pred_idc
     lists =
       mayUseBoth && cabac.bin(Ctx.InterPredIdc + s.sps.logCtuSize - s.logSize)
-        ? 3
-        : 1 + cabac.bin(Ctx.InterPredIdc + 4);
+        ? Lists.Both
+        : Lists.L0 + cabac.bin(Ctx.InterPredIdc + 4);
   }
   const at = write(s, partition, 0);
   for (let list = 0; list < 2; list++) {
     if (!((lists >> list) & 1)) continue;
     const last = sh.entries[list].length - 1;
+    // ref_idx_l0 or ref_idx_l1
     let ref = 0;
     while (ref < last && (ref < 2 ? cabac.bin(Ctx.RefIdx + ref) : cabac.bypass())) ref++;
-    s.out.interSyntax.push(list === 1 && lists === 3 && sh.zeroMvd1 ? 0 : parseDifference(cabac));
+    s.out.interSyntax.push(list === 1 && lists === Lists.Both && sh.zeroMvd1 ? 0 : parseDifference(cabac));
+    // mvp_l0_flag or mvp_l1_flag
     s.out.interSyntax.words[at + 1] |=
       ((ref + 1) << (InterSyntax.Refs + 5 * list)) | (cabac.bin(Ctx.MvpFlag) << (InterSyntax.Candidate + list));
   }
 }
 
-/** 7.3.8.9 */
+/** 7.3.8.9: mvd_coding( ). Returns x in the lower half of a word, and y in the upper. */
 function parseDifference(cabac: Cabac): number {
+  // abs_mvd_greater0_flag of each component, and then abs_mvd_greater1_flag
   let x = cabac.bin(Ctx.MvdGreater0);
   let y = cabac.bin(Ctx.MvdGreater0);
   if (x) x += cabac.bin(Ctx.MvdGreater1);
@@ -74,6 +87,7 @@ function parseDifference(cabac: Cabac): number {
   return (finishComponent(cabac, x) & 0xffff) | (finishComponent(cabac, y) << 16);
 }
 
+/** abs_mvd_minus2 and mvd_sign_flag. `start` is the magnitude that the flags give: 0, 1 or 2. */
 function finishComponent(cabac: Cabac, start: number): number {
   if (start === 0) return 0;
   const magnitude = start === 2 ? inRange(2 + cabac.expGolomb(1), 2, 32768, 'a motion vector difference') : 1;

@@ -1,5 +1,5 @@
-// Writes `Intra` records. Where it is safe, a record counts only the reference samples that its mode reads, so that the
-// block waits for no other.
+// Writes the `Intra` records of H.265's intra and PCM blocks (8.4.4.2). Where it is safe, a record counts only the
+// reference samples that its mode reads, so that the block waits for no neighbour that it does not need.
 import { HevcMode, Intra, IntraSide } from '../../../work/layouts/intra.js';
 import { HEVC_ANGLES } from '../../../work/tables/hevc.js';
 import { SMOOTHING_DISTANCES } from '../tables/intra.js';
@@ -46,7 +46,7 @@ export function writeIntraBlock(
   let left = x > s.ctuX || s.hasLeft ? Math.min((leftEnd - y) >> shiftY, 2 * size) : 0;
   let gaps = 0;
   if (y === s.ctuY && !s.hasAbove) {
-    // A slice can start with the CTU above and to the right.
+    // A slice can start at the CTU above and to the right, whose samples are then available after a gap.
     const missing = (s.ctuX + (1 << s.sps.logCtuSize) - x) >> shiftX;
     if (above > missing) gaps = (1 << (missing >> (logSize - 2))) - 1;
     else above = 0;
@@ -55,6 +55,7 @@ export function writeIntraBlock(
   let fields = corner ? 0 : 1 << Intra.NoCorner;
   if (mode === HevcMode.Pcm) above = left = gaps = 0;
   else fields |= filterFields(s, plane, logSize, mode);
+  // Substitution and the bilinear filter can carry a far sample to a near one, so with them every sample counts.
   if (!gaps && !s.constrained && !(fields & (1 << Intra.Bilinear))) {
     above = Math.min(above, reach(mode, true, size));
     left = Math.min(left, reach(mode, false, size));

@@ -1,5 +1,4 @@
-// The flags at the start of residual_coding( ), and the `Residual` record that they make.
-
+// Parses the flags at the start of residual_coding( ) (H.265 7.3.8.11), and writes the block's `Residual` record.
 import { clamp } from '../../../base/arithmetic.js';
 import { HevcMode } from '../../../work/layouts/intra.js';
 import { Residual, ResidualKind, TransformType } from '../../../work/layouts/residual.js';
@@ -10,6 +9,14 @@ import { Scan } from '../tables/scans.js';
 import { parseCoefficients } from './residual-coding.js';
 import type { SliceState } from './state.js';
 
+/** The values of `Residual.Rdpcm`. */
+const enum Rdpcm {
+  Off,
+  Horizontal,
+  Vertical,
+}
+
+/** 8.6.4.2: the transform of an intra luma block of 4×4. */
 const DST = (TransformType.Dst7 << Residual.TypeX) | (TransformType.Dst7 << Residual.TypeY);
 
 /** `fields` are those of the second word, and `details` those of the last. */
@@ -41,17 +48,23 @@ function qpOf(s: SliceState, component: number): number {
   return hevcChromaQp(index, sps.chromaFormat) + depthOffset;
 }
 
-/** 7.4.9.11 */
+/** 7.4.9.11: a small intra block whose mode is near horizontal is scanned vertically, and the other way round. */
 function scanOf(s: SliceState, component: number, logSize: number, mode: number): Scan {
   if (!s.intra || logSize > (component === 0 || s.sps.chromaFormat === 3 ? 3 : 2)) return Scan.Diagonal;
-  return mode >= 6 && mode <= 14 ? Scan.Vertical : mode >= 22 && mode <= 30 ? Scan.Horizontal : Scan.Diagonal;
+  if (Math.abs(mode - HevcMode.Horizontal) <= 4) return Scan.Vertical;
+  return Math.abs(mode - HevcMode.Vertical) <= 4 ? Scan.Horizontal : Scan.Diagonal;
 }
 
 /** `Residual.Rdpcm` of a block without a transform. */
-function parseRdpcm(s: SliceState, chroma: number, mode: number): number {
+function parseRdpcm(s: SliceState, chroma: number, mode: number): Rdpcm {
   const { implicitRdpcm, explicitRdpcm } = s.sps.range;
-  if (s.intra) return !implicitRdpcm ? 0 : mode === HevcMode.Horizontal ? 1 : mode === HevcMode.Vertical ? 2 : 0;
-  return explicitRdpcm && s.cabac.bin(Ctx.ExplicitRdpcm + chroma) ? 1 + s.cabac.bin(Ctx.RdpcmDirection + chroma) : 0;
+  if (s.intra) {
+    if (!implicitRdpcm) return Rdpcm.Off;
+    return mode === HevcMode.Horizontal ? Rdpcm.Horizontal : mode === HevcMode.Vertical ? Rdpcm.Vertical : Rdpcm.Off;
+  }
+  // explicit_rdpcm_flag, explicit_rdpcm_dir_flag
+  if (!explicitRdpcm || !s.cabac.bin(Ctx.ExplicitRdpcm + chroma)) return Rdpcm.Off;
+  return s.cabac.bin(Ctx.RdpcmDirection + chroma) ? Rdpcm.Vertical : Rdpcm.Horizontal;
 }
 
 /** 7.3.8.11. `mode` is the block's intra mode, if it has one. */
@@ -65,11 +78,12 @@ export function parseResidualBlock(
 ): void {
   const { pps, intra, lossless } = s;
   const chroma = component ? 1 : 0;
+  // transform_skip_flag
   const plain =
     lossless || (pps.transformSkip && logSize <= pps.logMaxSkipSize && s.cabac.bin(Ctx.TransformSkip + chroma) === 1);
   let fields = (qpOf(s, component) << Residual.Qp) | (intra ? 0 : 1 << Residual.Add);
   let details = 0;
-  let rdpcm = 0;
+  let rdpcm = Rdpcm.Off;
   if (plain) {
     rdpcm = parseRdpcm(s, chroma, mode);
     fields |= (ResidualKind.Skip << Residual.Kind) | (lossless ? 1 << Residual.Bypass : 0);
@@ -79,8 +93,8 @@ export function parseResidualBlock(
     details |= (scalingId(logSize - 2, (intra ? 0 : 3) + component) + 1) << Residual.Matrix;
 
   const first = s.out.coefficients.length;
-  s.out.coefficients.reserve(1024);
-  const mayHideSign = pps.signHiding && !lossless && rdpcm === 0;
+  s.out.coefficients.reserve(32 * 32);
+  const mayHideSign = pps.signHiding && !lossless && rdpcm === Rdpcm.Off;
   const extent = parseCoefficients(s, chroma, logSize, scanOf(s, component, logSize, mode), plain, mayHideSign);
   writeResidual(s, component, x, y, logSize, fields, first, details | (extent << Residual.LastX));
 }

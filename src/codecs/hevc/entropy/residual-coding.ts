@@ -1,3 +1,4 @@
+// Parses the levels of a block: residual_coding( ) of H.265 7.3.8.11, from the last position on.
 import { invalid } from '../../../base/errors.js';
 import { Coefficient } from '../../../work/layouts/residual.js';
 import { parseLastSuffix } from '../../common/arithmetic-decoder.js';
@@ -6,10 +7,12 @@ import { Pattern, SCAN_INDICES, SCANS, Scan, SIGNIFICANCE_CONTEXTS } from '../ta
 import type { Cabac } from './cabac.js';
 import type { SliceState } from './state.js';
 
-/** coded_sub_block_flag: for each row of sub-blocks, a bit for each column. */
-const codedRows = new Int32Array(9);
-/** The sub-block's significant coefficients in the order parsed, as places in its scan. */
-const found = new Int32Array(17);
+/** Only this many levels of a sub-block have a coeff_abs_level_greater1_flag. */
+const FLAGGED_LEVELS = 8;
+/** A bit for each of the levels after those. */
+const UNFLAGGED_LEVELS = -1 << FLAGGED_LEVELS;
+/** ivlCurrRange under cabac_bypass_alignment_enabled_flag. */
+const ALIGNED_RANGE = 256;
 
 /** 9.3.4.2.3 */
 function parseLastPrefix(cabac: Cabac, first: Ctx, chroma: number, logSize: number): number {
@@ -28,7 +31,7 @@ function adaptRice(contexts: Int32Array, statistic: number, remainder: number): 
 }
 
 /**
- * 7.3.8.11, from the last position on. `plain` says that the block has no transform. Appends its `Coefficient` words,
+ * `plain` says that the block has no transform. Appends its `Coefficient` words,
  * and returns the last column plus 32 times the last row.
  */
 export function parseCoefficients(
@@ -39,20 +42,24 @@ export function parseCoefficients(
   plain: boolean,
   mayHideSign: boolean,
 ): number {
-  const { cabac } = s;
+  const { cabac, codedSubblockRows: codedRows, significant: found } = s;
   const { skipContexts, persistentRice, alignedBypass, extendedPrecision } = s.sps.range;
+  // last_sig_coeff_x_prefix, last_sig_coeff_y_prefix, last_sig_coeff_x_suffix, last_sig_coeff_y_suffix
   const prefixA = parseLastPrefix(cabac, Ctx.LastX, chroma, logSize);
   const prefixB = parseLastPrefix(cabac, Ctx.LastY, chroma, logSize);
   const lastA = parseLastSuffix(cabac, prefixA);
   const lastB = parseLastSuffix(cabac, prefixB);
+  // The vertical scan swaps the two coordinates.
   const lastX = scan === Scan.Vertical ? lastB : lastA;
   const lastY = scan === Scan.Vertical ? lastA : lastB;
 
+  // Where the scan of the sub-blocks and the scan inside each start in `SCANS`.
   const outer = 64 * (4 * scan + logSize - 2);
   const inner = 64 * (4 * scan + 2);
   const lastSubblock = SCAN_INDICES[outer + 8 * (lastY >> 2) + (lastX >> 2)];
   for (let row = 1 << (logSize - 2); row >= 0; row--) codedRows[row] = 0;
 
+  // 9.3.4.2.5: the parts of sig_coeff_flag's context that hold for the whole block.
   const flat = plain && skipContexts;
   const dcOffset = flat ? 42 + chroma : 27 * chroma;
   const sizeOffset = logSize === 3 ? (scan === Scan.Diagonal || chroma ? 9 : 15) : chroma ? 12 : 21;
@@ -70,6 +77,7 @@ export function parseCoefficients(
     const row = subblock >> 5;
     const neighbours = ((codedRows[row] >> (column + 1)) & 1) | (((codedRows[row + 1] >> column) & 1) << 1);
     const signalled = i > 0 && i < lastSubblock;
+    // coded_sub_block_flag
     if (signalled && !cabac.bin(Ctx.CodedSubblock + 2 * chroma + (neighbours ? 1 : 0))) continue;
     codedRows[row] |= 1 << column;
 
@@ -81,10 +89,12 @@ export function parseCoefficients(
     }
     const pattern = 16 * (8 * scan + (flat ? Pattern.Flat : logSize === 2 ? Pattern.Small : neighbours));
     const offset = flat || logSize === 2 ? dcOffset : dcOffset + sizeOffset + (i > 0 && !chroma ? 3 : 0);
+    // sig_coeff_flag. Each position is stored and then kept only if its flag is 1, which needs no branch.
     for (; n > 0; n--) {
       found[count] = n;
       count += cabac.bin(SIGNIFICANCE_CONTEXTS[pattern + n] + offset);
     }
+    // A sub-block that is said to be coded has a coefficient. If no other position holds it, this one must.
     if (n === 0) {
       found[count] = 0;
       count +=
@@ -94,19 +104,22 @@ export function parseCoefficients(
     }
     if (count === 0) continue;
 
-    // 9.3.4.2.6. Bit k of `greater1` is the flag of the kth coefficient.
+    // coeff_abs_level_greater1_flag, with the contexts of 9.3.4.2.6. Bit k of `greater1` is that of level k.
     const set = (chroma ? 4 : i > 0 ? 2 : 0) + (greater1Context === 0 ? 1 : 0);
     let greater1 = 0;
     greater1Context = 1;
-    for (let k = 0, end = Math.min(count, 8); k < end; k++) {
+    for (let k = 0, end = Math.min(count, FLAGGED_LEVELS); k < end; k++) {
       greater1 |= cabac.bin(Ctx.Greater1 + 4 * set + greater1Context) << k;
       greater1Context = greater1 ? 0 : Math.min(k + 2, 3);
     }
     const firstGreater1 = greater1 & (0 - greater1);
+    // coeff_abs_level_greater2_flag, which only the first level above 1 has
     const greater2 = greater1 && cabac.bin(Ctx.Greater2 + set) ? firstGreater1 : 0;
-    const escapes = ((greater1 ^ firstGreater1) | greater2 | 0xff00) & ((1 << count) - 1);
-    if (alignedBypass && escapes) cabac.range = 256;
+    // A bit for each level that its flags leave open, and so has a remainder.
+    const escapes = ((greater1 ^ firstGreater1) | greater2 | UNFLAGGED_LEVELS) & ((1 << count) - 1);
+    if (alignedBypass && escapes) cabac.range = ALIGNED_RANGE;
 
+    // coeff_sign_flag. With sign data hiding the last level has none: it is negative if the sum of the levels is odd.
     const hidden = mayHideSign && found[0] - found[count - 1] > 3 ? 1 : 0;
     const signs = cabac.bypassBits(count - hidden) << hidden;
     const origin = subblock << 2;
@@ -116,6 +129,7 @@ export function parseCoefficients(
     for (let k = 0; k < count; k++) {
       let level = 1 + ((greater1 >> k) & 1) + ((greater2 >> k) & 1);
       if ((escapes >> k) & 1) {
+        // coeff_abs_level_remaining
         const remainder = cabac.remainder(rice, extendedPrecision);
         if (adapts) adaptRice(cabac.contexts, statistic, remainder);
         adapts = false;

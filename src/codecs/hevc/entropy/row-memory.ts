@@ -1,3 +1,5 @@
+// Lays out the memory through which one row of CTUs passes its neighbours and, with wavefronts, its contexts to the
+// next (H.265 9.3.2.3 and 9.3.2.4).
 import { divideBuffer, RowProgress } from '../../common/row-progress.js';
 import type { Layout } from '../headers/layout.js';
 import { Ctx } from '../tables/contexts.js';
@@ -10,7 +12,7 @@ export function rowMemoryBytes(layout: Layout): number {
   return 4 * sizesOf(layout).reduce((sum, size) => sum + size);
 }
 
-/** What a row of CTUs leaves for the next. Wavefront rows on different threads share one of these. */
+/** Wavefront rows on different threads share one of these. */
 export class RowMemory extends RowProgress {
   /** The contexts after a row's second CTU. */
   readonly contexts: Int32Array;

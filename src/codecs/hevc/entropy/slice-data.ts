@@ -1,3 +1,5 @@
+// Parses slice_segment_data( ) of H.265 7.3.8.1 for one job: its substreams, CTU by CTU, into the lists of a
+// `ParsedPart`.
 import { invalid } from '../../../base/errors.js';
 import { keepShapes } from '../../../base/keep-shapes.js';
 import { Ctu, Sao } from '../../../work/layouts/filter.js';
@@ -10,7 +12,7 @@ import { Ctx } from '../tables/contexts.js';
 import { parseCodingTree } from './coding-tree.js';
 import { NO_NEIGHBOUR, outputs, SliceState } from './state.js';
 
-/** 7.3.8.1. Yields only where a wavefront row has caught up with the row above, which another job is parsing. */
+/** Yields only where a wavefront row has caught up with the row above, which another job is parsing. */
 export function* parseSliceData(job: ParseJob): Generator<Wait, ParsedRun[]> {
   const s = new SliceState(job);
   keepShapes('HEVC parser', s);
@@ -55,6 +57,7 @@ function* parseSubstream(
       while (shared && row > segment.top) {
         const above = rows.progressOf(row - 1);
         if (above === FAILED) return false;
+        // A CTU needs the one above it. The first of a row also needs the contexts after the second of the row above.
         if (above > Math.min(Math.max(column, left + 1), right - 1)) break;
         yield rows.wait(row - 1, above);
       }
@@ -64,6 +67,7 @@ function* parseSubstream(
       if (wavefronts && column === left + 1) rows.contexts.set(cabac.contexts);
       if (shared) rows.report(row, column + 1);
 
+      // end_of_slice_segment_flag
       ended = cabac.terminates();
       if (++column === right) {
         column = left;
@@ -73,7 +77,9 @@ function* parseSubstream(
         invalid("the slice segment's entry points do not match its substreams");
       ended ||= row === bottom;
     }
+    // Where the segment goes on, this reads end_of_subset_one_bit and byte_alignment( ).
     const end = cabac.finish();
+    // Only cabac_zero_word may follow.
     if (data.subarray(end).some((byte) => byte !== 0)) {
       invalid(
         piece.endsSegment
@@ -87,12 +93,12 @@ function* parseSubstream(
   return true;
 }
 
-/** 6.4.1, for a CTU before the current one. */
+/** 6.4.1: whether a CTU that comes before the current one is in the same slice and tile. */
 function inSegment({ left, right, top, start }: Segment, column: number, row: number): boolean {
   return column >= (row === top ? start : left) && column < right && row >= top;
 }
 
-/** 7.3.8.2 */
+/** 7.3.8.2: coding_tree_unit( ) */
 function parseCtu(s: SliceState, column: number, row: number, segment: Segment): void {
   const { logCtuSize, width, height } = s.sps;
   const size = 1 << logCtuSize;
@@ -120,11 +126,13 @@ function parseCtu(s: SliceState, column: number, row: number, segment: Segment):
 /** 7.3.8.3. The CTU's records replace those of the CTUs to its left and above. */
 function parseSao(s: SliceState, column: number): void {
   const { cabac, sps, sh, leftSao: own } = s;
+  // sao_merge_left_flag, sao_merge_up_flag
   const mergeLeft = s.hasLeft && cabac.bin(Ctx.SaoMerge) === 1;
   const mergeAbove = !mergeLeft && s.hasAbove && cabac.bin(Ctx.SaoMerge) === 1;
   for (let c = 0; c < 3; c++) {
     if (mergeAbove) own[c] = s.rows.sao[3 * column + c];
     else if (!mergeLeft && (c ? sh.saoChroma : sh.saoLuma)) {
+      // sao_type_idx_luma or sao_type_idx_chroma. Cr has the type of Cb.
       const type = c === 2 ? bits(own[1], Sao.Kind) : cabac.unary(Ctx.SaoType, 2);
       own[c] = parseSaoComponent(cabac, type, c ? sps.chromaBitDepth : sps.bitDepth, c === 2, own[1]);
     }

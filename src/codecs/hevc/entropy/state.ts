@@ -1,3 +1,5 @@
+// Holds all that changes while one job of H.265 slice data is parsed, from the line buffers of neighbours down to the
+// current coding unit. Every parsing function takes it as `s`.
 import { HevcMode } from '../../../work/layouts/intra.js';
 import { ListPool, Type } from '../../../work/record.js';
 import type { Pps } from '../headers/pps.js';
@@ -20,6 +22,7 @@ export const enum Neighbour {
 /** A neighbour that is not available: it meets no condition of 9.3.4.2.2. */
 export const NO_NEIGHBOUR = HevcMode.Dc << Neighbour.IntraMode;
 
+/** The lists that a job writes. Their memory is kept for the next job. */
 export const outputs = new ListPool<keyof ParsedPart>([
   'ctus',
   'residuals',
@@ -31,7 +34,6 @@ export const outputs = new ListPool<keyof ParsedPart>([
   'interSyntax',
 ]);
 
-/** All that changes while one job is parsed. */
 export class SliceState {
   readonly cabac = new Cabac();
   readonly out = outputs.take();
@@ -77,6 +79,12 @@ export class SliceState {
   readonly lumaModes = new Int32Array(4);
   readonly chromaModes = new Int32Array(4);
   readonly derivedChroma = new Int32Array(4);
+
+  // The current transform block.
+  /** coded_sub_block_flag: for each row of sub-blocks and one more, a bit for each column. */
+  readonly codedSubblockRows = new Int32Array(9);
+  /** The sub-block's significant coefficients in the order parsed, as places in its scan. */
+  readonly significant = new Int32Array(16);
 
   constructor(readonly job: ParseJob) {
     const { layout } = job.picture;

@@ -1,3 +1,5 @@
+// Parses transform_tree( ) and transform_unit( ) (H.265 7.3.8.8 and 7.3.8.10), with the QP syntax and the
+// cross-component prediction inside them, and writes the records of each unit.
 import { inRange } from '../../../base/errors.js';
 import { EdgeBlock } from '../../../work/layouts/filter.js';
 import { Mix, Residual } from '../../../work/layouts/residual.js';
@@ -7,6 +9,9 @@ import { PartMode } from './inter-syntax.js';
 import { writeChromaBlocks, writeIntraBlock } from './intra-blocks.js';
 import { parseResidualBlock } from './residual-blocks.js';
 import type { SliceState } from './state.js';
+
+/** A set of chroma flags has Cb in bit 0 and Cr in bit 1, and those of the lower blocks of 4:2:2 in bits 2 and 3. */
+export const CB_AND_CR = 0b11;
 
 /** Starts the `EdgeBlock` of a transform unit. */
 export function writeEdgeBlock(s: SliceState, x: number, y: number, logSize: number, coded: number): void {
@@ -18,8 +23,8 @@ export function writeEdgeBlock(s: SliceState, x: number, y: number, logSize: num
 }
 
 /**
- * 7.3.8.8. A set of chroma flags has Cb in bit 0 and Cr in bit 1, and those of the lower blocks of 4:2:2 in bits 2 and 3.
- * The row above has been decoded up to `aboveEnd`, and the column to the left down to `leftEnd`.
+ * `parentChroma` is the set of chroma flags of the node above. The row above has been decoded up to `aboveEnd`, and the
+ * column to the left down to `leftEnd`.
  */
 export function parseTransformTree(
   s: SliceState,
@@ -35,6 +40,7 @@ export function parseTransformTree(
   const divided = s.partMode !== PartMode.Whole;
   const maxDepth = s.intra ? sps.intraDepth + (divided ? 1 : 0) : sps.interDepth;
   const forced = logSize > sps.logMaxTbSize || (divided && depth === 0 && (s.intra || maxDepth === 0));
+  // split_transform_flag
   const split =
     forced || (logSize > sps.logMinTbSize && depth < maxDepth && cabac.bin(Ctx.SplitTransform + 5 - logSize) === 1);
 
@@ -46,6 +52,7 @@ export function parseTransformTree(
     chroma = 0;
     for (let c = 0; c < 2; c++) {
       if (!((parentChroma >> c) & 1)) continue;
+      // cbf_cb or cbf_cr
       chroma |= cabac.bin(Ctx.CbfChroma + depth) << c;
       if (two) chroma |= cabac.bin(Ctx.CbfChroma + depth) << (2 + c);
     }
@@ -61,10 +68,11 @@ export function parseTransformTree(
     return;
   }
 
-  // 7.3.8.10
+  // 7.3.8.10: the node is a transform unit. It starts with cbf_luma.
   const luma = s.intra || depth > 0 || chroma ? cabac.bin(Ctx.CbfLuma + (depth ? 0 : 1)) : 1;
   if (!s.qpDeltaCoded && luma | chroma) parseQpDelta(s);
   if (!s.chromaQpOffsetCoded && chroma && !s.lossless) parseChromaQpOffset(s);
+  // The quarter of the coding unit whose intra modes apply.
   const part = (((x - s.x) >> (s.logSize - 1)) & 1) + 2 * ((y - s.y) >> (s.logSize - 1));
   writeEdgeBlock(s, x, y, logSize, luma);
   if (s.intra) writeIntraBlock(s, 0, x, y, logSize, s.lumaModes[part], aboveEnd, leftEnd, luma);
@@ -110,13 +118,13 @@ function parseMixedChroma(
   const first = out.residuals.length - Residual.Words;
   let scales = 0;
   for (let c = 0; c < 2; c++) {
-    // 7.3.8.12
+    // 7.3.8.12: log2_res_scale_abs_plus1, res_scale_sign_flag
     let log = 0;
     while (log < 4 && cabac.bin(Ctx.ResScale + 4 * c + log)) log++;
     if (log) scales |= place((cabac.bin(Ctx.ResScaleSign + c) ? -1 : 1) << (log - 1), c ? Mix.ScaleCr : Mix.ScaleCb);
     if ((coded >> c) & 1) parseResidualBlock(s, 1 + c, x, y, logSize, s.chromaModes[part]);
   }
-  if (s.intra) writeChromaBlocks(s, x, y, logSize, s.chromaModes[part], aboveEnd, leftEnd, scales ? 3 : coded);
+  if (s.intra) writeChromaBlocks(s, x, y, logSize, s.chromaModes[part], aboveEnd, leftEnd, scales ? CB_AND_CR : coded);
   if (!scales) return;
   for (let at = first; at < out.residuals.length; at += Residual.Words)
     out.residuals.words[at + 1] &= ~(1 << Residual.Add);
@@ -126,7 +134,7 @@ function parseMixedChroma(
   );
 }
 
-/** 7.3.8.14 and 8.6.1 */
+/** cu_qp_delta_abs and cu_qp_delta_sign_flag (7.3.8.14), and the QP that they give (8.6.1). */
 function parseQpDelta(s: SliceState): void {
   const { cabac } = s;
   const depthOffset = 6 * (s.sps.bitDepth - 8);
@@ -139,7 +147,7 @@ function parseQpDelta(s: SliceState): void {
   s.qpDeltaCoded = true;
 }
 
-/** 7.3.8.15 */
+/** cu_chroma_qp_offset_flag and cu_chroma_qp_offset_idx (7.3.8.15) */
 function parseChromaQpOffset(s: SliceState): void {
   let index = s.cabac.bin(Ctx.ChromaQpOffsetFlag) - 1;
   while (index >= 0 && index < s.pps.chromaQpOffsetList.length - 1 && s.cabac.bin(Ctx.ChromaQpOffsetIdx)) index++;

@@ -1,39 +1,42 @@
+// The context variables of H.265's arithmetic decoder: where each syntax element's are, and their initial values
+// (9.3.2.2).
+
 /** The first context of each syntax element. After them come the four StatCoeff, which are saved with them. */
 export const enum Ctx {
-  SaoMerge,
-  SaoType,
-  SplitCu,
-  Lossless = SplitCu + 3,
-  Skip,
-  PredMode = Skip + 3,
-  PartMode,
-  PrevIntra = PartMode + 4,
-  ChromaMode,
-  RootCbf,
-  MergeFlag,
-  MergeIdx,
-  InterPredIdc,
-  RefIdx = InterPredIdc + 5,
-  MvpFlag = RefIdx + 2,
-  MvdGreater0,
-  MvdGreater1,
-  SplitTransform,
-  CbfLuma = SplitTransform + 3,
-  CbfChroma = CbfLuma + 2,
-  QpDelta = CbfChroma + 5,
-  TransformSkip = QpDelta + 2,
-  ExplicitRdpcm = TransformSkip + 2,
-  RdpcmDirection = ExplicitRdpcm + 2,
-  LastX = RdpcmDirection + 2,
-  LastY = LastX + 18,
-  CodedSubblock = LastY + 18,
-  Significant = CodedSubblock + 4,
-  Greater1 = Significant + 44,
-  Greater2 = Greater1 + 24,
-  ChromaQpOffsetFlag = Greater2 + 6,
-  ChromaQpOffsetIdx,
-  ResScale,
-  ResScaleSign = ResScale + 8,
+  SaoMerge, // sao_merge_left_flag and sao_merge_up_flag
+  SaoType, // sao_type_idx_luma and sao_type_idx_chroma
+  SplitCu, // split_cu_flag
+  Lossless = SplitCu + 3, // cu_transquant_bypass_flag
+  Skip, // cu_skip_flag
+  PredMode = Skip + 3, // pred_mode_flag
+  PartMode, // part_mode
+  PrevIntra = PartMode + 4, // prev_intra_luma_pred_flag
+  ChromaMode, // intra_chroma_pred_mode
+  RootCbf, // rqt_root_cbf
+  MergeFlag, // merge_flag
+  MergeIdx, // merge_idx
+  InterPredIdc, // inter_pred_idc
+  RefIdx = InterPredIdc + 5, // ref_idx_l0 and ref_idx_l1
+  MvpFlag = RefIdx + 2, // mvp_l0_flag and mvp_l1_flag
+  MvdGreater0, // abs_mvd_greater0_flag
+  MvdGreater1, // abs_mvd_greater1_flag
+  SplitTransform, // split_transform_flag
+  CbfLuma = SplitTransform + 3, // cbf_luma
+  CbfChroma = CbfLuma + 2, // cbf_cb and cbf_cr
+  QpDelta = CbfChroma + 5, // cu_qp_delta_abs
+  TransformSkip = QpDelta + 2, // transform_skip_flag
+  ExplicitRdpcm = TransformSkip + 2, // explicit_rdpcm_flag
+  RdpcmDirection = ExplicitRdpcm + 2, // explicit_rdpcm_dir_flag
+  LastX = RdpcmDirection + 2, // last_sig_coeff_x_prefix
+  LastY = LastX + 18, // last_sig_coeff_y_prefix
+  CodedSubblock = LastY + 18, // coded_sub_block_flag
+  Significant = CodedSubblock + 4, // sig_coeff_flag
+  Greater1 = Significant + 44, // coeff_abs_level_greater1_flag
+  Greater2 = Greater1 + 24, // coeff_abs_level_greater2_flag
+  ChromaQpOffsetFlag = Greater2 + 6, // cu_chroma_qp_offset_flag
+  ChromaQpOffsetIdx, // cu_chroma_qp_offset_idx
+  ResScale, // log2_res_scale_abs_plus1
+  ResScaleSign = ResScale + 8, // res_scale_sign_flag
   StatCoeff = ResScaleSign + 2,
   Count = StatCoeff + 4,
 }

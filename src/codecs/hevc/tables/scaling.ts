@@ -1,3 +1,5 @@
+// The scaling lists that H.265 uses for blocks of 8×8 and larger where a stream gives none (7.4.5).
+
 /** Table 7-6, in rows of 8. */
 export const DEFAULT_INTRA = [
   16, 16, 16, 16, 17, 18, 21,  24,

@@ -1,4 +1,6 @@
-import { diagonalScan } from '../../common/scans.js';
+// Tabulates H.265's three coefficient scans (6.5.3 to 6.5.5), and the context of sig_coeff_flag at each of their places
+// (9.3.4.2.5).
+import { diagonalScan, Grid } from '../../common/scans.js';
 import { Ctx } from './contexts.js';
 
 /** scanIdx */
@@ -17,21 +19,22 @@ for (let scan = 0; scan < 3; scan++) {
   for (let log = 0; log < 4; log++) {
     for (const [n, diagonal] of diagonalScan(log, log).entries()) {
       const [along, across] = [n & ((1 << log) - 1), n >> log];
-      const [x, y] = [[diagonal & 63, diagonal >> 6], [along, across], [across, along]][scan];
+      const [x, y] = [[diagonal & Grid.ColumnMask, diagonal >> Grid.LogRow], [along, across], [across, along]][scan];
       SCANS[64 * (4 * scan + log) + n] = 32 * y + x;
       SCAN_INDICES[64 * (4 * scan + log) + 8 * y + x] = n;
     }
   }
 }
 
-/** After the four values of prevCsbf. */
+/** A pattern says how the contexts are spread over a sub-block. Patterns 0 to 3 are the values of prevCsbf. */
 export const enum Pattern {
   /** A block of 4×4. */
   Small = 4,
-  /** One context for all. */
+  /** One context for every position, under transform_skip_context_enabled_flag. */
   Flat,
 }
 
+/** ctxIdxMap */
 const SMALL_CONTEXTS = [0, 1, 4, 5, 2, 3, 4, 5, 6, 6, 8, 8, 7, 7, 8, 8];
 
 /** 9.3.4.2.5: the context of sig_coeff_flag before its offset, at 16·(8·scanIdx + pattern) + the place in the scan. */

@@ -1,3 +1,5 @@
+// The probability states of H.265's arithmetic decoder (9.3.4.3.2).
+
 /** 9.3.4.3.2: rangeTabLps, four entries for each pStateIdx. */
 export const LPS_RANGES = [
   128, 176, 208, 240,  128, 167, 197, 227,  128, 158, 187, 216,  123, 150, 178, 205,  116, 142, 169, 195,

@@ -1,11 +1,11 @@
+// H.266's context model for the arithmetic decoder (9.3.2.2 and 9.3.4.3), and the binarisations that H.265 lacks.
 import { clamp } from '../../../base/arithmetic.js';
 import { ArithmeticDecoder } from '../../common/arithmetic-decoder.js';
 import { CONTEXT_INIT, Ctx } from '../tables/contexts.js';
 
 /**
- * 9.3.4.3: the arithmetic decoder.
- *
- * A context is one word: pStateIdx0 in bits 0–9, pStateIdx1 in 10–23, shift0 − 2 in 24–25, and shift1 in 26–29.
+ * A context variable is one word: pStateIdx0 in bits 0–9, pStateIdx1 in 10–23, shift0 − 2 in 24–25, and shift1 in
+ * 26–29. `bin` spells these positions out because its bytecode must stay short for V8 to inline it.
  */
 export class Cabac extends ArithmeticDecoder {
   readonly contexts = new Int32Array(Ctx.Count);
@@ -38,7 +38,7 @@ export class Cabac extends ArithmeticDecoder {
     const lps = (((this.range >> 5) * (((probability ^ -bin) >> 9) & 31)) >> 1) + 4;
     let range = this.range - lps;
     const scaled = range << this.ahead;
-    // All ones for the less probable symbol, which no branch predictor can foresee.
+    // The mask is all ones for the less probable symbol. It replaces a branch that would often be mispredicted.
     const mask = (scaled - 1 - this.value) >> 31;
     this.value -= scaled & mask;
     range ^= (range ^ lps) & mask;
@@ -46,10 +46,12 @@ export class Cabac extends ArithmeticDecoder {
 
     const shift0 = ((state >> 24) & 3) + 2;
     const shift1 = state >> 26;
+    // 9.3.4.3.2.2: each estimate moves towards the bin at its own rate.
     const change0 = ((1023 & -bin) >> shift0) - (fast >> shift0);
     const change1 = ((16383 & -bin) >> shift1) - (slow >> shift1);
     this.contexts[context] = (state + change0 + (change1 << 10)) | 0;
 
+    // 9.3.4.3.3: renormalise the range to nine bits.
     const shift = Math.clz32(range) - 23;
     this.range = range << shift;
     this.ahead -= shift;
@@ -57,7 +59,7 @@ export class Cabac extends ArithmeticDecoder {
     return bin;
   }
 
-  /** 9.3.3.4: one of `count` values. */
+  /** 9.3.3.4: the truncated binary code of one of `count` values. */
   truncatedBinary(count: number): number {
     const length = 31 - Math.clz32(count);
     const short = (2 << length) - count;

@@ -1,5 +1,6 @@
-// Every node is told how far the row above it (`aboveEnd`) and the column to its left (`leftEnd`) are decoded. A split
-// changes them only for its later parts, which gives the availability of 6.4.4 without a map.
+// Walks the coding trees of a CTU down to their coding units (H.266 7.3.11.2 and 7.3.11.4). Every node is told how far
+// the row above it (`aboveEnd`) and the column to its left (`leftEnd`) are decoded. A split changes these only for its
+// later parts, which gives the availability of 6.4.4 without a map.
 import { invalid } from '../../../base/errors.js';
 import { bits } from '../../../work/record.js';
 import { SliceType } from '../headers/slice-header.js';
@@ -13,15 +14,18 @@ import { ModeType, Neighbour, type SliceState, TreeType } from './state.js';
 const enum Node {
   /** cbSubdiv, in the low bits. */
   SubdivMask = 31,
+  /** Where cqtDepth, mttDepth and depthOffset start. */
   QtDepth = 5,
   MttDepth = 8,
   DepthOffset = 12,
+  /** The bits of mttDepth and depthOffset, which a quad split resets. */
+  MultiTypeMask = 255 << MttDepth,
   /** qgOnY and qgOnC */
   LumaGroups = 1 << 16,
   ChromaGroups = 1 << 17,
 }
 
-/** 7.3.11.2 and 7.3.11.4 */
+/** 7.3.11.2, with dual_tree_implicit_qt_split( ): separate trees start from regions of at most 64×64. */
 export function parseCtuTrees(s: SliceState, x: number, y: number, aboveEnd: number, leftEnd: number): void {
   const { logCtuSize } = s.sps;
   if (!s.dualTree) {
@@ -58,7 +62,7 @@ function parseDualTree(
   s.left = s.leftLuma;
 }
 
-/** 7.3.11.4. `barred` is the binary split that the middle of a ternary split may not repeat. */
+/** 7.3.11.4: coding_tree( ). `barred` is the binary split that the middle of a ternary split may not repeat. */
 function parseTree(
   s: SliceState,
   x: number,
@@ -103,7 +107,7 @@ function parseTree(
 
   if (split === Split.Quad) {
     if (logWidth !== logHeight || logWidth < 3) invalid('the coding tree cannot reach the edge of the picture');
-    const part = (node & ~(255 << Node.MttDepth)) + 2 + (1 << Node.QtDepth);
+    const part = (node & ~Node.MultiTypeMask) + 2 + (1 << Node.QtDepth);
     parseTree(s, x, y, logWidth - 1, logHeight - 1, part, 0, aboveEnd, leftEnd);
     parseTree(s, midX, y, logWidth - 1, logHeight - 1, part, 0, aboveEnd, Math.min(midY, bottom));
     parseTree(s, x, midY, logWidth - 1, logHeight - 1, part, 0, right, leftEnd);
@@ -156,6 +160,7 @@ function parseModeType(
   if (logSmallest > 4 + s.chromaShiftY && !narrow) return ModeType.All;
   if (logSmallest === 4 || s.sh.type === SliceType.I) return ModeType.Intra;
   const intraNeighbour = bits(s.leftOf(y) | s.aboveOf(x), Neighbour.Intra);
+  // non_inter_flag
   return s.cabac.bin(Ctx.NonInter + intraNeighbour) ? ModeType.Intra : ModeType.Inter;
 }
 

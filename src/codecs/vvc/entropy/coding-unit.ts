@@ -1,3 +1,5 @@
+// Parses coding_unit( ) of H.266 7.3.11.5: it reads the prediction mode, hands over to the parser of that mode and to
+// the transform tree, and remembers what later units will ask of this one.
 import { IntraMode } from '../../../work/layouts/intra.js';
 import { ScaleRegion } from '../../../work/layouts/residual.js';
 import { bits, place } from '../../../work/record.js';
@@ -12,7 +14,6 @@ import { finishResiduals } from './residual-blocks.js';
 import { Isp, ModeType, Neighbour, PredMode, type SliceState, TreeType } from './state.js';
 import { parseActFlag, parseTransformTree } from './transform-tree.js';
 
-/** 7.3.11.5 */
 export function parseCodingUnit(
   s: SliceState,
   x: number,
@@ -35,6 +36,7 @@ export function parseCodingUnit(
   s.lumaMode = IntraMode.Planar;
 
   const hasLuma = s.treeType !== TreeType.Chroma;
+  // A unit of a chroma tree takes its derived mode and its QP from the luma at its centre.
   const centre = hasLuma ? 0 : s.collocatedLuma[cellInCtu(x + (1 << (logWidth - 1)), y + (1 << (logHeight - 1)))];
   const skip = parsePredMode(s);
   let hasResidual = !skip;
@@ -48,9 +50,11 @@ export function parseCodingUnit(
     s.derivedMode = hasLuma ? (s.mip ? IntraMode.Planar : s.lumaMode) : bits(centre, Neighbour.IntraMode);
     if (s.treeType !== TreeType.Luma && s.sps.chromaFormat) parseChromaMode(s);
   } else {
+    // general_merge_flag
     s.merge = skip || s.cabac.bin(Ctx.GeneralMerge) === 1;
     if (s.predMode === PredMode.Ibc) parseIbcUnit(s);
     else parseInterUnit(s, skip);
+    // cu_coded_flag
     if (!s.merge) hasResidual = s.cabac.bin(Ctx.CuCoded) === 1;
   }
 
@@ -67,12 +71,13 @@ export function parseCodingUnit(
   if (hasLuma) {
     s.previousQp = qp;
     if (s.chromaScaling) writeScaleRegions(s);
+    // 8.4.4: a 64×64 luma unit with sub-partitions rules out CCLM for its chroma.
     if (s.isp !== Isp.None && logWidth + logHeight === 12) s.cclmByLuma = false;
   }
   if (hasLuma || s.dualTree) rememberUnit(s, qtDepth, skip, qp);
 }
 
-/** cu_skip_flag, pred_mode_flag and pred_mode_ibc_flag. Returns the first. */
+/** Sets CuPredMode, and returns whether the unit is skipped. */
 function parsePredMode(s: SliceState): boolean {
   const { cabac, logWidth, logHeight, modeType } = s;
   s.predMode = PredMode.Intra;
@@ -81,12 +86,15 @@ function parsePredMode(s: SliceState): boolean {
   const mayIbc = s.sps.maxIbcCandidates > 0 && logWidth < 7 && logHeight < 7 && modeType !== ModeType.Inter;
   if (!mayInter && !mayIbc) return false;
 
+  // cu_skip_flag
   const skip = cabac.bin(Ctx.CuSkip + s.countNeighbours(Neighbour.Skip)) === 1;
   if (mayInter) {
     const mayIntra = !skip && modeType === ModeType.All;
+    // pred_mode_flag
     if (mayIntra && cabac.bin(Ctx.PredMode + (s.countNeighbours(Neighbour.Intra) ? 1 : 0))) return false;
     s.predMode = PredMode.Inter;
   }
+  // pred_mode_ibc_flag
   if (mayIbc && ((skip && !mayInter) || cabac.bin(Ctx.PredModeIbc + s.countNeighbours(Neighbour.Ibc)))) {
     s.predMode = PredMode.Ibc;
   }
@@ -101,6 +109,7 @@ function parsePaletteFlag(s: SliceState): boolean {
   return logArea > 4 && s.cabac.bin(Ctx.PredModePalette) === 1;
 }
 
+/** An index into `collocatedLuma`. */
 function cellInCtu(x: number, y: number): number {
   return ((y >> 2) & 31) * 32 + ((x >> 2) & 31);
 }
@@ -121,6 +130,7 @@ function rememberUnit(s: SliceState, qtDepth: number, skip: boolean, qp: number)
   for (let i = (y >> 2) & 31, end = i + rows; i < end; i++) left[i] = word | logHeight;
 
   if (s.treeType !== TreeType.Luma) return;
+  // 8.4.3: chroma derives DC from an IBC or palette unit.
   if (s.predMode >= PredMode.Ibc) word |= IntraMode.Dc << Neighbour.IntraMode;
   const cells = s.collocatedLuma;
   for (let row = cellInCtu(x, y), last = row + 32 * rows; row < last; row += 32) {
@@ -128,7 +138,7 @@ function rememberUnit(s: SliceState, qtDepth: number, skip: boolean, qp: number)
   }
 }
 
-/** 8.7.5.3: the unit at a region's corner decides where the region's chroma scale comes from. */
+/** 8.7.5.3: LMCS scales the chroma of a region by the luma around the coding unit that covers its first sample. */
 function writeScaleRegions(s: SliceState): void {
   const { x, y } = s;
   const logSize = Math.min(6, s.sps.logCtuSize);

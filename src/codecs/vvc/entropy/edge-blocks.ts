@@ -1,6 +1,7 @@
+// Writes an `EdgeBlock` record for each transform unit: what deblocking (H.266 8.8.3) needs to know of the syntax.
 import { EdgeBlock } from '../../../work/layouts/filter.js';
 import { bits, place } from '../../../work/record.js';
-import { chromaQp } from './qp.js';
+import { ChromaQp, chromaQp } from './qp.js';
 import { PredMode, type SliceState, TreeType } from './state.js';
 
 /** `Luma` and `Chroma` for a transform unit that has all the planes of its tree. */
@@ -52,7 +53,8 @@ export function finishEdgeBlocks(s: SliceState, first: number, qp: number): void
     if (bits(word, EdgeBlock.Chroma)) {
       const joint = bits(word, EdgeBlock.JointQp);
       qps |=
-        place(chromaQp(s, joint ? 2 : 0, qp), EdgeBlock.QpCb) | place(chromaQp(s, joint ? 2 : 1, qp), EdgeBlock.QpCr);
+        place(chromaQp(s, joint ? ChromaQp.Joint : ChromaQp.Cb, qp), EdgeBlock.QpCb) |
+        place(chromaQp(s, joint ? ChromaQp.Joint : ChromaQp.Cr, qp), EdgeBlock.QpCr);
     }
     words[at + 1] = word | fields;
     words[at + 2] = qps;

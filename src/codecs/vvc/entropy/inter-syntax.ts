@@ -1,3 +1,5 @@
+// The record in which the parser hands an inter or IBC coding unit's syntax (H.266 7.3.11.5 and 7.3.11.7) to motion
+// derivation, which runs later because it needs other pictures' motion.
 import { Type } from '../../../work/record.js';
 
 export const enum InterMode {

@@ -1,5 +1,6 @@
-// Writes `Intra` records. A record counts only the reference samples that its mode reads, so that the block waits for
-// no other. The kernels repeat the last of them, which is also how unavailable samples are substituted.
+// Writes the `Intra` records of H.266's intra, CIIP and IBC blocks. A record counts only the reference samples that its
+// mode reads, so that the block waits for no neighbour that it does not need. The kernels repeat the last sample
+// counted, which is also how 8.4.5.2 substitutes those that are not available.
 import { Intra, IntraKind, IntraMode } from '../../../work/layouts/intra.js';
 import { bits, type ListWriter, place } from '../../../work/record.js';
 import { angularDistance, angularPdpcScale, INTRA_ANGLES, INVERSE_ANGLES } from '../../../work/tables/intra.js';
@@ -30,10 +31,12 @@ function reach(mode: number, above: boolean, logWidth: number, logHeight: number
   if (mode === IntraMode.Planar) return along + 2;
   const distance = mode === IntraMode.Dc ? 0 : angularDistance(mode);
   if (distance <= 0) return distance ? along + 2 : along;
+  // The mode points at this side, so it reads as far as its angle carries it across the block.
   if (above === mode >= IntraMode.Diagonal) {
     const across = 1 << (above ? logHeight : logWidth);
     return along + (((across + refLine) * INTRA_ANGLES[distance]) >> 5) + 3;
   }
+  // The mode points at the other side. Only the position-dependent filter (PDPC) reads this one.
   const scale = refLine ? -1 : angularPdpcScale(distance, logAlong);
   return scale < 0 ? 1 : along + (((3 << scale) * INVERSE_ANGLES[distance] + 256) >> 9) + 1;
 }

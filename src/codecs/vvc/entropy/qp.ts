@@ -1,8 +1,16 @@
+// Derives the quantisation parameters of H.266 8.7.1, and parses the syntax that changes them within a slice.
 import { clamp } from '../../../base/arithmetic.js';
 import { inRange } from '../../../base/errors.js';
 import { bits } from '../../../work/record.js';
 import { Ctx } from '../tables/contexts.js';
 import { Neighbour, type SliceState } from './state.js';
+
+/** An index into the chroma QP tables and offsets. */
+export const enum ChromaQp {
+  Cb,
+  Cr,
+  Joint,
+}
 
 /** 8.7.1: qPY_PRED of the quantisation group at (x, y). */
 export function startQuantisationGroups(s: SliceState, x: number, y: number, luma: boolean, chroma: boolean): void {
@@ -14,6 +22,7 @@ export function startQuantisationGroups(s: SliceState, x: number, y: number, lum
   const inCtu = (1 << s.sps.logCtuSize) - 1;
   const above = bits(s.aboveOf(x), Neighbour.Qp);
   s.qpDeltaCoded = false;
+  // The first group of a row of CTUs starts from the QP above it, where that is available.
   if (x === s.segmentX && (y & inCtu) === 0 && y > s.segmentY) s.groupQp = above;
   else {
     const left = x & inCtu ? bits(s.leftOf(y), Neighbour.Qp) : s.previousQp;
@@ -43,8 +52,8 @@ export function parseChromaQpOffset(s: SliceState): void {
   s.chromaQpOffsetCoded = true;
 }
 
-/** 8.7.1: the QP of Cb (0), Cr (1) or joint Cb-Cr (2), before QpBdOffset is added. */
-export function chromaQp(s: SliceState, table: number, lumaQp: number): number {
+/** 8.7.1: a chroma QP, before QpBdOffset is added. */
+export function chromaQp(s: SliceState, table: ChromaQp, lumaQp: number): number {
   const { qpBdOffset, chromaQpTables } = s.sps;
   const cuOffset = s.chromaQpOffsetIndex < 0 ? 0 : s.pps.cuChromaQpOffsets[s.chromaQpOffsetIndex][table];
   return clamp(chromaQpTables[table][lumaQp + qpBdOffset] + s.sh.chromaQpOffsets[table] + cuOffset, -qpBdOffset, 63);

@@ -1,5 +1,5 @@
-// Writes `Residual` records: the coefficients as they come, and the rest once the coding unit's last flags are known.
-
+// Writes H.266's `Residual` records: the coefficients as they come, and the QP and the transform (8.7.3 and 8.7.4) once
+// the coding unit's last syntax elements, lfnst_idx and mts_idx, are known.
 import { clamp } from '../../../base/arithmetic.js';
 import { IntraMode } from '../../../work/layouts/intra.js';
 import { Mix, Residual, ResidualKind, TransformType } from '../../../work/layouts/residual.js';
@@ -7,14 +7,15 @@ import { bits } from '../../../work/record.js';
 import { Ctx } from '../tables/contexts.js';
 import { hasIntraChroma } from './intra-blocks.js';
 import { wideAngleMode } from './intra-modes.js';
-import { chromaQp } from './qp.js';
+import { ChromaQp, chromaQp } from './qp.js';
 import { parseCoefficients } from './residual-coding.js';
 import { parseSkipCoefficients } from './residual-ts-coding.js';
-import { Isp, PredMode, type SliceState, TreeType } from './state.js';
+import { Isp, JointMode, PredMode, type SliceState, TreeType } from './state.js';
 
 /** 8.7.3: for Y, Cb, Cr and joint Cb-Cr. */
 const ACT_QP_OFFSETS = new Int8Array([-5, 1, 3, 1]);
 
+/** `first` is the index of the block's first coefficient, and `extent` its `LastX` and `LastY`. */
 function write(s: SliceState, x: number, y: number, fields: number, first: number, extent: number): void {
   const at = s.out.residuals.add(Residual.Words);
   const { words } = s.out.residuals;
@@ -28,6 +29,7 @@ function shape(component: number, logWidth: number, logHeight: number): number {
   return logWidth | (logHeight << Residual.LogHeight) | (component << Residual.Component);
 }
 
+/** A record without coefficients; `SliceState.zeroUncoded` says why. */
 export function writeZeroBlock(
   s: SliceState,
   component: number,
@@ -63,18 +65,19 @@ export function parseResidualBlock(
   y: number,
   logWidth: number,
   logHeight: number,
-  joint: number,
+  joint: JointMode,
 ): void {
   let kind = component ? s.bdpcmChroma : s.bdpcmLuma;
   const maySkip =
     Math.max(logWidth, logHeight) <= s.sps.logMaxTsSize && !s.sbt && (component > 0 || s.isp === Isp.None);
+  // transform_skip_flag
   if (!kind && maySkip) kind = s.cabac.bin(Ctx.TransformSkip + (component ? 1 : 0));
   const skip = kind !== ResidualKind.Transform;
   if (skip) s.anyTransformSkip = true;
   if (skip && component === 0) s.lumaTransformSkip = true;
 
   const first = s.out.coefficients.length;
-  s.out.coefficients.reserve(1024);
+  s.out.coefficients.reserve(32 * 32);
   const extent =
     skip && s.sh.tsResidualCoding
       ? parseSkipCoefficients(s, logWidth, logHeight, kind !== ResidualKind.Skip)
@@ -100,13 +103,14 @@ export function finishResiduals(s: SliceState, first: number, lumaQp: number): v
     const component = bits(word, Residual.Component);
     const logWidth = bits(word, Residual.LogWidth);
     const logHeight = bits(word, Residual.LogHeight);
-    const table = bits(word, Residual.Joint) === 2 ? 2 : component - 1;
+    const table = bits(word, Residual.Joint) === JointMode.Equal ? ChromaQp.Joint : component - 1;
     let qp = (component ? chromaQp(s, table, lumaQp) : lumaQp) + sps.qpBdOffset;
 
     if (s.act) {
       qp = clamp(qp + ACT_QP_OFFSETS[table + 1], 0, 63 + sps.qpBdOffset);
       if (component) words[at + 3] |= 1 << Residual.Early;
     } else {
+      // A residual is added to the picture at once, unless an intra block must predict there first.
       if (s.predMode === PredMode.Inter && !(s.ciip && (component === 0 || hasIntraChroma(s))))
         word |= 1 << Residual.Add;
       if (component && s.chromaScaling && logWidth + logHeight > 2) word |= 1 << Residual.ChromaScaled;
@@ -126,6 +130,7 @@ export function finishResiduals(s: SliceState, first: number, lumaQp: number): v
   }
 }
 
+/** lfnst_idx */
 function parseLfnstIndex(s: SliceState): number {
   if (!s.sps.lfnst || s.predMode !== PredMode.Intra || s.anyTransformSkip || !s.lfnstZeroOut) return 0;
   if ((s.lfnstDcOnly && s.isp === Isp.None) || Math.max(s.logWidth, s.logHeight) > s.sps.logMaxTbSize) return 0;
@@ -140,6 +145,7 @@ function parseLfnstIndex(s: SliceState): number {
   return s.cabac.bin(Ctx.LfnstIdx + (s.treeType === TreeType.Single ? 0 : 1)) && 1 + s.cabac.bin(Ctx.LfnstIdx + 2);
 }
 
+/** mts_idx */
 function parseMtsIndex(s: SliceState): number {
   const explicit =
     s.predMode === PredMode.Intra ? s.sps.explicitMtsIntra : s.predMode === PredMode.Inter && s.sps.explicitMtsInter;

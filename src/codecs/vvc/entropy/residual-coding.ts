@@ -1,218 +1,315 @@
-import { invalid } from '../../../base/errors.js';
+// Parses the levels of a transformed block: residual_coding( ) of H.266 7.3.11.11, with the clause's variable names.
+// Each pass is a function of its own, which also gives it its own share of V8's budget for inlining `cabac.bin`.
 import { Coefficient } from '../../../work/layouts/residual.js';
 import { parseLastSuffix } from '../../common/arithmetic-decoder.js';
-import { diagonalIndex, diagonalScan } from '../../common/scans.js';
+import { diagonalIndex, diagonalScan, Grid } from '../../common/scans.js';
 import { Ctx } from '../tables/contexts.js';
 import type { Cabac } from './cabac.js';
-import { riceParameter } from './rice.js';
+import {
+  coefficientWord,
+  contextCodedBinLimit,
+  logSubblockSide,
+  type ResidualState,
+  subblockOrigin,
+} from './residual-state.js';
+import { BaseLevel, riceParameter } from './rice.js';
 import type { SliceState } from './state.js';
 
-// Positions are 64·y + x. Both arrays are all zero between blocks, and are cleared coefficient by coefficient.
+/** AbsLevelPass1 with sig_coeff_flag above it. The sum of five holds locSumAbsPass1 and locNumSig in the same way. */
+const enum Pass1 {
+  LevelMask = 31,
+  SigShift = 5,
+}
 
-/** AbsLevel. */
-const levels = new Int32Array(64 * 35);
-/**
- * At `MARGIN` + position: locSumAbsPass1 in the low five bits and locNumSig above them. A coefficient adds itself to
- * the five positions whose template it is in, so the many zeros cost one read each.
- */
-const templates = new Uint8Array(64 * 36);
-const MARGIN = 130;
-/** sb_coded_flag by sub-block position. */
-const codedSubblocks = new Uint8Array(64 * 17);
-/** The sub-block's coefficients in the order parsed: twice the position, plus 1 if the quantiser state was above 1. */
-const found = new Int32Array(16);
-/** Whether an error left the arrays in use. */
-let dirty = false;
+/** An entry of `ResidualState.significant`. */
+const enum Significant {
+  PositionMask = 0xfff,
+  /** One bit: QState was above 1, so the second quantiser applies. */
+  QuantiserShift = 12,
+  ScanPosShift = 13,
+}
 
-/** QStateTransTable, two bits for each of 2·state + parity. */
-const STATE_TRANSITIONS = 0b01_11_11_01_00_10_10_00;
-/** 9.3.4.2.8 and 9.3.4.2.9: what x + y adds to the contexts, for luma and from 64 on for chroma. */
-const SIG_BY_DIAGONAL = Uint8Array.from({ length: 128 }, (_, d) => (d < 2 ? 8 : d < 5 || d === 64 || d === 65 ? 4 : 0));
-const LEVEL_BY_DIAGONAL = Uint8Array.from({ length: 128 }, (_, d) =>
-  d < 64 ? (d === 0 ? 16 : d < 3 ? 11 : d < 10 ? 6 : 1) : d === 64 ? 27 : 22,
-);
+/** QStateTransTable, two bits for each of 2·QState + parity. */
+const Q_STATE_TRANS_TABLE = 0b01_11_11_01_00_10_10_00;
+
+/** 9.3.4.2.4: ctxOffset of luma's last position, by log2 of the side. */
 const LAST_LUMA_OFFSETS = new Uint8Array([0, 0, 0, 3, 6, 10, 15]);
+const LAST_CHROMA_OFFSET = 20;
 
-/** log2SbW of 7.3.11.11. Called with the sides swapped, it gives log2SbH. */
-export function logSubblockSide(logSide: number, logOther: number): number {
-  if (logSide + logOther <= 3) return Math.min(logSide, 1);
-  return logOther < 2 ? 4 - logOther : Math.min(logSide, 2);
+/** Where chroma starts in the two tables below, which are indexed by the diagonal d = xC + yC. */
+const CHROMA_DIAGONALS = 64;
+function byDiagonal(luma: (d: number) => number, chroma: (d: number) => number): Uint8Array {
+  return Uint8Array.from({ length: 2 * CHROMA_DIAGONALS }, (_, d) =>
+    d < CHROMA_DIAGONALS ? luma(d) : chroma(d - CHROMA_DIAGONALS),
+  );
 }
+/** 9.3.4.2.8: the diagonal's share of ctxInc for sig_coeff_flag. */
+const SIG_BY_DIAGONAL = byDiagonal(
+  (d) => (d < 2 ? 8 : d < 5 ? 4 : 0),
+  (d) => (d < 2 ? 4 : 0),
+);
+/** 9.3.4.2.9: the same for par_level_flag and abs_level_gtx_flag. The last position has a context of its own. */
+const LEVEL_BY_DIAGONAL = byDiagonal(
+  (d) => (d === 0 ? 16 : d < 3 ? 11 : d < 10 ? 6 : 1),
+  (d) => (d === 0 ? 27 : 22),
+);
+const LAST_LEVEL_LUMA = 0;
+const LAST_LEVEL_CHROMA = 21;
 
-/** A `Coefficient` word. The level may have `logRange` bits and a sign. */
-export function coefficientWord(position: number, level: number, logRange: number): number {
-  if ((level ^ (level >> 31)) >> logRange) invalid(`a coefficient does not fit in ${logRange + 1} bits`);
-  return (level << Coefficient.Level) | ((position >> 6) << Coefficient.Y) | (position & 31);
-}
-
-/** 9.3.4.2.4 */
-function parseLastPrefix(cabac: Cabac, first: Ctx, chroma: boolean, logSize: number, logCoded: number): number {
-  if (logSize === 0) return 0;
-  const context = first + (chroma ? 20 : LAST_LUMA_OFFSETS[logSize]);
-  const shift = chroma ? Math.min(2, (1 << logSize) >> 3) : (logSize + 1) >> 2;
-  let prefix = 0;
-  while (prefix < 2 * logCoded - 1 && cabac.bin(context + (prefix >> shift))) prefix++;
-  return prefix;
-}
-
-/** 7.3.11.11. Appends the block's `Coefficient` words, and returns the last column plus 32 times the last row. */
+/**
+ * Appends the block's `Coefficient` words, and returns the last column plus 32 times the last row that hold one. `skip`
+ * is transform_skip_flag.
+ */
 export function parseCoefficients(
   s: SliceState,
   component: number,
-  logWidth: number,
-  logHeight: number,
+  log2TbWidth: number,
+  log2TbHeight: number,
   skip: boolean,
 ): number {
-  const { cabac, rice } = s;
+  const { cabac, residual: r } = s;
   const chroma = component > 0;
-  if (dirty) {
-    levels.fill(0);
-    templates.fill(0);
-    codedSubblocks.fill(0);
-  }
-  dirty = true;
+  // Only the low frequencies of a large transform are coded: 32 of DCT-II, and 16 of the transforms that SBT implies.
+  const logLimit = !chroma && s.sbt && s.sps.mts && log2TbWidth < 6 && log2TbHeight < 6 ? 4 : 5;
+  const log2ZoTbWidth = Math.min(log2TbWidth, logLimit);
+  const log2ZoTbHeight = Math.min(log2TbHeight, logLimit);
+  const last = parseLastPosition(s, chroma, log2TbWidth, log2TbHeight, log2ZoTbWidth, log2ZoTbHeight);
+  const lastX = last & Grid.ColumnMask;
+  const lastY = last >> Grid.LogRow;
 
-  const logLimit = !chroma && s.sbt && s.sps.mts && logWidth < 6 && logHeight < 6 ? 4 : 5;
-  const logCodedWidth = Math.min(logWidth, logLimit);
-  const logCodedHeight = Math.min(logHeight, logLimit);
-  const prefixX = parseLastPrefix(cabac, Ctx.LastXPrefix, chroma, logWidth, logCodedWidth);
-  const prefixY = parseLastPrefix(cabac, Ctx.LastYPrefix, chroma, logHeight, logCodedHeight);
-  let lastX = parseLastSuffix(cabac, prefixX);
-  let lastY = parseLastSuffix(cabac, prefixY);
-  if (s.sh.reverseLastPosition) {
-    lastX = (1 << logCodedWidth) - 1 - lastX;
-    lastY = (1 << logCodedHeight) - 1 - lastY;
-  }
-  rice?.startBlock(component, logWidth, logHeight);
-
-  const logSubWidth = logSubblockSide(logCodedWidth, logCodedHeight);
-  const logSubHeight = logSubblockSide(logCodedHeight, logCodedWidth);
-  const logColumns = logCodedWidth - logSubWidth;
-  const logRows = logCodedHeight - logSubHeight;
+  const log2SbW = logSubblockSide(log2ZoTbWidth, log2ZoTbHeight);
+  const log2SbH = logSubblockSide(log2ZoTbHeight, log2ZoTbWidth);
+  const logColumns = log2ZoTbWidth - log2SbW;
+  const logRows = log2ZoTbHeight - log2SbH;
   const subblocks = diagonalScan(logColumns, logRows);
-  const scan = diagonalScan(logSubWidth, logSubHeight);
-  const lastSubblock = diagonalIndex(logColumns, logRows, lastX >> logSubWidth, lastY >> logSubHeight);
-  const lastIndex = diagonalIndex(
-    logSubWidth,
-    logSubHeight,
-    lastX & ((1 << logSubWidth) - 1),
-    lastY & ((1 << logSubHeight) - 1),
-  );
+  const numSbCoeff = 1 << (log2SbW + log2SbH);
+  const lastSubBlock = diagonalIndex(logColumns, logRows, lastX >> log2SbW, lastY >> log2SbH);
+  const lastScanPos = diagonalIndex(log2SbW, log2SbH, lastX & ((1 << log2SbW) - 1), lastY & ((1 << log2SbH) - 1));
 
-  if (logWidth >= 2 && logHeight >= 2) {
-    if (lastSubblock === 0 && lastIndex > 0 && !skip) s.lfnstDcOnly = false;
-    if (lastSubblock > 0 || (lastIndex > 7 && logWidth === logHeight && logWidth < 4)) s.lfnstZeroOut = false;
+  // What the last position says about whether lfnst_idx and mts_idx follow.
+  if (log2TbWidth >= 2 && log2TbHeight >= 2) {
+    const smallSquare = log2TbWidth === log2TbHeight && log2TbWidth < 4;
+    if (lastSubBlock === 0 && lastScanPos > 0 && !skip) s.lfnstDcOnly = false;
+    if (lastSubBlock > 0 || (lastScanPos > 7 && smallSquare)) s.lfnstZeroOut = false;
   }
-  if (!chroma && lastSubblock + lastIndex > 0) s.mtsDcOnly = false;
+  if (!chroma && lastSubBlock + lastScanPos > 0) s.mtsDcOnly = false;
 
-  const out = s.out.coefficients.words;
-  const first = s.out.coefficients.length;
-  const depQuant = s.sh.depQuant ? 1 : 0;
-  const transitions = depQuant ? STATE_TRANSITIONS : 0;
-  const sigContexts = chroma ? Ctx.SigCoeffChroma : Ctx.SigCoeffLuma;
-  const sigStride = chroma ? 8 : 12;
-  const diagonals = chroma ? 64 : 0;
-  const logRange = cabac.logRange + depQuant;
-  let length = first;
-  let budget = ((1 << (logCodedWidth + logCodedHeight)) * 7) >> 2;
-  let state = 0;
+  r.chroma = chroma;
+  r.scan = diagonalScan(log2SbW, log2SbH);
+  r.remBinsPass1 = contextCodedBinLimit(log2ZoTbWidth + log2ZoTbHeight);
+  r.qState = 0;
+  r.qStateTransTable = s.sh.depQuant ? Q_STATE_TRANS_TABLE : 0;
+  s.rice?.startBlock(component, log2TbWidth, log2TbHeight);
+  const firstWord = s.out.coefficients.length;
 
-  for (let i = lastSubblock; i >= 0; i--) {
+  for (let i = lastSubBlock; i >= 0; i--) {
     const subblock = subblocks[i];
-    const inner = i < lastSubblock && i > 0;
-    if (inner) {
-      const neighbours = codedSubblocks[subblock + 1] | codedSubblocks[subblock + 64];
-      if (!cabac.bin(Ctx.SbCoded + (chroma ? 2 : 0) + neighbours)) continue;
-    }
-    codedSubblocks[subblock] = 1;
-    if (!chroma && subblock & 0b111100_111100) s.mtsZeroOut = false;
-    const origin = ((subblock & 63) << logSubWidth) | ((subblock & ~63) << logSubHeight);
-    let n = i === lastSubblock ? lastIndex : scan.length - 1;
-    // The position whose sig_coeff_flag is inferred to be 1 if nothing before it in the sub-block was.
-    const inferred = i === lastSubblock ? lastIndex : inner ? 0 : -1;
-    let count = 0;
-    let firstIndex = 0;
-    let finalIndex = 0;
-    let remainders = 0;
+    // The first and the last sub-block are always coded.
+    const flagged = i < lastSubBlock && i > 0;
+    if (flagged && !parseSbCodedFlag(cabac, r, subblock)) continue;
+    r.sbCodedFlag[subblock] = 1;
+    if (!chroma && isOutsideMtsRegion(subblock)) s.mtsZeroOut = false;
 
-    for (; n >= 0 && budget >= 4; n--) {
-      const position = origin + scan[n];
-      const template = templates[MARGIN + position];
-      const diagonal = diagonals + (position & 63) + (position >> 6);
-      const certain = n === inferred && count === 0;
-      if (!certain) {
-        budget--;
-        const activity = Math.min(((template & 31) + 1) >> 1, 3);
-        if (!cabac.bin(sigContexts + sigStride * Math.max(state - 1, 0) + SIG_BY_DIAGONAL[diagonal] + activity)) {
-          state = (transitions >> (4 * state)) & 3;
-          continue;
-        }
-      }
-      let context = LEVEL_BY_DIAGONAL[diagonal] + Math.min((template & 31) - (template >> 5), 4);
-      if (certain && i === lastSubblock) context = chroma ? 21 : 0;
-      let level = 1;
-      budget--;
-      if (cabac.bin(Ctx.AbsLevelGt1 + context)) {
-        level = 2 + cabac.bin(Ctx.ParLevel + context);
-        level += 2 * cabac.bin(Ctx.AbsLevelGt3 + context);
-        remainders |= (level >> 2) << count;
-        budget -= 2;
-      }
-      levels[position] = level;
-      const at = MARGIN + position;
-      const added = 32 + level;
-      templates[at - 1] += added;
-      templates[at - 2] += added;
-      templates[at - 64] += added;
-      templates[at - 65] += added;
-      templates[at - 128] += added;
-      if (count === 0) firstIndex = n;
-      finalIndex = n;
-      found[count++] = 2 * position + (state >> 1);
-      state = (transitions >> (4 * state + 2 * (level & 1))) & 3;
-    }
-
-    for (let k = 0; remainders !== 0; k++, remainders >>= 1) {
-      if (!(remainders & 1)) continue;
-      const position = found[k] >> 1;
-      if (rice) levels[position] += 2 * rice.parse(cabac, rice.parameter(levels, position, true), true);
-      else levels[position] += 2 * cabac.remainder(riceParameter(levels, position, 20));
-    }
-
-    // With the budget of context-coded bins spent, the rest is dec_abs_level.
-    for (; n >= 0; n--) {
-      const position = origin + scan[n];
-      const parameter = rice ? rice.parameter(levels, position, false) : riceParameter(levels, position, 0);
-      const zero = (state < 2 ? 1 : 2) << parameter;
-      const value = rice ? rice.parse(cabac, parameter, false) : cabac.remainder(parameter);
-      const level = value === zero ? 0 : value < zero ? value + 1 : value;
-      if (level) {
-        levels[position] = level;
-        if (count === 0) firstIndex = n;
-        finalIndex = n;
-        found[count++] = 2 * position + (state >> 1);
-      }
-      state = (transitions >> (4 * state + 2 * (level & 1))) & 3;
-    }
-
-    const hidden = s.sh.signHiding && firstIndex - finalIndex > 3 ? 1 : 0;
-    const signs = cabac.bypassBits(count - hidden) << hidden;
-    let sum = 0;
-    for (let k = 0; k < count; k++) {
-      const position = found[k] >> 1;
-      sum += levels[position];
-      const level = (levels[position] << depQuant) - (found[k] & 1);
-      const negative = hidden && k === count - 1 ? sum & 1 : (signs >> (count - 1 - k)) & 1;
-      out[length++] = coefficientWord(position, (level ^ (0 - negative)) + negative, logRange);
-    }
+    const origin = subblockOrigin(subblock, log2SbW, log2SbH);
+    const firstPosMode0 = i === lastSubBlock ? lastScanPos : numSbCoeff - 1;
+    const firstPosMode1 = parseFirstPass(cabac, r, origin, firstPosMode0, i === lastSubBlock, flagged);
+    if (r.numRemainders > 0) parseAbsRemainders(s, r);
+    if (firstPosMode1 >= 0) parseDecAbsLevels(s, r, origin, firstPosMode1);
+    if (r.numSigCoeff > 0) parseSignsAndWrite(s, r);
   }
 
-  s.out.coefficients.length = length;
-  for (let i = lastSubblock; i >= 0; i--) codedSubblocks[subblocks[i]] = 0;
-  return clearAndMeasure(out, first, length);
+  for (let i = lastSubBlock; i >= 0; i--) r.sbCodedFlag[subblocks[i]] = 0;
+  return clearAndMeasure(r, s.out.coefficients.words, firstWord, s.out.coefficients.length);
 }
 
-function clearAndMeasure(words: Int32Array, first: number, end: number): number {
+/** LastSignificantCoeffX and LastSignificantCoeffY, as a `Grid` position. */
+function parseLastPosition(
+  { cabac, sh }: SliceState,
+  chroma: boolean,
+  log2TbWidth: number,
+  log2TbHeight: number,
+  log2ZoTbWidth: number,
+  log2ZoTbHeight: number,
+): number {
+  // last_sig_coeff_x_prefix, last_sig_coeff_y_prefix, last_sig_coeff_x_suffix, last_sig_coeff_y_suffix
+  const prefixX = parseLastPrefix(cabac, Ctx.LastXPrefix, chroma, log2TbWidth, log2ZoTbWidth);
+  const prefixY = parseLastPrefix(cabac, Ctx.LastYPrefix, chroma, log2TbHeight, log2ZoTbHeight);
+  const x = parseLastSuffix(cabac, prefixX);
+  const y = parseLastSuffix(cabac, prefixY);
+  if (!sh.reverseLastPosition) return x + Grid.Row * y;
+  return (1 << log2ZoTbWidth) - 1 - x + Grid.Row * ((1 << log2ZoTbHeight) - 1 - y);
+}
+
+/** 9.3.4.2.4 */
+function parseLastPrefix(cabac: Cabac, first: Ctx, chroma: boolean, log2TbSize: number, log2ZoTbSize: number): number {
+  if (log2TbSize === 0) return 0;
+  const context = first + (chroma ? LAST_CHROMA_OFFSET : LAST_LUMA_OFFSETS[log2TbSize]);
+  const ctxShift = chroma ? Math.min(2, (1 << log2TbSize) >> 3) : (log2TbSize + 1) >> 2;
+  let prefix = 0;
+  while (prefix < 2 * log2ZoTbSize - 1 && cabac.bin(context + (prefix >> ctxShift))) prefix++;
+  return prefix;
+}
+
+/** sb_coded_flag. Its context is whether the sub-block to the right or the one below is coded (9.3.4.2.6). */
+function parseSbCodedFlag(cabac: Cabac, { sbCodedFlag, chroma }: ResidualState, subblock: number): number {
+  return cabac.bin(Ctx.SbCoded + (chroma ? 2 : 0) + (sbCodedFlag[subblock + 1] | sbCodedFlag[subblock + Grid.Row]));
+}
+
+/** DST-VII and DCT-VIII have coefficients only in the first four columns and rows of sub-blocks. */
+function isOutsideMtsRegion(subblock: number): boolean {
+  return (subblock & Grid.ColumnMask) > 3 || subblock >> Grid.LogRow > 3;
+}
+
+/**
+ * The context-coded flags of a sub-block, from scan position `firstPosMode0` down, for as long as the block may have
+ * such bins. Returns firstPosMode1, the first position that it did not reach, or −1.
+ */
+function parseFirstPass(
+  cabac: Cabac,
+  r: ResidualState,
+  origin: number,
+  firstPosMode0: number,
+  isLastSubBlock: boolean,
+  sbCodedFlagWasRead: boolean,
+): number {
+  const { pass1, absLevel, significant, scan, chroma, qStateTransTable } = r;
+  let { remBinsPass1, qState } = r;
+  const sigContexts = chroma ? Ctx.SigCoeffChroma : Ctx.SigCoeffLuma;
+  const sigContextsPerState = chroma ? 8 : 12;
+  const diagonals = chroma ? CHROMA_DIAGONALS : 0;
+  const lastScanPos = isLastSubBlock ? firstPosMode0 : -1;
+  // A sub-block that is said to be coded has a coefficient. If no other position holds it, the last one must.
+  let inferSbDcSigCoeffFlag = sbCodedFlagWasRead;
+  let numSigCoeff = 0;
+  let numRemainders = 0;
+  let n = firstPosMode0;
+
+  for (; n >= 0 && remBinsPass1 >= 4; n--) {
+    const position = origin + scan[n];
+    const d = diagonals + (position & Grid.ColumnMask) + (position >> Grid.LogRow);
+    // 9.3.4.2.7: the template is the two neighbours to the right, the two below, and the one between them.
+    const template =
+      pass1[position + 1] +
+      pass1[position + 2] +
+      pass1[position + Grid.Row] +
+      pass1[position + Grid.Row + 1] +
+      pass1[position + 2 * Grid.Row];
+    const locSumAbsPass1 = template & Pass1.LevelMask;
+
+    if (n !== lastScanPos && (n > 0 || !inferSbDcSigCoeffFlag)) {
+      const set = sigContexts + sigContextsPerState * Math.max(qState - 1, 0);
+      remBinsPass1--;
+      // sig_coeff_flag
+      if (!cabac.bin(set + SIG_BY_DIAGONAL[d] + Math.min((locSumAbsPass1 + 1) >> 1, 3))) {
+        qState = nextQState(qStateTransTable, qState, 0);
+        continue;
+      }
+      inferSbDcSigCoeffFlag = false;
+    }
+
+    const locNumSig = template >> Pass1.SigShift;
+    let ctxInc = LEVEL_BY_DIAGONAL[d] + Math.min(locSumAbsPass1 - locNumSig, 4);
+    if (n === lastScanPos) ctxInc = chroma ? LAST_LEVEL_CHROMA : LAST_LEVEL_LUMA;
+    let absLevelPass1 = 1;
+    remBinsPass1--;
+    // abs_level_gtx_flag[n][0]
+    if (cabac.bin(Ctx.AbsLevelGt1 + ctxInc)) {
+      absLevelPass1 = parseLevelAboveOne(cabac, ctxInc);
+      numRemainders += absLevelPass1 >> 2;
+      remBinsPass1 -= 2;
+    }
+    pass1[position] = absLevelPass1 | (1 << Pass1.SigShift);
+    absLevel[position] = absLevelPass1;
+    significant[numSigCoeff++] = significantEntry(position, n, qState);
+    qState = nextQState(qStateTransTable, qState, absLevelPass1 & 1);
+  }
+
+  r.remBinsPass1 = remBinsPass1;
+  r.qState = qState;
+  r.numSigCoeff = numSigCoeff;
+  r.numRemainders = numRemainders;
+  return n;
+}
+
+/** par_level_flag and abs_level_gtx_flag[n][1]. Returns AbsLevelPass1, from 2 to 5. */
+function parseLevelAboveOne(cabac: Cabac, ctxInc: number): number {
+  const parity = cabac.bin(Ctx.ParLevel + ctxInc);
+  return 2 + parity + 2 * cabac.bin(Ctx.AbsLevelGt3 + ctxInc);
+}
+
+function nextQState(qStateTransTable: number, qState: number, parity: number): number {
+  return (qStateTransTable >> (4 * qState + 2 * parity)) & 3;
+}
+
+function significantEntry(position: number, scanPos: number, qState: number): number {
+  return position | ((qState >> 1) << Significant.QuantiserShift) | (scanPos << Significant.ScanPosShift);
+}
+
+/** abs_remainder, for each level that the first pass found to be above 3. */
+function parseAbsRemainders({ cabac, rice }: SliceState, { absLevel, significant, numSigCoeff }: ResidualState): void {
+  for (let k = 0; k < numSigCoeff; k++) {
+    const position = significant[k] & Significant.PositionMask;
+    if (absLevel[position] < BaseLevel.AbsRemainder) continue;
+    const remainder = rice
+      ? rice.parse(cabac, rice.parameter(absLevel, position, true), true)
+      : cabac.remainder(riceParameter(absLevel, position, BaseLevel.AbsRemainder));
+    absLevel[position] += 2 * remainder;
+  }
+}
+
+/** dec_abs_level: a whole level in bypass bins, for each position that the first pass did not reach. */
+function parseDecAbsLevels({ cabac, rice }: SliceState, r: ResidualState, origin: number, firstPosMode1: number): void {
+  const { absLevel, significant, scan, qStateTransTable } = r;
+  let { qState, numSigCoeff } = r;
+  for (let n = firstPosMode1; n >= 0; n--) {
+    const position = origin + scan[n];
+    const cRiceParam = rice
+      ? rice.parameter(absLevel, position, false)
+      : riceParameter(absLevel, position, BaseLevel.DecAbsLevel);
+    const value = rice ? rice.parse(cabac, cRiceParam, false) : cabac.remainder(cRiceParam);
+    // ZeroPos is the value that stands for a level of zero. Those below it move up by one.
+    const zeroPos = (qState < 2 ? 1 : 2) << cRiceParam;
+    const level = value === zeroPos ? 0 : value < zeroPos ? value + 1 : value;
+    if (level > 0) {
+      absLevel[position] = level;
+      significant[numSigCoeff++] = significantEntry(position, n, qState);
+    }
+    qState = nextQState(qStateTransTable, qState, level & 1);
+  }
+  r.qState = qState;
+  r.numSigCoeff = numSigCoeff;
+}
+
+/** coeff_sign_flag of each of the sub-block's levels. Appends their TransCoeffLevel as `Coefficient` words. */
+function parseSignsAndWrite(
+  { cabac, sh, out }: SliceState,
+  { absLevel, significant, numSigCoeff }: ResidualState,
+): void {
+  const lastSigScanPosSb = significant[0] >> Significant.ScanPosShift;
+  const firstSigScanPosSb = significant[numSigCoeff - 1] >> Significant.ScanPosShift;
+  // With sign data hiding, the level that is parsed last has no flag: it is negative if the sum of the levels is odd.
+  const signHidden = sh.signHiding && lastSigScanPosSb - firstSigScanPosSb > 3 ? 1 : 0;
+  const numSigns = numSigCoeff - signHidden;
+  const signs = cabac.bypassBits(numSigns);
+  const depQuant = sh.depQuant ? 1 : 0;
+  const logRange = cabac.logRange + depQuant;
+  const { words, length } = out.coefficients;
+  let sumAbsLevel = 0;
+  for (let k = 0; k < numSigCoeff; k++) {
+    const entry = significant[k];
+    const position = entry & Significant.PositionMask;
+    const level = absLevel[position];
+    sumAbsLevel += level;
+    const negative = (k < numSigns ? signs >> (numSigns - 1 - k) : sumAbsLevel) & 1;
+    const magnitude = (level << depQuant) - ((entry >> Significant.QuantiserShift) & 1);
+    // This negates without a branch, which would be mispredicted for every other sign.
+    words[length + k] = coefficientWord(position, (magnitude ^ (0 - negative)) + negative, logRange);
+  }
+  out.coefficients.length = length + numSigCoeff;
+}
+
+/** Zeroes the state only where the block had coefficients, and finds their last column and row on the way. */
+function clearAndMeasure({ pass1, absLevel }: ResidualState, words: Int32Array, first: number, end: number): number {
   let lastX = 0;
   let lastY = 0;
   for (let i = first; i < end; i++) {
@@ -220,10 +317,8 @@ function clearAndMeasure(words: Int32Array, first: number, end: number): number 
     const y = (words[i] >> Coefficient.Y) & 31;
     lastX = Math.max(lastX, x);
     lastY = Math.max(lastY, y);
-    const at = MARGIN + 64 * y + x;
-    levels[at - MARGIN] = 0;
-    templates[at - 1] = templates[at - 2] = templates[at - 64] = templates[at - 65] = templates[at - 128] = 0;
+    pass1[x + Grid.Row * y] = 0;
+    absLevel[x + Grid.Row * y] = 0;
   }
-  dirty = false;
   return lastX + 32 * lastY;
 }

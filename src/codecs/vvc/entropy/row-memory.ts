@@ -1,3 +1,5 @@
+// Lays out the memory through which one row of CTUs passes its neighbours and, with wavefronts, its contexts to the
+// next (H.266 9.3.2.3 and 9.3.2.4).
 import { Ctu } from '../../../work/layouts/filter.js';
 import { divideBuffer, RowProgress } from '../../common/row-progress.js';
 import type { Layout } from '../headers/layout.js';
@@ -14,11 +16,11 @@ export function rowMemoryBytes(layout: Layout): number {
 }
 
 /**
- * What a row of CTUs leaves for the next. Wavefront rows on different threads share one of these: a row touches a
- * column only after the row above is done with it, so one copy serves them all.
+ * Wavefront rows on different threads share one of these: a row touches a column only after the row above is done with
+ * it, so one copy serves them all.
  */
 export class RowMemory extends RowProgress {
-  /** These two are as after a row's first CTU. */
+  /** The contexts and the palette predictors as they were after the first CTU of the latest row. */
   readonly contexts: Int32Array;
   readonly palettePredictors: Int32Array;
   /** Line buffers of `Neighbour`, an entry for 4 luma samples. */

@@ -1,3 +1,4 @@
+// Parses slice_data( ) of H.266 7.3.11.1 for one job: its substreams, CTU by CTU, into the lists of a `ParsedPart`.
 import { invalid } from '../../../base/errors.js';
 import { keepShapes } from '../../../base/keep-shapes.js';
 import type { Wait } from '../../common/jobs.js';
@@ -8,7 +9,7 @@ import { parseCtuTrees } from './coding-tree.js';
 import { parseCtuFilters } from './ctu-filters.js';
 import { NO_NEIGHBOUR, outputs, SliceState } from './state.js';
 
-/** 7.3.11.1. Yields only where a wavefront row has caught up with the row above, which another job is parsing. */
+/** Yields only where a wavefront row has caught up with the row above, which another job is parsing. */
 export function* parseSliceData(job: ParseJob): Generator<Wait, ParsedRun[]> {
   const s = new SliceState(job);
   keepShapes('parser', s);
@@ -25,6 +26,7 @@ export function* parseSliceData(job: ParseJob): Generator<Wait, ParsedRun[]> {
       position = end;
       if (job.sharedRows) runs.push({ first: substream.index, part: outputs.pack(s.out) });
     }
+    // Only rbsp_cabac_zero_word may follow.
     if (job.data.subarray(position).some((byte) => byte !== 0)) invalid('the slice has data after its last CTU');
     return job.sharedRows ? runs : [{ first: job.substreams[0].index, part: outputs.pack(s.out) }];
   } finally {
@@ -33,7 +35,7 @@ export function* parseSliceData(job: ParseJob): Generator<Wait, ParsedRun[]> {
   }
 }
 
-/** Returns the position after the substream's data, or `FAILED` if the row above has. */
+/** Returns the position after the substream's data, or `FAILED` if the row above has failed. */
 function* parseSubstream(s: SliceState, substream: Substream, start: number): Generator<Wait, number> {
   const { cabac, sh, rows } = s;
   const { logCtuSize, wavefronts } = s.sps;
@@ -73,14 +75,15 @@ function* parseSubstream(s: SliceState, substream: Substream, start: number): Ge
       if (shared) rows.report(row, column + 1);
     }
   }
+  // end_of_slice_one_bit, end_of_tile_one_bit or end_of_subset_one_bit, and the alignment after it
   return cabac.finish();
 }
 
-/** 7.3.11.2 */
+/** 7.3.11.2: coding_tree_unit( ) */
 function parseCtu(s: SliceState, column: number, row: number, { segment }: Substream): void {
   const { logCtuSize, wavefronts } = s.sps;
   parseCtuFilters(s, column, column > segment.left, row > segment.top);
-  // 6.4.4: wavefronts take away the CTU above and to the right.
+  // 6.4.4: with wavefronts, the CTU above and to the right is not available.
   const aboveEnd = Math.min((wavefronts ? column + 1 : segment.right) << logCtuSize, s.pps.width);
   const leftEnd = Math.min((row + 1) << logCtuSize, s.pps.height);
   parseCtuTrees(s, column << logCtuSize, row << logCtuSize, aboveEnd, leftEnd);

@@ -1,3 +1,5 @@
+// Decides how a node of the coding tree is split: which splits H.266 6.4.1 to 6.4.3 allow, and the flags of 7.3.11.4
+// that choose among them.
 import { bits } from '../../../work/record.js';
 import { Ctx } from '../tables/contexts.js';
 import { ModeType, Neighbour, type SliceState, TreeType } from './state.js';
@@ -12,7 +14,18 @@ export const enum Split {
   TernaryHorizontal = 16,
 }
 
-/** 6.4.1 to 6.4.3 */
+/** The bit of each direction's binary split. That of its ternary split is the next. */
+const enum Pair {
+  Vertical = 1,
+  Horizontal = 3,
+}
+
+/** How many of the two lowest bits are set. */
+function countPair(mask: number): number {
+  return (mask & 1) + ((mask >> 1) & 1);
+}
+
+/** A mask of `Split`. `overRight` and `overBottom` say that the node crosses that edge of the picture. */
 export function allowedSplits(
   s: SliceState,
   logWidth: number,
@@ -66,20 +79,22 @@ export function parseSplit(
   const { cabac } = s;
   const left = s.leftOf(y);
   const above = s.aboveOf(x);
-  // How many times the neighbours are split beside this node; negative if they are larger.
+  // These are log2 of how much shorter than this node each neighbour is along their shared edge.
   const finerLeft = logHeight - bits(left, Neighbour.LogSize);
   const finerAbove = logWidth - bits(above, Neighbour.LogSize);
-  const verticals = ((allowed >> 1) & 1) + ((allowed >> 2) & 1);
-  const horizontals = ((allowed >> 3) & 1) + ((allowed >> 4) & 1);
+  const verticals = countPair(allowed >> Pair.Vertical);
+  const horizontals = countPair(allowed >> Pair.Horizontal);
 
   if (!forced) {
     const set = (verticals + horizontals + 2 * (allowed & Split.Quad) - 1) >> 1;
+    // split_cu_flag
     if (!cabac.bin(Ctx.SplitCu + 3 * set + (finerLeft > 0 ? 1 : 0) + (finerAbove > 0 ? 1 : 0))) return Split.None;
   }
   if (allowed === Split.Quad) return Split.Quad;
   if (allowed & Split.Quad) {
     const deeper =
       (bits(left, Neighbour.QtDepth) > qtDepth ? 1 : 0) + (bits(above, Neighbour.QtDepth) > qtDepth ? 1 : 0);
+    // split_qt_flag
     if (cabac.bin(Ctx.SplitQt + deeper + (qtDepth >= 2 ? 3 : 0))) return Split.Quad;
   }
 
@@ -90,10 +105,12 @@ export function parseSplit(
       const difference = Math.max(finerAbove, -1) - Math.max(finerLeft, -1);
       context = difference === 0 || bits(left | above, Neighbour.Missing) ? 0 : difference < 0 ? 1 : 2;
     }
+    // mtt_split_cu_vertical_flag
     vertical = cabac.bin(Ctx.MttSplitVertical + context);
   }
   const binary = vertical ? Split.BinaryVertical : Split.BinaryHorizontal;
   const ternary = vertical ? Split.TernaryVertical : Split.TernaryHorizontal;
   if (!(allowed & ternary)) return binary;
+  // mtt_split_cu_binary_flag
   return allowed & binary && cabac.bin(Ctx.MttSplitBinary + 2 * vertical + (mttDepth <= 1 ? 1 : 0)) ? binary : ternary;
 }

@@ -1,3 +1,5 @@
+// Holds all that changes while one job of H.266 slice data is parsed, from the line buffers of neighbours down to the
+// current coding unit. Every parsing function takes it as `s`.
 import { chromaShifts } from '../../../work/picture-work.js';
 import { ListPool, Type } from '../../../work/record.js';
 import type { Pps } from '../headers/pps.js';
@@ -6,7 +8,9 @@ import type { SliceHeader } from '../headers/slice-header.js';
 import type { Sps } from '../headers/sps.js';
 import type { ParsedPart, ParseJob } from '../jobs.js';
 import { Cabac } from './cabac.js';
-import { Predictor } from './palette-predictor.js';
+import { PaletteEntries, Predictor } from './palette-predictor.js';
+import { PaletteScan } from './palette-scan.js';
+import { ResidualState, TransformSkipState } from './residual-state.js';
 import { ExtendedRice } from './rice.js';
 import { RowMemory } from './row-memory.js';
 
@@ -22,6 +26,7 @@ export const enum ModeType {
   Inter,
 }
 
+/** CuPredMode */
 export const enum PredMode {
   Inter,
   Intra,
@@ -29,10 +34,22 @@ export const enum PredMode {
   Palette,
 }
 
+/** IntraSubPartitionsSplitType */
 export const enum Isp {
   None,
   Horizontal,
   Vertical,
+}
+
+/** TuCResMode: which coded block gives both chroma residuals. */
+export const enum JointMode {
+  Off,
+  /** Cr is half of Cb. */
+  FromCb,
+  /** The two are equally large. */
+  Equal,
+  /** Cb is half of Cr. */
+  FromCr,
 }
 
 /** What parsing needs to know about the coding unit to the left or above. */
@@ -51,9 +68,10 @@ export const enum Neighbour {
   Qp = 20 | Type.S8,
 }
 
-/** A neighbour that is not available: it meets no condition of 9.3.4.2.2. */
-export const NO_NEIGHBOUR = 7 | (1 << Neighbour.Missing);
+/** A neighbour that is not available. It counts as 128 samples long, so that it meets no condition of 9.3.4.2.2. */
+export const NO_NEIGHBOUR = (7 << Neighbour.LogSize) | (1 << Neighbour.Missing);
 
+/** The lists that a job writes. Their memory is kept for the next job. */
 export const outputs = new ListPool<keyof ParsedPart>([
   'ctus',
   'residuals',
@@ -68,12 +86,15 @@ export const outputs = new ListPool<keyof ParsedPart>([
   'interSyntax',
 ]);
 
-/** All that changes while one job is parsed. */
 export class SliceState {
   readonly cabac: Cabac;
   /** Only where the range extensions change the Rice parameter. */
   readonly rice: ExtendedRice | undefined;
   readonly palettePredictors = new Int32Array(2 * Predictor.Words);
+  readonly palette = new PaletteEntries();
+  readonly paletteScan = new PaletteScan();
+  readonly residual = new ResidualState();
+  readonly transformSkip = new TransformSkipState();
   readonly out = outputs.take();
   readonly rows: RowMemory;
   readonly sps: Sps;
@@ -100,7 +121,7 @@ export class SliceState {
   /** For each 4×4 cell of the CTU, the intra mode and QP that a separate chroma tree takes from luma. */
   readonly collocatedLuma = new Int32Array(32 * 32);
 
-  /** The corner of the segment, in luma samples. */
+  /** The first luma sample of the rectangle that the current slice and tile share. No neighbour lies beyond it. */
   segmentX = 0;
   segmentY = 0;
 
@@ -130,6 +151,8 @@ export class SliceState {
   merge = false;
   subblock = false;
   ciip = false;
+  /** x and y of each motion vector difference: up to three control points in each of two lists. */
+  readonly differences = new Int32Array(12);
   mip = false;
   mipTransposed = 0;
   /** Chroma is predicted by the matrix of luma. */
@@ -138,6 +161,8 @@ export class SliceState {
   act = false;
   refLine = 0;
   isp = Isp.None;
+  /** The most probable modes of 8.4.2. */
+  readonly candModeList = new Int32Array(5);
   lumaMode = 0;
   chromaMode = 0;
   /** lumaIntraPredMode of 8.4.3. */
@@ -146,15 +171,18 @@ export class SliceState {
   bdpcmLuma = 0;
   bdpcmChroma = 0;
   sbt = false;
+  /** The `TransformType` that the position of an SBT block implies along each axis. */
   sbtTypeX = 0;
   sbtTypeY = 0;
   /** A bit for each component that has a residual anywhere in the unit. */
   coded = 0;
   /** Blocks without coefficients get a record too, because one intra block spans several of them. */
   zeroUncoded = false;
+  /** tu_y_coded_flag of the sub-partition before. */
   previousLumaCoded = 0;
   anyTransformSkip = false;
   lumaTransformSkip = false;
+  /** LfnstDcOnly, LfnstZeroOutSigCoeffFlag, MtsDcOnly and MtsZeroOutSigCoeffFlag of 7.3.11.5. */
   lfnstDcOnly = true;
   lfnstZeroOut = true;
   mtsDcOnly = true;

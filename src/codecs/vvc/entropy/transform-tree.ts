@@ -1,3 +1,4 @@
+// Parses transform_tree( ) and transform_unit( ) (H.266 7.3.11.9 and 7.3.11.10), and writes the records of each unit.
 import { EdgeBlock } from '../../../work/layouts/filter.js';
 import { TransformType } from '../../../work/layouts/residual.js';
 import { Ctx } from '../tables/contexts.js';
@@ -5,7 +6,7 @@ import { planesOfTree, writeEdgeBlock } from './edge-blocks.js';
 import { writeChromaBlock, writeLumaBlock } from './intra-blocks.js';
 import { parseChromaQpOffset, parseQpDelta } from './qp.js';
 import { parseResidualBlock, writeMix, writeZeroBlock } from './residual-blocks.js';
-import { Isp, PredMode, type SliceState, TreeType } from './state.js';
+import { Isp, JointMode, PredMode, type SliceState, TreeType } from './state.js';
 
 /** How a transform unit differs from a plain one. */
 const enum Part {
@@ -15,6 +16,17 @@ const enum Part {
   WholeChroma = 2,
   /** tu_y_coded_flag is inferred to be 1, unless chroma is coded. */
   LumaIfNoChroma = 4,
+}
+
+/** What a transform unit has a residual for, in the order of `EdgeBlock.CodedY` and the fields after it. */
+const enum Coded {
+  Y = 1,
+  Cb = 2,
+  Cr = 4,
+  Chroma = Cb | Cr,
+  All = Y | Chroma,
+  /** Cb and Cr share the joint QP. */
+  JointQp = 8,
 }
 
 /** cu_act_enabled_flag */
@@ -31,6 +43,7 @@ export function parseTransformTree(s: SliceState): void {
   s.zeroUncoded = divided && (s.ciip || s.predMode === PredMode.Ibc);
 
   const maySbt = s.sps.sbt && s.predMode === PredMode.Inter && !s.ciip && !divided;
+  // cu_sbt_flag
   if (maySbt && s.cabac.bin(Ctx.CuSbt + (s.logWidth + s.logHeight <= 8 ? 1 : 0))) parseSbt(s);
   else if (s.isp !== Isp.None) parseSubPartitions(s);
   else {
@@ -38,9 +51,10 @@ export function parseTransformTree(s: SliceState): void {
     const part = (s.predMode === PredMode.Intra && !s.act) || divided ? 0 : Part.LumaIfNoChroma;
     parseDivided(s, s.x, s.y, s.logWidth, s.logHeight, s.aboveEnd, s.leftEnd, part);
   }
-  if (s.zeroUncoded || (s.act && s.coded)) s.coded = 7;
+  if (s.zeroUncoded || (s.act && s.coded)) s.coded = Coded.All;
 }
 
+/** Halves a block until it is no larger than the largest transform. */
 function parseDivided(
   s: SliceState,
   x: number,
@@ -62,9 +76,10 @@ function parseDivided(
     const coded = parseTransformUnit(s, x, y, logWidth, logHeight, part);
     writeEdgeBlock(s, x, y, logWidth, logHeight, planesOfTree(s) | (coded << EdgeBlock.CodedY));
     if (s.predMode !== PredMode.Intra) return;
-    const added = s.act && coded ? 7 : coded;
-    if (s.treeType !== TreeType.Chroma) writeLumaBlock(s, x, y, logWidth, logHeight, aboveEnd, leftEnd, added & 1);
-    if (hasChroma(s)) writeChromaBlock(s, x, y, logWidth, logHeight, aboveEnd, leftEnd, (added >> 1) & 3);
+    const added = s.act && coded ? Coded.All : coded;
+    if (s.treeType !== TreeType.Chroma)
+      writeLumaBlock(s, x, y, logWidth, logHeight, aboveEnd, leftEnd, added & Coded.Y);
+    if (hasChroma(s)) writeChromaBlock(s, x, y, logWidth, logHeight, aboveEnd, leftEnd, (added & Coded.Chroma) >> 1);
   }
 }
 
@@ -72,13 +87,16 @@ function hasChroma(s: SliceState): boolean {
   return s.treeType !== TreeType.Luma && s.sps.chromaFormat !== 0;
 }
 
-/** One part of the unit has the residual, and the rest has none. */
+/** The sub-block transform (SBT): a half or a quarter of the unit has a residual, and the rest has none. */
 function parseSbt(s: SliceState): void {
   const { cabac, x, y, logWidth, logHeight } = s;
+  // cu_sbt_quad_flag
   const quarter = (logWidth >= 4 || logHeight >= 4) && cabac.bin(Ctx.CuSbtQuad) === 1;
   const logMin = quarter ? 4 : 3;
   const shape = logWidth === logHeight ? 0 : logWidth < logHeight ? 1 : 2;
+  // cu_sbt_horizontal_flag
   const horizontal = logHeight >= logMin && (logWidth < logMin || cabac.bin(Ctx.CuSbtHorizontal + shape) === 1);
+  // cu_sbt_pos_flag
   const last = cabac.bin(Ctx.CuSbtPos) === 1;
   s.sbt = true;
   parseActFlag(s);
@@ -122,22 +140,19 @@ function parseSubPartitions(s: SliceState): void {
       logHeight,
       i === (1 << logCount) - 1 ? Part.WholeChroma : Part.LumaOnly,
     );
-    s.previousLumaCoded = coded & 1;
+    s.previousLumaCoded = coded & Coded.Y;
     if (x & 3) continue;
     const aboveEnd = y > s.y ? s.x + (1 << s.logWidth) : s.aboveEnd;
     const leftEnd = x > s.x ? s.y + (1 << s.logHeight) : s.leftEnd;
-    writeLumaBlock(s, x, y, Math.max(2, logWidth), logHeight, aboveEnd, leftEnd, s.zeroUncoded ? 1 : coded & 1);
+    writeLumaBlock(s, x, y, Math.max(2, logWidth), logHeight, aboveEnd, leftEnd, s.zeroUncoded ? 1 : coded & Coded.Y);
     if (!(y & 3)) writeEdgeBlock(s, x, y, Math.max(2, logWidth), Math.max(2, logHeight), 1 << EdgeBlock.Luma);
   }
   if (!hasChroma(s)) return;
-  writeChromaBlock(s, s.x, s.y, s.logWidth, s.logHeight, s.aboveEnd, s.leftEnd, (coded >> 1) & 3);
+  writeChromaBlock(s, s.x, s.y, s.logWidth, s.logHeight, s.aboveEnd, s.leftEnd, (coded & Coded.Chroma) >> 1);
   writeEdgeBlock(s, s.x, s.y, s.logWidth, s.logHeight, (1 << EdgeBlock.Chroma) | (coded << EdgeBlock.CodedY));
 }
 
-/**
- * 7.3.11.10. Returns a bit for each component that has a residual, and a fourth if Cb and Cr share the joint QP: the
- * order of `EdgeBlock.CodedY` and the fields after it.
- */
+/** 7.3.11.10. Returns a mask of `Coded`. */
 function parseTransformUnit(
   s: SliceState,
   x: number,
@@ -149,12 +164,14 @@ function parseTransformUnit(
   const { cabac } = s;
   const luma = s.treeType !== TreeType.Chroma;
   const chroma = hasChroma(s) && part !== Part.LumaOnly;
+  // tu_cb_coded_flag, tu_cr_coded_flag
   const cb = chroma ? cabac.bin(Ctx.TuCbCoded + (s.bdpcmChroma ? 1 : 0)) : 0;
   const cr = chroma ? cabac.bin(Ctx.TuCrCoded + (s.bdpcmChroma ? 2 : cb)) : 0;
   let codedY = 0;
   if (luma) {
-    const inferred = part === Part.LumaIfNoChroma ? !(cb | cr) : part === Part.WholeChroma && !(s.coded & 1);
+    const inferred = part === Part.LumaIfNoChroma ? !(cb | cr) : part === Part.WholeChroma && !(s.coded & Coded.Y);
     const context = s.bdpcmLuma ? 1 : s.isp === Isp.None ? 0 : 2 + s.previousLumaCoded;
+    // tu_y_coded_flag
     codedY = inferred ? 1 : cabac.bin(Ctx.TuYCoded + context);
   }
 
@@ -162,9 +179,13 @@ function parseTransformUnit(
   if (!s.qpDeltaCoded && luma && (huge || codedY | cb | cr)) parseQpDelta(s);
   if (!s.chromaQpOffsetCoded && s.treeType !== TreeType.Luma && (huge || cb | cr)) parseChromaQpOffset(s);
   const mayJoint = s.sps.jointCbCr && (s.predMode === PredMode.Intra ? cb | cr : cb & cr) !== 0;
-  const joint = mayJoint && cabac.bin(Ctx.TuJointCbCr + 2 * cb + cr - 1) ? (cb ? 1 + cr : 3) : 0;
+  let joint = JointMode.Off;
+  // tu_joint_cbcr_residual_flag
+  if (mayJoint && cabac.bin(Ctx.TuJointCbCr + 2 * cb + cr - 1)) {
+    joint = !cb ? JointMode.FromCr : cr ? JointMode.Equal : JointMode.FromCb;
+  }
 
-  if (codedY) parseResidualBlock(s, 0, x, y, logWidth, logHeight, 0);
+  if (codedY) parseResidualBlock(s, 0, x, y, logWidth, logHeight, JointMode.Off);
   else if (luma && s.zeroUncoded) writeZeroBlock(s, 0, x, y, logWidth, logHeight);
   if (chroma) {
     const whole = part === Part.WholeChroma;
@@ -173,14 +194,14 @@ function parseTransformUnit(
     const logChromaWidth = (whole ? s.logWidth : logWidth) - s.chromaShiftX;
     const logChromaHeight = (whole ? s.logHeight : logHeight) - s.chromaShiftY;
     for (let c = 1; c < 3; c++) {
-      if (c === 1 ? cb : cr && joint !== 2)
+      if (c === 1 ? cb : cr && joint !== JointMode.Equal)
         parseResidualBlock(s, c, chromaX, chromaY, logChromaWidth, logChromaHeight, joint);
       else if (s.zeroUncoded && !whole && !joint)
         writeZeroBlock(s, c, chromaX, chromaY, logChromaWidth, logChromaHeight);
     }
   }
-  const coded = codedY | (joint ? 6 : (cb << 1) | (cr << 2));
+  const coded = codedY | (joint ? Coded.Chroma : (cb << 1) | (cr << 2));
   s.coded |= coded;
   if (s.act && coded) writeMix(s, x, y, logWidth, logHeight, coded);
-  return coded | (joint === 2 ? 8 : 0);
+  return coded | (joint === JointMode.Equal ? Coded.JointQp : 0);
 }

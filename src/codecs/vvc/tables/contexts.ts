@@ -1,86 +1,96 @@
-/** The index of each syntax element's first context variable. */
+// The context variables of H.266's arithmetic decoder: where each syntax element's are, and their initial values
+// (9.3.2.2).
+
+/** The index of each syntax element's first context variable. Names that end in `Ts` are for residual_ts_coding( ). */
 export const enum Ctx {
-  AlfCtbFlag = 0,
-  AlfUseAps = 9,
-  AlfCtbCcIdc = 10,
-  AlfCtbFilterAltIdx = 16,
-  SaoMerge = 18,
-  SaoTypeIdx = 19,
-  SplitCu = 20,
-  SplitQt = 29,
-  MttSplitVertical = 35,
-  MttSplitBinary = 40,
-  NonInter = 44,
-  CuSkip = 46,
-  PredModeIbc = 49,
-  PredMode = 52,
-  IntraBdpcm = 54,
-  IntraMip = 58,
-  IntraLumaRefIdx = 62,
-  IntraSubpartitions = 64,
-  IntraLumaMpm = 66,
-  IntraLumaNotPlanar = 67,
-  CclmMode = 69,
-  CclmModeIdx = 70,
-  IntraChromaPredMode = 71,
-  GeneralMerge = 72,
-  InterPredIdc = 73,
-  InterAffine = 79,
-  CuAffineType = 82,
-  SymMvd = 83,
-  RefIdx = 84,
-  Mvp = 86,
-  Amvr = 87,
-  BcwIdx = 92,
-  CuCoded = 93,
-  CuSbt = 94,
-  CuSbtQuad = 96,
-  CuSbtHorizontal = 97,
-  CuSbtPos = 100,
-  LfnstIdx = 101,
-  MtsIdx = 104,
-  RegularMerge = 108,
-  MmvdMerge = 110,
-  MmvdCand = 111,
-  MmvdDistanceIdx = 112,
-  Ciip = 113,
-  MergeSubblock = 114,
-  MergeSubblockIdx = 117,
-  MergeIdx = 118,
-  AbsMvd = 119,
-  TuYCoded = 121,
-  TuCbCoded = 125,
-  TuCrCoded = 127,
-  CuQpDeltaAbs = 130,
-  CuChromaQpOffset = 132,
-  CuChromaQpOffsetIdx = 133,
-  TransformSkip = 134,
-  TuJointCbCr = 136,
-  LastXPrefix = 139,
-  LastYPrefix = 162,
-  SbCoded = 185,
-  SbCodedTs = 189,
-  SigCoeffLuma = 192,
-  SigCoeffChroma = 228,
-  SigCoeffTs = 252,
-  ParLevel = 255,
-  ParLevelTs = 287,
-  AbsLevelGt1 = 288,
-  AbsLevelGt3 = 320,
-  AbsLevelGt1Ts = 352,
-  AbsLevelGtxTs = 356,
-  CoeffSignTs = 360,
-  CuAct = 366,
-  PredModePalette = 367,
-  PaletteTranspose = 368,
-  CopyAbovePaletteIndices = 369,
-  RunCopy = 370,
+  AlfCtbFlag = 0, // alf_ctb_flag
+  AlfUseAps = 9, // alf_use_aps_flag
+  AlfCtbCcIdc = 10, // alf_ctb_cc_cb_idc, then alf_ctb_cc_cr_idc
+  AlfCtbFilterAltIdx = 16, // alf_ctb_filter_alt_idx
+  SaoMerge = 18, // sao_merge_left_flag and sao_merge_up_flag
+  SaoTypeIdx = 19, // sao_type_idx_luma and sao_type_idx_chroma
+  SplitCu = 20, // split_cu_flag
+  SplitQt = 29, // split_qt_flag
+  MttSplitVertical = 35, // mtt_split_cu_vertical_flag
+  MttSplitBinary = 40, // mtt_split_cu_binary_flag
+  NonInter = 44, // non_inter_flag
+  CuSkip = 46, // cu_skip_flag
+  PredModeIbc = 49, // pred_mode_ibc_flag
+  PredMode = 52, // pred_mode_flag
+  IntraBdpcmLuma = 54, // intra_bdpcm_luma_flag, then intra_bdpcm_luma_dir_flag
+  IntraBdpcmChroma = 56, // intra_bdpcm_chroma_flag, then intra_bdpcm_chroma_dir_flag
+  IntraMip = 58, // intra_mip_flag
+  IntraLumaRefIdx = 62, // intra_luma_ref_idx
+  IntraSubpartitions = 64, // intra_subpartitions_mode_flag
+  IntraSubpartitionsSplit = 65, // intra_subpartitions_split_flag
+  IntraLumaMpm = 66, // intra_luma_mpm_flag
+  IntraLumaNotPlanar = 67, // intra_luma_not_planar_flag
+  CclmMode = 69, // cclm_mode_flag
+  CclmModeIdx = 70, // cclm_mode_idx
+  IntraChromaPredMode = 71, // intra_chroma_pred_mode
+  GeneralMerge = 72, // general_merge_flag
+  InterPredIdc = 73, // inter_pred_idc
+  InterAffine = 79, // inter_affine_flag
+  CuAffineType = 82, // cu_affine_type_flag
+  SymMvd = 83, // sym_mvd_flag
+  RefIdx = 84, // ref_idx_l0 and ref_idx_l1
+  Mvp = 86, // mvp_l0_flag and mvp_l1_flag
+  Amvr = 87, // amvr_flag
+  AmvrFourSamples = 88, // amvr_precision_idx: its second bin, or its only bin with IBC
+  AmvrAffine = 89, // amvr_flag of an affine unit
+  AmvrPrecisionAffine = 90, // amvr_precision_idx of an affine unit
+  AmvrPrecision = 91, // amvr_precision_idx: its first bin
+  BcwIdx = 92, // bcw_idx
+  CuCoded = 93, // cu_coded_flag
+  CuSbt = 94, // cu_sbt_flag
+  CuSbtQuad = 96, // cu_sbt_quad_flag
+  CuSbtHorizontal = 97, // cu_sbt_horizontal_flag
+  CuSbtPos = 100, // cu_sbt_pos_flag
+  LfnstIdx = 101, // lfnst_idx
+  MtsIdx = 104, // mts_idx
+  RegularMerge = 108, // regular_merge_flag
+  MmvdMerge = 110, // mmvd_merge_flag
+  MmvdCand = 111, // mmvd_cand_flag
+  MmvdDistanceIdx = 112, // mmvd_distance_idx
+  Ciip = 113, // ciip_flag
+  MergeSubblock = 114, // merge_subblock_flag
+  MergeSubblockIdx = 117, // merge_subblock_idx
+  MergeIdx = 118, // merge_idx, merge_gpm_idx0 and merge_gpm_idx1
+  AbsMvdGreater0 = 119, // abs_mvd_greater0_flag
+  AbsMvdGreater1 = 120, // abs_mvd_greater1_flag
+  TuYCoded = 121, // tu_y_coded_flag
+  TuCbCoded = 125, // tu_cb_coded_flag
+  TuCrCoded = 127, // tu_cr_coded_flag
+  CuQpDeltaAbs = 130, // cu_qp_delta_abs
+  CuChromaQpOffset = 132, // cu_chroma_qp_offset_flag
+  CuChromaQpOffsetIdx = 133, // cu_chroma_qp_offset_idx
+  TransformSkip = 134, // transform_skip_flag
+  TuJointCbCr = 136, // tu_joint_cbcr_residual_flag
+  LastXPrefix = 139, // last_sig_coeff_x_prefix
+  LastYPrefix = 162, // last_sig_coeff_y_prefix
+  SbCoded = 185, // sb_coded_flag
+  SbCodedTs = 189, // sb_coded_flag
+  SigCoeffLuma = 192, // sig_coeff_flag
+  SigCoeffChroma = 228, // sig_coeff_flag
+  SigCoeffTs = 252, // sig_coeff_flag
+  ParLevel = 255, // par_level_flag
+  ParLevelTs = 287, // par_level_flag
+  AbsLevelGt1 = 288, // abs_level_gtx_flag[n][0]
+  AbsLevelGt3 = 320, // abs_level_gtx_flag[n][1]
+  AbsLevelGt1Ts = 352, // abs_level_gtx_flag[n][0]
+  AbsLevelGtxTs = 356, // abs_level_gtx_flag[n][1] to abs_level_gtx_flag[n][4]
+  CoeffSignTs = 360, // coeff_sign_flag
+  CuAct = 366, // cu_act_enabled_flag
+  PredModePalette = 367, // pred_mode_plt_flag
+  PaletteTranspose = 368, // palette_transpose_flag
+  CopyAbovePaletteIndices = 369, // copy_above_palette_indices_flag
+  RunCopy = 370, // run_copy_flag
   Count = 378,
 }
 
 type ContextRun = [first: Ctx, initType0: number[], initType1: number[], initType2: number[], shiftIdx: number[]];
 
-/** 9.3.2.2: initValue for each initType, and shiftIdx. */
+/** initValue for each initType, and shiftIdx. A run may go on into the elements that follow its first. */
 export const CONTEXT_INIT: readonly ContextRun[] = [
   [Ctx.AlfCtbFlag,
     [62, 39, 39, 54, 39, 39, 31, 39, 39],
@@ -106,7 +116,7 @@ export const CONTEXT_INIT: readonly ContextRun[] = [
   [Ctx.CuSkip, [0, 26, 28], [57, 59, 45], [57, 60, 46], [5, 4, 8]],
   [Ctx.PredModeIbc, [17, 42, 36], [0, 57, 44], [0, 43, 45], [1, 5, 8]],
   [Ctx.PredMode, [35, 35], [40, 35], [40, 35], [5, 1]],
-  [Ctx.IntraBdpcm, [19, 35, 1, 27], [40, 36, 0, 13], [19, 21, 0, 28], [1, 4, 1, 0]],
+  [Ctx.IntraBdpcmLuma, [19, 35, 1, 27], [40, 36, 0, 13], [19, 21, 0, 28], [1, 4, 1, 0]],
   [Ctx.IntraMip, [33, 49, 50, 25], [41, 57, 58, 26], [56, 57, 50, 26], [9, 10, 9, 6]],
   [Ctx.IntraLumaRefIdx, [25, 60], [25, 58], [25, 59], [5, 8]],
   [Ctx.IntraSubpartitions, [33, 43], [33, 36], [33, 43], [9, 2]],
@@ -139,7 +149,7 @@ export const CONTEXT_INIT: readonly ContextRun[] = [
   [Ctx.MergeSubblock, [35, 35, 35], [48, 57, 44], [25, 58, 45], [4, 4, 4]],
   [Ctx.MergeSubblockIdx, [35], [5], [4], [0]],
   [Ctx.MergeIdx, [34], [20], [18], [4]],
-  [Ctx.AbsMvd, [14, 45], [44, 43], [51, 36], [9, 5]],
+  [Ctx.AbsMvdGreater0, [14, 45], [44, 43], [51, 36], [9, 5]],
   [Ctx.TuYCoded, [15, 12, 5, 7], [23, 5, 20, 7], [15, 6, 5, 14], [5, 1, 8, 9]],
   [Ctx.TuCbCoded, [12, 21], [25, 28], [25, 37], [5, 0]],
   [Ctx.TuCrCoded, [33, 28, 36], [25, 29, 45], [9, 36, 45], [2, 1, 0]],
