@@ -238,7 +238,7 @@ export interface PictureWork {
    * Whether one step may take the same level of luma and chroma. That is so if each level of chroma reads only earlier
    * levels of luma, and no chroma step before the intra ones reads reconstructed luma.
    */
-  chromaTrails: boolean;
+  chromaTrails?: boolean;
   alfBanks: AlfBank[];
   filters: Filters;
 }

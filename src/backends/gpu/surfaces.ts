@@ -77,7 +77,7 @@ export class SurfaceArray {
     return own.maxWidth === maxWidth && own.maxHeight === maxHeight && own.chromaFormat === chromaFormat;
   }
 
-  take(capacity: number, isBusy: IsBusy): number {
+  take(capacity: number, isBusy: IsBusy = () => false): number {
     if (this.layers.every(({ used }) => used)) this.grow(capacity);
     return takeLayer(this.layers, isBusy);
   }
