@@ -17,6 +17,7 @@ const SCRIPTS = {
   soak: 'soak.ts',
   x265: 'x265/main.ts',
   golden: 'add-golden.ts',
+  release: 'release/main.ts',
 };
 
 const [task, ...args] = process.argv.slice(2);
