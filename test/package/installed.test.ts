@@ -1,20 +1,21 @@
 // The package as its users get it: installed outside the checkout, from a tarball and from git.
 import { execFile } from 'node:child_process';
 import { copyFileSync, cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
+import { decode } from 'fast-png';
 import type { Browser } from 'puppeteer-core';
 import { build } from 'vite';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { launch } from '../../harness/browser/launch.js';
 import { serveFiles } from '../../harness/browser/server.js';
+import { examplesIn, recordFolders, snippetsIn } from '../../harness/release/records.js';
 import { ROOT } from '../../harness/setup/shell.js';
 import { findBrowser } from '../../harness/setup/tools.js';
 import { GOLDENS } from '../../harness/streams.js';
-import { screenshot } from '../player/rig.js';
 import { golden, useFolder } from '../support/run-cli.js';
 
 const file = useFolder();
@@ -24,9 +25,14 @@ const env = Object.fromEntries(
 const run = (cwd, command, ...args) => promisify(execFile)(command, args, { cwd, env, maxBuffer: 1 << 26 });
 const CLIP = join(GOLDENS, 'tiny_hevc.mp4');
 
-const readme = readFileSync(join(ROOT, 'README.md'), 'utf8');
-const snippet = (pattern) =>
-  Array.from(readme.matchAll(/```(?:js|html)\n(.*?)```/gs), ([, code]) => code).find((code) => pattern.test(code));
+// The programs of today and of every release. One that has not changed runs once.
+const SOURCES = [ROOT, ...recordFolders()];
+const distinct = (programs) => [...new Map(programs.map((program) => [program.code, program])).values()];
+const EXAMPLES = distinct(SOURCES.flatMap(examplesIn));
+const SNIPPETS = distinct(SOURCES.flatMap(snippetsIn)).map(({ code }) => code);
+const [IN_NODE, ON_CANVAS, WITH_ELEMENT] = [/node:fs/, /frame\.draw/, /<shadec-video/].map((pattern) =>
+  SNIPPETS.filter((code) => pattern.test(code)),
+);
 const page = (script) => `<!doctype html><link rel="icon" href="data:,"><body style="margin:0">${script}`;
 
 // SwiftShader compiles the shaders anew for each page, so only the pages that are about WebGPU get it.
@@ -51,8 +57,10 @@ async function expectPicture(url, condition, browser = withoutGpu) {
   );
   await tab.goto(url);
   await tab.waitForFunction(condition, { timeout: 60_000 }).catch((error) => errors.push(error.message));
-  await tab.evaluate('globalThis.sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms))');
-  const colours = new Set(await screenshot(tab, 300, 150));
+  // What was drawn before one animation frame is on the screen by the next.
+  await tab.evaluate('new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve)))');
+  const { data, channels } = decode(await tab.screenshot({ clip: { x: 0, y: 0, width: 300, height: 150 } }));
+  const colours = new Set(data.filter((_, i) => i % channels < 3));
   await tab.close();
   expect([errors, colours.size > 30], url).toEqual([[], true]);
   return (await Promise.all(sizes)).reduce((sum, size) => sum + size, 0);
@@ -71,6 +79,12 @@ async function specifierOf(kind) {
     await run(repository, 'git', ...command.split(' '));
   return `git+${pathToFileURL(repository)}`;
 }
+
+test('each snippet is of a kind that is run below, and each kind has a snippet', () => {
+  const kinds = [IN_NODE, ON_CANVAS, WITH_ELEMENT];
+  expect(kinds.flat().sort()).toEqual(SNIPPETS.toSorted());
+  expect(kinds).not.toContainEqual([]);
+});
 
 describe.each(['tarball', 'git'])('from a %s', (kind) => {
   const project = file(kind);
@@ -100,8 +114,10 @@ describe.each(['tarball', 'git'])('from a %s', (kind) => {
       golden('tiny.265').md5,
       expect.stringMatching(kind === 'git' ? /WebGPU on/ : /npm install webgpu/),
     ]);
-    write('snippet.js', snippet(/node:fs/));
-    expect((await run(project, process.execPath, 'snippet.js')).stdout.trim().split('\n')).toHaveLength(5);
+    for (const code of IN_NODE) {
+      write('snippet.js', code);
+      expect((await run(project, process.execPath, 'snippet.js')).stdout.trim().split('\n')).toHaveLength(5);
+    }
   });
 
   test.runIf(kind === 'tarball')('npx shadec bench has its clip', async () => {
@@ -114,16 +130,20 @@ describe.each(['tarball', 'git'])('from a %s', (kind) => {
   test.runIf(findBrowser('chromium'))(
     "the README's snippets work in a production Vite build, and so do the examples",
     async () => {
-      const examples =
-        kind === 'tarball' ? readdirSync(join(ROOT, 'examples')).filter((name) => name.endsWith('.js')) : [];
-      for (const name of examples) copyFileSync(join(ROOT, 'examples', name), join(project, name));
+      const scripts = [
+        ...(kind === 'tarball' ? EXAMPLES : []).map(({ name, code }) => ({ name, code, body: '', browser: withGpu })),
+        ...ON_CANVAS.map((code) => ({
+          name: 'readme.js',
+          code: `${code}document.title = 'done';`,
+          body: '<canvas></canvas>',
+          browser: withoutGpu,
+        })),
+      ].map((script, i) => ({ ...script, name: `${i}-${basename(script.name, '.js')}` }));
       symlinkSync(join(ROOT, 'node_modules/three'), join(project, 'node_modules/three'));
-      write('readme.js', `${snippet(/frame\.draw/)}document.title = 'done';`);
-      for (const name of [...examples, 'readme.js'])
-        write(
-          name.replace('.js', '.html'),
-          page(`${name === 'readme.js' ? '<canvas></canvas>' : ''}<script type="module" src="${name}"></script>`),
-        );
+      for (const { name, code, body } of scripts) {
+        write(`${name}.js`, code);
+        write(`${name}.html`, page(`${body}<script type="module" src="${name}.js"></script>`));
+      }
       write(
         'player.html',
         page(
@@ -153,9 +173,8 @@ describe.each(['tarball', 'git'])('from a %s', (kind) => {
         for (let at = 0; at < bytes.length; at += 100) socket.send(bytes.subarray(at, at + 100));
         socket.close();
       });
-      for (const name of examples)
-        await expectPicture(server.url + name.replace('.js', '.html'), "document.title === 'done'", withGpu);
-      await expectPicture(`${server.url}readme.html`, "document.title === 'done'");
+      for (const { name, browser } of scripts)
+        await expectPicture(`${server.url}${name}.html`, "document.title === 'done'", browser);
       await expectPicture(`${server.url}player.html`, "document.querySelector('shadec-video').ended");
       server.close();
     },
@@ -167,17 +186,16 @@ describe.each(['tarball', 'git'])('from a %s', (kind) => {
       const [site, cdn] = [await serveFiles(), await serveFiles({ 'access-control-allow-origin': '*' })];
       cdn.offerFolder(installed, '/shadec/');
       site.routes.set('/video.mp4', CLIP);
-      site.routes.set(
-        '/',
-        Buffer.from(page(snippet(/<shadec-video/).replace(/src="[^"]*\/shadec\//, `src="${cdn.url}shadec/`))),
-      );
-      await expectPicture(site.url, "document.querySelector('shadec-video').ended");
+      for (const code of WITH_ELEMENT) {
+        site.routes.set('/', Buffer.from(page(code.replace(/src="[^"]*\/shadec\//, `src="${cdn.url}shadec/`))));
+        await expectPicture(site.url, "document.querySelector('shadec-video').ended");
+      }
       for (const [codec, name] of [
         ['vvc', 'tiny.266'],
         ['hevc', 'tiny.265'],
       ]) {
         site.routes.set('/raw.bin', join(GOLDENS, name));
-        const code = snippet(/frame\.draw/)
+        const code = ON_CANVAS[0]
           .replace("'shadec'", `'${cdn.url}shadec/dist/browser/${codec}.js'`)
           .replace("'video.mp4'", kind === 'git' ? "'raw.bin'" : "'raw.bin', { backend: 'gpu' }");
         site.routes.set(
