@@ -1,3 +1,4 @@
+// Checks a WebCodecs `VideoDecoderConfig`, and turns it into what the decoder needs.
 import { reasonOf } from '../base/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
 import { parseCodecString, trackConfig } from '../bitstream/configuration.js';

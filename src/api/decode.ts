@@ -1,3 +1,4 @@
+// `decode()`, the simplest way in: from a file, URL or stream in any container to frames.
 import type { MediaInput } from '../container/index.js';
 import { Decoder } from '../decoder/decoder.js';
 import type { Frame } from '../decoder/frame.js';

@@ -1,3 +1,4 @@
+// The main entry, and a way to load HEVC ahead of time.
 import type { DecoderOptions } from './index.js';
 import { warmUp } from './preload.js';
 

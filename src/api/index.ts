@@ -1,3 +1,4 @@
+// The package's main entry, `shadec`. A codec is loaded when a stream first needs it.
 export type { Plane } from '../backends/planes.js';
 export type { Span } from '../base/clock.js';
 export { DecodeError, type ErrorCode } from '../base/errors.js';

@@ -1,3 +1,4 @@
+// What `preload` does for either codec.
 import type { CodecName } from '../bitstream/nal.js';
 import { Decoder } from '../decoder/decoder.js';
 import type { DecoderOptions } from '../decoder/options.js';

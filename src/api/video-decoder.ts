@@ -1,3 +1,4 @@
+// `ShadecDecoder`, which follows the states, queue and errors of WebCodecs' `VideoDecoder`.
 import { Channel } from '../base/channel.js';
 import { DecodeError, reasonOf } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';

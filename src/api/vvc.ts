@@ -1,3 +1,4 @@
+// The package's entry `shadec/vvc`: the main entry, and a way to load VVC ahead of time.
 import type { DecoderOptions } from './index.js';
 import { warmUp } from './preload.js';
 

@@ -1,3 +1,4 @@
+// The small arithmetic functions that the standards use everywhere (clause 5.8), and those for motion vectors.
 export function clamp(value: number, min: number, max: number): number {
   return value < min ? min : value > max ? max : value;
 }
@@ -16,7 +17,12 @@ export function roundMv(value: number, shift: number): number {
   return (value + (1 << (shift - 1)) - (value >= 0 ? 1 : 0)) >> shift;
 }
 
-/** Motion vector components have 18 bits. */
+/** A component of a VVC motion vector has 18 bits. */
+const enum Mv {
+  Min = -131072,
+  Max = 131071,
+}
+
 export function clampMv(value: number): number {
-  return value < -131072 ? -131072 : value > 131071 ? 131071 : value;
+  return value < Mv.Min ? Mv.Min : value > Mv.Max ? Mv.Max : value;
 }

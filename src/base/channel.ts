@@ -1,3 +1,4 @@
+// Hands items from code that pushes them to a loop that awaits them.
 /** A queue that one reader takes from, as an async iterable. */
 export class Channel<T> implements AsyncIterable<T> {
   private items: T[] = [];

@@ -1,3 +1,4 @@
+// One clock for all threads, and the stretches of work that are timed on it.
 /** A stretch of work on one thread or GPU stage. Times are on the clock of `now`. */
 export interface Span {
   track: string;

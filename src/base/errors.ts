@@ -1,3 +1,4 @@
+// The one error class that a stream or a device can cause, the ways to raise it, and its form between threads.
 export type ErrorCode =
   /** The input is not a stream of a codec that Shadec knows. */
   | 'unknown-format'
@@ -26,7 +27,7 @@ export interface ErrorPlace {
   picture?: number;
 }
 
-/** A worker's scripts each have a copy of the class. */
+/** `instanceof` looks for this mark, because each of a worker's scripts has its own copy of the class. */
 const BRAND = Symbol.for('shadec.DecodeError');
 
 /** Every failure that a stream or a device can cause. */
@@ -80,7 +81,10 @@ export function locate<E>(error: E, words: string, place?: ErrorPlace): E | Deco
   return new DecodeError(code, `${words}: ${message}`, { offset, picture, cause, ...place });
 }
 
-/** The last guard behind the front end's own checks. What it catches has a `cause`, which the fuzzer looks for. */
+/**
+ * Makes any exception a `DecodeError`. One that was not has slipped past the front end's own checks, and is kept as the
+ * `cause`, which the fuzzer looks for.
+ */
 export function typedError(error: unknown): DecodeError {
   if (error instanceof DecodeError) return error;
   return new DecodeError('invalid-data', `the data could not be decoded (${reasonOf(error)})`, { cause: error });

@@ -1,3 +1,4 @@
+// Keeps V8 from discarding the front end's optimised code between jobs.
 const kept = new Map<string, object>();
 
 /**

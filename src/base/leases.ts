@@ -1,6 +1,6 @@
+// Leases are holds on something that several users share. Each ends at most once, so a second release does no harm.
 import { later } from './platform/threads.js';
 
-/** A hold on something that several users share. */
 export interface Lease<T> {
   value: T;
   /** Another hold on the same thing. */
@@ -31,6 +31,15 @@ export function leaseOf<T>(value: T, count: (change: number) => void = () => {})
   };
 }
 
+/** A lease on something that is freed as soon as this hold and all that were made from it have ended. */
+export function leaseUntilFreed<T>(value: T, free: () => void): Lease<T> {
+  let holds = 0;
+  return leaseOf(value, (change) => {
+    holds += change;
+    if (holds === 0) free();
+  });
+}
+
 /** A lease on `value` that holds `needed` too, for as long as it or any hold made from it lasts. */
 export function leaseNeeding<T>(value: T, ...needed: Lease<unknown>[]): Lease<T> {
   const holds: Lease<unknown>[][] = [];
@@ -42,7 +51,7 @@ export function leaseNeeding<T>(value: T, ...needed: Lease<unknown>[]): Lease<T>
 
 /** One thing for each key, for all users on this thread. It is closed a while after its last lease has ended. */
 export class Shared<T extends Closable> {
-  private readonly entries = new Map<unknown, { made: Promise<T>; users: number; stay?: () => void }>();
+  private readonly entries = new Map<unknown, { made: Promise<T>; users: number; cancelClosing?: () => void }>();
 
   async lease(key: unknown, make: () => Promise<T>): Promise<Lease<T>> {
     const known = this.entries.get(key);
@@ -60,10 +69,10 @@ export class Shared<T extends Closable> {
       return this.lease(key, make);
     }
     return leaseOf(value, (change) => {
-      entry.stay?.();
+      entry.cancelClosing?.();
       entry.users += change;
       if (entry.users > 0) return;
-      entry.stay = later(LINGER_MS, () => {
+      entry.cancelClosing = later(LINGER_MS, () => {
         forget();
         value.close();
       });

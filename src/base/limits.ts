@@ -1,3 +1,4 @@
+// The limits on what a stream may ask of the decoder, which callers can raise or lower.
 import { overLimit } from './errors.js';
 
 /** What a stream may ask of the decoder. Input past a limit is refused before anything is allocated for it. */

@@ -1,5 +1,20 @@
-/** The same promise, whose failure is reported by way of another, or does not matter. */
+// Two aids for promises: letting one fail unwatched, and waiting for a change.
+/** Returns the promise, and marks its rejection as handled: it is awaited later, reported by another, or harmless. */
 export function quiet<T>(promise: Promise<T>): Promise<T> {
   promise.catch(() => {});
   return promise;
+}
+
+/** Lets tasks wait until something may have changed, and then look again. */
+export class Signal {
+  private readonly waiters: (() => void)[] = [];
+
+  /** Resolves at the next `notify`. */
+  next(): Promise<void> {
+    return new Promise((resume) => this.waiters.push(resume));
+  }
+
+  notify(): void {
+    for (const resume of this.waiters.splice(0)) resume();
+  }
 }

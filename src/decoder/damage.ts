@@ -2,7 +2,7 @@
 import { DecodeError, type ErrorCode } from '../base/errors.js';
 import { isRandomAccess } from '../bitstream/nal.js';
 import type { Crop, Params } from '../work/picture-work.js';
-import type { Picture } from './picture.js';
+import { type Picture, Stage } from './picture.js';
 
 const CONCEALABLE: ErrorCode[] = ['invalid-data', 'missing-reference', 'hash-mismatch', 'unsupported'];
 
@@ -11,7 +11,7 @@ export function isDamage(error: unknown): error is DecodeError {
   return error instanceof DecodeError && CONCEALABLE.includes(error.code);
 }
 
-/** Runs of CTUs, from their raster addresses in order. */
+/** Joins the CTUs that no slice covers, given by raster address in order, into one rectangle for each run in a row. */
 export function holeRectangles(holes: number[], { logCtuSize, widthInCtus }: Params): Crop[] {
   const size = 1 << logCtuSize;
   const rectangles: Crop[] = [];
@@ -31,12 +31,11 @@ export function holeRectangles(holes: number[], { logCtuSize, widthInCtus }: Par
 
 /** The picture of the same layer that is shown closest to `target`, by preference one that was not lost itself. */
 export function nearest(target: Picture, candidates: Iterable<Picture>): Picture | undefined {
-  const distance = ({ start, lost }: Picture): number =>
-    Math.abs(start.order - target.start.order) + (lost ? 2 ** 32 : 0);
+  const distance = ({ start }: Picture): number => Math.abs(start.order - target.start.order);
   const usable = [...candidates].filter(
-    (other) => other !== target && other.submitted && other.start.layerId === target.start.layerId,
+    (other) => other !== target && other.stage > Stage.Reading && other.start.layerId === target.start.layerId,
   );
-  return usable.sort((a, b) => distance(a) - distance(b))[0];
+  return usable.sort((a, b) => Number(a.health.lost) - Number(b.health.lost) || distance(a) - distance(b))[0];
 }
 
 /** Follows damage from picture to picture, in decoding order. */
@@ -46,12 +45,16 @@ export class DamageTracker {
   /** The recovery point of the latest GDR picture, while nothing since then has gone wrong. */
   private recovery: number | undefined;
 
-  /** Whether the picture's samples may be wrong. */
-  judge({ start, fault, afterLoss }: Picture, references: Picture[]): boolean {
+  /** Completes a picture's `health`. `mismatch` is how it differs from its hash, if it does. */
+  judge({ start, health }: Picture, references: Picture[], mismatch: DecodeError | undefined): void {
+    const inherited = references.some((reference) => reference.health.damaged);
+    // A wrong hash is the picture's own fault only if its references were right.
+    if (!inherited) health.fault ??= mismatch;
+    const { fault, afterLoss } = health;
     if (isRandomAccess(start.kind)) [this.suspect, this.recovery] = [false, start.recovery];
     this.suspect ||= afterLoss;
     if (fault || afterLoss) this.recovery = undefined;
-    if (this.recovery !== undefined && start.order >= this.recovery) return false;
-    return fault !== undefined || this.suspect || references.some(({ damaged }) => damaged);
+    const recovered = this.recovery !== undefined && start.order >= this.recovery;
+    health.damaged = mismatch !== undefined || (!recovered && (fault !== undefined || this.suspect || inherited));
   }
 }

@@ -1,3 +1,4 @@
+// The public `Decoder`: it chooses the back end, and runs a `Session` for each stream that it is given.
 import type { Backend } from '../backends/backend.js';
 import { DecodeError, reasonOf } from '../base/errors.js';
 import { type Lease, leaseNeeding, leaseOf } from '../base/leases.js';
@@ -9,9 +10,8 @@ import type { Frame } from './frame.js';
 import { checkCount, checkOptions, type DecoderOptions } from './options.js';
 import type { TrackHints } from './presentation.js';
 import { FLUSH, type SourceItem } from './read-ahead.js';
-import { leaseCpuBackend, leaseGpuBackend, leaseRunner } from './resources.js';
+import { leaseCpuBackend, leaseGpuBackend, leaseRunner, slowerThanCpu } from './resources.js';
 import { type OpenedBackend, Session } from './session.js';
-import { slowerThanCpu } from './slow-adapters.js';
 import { DecoderStats } from './stats.js';
 
 /** An Annex B byte stream, cut into chunks anywhere. */

@@ -1,12 +1,14 @@
-import type { Backend } from '../backends/backend.js';
+// The frame that callers get: a description, and a hold on samples that stay with the back end until they are asked for.
 import { copyPlanes, type Plane } from '../backends/planes.js';
 import type { Lease } from '../base/leases.js';
 import { colorSpaceOf } from '../metadata/colour.js';
 import type { FrameDescription } from '../metadata/description.js';
 import type { Canvas, DrawOptions, Showable, TextureOptions } from '../present/options.js';
-import type { Picture } from './picture.js';
 
-const forgotten = new FinalizationRegistry<() => void>((release) => release());
+type Samples = Omit<Showable, 'description'>;
+
+/** Frees the samples of a frame that is collected without having been closed. */
+const forgotten = new FinalizationRegistry<Lease<Samples>>((samples) => samples.release());
 
 /** Gives `Frame` the members of its description, which it takes over in one piece. */
 const Described = class {
@@ -17,21 +19,16 @@ const Described = class {
   description: FrameDescription,
 ) => FrameDescription;
 
-/** A decoded picture. Its samples stay with the back end until they are asked for. */
+/** A decoded picture. Close it when you are done with it. */
 export class Frame extends Described {
-  readonly #picture: Picture;
-  readonly #backend: Lease<Backend>;
-  readonly #device: GPUDevice | undefined;
-  #release: (() => void) | undefined;
+  readonly #samples: Lease<Samples>;
+  #closed = false;
 
   /** @internal */
-  constructor(description: FrameDescription, picture: Picture, backend: Lease<Backend>, device: GPUDevice | undefined) {
+  constructor(description: FrameDescription, samples: Lease<Samples>) {
     super(description);
-    this.#picture = picture;
-    this.#backend = backend;
-    this.#device = device;
-    this.#release = hold(picture, backend);
-    forgotten.register(this, this.#release, this);
+    this.#samples = samples;
+    forgotten.register(this, samples, this);
   }
 
   /** `colour` in the terms of WebCodecs. */
@@ -41,7 +38,8 @@ export class Frame extends Described {
 
   /** The device of its textures. On the CPU back end that is the one given to the decoder, if any. */
   get device(): GPUDevice | undefined {
-    return this.#backend.value.gpu ?? this.#device;
+    const { backend, device } = this.#samples.value;
+    return backend.gpu ?? device;
   }
 
   /** Copies out the cropped Y, Cb and Cr planes (Y alone for 4:0:0): bytes at 8 bits, 16-bit values above that. */
@@ -68,45 +66,27 @@ export class Frame extends Described {
 
   /** Another frame of the same samples, which is closed by itself. */
   clone(): Frame {
-    this.#checkOpen();
-    return new Frame({ ...this }, this.#picture, this.#backend, this.#device);
+    return new Frame({ ...this }, this.#hold());
   }
 
   /** Returns its memory to the pool, once the calls that are under way have finished. */
   close(): void {
     forgotten.unregister(this);
-    this.#release?.();
-    this.#release = undefined;
+    this.#closed = true;
+    this.#samples.release();
   }
 
-  #checkOpen(): void {
-    if (!this.#release) throw new DOMException('the frame is closed', 'InvalidStateError');
+  #hold(): Lease<Samples> {
+    if (this.#closed) throw new DOMException('the frame is closed', 'InvalidStateError');
+    return this.#samples.again();
   }
 
   async #use<T>(action: (picture: Showable) => Promise<T>): Promise<T> {
-    this.#checkOpen();
-    const picture = this.#picture;
-    const release = hold(picture, this.#backend);
+    const samples = this.#hold();
     try {
-      const surface = picture.allocate();
-      return await action({
-        description: this,
-        backend: this.#backend.value,
-        surface,
-        crop: picture.start.crop,
-        device: this.device,
-      });
+      return await action({ ...samples.value, description: this, device: this.device });
     } finally {
-      release();
+      samples.release();
     }
   }
-}
-
-function hold(picture: Picture, backend: Lease<Backend>): () => void {
-  const lease = backend.again();
-  picture.hold();
-  return () => {
-    picture.release();
-    lease.release();
-  };
 }

@@ -1,3 +1,4 @@
+// The options of every decoder, and the checks that name a wrong one.
 import type { Backend } from '../backends/backend.js';
 import type { Span } from '../base/clock.js';
 import type { DecodeError } from '../base/errors.js';

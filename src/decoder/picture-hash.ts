@@ -1,3 +1,4 @@
+// Checks a decoded picture against its decoded picture hash SEI message: an MD5, a CRC or a checksum.
 import { bytesOf, type Plane } from '../backends/planes.js';
 import { DecodeError } from '../base/errors.js';
 import { inNode, loadNodeModule } from '../base/platform/threads.js';

@@ -1,86 +1,120 @@
-import type { Backend, Surface } from '../backends/backend.js';
+// A picture on its way through the decoder, and the stages of that way. The scheduler owns it and moves it on.
+import type { Surface } from '../backends/backend.js';
 import type { DecodeError } from '../base/errors.js';
+import type { Lease } from '../base/leases.js';
 import type { CodecName } from '../bitstream/nal.js';
 import type { FrameSei } from '../bitstream/sei.js';
 import type { MotionField, ParsedRun } from '../codecs/common/jobs.js';
 import type { PictureStart } from '../codecs/common/sink.js';
 import type { Origin } from '../stream/recorder.js';
-import type { Budget } from './budget.js';
-import type { FieldPool } from './field-pool.js';
-import { takeTicket } from './front-end.js';
+import { takeTicket } from '../workers/priority.js';
 
-/** Where a stream's pictures get their memory. */
-export interface Storage {
-  backend: Backend;
-  fields: FieldPool;
-  budget: Budget;
-  /** Tells the back end which pictures can refer to each other. */
-  stream: number;
+/** A picture only moves forwards. One that fails, or that stands in for a missing reference, skips stages. */
+export const enum Stage {
+  /** The header thread is still reading its slices. Each is parsed as soon as it has been read. */
+  Reading,
+  /** It waits for its parse jobs, and for the motion of its collocated picture. */
+  Parsing,
+  /** A worker derives its motion and makes its work lists. */
+  Building,
+  /** It waits for its references to be submitted, and for a surface. */
+  Waiting,
+  /** The back end has it, which is all that a picture that predicts from it must wait for. */
+  Submitted,
+  /** Its motion field has DMVR's refinements, so it can serve as a collocated picture. */
+  Refined,
+  /** Nothing works on it any more, but a picture before it in decoding order has not settled. */
+  Finished,
+  /** It is known whether it is damaged, and it may be output. */
+  Settled,
+  /** It ends here in place of `Settled`, because decoding stopped at it or before it. It is never output. */
+  Dropped,
 }
 
-/** A picture on its way through the decoder. It gives its surface back when the last holder lets go. */
-export class Picture {
-  readonly ticket = takeTicket();
-  /** The jobs of each slice. */
-  slices: Promise<ParsedRun[]>[][] = [];
-  codec: CodecName = 'vvc';
-  sei: FrameSei[] = [];
+/** What the header thread knows once it has read a picture's last slice. */
+export interface Summary {
+  codec: CodecName;
+  sei: FrameSei[];
   /** For a leading picture, the messages of its random access point, which is shown after it. */
-  inheritedSei: FrameSei[] = [];
-  /** Settles once the back end has the picture, which is all that a picture that predicts from it must wait for. */
-  submitted: Promise<Surface> | undefined;
-  /** Settles once DMVR's refinements are in it. Absent if it keeps none. */
-  motion: Promise<MotionField | undefined> | undefined;
-  /** The first thing that went wrong with its own data. */
-  fault: DecodeError | undefined;
+  inheritedSei: FrameSei[];
+  /** Its motion is kept, because it may be a later picture's collocated picture. */
+  keepsMotion: boolean;
+}
+
+/** What has gone wrong with a picture, short of stopping the decoder. */
+export interface Health {
+  /** The first thing that was wrong with its own data. */
+  fault?: DecodeError | undefined;
   /** A NAL unit that it may have needed could not be read. */
-  afterLoss = false;
-  /** It stands in for a reference that the stream should have had. */
-  lost = false;
-  /** Its samples may be wrong. Final once `delivered` is known. */
-  damaged = false;
-  /** Whether the decoder got this far without stopping; undefined until that is known. */
-  delivered: boolean | undefined;
-  /** It is to be output, but its turn has not come. */
-  due = false;
-  /** The cells of its motion field, which go back with the surface. */
-  field: Int32Array | undefined;
-  private surface: Surface | undefined;
-  private holders = 1;
+  afterLoss: boolean;
+  /** It stands in for a reference that the stream should have had, and that has not been reported yet. */
+  lost: boolean;
+  /** Its samples may be wrong. This is final once it has settled. */
+  damaged: boolean;
+}
+
+export class Picture {
+  readonly ticket: number = takeTicket();
+  readonly health: Health = { afterLoss: false, lost: false, damaged: false };
+  /** The parse jobs of each slice, until their results are collected. */
+  readonly slices: Promise<ParsedRun[]>[][] = [];
+  /** There from `Parsing` on. A picture that stands in for a reference has none. */
+  summary: Summary | undefined;
+  /** The pictures whose samples or motion it is still to read. */
+  sources: Picture[] = [];
+  /** The scheduler's hold on its samples, from the end of `Waiting`. Each frame takes a hold of its own. */
+  surface: Lease<Surface> | undefined;
+  /** There from `Refined` on, if it keeps any. */
+  motion: MotionField | undefined;
+  /** Why it could be neither decoded nor concealed. */
+  failure: { error: unknown } | undefined;
+  private current = Stage.Reading;
+  private readonly waiters: { stage: Stage; resume(): void }[] = [];
 
   constructor(
-    private readonly storage: Storage,
-    readonly start: PictureStart,
-    readonly origin: Origin,
+    /** The header thread's name for it. */
+    readonly id: number,
     /** Its place in decoding order. */
     readonly serial: number,
+    readonly start: PictureStart,
+    readonly origin: Origin,
   ) {}
 
-  allocate(): Surface {
-    if (this.surface) return this.surface;
-    const { backend, budget, stream } = this.storage;
-    const { format } = this.start;
-    const capacity = budget.capacity(format);
-    budget.take(format);
-    try {
-      this.surface = backend.allocate({ ...format, capacity, stream });
-    } finally {
-      if (!this.surface) budget.give(format);
-    }
-    return this.surface;
+  get stage(): Stage {
+    return this.current;
   }
 
-  hold(): void {
-    this.holders++;
+  /** Whether the scheduler is taking it through the stages. */
+  get underWay(): boolean {
+    return this.current > Stage.Reading && this.current < Stage.Settled;
   }
 
-  release(): void {
-    if (--this.holders > 0) return;
-    const { backend, budget, fields } = this.storage;
-    if (this.surface) {
-      backend.release(this.surface);
-      budget.give(this.start.format);
+  advance(stage: Stage): void {
+    if (stage <= this.current) return;
+    this.current = stage;
+    if (stage >= Stage.Submitted) this.sources = [];
+    for (const waiter of this.waiters.splice(0)) {
+      if (waiter.stage <= stage) waiter.resume();
+      else this.waiters.push(waiter);
     }
-    if (this.field) fields.give(this.field);
+  }
+
+  /** Resolves once it is at that stage or past it. */
+  async reached(stage: Stage): Promise<void> {
+    if (this.current < stage) await new Promise<void>((resume) => this.waiters.push({ stage, resume }));
+  }
+
+  /** Its samples, for a picture that predicts from it. If it has failed, so does that picture. */
+  async submittedSurface(): Promise<Surface> {
+    await this.reached(Stage.Submitted);
+    if (this.failure) throw this.failure.error;
+    return (this.surface as Lease<Surface>).value;
+  }
+
+  /** Its motion, for a picture that has it as its collocated picture. */
+  async refinedMotion(): Promise<MotionField | undefined> {
+    if (this.summary?.keepsMotion) await this.reached(Stage.Refined);
+    if (this.failure) throw this.failure.error;
+    return this.motion;
   }
 }

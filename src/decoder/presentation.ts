@@ -1,9 +1,10 @@
+// Describes each frame: when and how to show it, from its headers, its SEI messages and its container.
 import type { PictureStart } from '../codecs/common/sink.js';
 import type { Colour, Ratio } from '../codecs/common/usability.js';
 import type { FrameDescription } from '../metadata/description.js';
 import type { Projection } from '../metadata/projection.js';
 import { type PictureMetadata, SeiState } from '../metadata/sei-state.js';
-import type { Picture } from './picture.js';
+import type { Picture, Summary } from './picture.js';
 
 /** What a container says about showing a track. */
 export interface TrackHints {
@@ -16,6 +17,7 @@ export interface TrackHints {
 
 const CHROMA_FORMATS = ['4:0:0', '4:2:0', '4:2:2', '4:4:4'] as const;
 const DEFAULT_FRAME_RATE: Ratio = [25, 1];
+/** The code point of H.273 for primaries, a transfer or a matrix that the stream does not give. */
 const UNSPECIFIED = 2;
 
 /** The stream's own colour description wins, as far as it has one. */
@@ -31,7 +33,7 @@ function colourOf(own: Colour, hint: Partial<Colour> = {}, preferredTransfer: nu
   };
 }
 
-/** Says when and how to show each picture. It must be given them in output order. */
+/** It must be given the pictures in output order, since SEI messages persist and a byte stream's times add up. */
 export class Presentation {
   private readonly layers = new Map<number, SeiState>();
   /** For a byte stream, which has no times: the picture before, and its time before rounding. */
@@ -39,22 +41,21 @@ export class Presentation {
 
   constructor(private readonly hints: TrackHints) {}
 
-  describe(picture: Picture): FrameDescription {
-    const { codec } = picture;
+  describe(picture: Picture, { codec, sei, inheritedSei }: Summary): FrameDescription {
     const { kind, layerId } = picture.start;
     const state = this.layers.get(layerId) ?? new SeiState();
     this.layers.set(layerId, state);
     const said = state.next(
       codec,
-      [...picture.inheritedSei, ...picture.sei].filter(({ suffix }) => !suffix),
+      [...inheritedSei, ...sei].filter(({ suffix }) => !suffix),
       kind === 'idr' || kind === 'bla',
     );
     return {
       ...describePicture(picture.start, said, this.hints),
       ...this.timesOf(picture),
       codec,
-      sei: picture.sei,
-      damaged: picture.damaged,
+      sei,
+      damaged: picture.health.damaged,
     };
   }
 
@@ -66,7 +67,8 @@ export class Presentation {
     const duration = (1e6 * seconds) / pictures;
     let time = 0;
     if (previous) {
-      // Dropped pictures keep their places, on the usual footing of one order count for each.
+      // The layers of an access unit share a time. Where temporal layers are dropped, the missing pictures keep their
+      // time, on the assumption that the order count rises by one for each picture.
       const steps =
         layerId > previous.layerId && order === previous.order
           ? 0

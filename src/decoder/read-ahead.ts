@@ -1,3 +1,4 @@
+// Reads the caller's source one batch ahead of the header thread, so that neither waits for the other.
 import { quiet } from '../base/promises.js';
 import { concatenate } from '../bitstream/annex-b.js';
 import type { Packet, TrackConfig } from '../bitstream/packet.js';
@@ -12,7 +13,6 @@ export type SourceItem = Uint8Array | Packet | typeof FLUSH;
 const BATCH_BYTES = 1 << 16;
 const BATCH_PACKETS = 16;
 
-/** Reads a source one batch ahead of the thread that reads the headers. */
 export class ReadAhead {
   /** What the source threw. */
   failure: { error: unknown } | undefined;

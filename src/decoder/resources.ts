@@ -50,9 +50,18 @@ export function leaseGpuBackend({
   });
 }
 
-/** Beside workers it has a thread of its own, so its lease holds theirs. */
+/** Where there are workers, the CPU back end runs on a thread of their pool, so its lease holds the pool too. */
 export async function leaseCpuBackend(runner: Lease<Runner>): Promise<Lease<Backend>> {
   if (runner.value.workers === 0) return leaseOf(new (await import('../backends/cpu/backend.js')).CpuBackend());
   await runner.value.load('cpu');
   return leaseNeeding(new WorkerBackend(runner.value), runner);
+}
+
+/**
+ * Why the CPU back end is the better choice than the adapter of this name, if it is. SwiftShader takes about ten times
+ * as long. Lavapipe is a software adapter too, but about as fast as the CPU back end, and it uses every core.
+ */
+export function slowerThanCpu(adapter: string): string | undefined {
+  if (!/swiftshader/i.test(adapter)) return undefined;
+  return 'WebGPU has only the software adapter SwiftShader, which is slower than the CPU back end';
 }

@@ -1,3 +1,4 @@
+// Before `auto` trusts an adapter, it decodes a tiny clip there and compares the result.
 import type { Backend } from '../backends/backend.js';
 import { reasonOf } from '../base/errors.js';
 import type { CodecName } from '../bitstream/nal.js';

@@ -1,23 +1,25 @@
+// The decoding of one stream. It moves input to the header thread, that thread's events to the scheduler, and frames to
+// the caller, and it does so only while the caller is asking for a frame.
 import type { Backend } from '../backends/backend.js';
 import { DecodeError, reviveError } from '../base/errors.js';
 import type { Lease } from '../base/leases.js';
 import type { Limits } from '../base/limits.js';
 import { canShareMemory } from '../base/platform/threads.js';
+import { quiet, Signal } from '../base/promises.js';
 import type { CodecName } from '../bitstream/nal.js';
 import type { ControlInput, ControlResult } from '../stream/control.js';
 import type { ControlEvent } from '../stream/recorder.js';
+import type { ControlJob } from '../workers/executor.js';
 import type { Runner } from '../workers/runner.js';
 import { chooseGrains } from '../workers/split.js';
-import { Budget } from './budget.js';
-import { FieldPool } from './field-pool.js';
-import { Frame } from './frame.js';
-import { FrontEnd, takeTicket } from './front-end.js';
+import type { Frame } from './frame.js';
+import { Budget } from './memory.js';
 import type { DecoderOptions } from './options.js';
 import { loadMd5 } from './picture-hash.js';
-import { Pipeline } from './pipeline.js';
 import { Presentation, type TrackHints } from './presentation.js';
 import { FLUSH, ReadAhead, type SourceItem } from './read-ahead.js';
-import type { DecoderStats } from './stats.js';
+import { Scheduler } from './scheduler.js';
+import { type DecoderStats, type Meter, meterOf } from './stats.js';
 
 export interface OpenedBackend {
   backend: Lease<Backend>;
@@ -37,37 +39,43 @@ export interface SessionSettings {
   warn(message: string): void;
 }
 
-/** The decoding of one stream: moves input to the headers' thread, its events to the pipeline, and frames out. */
+let lastStream = 0;
+
 export class Session {
-  private readonly frontEnd: FrontEnd;
-  private readonly budget: Budget;
-  private readonly presentation: Presentation;
+  private readonly stream = ++lastStream;
+  private readonly control: ControlJob['settings'];
   private readonly sharedMemory: boolean;
+  private readonly meter: Meter;
+  private readonly budget: Budget;
   private readonly reader: ReadAhead;
-  private decoding: (OpenedBackend & { pipeline: Pipeline }) | undefined;
-  /** The headers' latest answer. Its events are applied from `applied` on. */
+  /** Tells `next` to look again. */
+  private readonly progress = new Signal();
+  /** Both are there once the codec is known. */
+  private backend: Lease<Backend> | undefined;
+  private scheduler: Scheduler | undefined;
+  /** The header thread's latest answer. Its events are applied from `applied` on. */
   private result: ControlResult = { events: [], codec: undefined, more: false };
   private applied = 0;
-  /** Those that came before any data. */
+  /** How many flushes came before any data, and so before there was a scheduler to queue them. */
   private earlyFlushes = 0;
+  /** The call of the header thread that is under way. */
   private request: Promise<void> | undefined;
   private inputEnded = false;
-  /** The headers have been told that the input pauses, or have had none. */
+  /** The header thread has been told that the input pauses, or has had none. */
   private paused = true;
   /** Why no more events are applied. */
   private failure: { error: unknown } | undefined;
   private aborted: { error: unknown } | undefined;
-  private waiter: (() => void) | undefined;
 
   constructor(
     source: Iterable<SourceItem> | AsyncIterable<SourceItem>,
     private readonly settings: SessionSettings,
   ) {
-    const { options, limits, runner, stats, hints } = settings;
+    const { options, limits, runner, stats } = settings;
     const { workers } = runner;
     const scarce = options.optimizeForLatency || (options.picturesInFlight ?? Infinity) < workers;
     this.sharedMemory = options.sharedMemory !== false && workers > 0 && canShareMemory();
-    const control = {
+    this.control = {
       limits,
       strict: options.strict === true,
       lowLatency: options.optimizeForLatency === true,
@@ -76,70 +84,63 @@ export class Session {
       ...chooseGrains(scarce, workers > 1 ? options.minJobBytes : Infinity),
       lanes: this.sharedMemory ? workers : 1,
     };
-    this.frontEnd = new FrontEnd(runner, control, stats, options.onSpan);
+    this.meter = meterOf(stats, options.onSpan);
     this.budget = new Budget(limits.maxMemoryBytes, options.picturesInFlight);
-    this.presentation = new Presentation(hints);
-    this.reader = new ReadAhead(source, this.wake);
+    this.reader = new ReadAhead(source, () => this.progress.notify());
   }
 
   /** The next frame or flush, or nothing at the end. Throws after the frames that came before a failure. */
   async next(): Promise<Frame | typeof FLUSH | undefined> {
     for (;;) {
       if (this.aborted) throw this.aborted.error;
-      const pipeline = this.decoding?.pipeline;
-      const stopped = this.failure ?? pipeline?.failure;
-      if (stopped) pipeline?.outputAll();
-      const frame = this.takeFrame();
-      if (frame) return frame;
+      const { scheduler } = this;
+      const stopped = this.failure ?? scheduler?.failure;
+      if (stopped) scheduler?.outputAll();
+      if (this.earlyFlushes > 0) {
+        this.earlyFlushes--;
+        return FLUSH;
+      }
+      const item = scheduler?.take();
+      if (item) return item;
       if (!stopped && this.advance()) continue;
-      const ended =
-        stopped ||
-        (this.inputEnded && !this.request && !this.result.more && this.applied === this.result.events.length);
-      if (ended && (pipeline?.idle ?? true)) return this.finish();
-      await new Promise<void>((resolve) => {
-        this.waiter = resolve;
-      });
+      if ((stopped || this.allApplied) && (scheduler?.idle ?? true)) return this.finish();
+      await this.progress.next();
     }
   }
 
   /** Makes `next` throw, whatever it is waiting for. */
   abort(error: unknown): void {
     this.aborted ??= { error };
-    this.wake();
+    this.progress.notify();
   }
 
   async close(): Promise<void> {
     this.reader.close();
     this.budget.close();
     await this.request;
-    const closing = this.decoding?.pipeline.close();
-    this.frontEnd.close();
-    await closing;
-    this.decoding?.backend.release();
+    // Without settings, the header thread forgets the stream.
+    const job = { stream: this.stream, settings: undefined, codec: undefined, inputs: [], maxTemporalId: 0 };
+    quiet(this.settings.runner.run({ kind: 'control', job }));
+    await this.scheduler?.close();
+    this.backend?.release();
   }
 
-  private readonly wake = (): void => this.waiter?.();
-
-  private takeFrame(): Frame | typeof FLUSH | undefined {
-    if (this.earlyFlushes > 0) {
-      this.earlyFlushes--;
-      return FLUSH;
-    }
-    const picture = this.decoding?.pipeline.take();
-    if (!this.decoding || !picture || picture === FLUSH) return picture as typeof FLUSH | undefined;
-    const description = this.presentation.describe(picture);
-    const frame = new Frame(description, picture, this.decoding.backend, this.decoding.device);
-    picture.release();
-    return frame;
+  /** The header thread has read all of the input, and the scheduler has all of its events. */
+  private get allApplied(): boolean {
+    return this.inputEnded && !this.request && !this.result.more && this.applied === this.result.events.length;
   }
 
-  /** A picture with a hole in it is often only the effect of a NAL unit that could not be read. */
+  /**
+   * Throws the failure, if there was one. A picture with a hole in it is often only the effect of a NAL unit that could
+   * not be read, so that unit's error goes before the error of its own picture or a later one.
+   */
   private finish(): undefined {
-    const own = this.decoding?.pipeline.failure;
-    const { error } = this.failure ?? this.reader.failure ?? {};
-    const unitFirst = error instanceof DecodeError && (error.picture ?? Infinity) <= (own?.picture ?? -1);
-    if (own && !unitFirst) throw own;
-    if (this.failure ?? this.reader.failure) throw error;
+    const ofPicture = this.scheduler?.failure;
+    const ofInput = this.failure ?? this.reader.failure;
+    const error = ofInput?.error;
+    const unitFirst = error instanceof DecodeError && (error.picture ?? Infinity) <= (ofPicture?.picture ?? -1);
+    if (ofPicture && !unitFirst) throw ofPicture;
+    if (ofInput) throw error;
   }
 
   /** Applies the events that there is room for, and then asks for more. Returns whether it applied any. */
@@ -163,19 +164,27 @@ export class Session {
 
   /** Returns false if the event must wait. */
   private apply(event: ControlEvent): boolean {
-    const pipeline = this.decoding?.pipeline;
     if (event.kind === 'warning') this.settings.warn(event.message);
+    else if (event.kind === 'damage') this.reportDamage(reviveError(event.error));
     else if (event.kind === 'error') this.failure = this.reader.failure ?? { error: reviveError(event.error) };
-    else if (event.kind === 'flushed' && !pipeline) this.earlyFlushes++;
-    else if (event.kind === 'begin' && !pipeline?.hasRoom(event.start)) return false;
-    else pipeline?.apply(event);
+    else if (this.scheduler) return this.scheduler.apply(event);
+    else if (event.kind === 'flushed') this.earlyFlushes++;
     return true;
   }
 
+  /** Sends input to the header thread. When its answer names a codec, that is loaded before any event is applied. */
   private async ask(inputs: ControlInput[]): Promise<void> {
+    const { runner, stats, maxTemporalId } = this.settings;
+    const { codec } = this.result;
     try {
-      const result = await this.frontEnd.control(inputs, this.settings.maxTemporalId());
-      if (result.codec) this.decoding ??= await this.start(result.codec);
+      const job = { stream: this.stream, settings: this.control, codec, inputs, maxTemporalId: maxTemporalId() };
+      const finished = await runner.run({ kind: 'control', job });
+      const ms = this.meter(finished, 'headers');
+      stats.controlMs += ms;
+      stats.serialMs += ms;
+      const { result } = finished;
+      if (result.codec && result.codec !== codec) await runner.load(result.codec);
+      if (result.codec) this.scheduler ??= await this.openScheduler(result.codec);
       this.inputEnded ||= inputs.some(({ kind }) => kind === 'end' || kind === 'abort');
       this.result = result;
       this.applied = 0;
@@ -183,26 +192,37 @@ export class Session {
       this.failure = { error };
     }
     this.request = undefined;
-    this.wake();
+    this.progress.notify();
   }
 
-  private async start(codec: CodecName): Promise<Session['decoding']> {
-    const { frontEnd, budget, wake } = this;
-    const { options, stats } = this.settings;
+  private async openScheduler(codec: CodecName): Promise<Scheduler> {
+    const { options, runner, stats, hints, openBackend } = this.settings;
     const md5 = options.verify ? await loadMd5() : undefined;
-    const { backend, device } = await this.settings.openBackend(codec);
-    const storage = { backend: backend.value, fields: new FieldPool(this.sharedMemory), budget, stream: takeTicket() };
-    const onDamage = (error: DecodeError): void => {
-      try {
-        options.onDamage?.(error);
-      } catch (thrown) {
-        this.abort(thrown);
-      }
-    };
-    return {
+    const { backend, device } = await openBackend(codec);
+    this.backend = backend;
+    return new Scheduler({
+      stream: this.stream,
+      runner,
       backend,
       device,
-      pipeline: new Pipeline({ ...storage, frontEnd, stats, strict: options.strict === true, md5, onDamage, wake }),
-    };
+      budget: this.budget,
+      sharedMemory: this.sharedMemory,
+      strict: options.strict === true,
+      md5,
+      presentation: new Presentation(hints),
+      stats,
+      meter: this.meter,
+      onDamage: (error) => this.reportDamage(error),
+      wake: () => this.progress.notify(),
+    });
+  }
+
+  /** A caller stops the decoder by throwing from `onDamage`. */
+  private reportDamage(error: DecodeError): void {
+    try {
+      this.settings.options.onDamage?.(error);
+    } catch (thrown) {
+      this.abort(thrown);
+    }
   }
 }

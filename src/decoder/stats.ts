@@ -1,4 +1,8 @@
+// What a decoder counts and times, for `Decoder.stats` and for traces.
+import type { Span } from '../base/clock.js';
+import type { PictureEnd } from '../codecs/common/sink.js';
 import type { ParallelMode } from '../codecs/common/substreams.js';
+import type { Finished } from '../workers/runner.js';
 
 /** Totals over all that a decoder has decoded. Times are in milliseconds, summed over all threads. */
 export class DecoderStats {
@@ -23,4 +27,22 @@ export class DecoderStats {
   buildMs = 0;
   /** What only one thread can do: `controlMs`, and handing out tasks. */
   serialMs = 0;
+}
+
+export function countPicture(stats: DecoderStats, { slices, listsBuilt, mode }: PictureEnd<number>): void {
+  stats.pictures++;
+  stats.slices += slices;
+  stats.listsBuilt += listsBuilt;
+  if (!stats.modes.includes(mode)) stats.modes.push(mode);
+}
+
+/** Accounts for a finished task under a name, and returns how many milliseconds it ran. */
+export type Meter = (finished: Finished, name: string) => number;
+
+export function meterOf(stats: DecoderStats, onSpan: ((span: Span) => void) | undefined): Meter {
+  return ({ track, stretches, sendMs }, name) => {
+    stats.serialMs += sendMs;
+    for (const [start, end] of stretches) onSpan?.({ track, name, start, end });
+    return stretches.reduce((ms, [start, end]) => ms + (end - start), 0);
+  };
 }

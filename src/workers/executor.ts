@@ -1,3 +1,4 @@
+// The four kinds of task, and the code that does them on whichever thread they have been sent to.
 import type { CpuServer, SampleJob, SampleResult } from '../backends/cpu/server.js';
 import type { CodecName } from '../bitstream/nal.js';
 import type { BuildJob, BuiltPicture, ParsedRun, ParseJob, Wait } from '../codecs/common/jobs.js';
@@ -36,7 +37,6 @@ export function partOf(task: Task): PartName | undefined {
   return task.kind === 'samples' ? 'cpu' : task.job.codec;
 }
 
-/** Does tasks on the thread that it lives on. */
 export class Executor {
   private readonly streams = new Map<number, Control>();
   private samples: CpuServer | undefined;

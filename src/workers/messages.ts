@@ -1,14 +1,13 @@
-// What crosses between the scheduler and a worker, and how it is made cheap to send.
+// What crosses between the pool and a worker, and how it is made cheap to send.
 import type { PlainError } from '../base/errors.js';
 import type { Job } from '../codecs/common/jobs.js';
 import type { Result, Results, Task } from './executor.js';
 import type { PartName } from './parts.js';
+import type { Queued } from './priority.js';
 import type { Timing } from './runner.js';
 
-export interface Request {
+export interface Request extends Queued {
   id: number;
-  priority: number;
-  task: Task;
   /** A part to load first. */
   load?: { name: PartName; url: string | undefined };
 }

@@ -1,8 +1,11 @@
+// The pool of worker threads, with one queue for the parse and build jobs of all streams. The header thread and the CPU
+// back end each have a thread beside them, since they keep state and must not wait behind a long slice.
 import { DecodeError, reasonOf, reviveError } from '../base/errors.js';
 import type { Thread, Threads } from '../base/platform/threads.js';
 import { partOf, type Results, type Task } from './executor.js';
 import { buffersOfTask, jobOfTask, jobsOfEvents, LayoutCache, type Reply, type Request } from './messages.js';
 import type { PartName } from './parts.js';
+import { enqueue } from './priority.js';
 import type { Finished, Runner } from './runner.js';
 import { isLaterLane } from './split.js';
 
@@ -24,12 +27,6 @@ interface Member {
 /** A second task keeps a worker busy while its answer travels, and while a wavefront row waits. */
 const TASKS_PER_WORKER = 2;
 
-/**
- * The scheduler: one queue for the substreams, slices and pictures of all streams. Headers have a thread of their own
- * beside the workers, since they keep state and must not wait behind a long slice. So has the CPU back end.
- *
- * The jobs of one wavefront wait for each other, so once the first has left, the rest follow however busy the workers.
- */
 export class WorkerPool implements Runner {
   private readonly members: Member[] = [];
   private readonly control: Member;
@@ -44,7 +41,7 @@ export class WorkerPool implements Runner {
     readonly workers: number,
   ) {
     this.control = this.spawn('Headers');
-    // The others start when there is work for them.
+    // The other workers start when there is work for them.
     this.members.push(this.spawn('Worker 1'));
   }
 
@@ -56,16 +53,16 @@ export class WorkerPool implements Runner {
     this.urls.set(part, await this.threads.locate(part));
   }
 
-  run<T extends Task>(task: T, priority: number, owner?: object): Promise<Finished<Results[T['kind']]>> {
+  run<T extends Task>(task: T, ticket = 0, owner?: object): Promise<Finished<Results[T['kind']]>> {
     return new Promise((resolve, reject) => {
       if (this.failure) throw this.failure;
-      const pending = { id: ++this.lastId, priority, task, owner, sendMs: 0, resolve, reject } as Pending;
+      const pending = { id: ++this.lastId, ticket, task, owner, sendMs: 0, resolve, reject } as Pending;
       if (task.kind === 'control') this.send(this.control, pending);
       else if (task.kind === 'samples') {
         this.samples ??= this.spawn('Samples');
         this.send(this.samples, pending);
       } else {
-        this.queue.splice(this.queue.findLastIndex((other) => other.priority <= priority) + 1, 0, pending);
+        enqueue(this.queue, pending);
         this.dispatch();
       }
     });
@@ -100,6 +97,8 @@ export class WorkerPool implements Runner {
           member = this.spawn(`Worker ${this.members.length + 1}`);
           this.members.push(member);
         }
+        // The jobs of one wavefront wait for each other, so once the first has left, the rest follow however busy the
+        // workers are.
         const { task } = this.queue[0];
         if (member.tasks.size >= TASKS_PER_WORKER && !(task.kind === 'parse' && isLaterLane(task.job))) return;
         this.send(member, this.queue.splice(0, 1)[0]);
@@ -111,14 +110,14 @@ export class WorkerPool implements Runner {
 
   private send(member: Member, pending: Pending): void {
     const start = performance.now();
-    const { id, priority, task } = pending;
+    const { id, ticket, task } = pending;
     member.tasks.set(id, pending);
     member.thread.setBusy(true);
     member.layouts.strip(jobOfTask(task));
     const name = partOf(task);
     const load = name && !member.parts.has(name) ? { name, url: this.urls.get(name) } : undefined;
     if (name) member.parts.add(name);
-    member.thread.send({ id, priority, task, load }, buffersOfTask(task));
+    member.thread.send({ id, ticket, task, load }, buffersOfTask(task));
     pending.sendMs = performance.now() - start;
   }
 

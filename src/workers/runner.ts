@@ -1,3 +1,4 @@
+// What a decoder needs of the place where its tasks run, and the simplest such place: the calling thread.
 import { now } from '../base/clock.js';
 import { typedError } from '../base/errors.js';
 import { Executor, type Result, type Results, type Task } from './executor.js';
@@ -23,8 +24,8 @@ export interface Runner {
   readonly closed: boolean;
   /** Tasks that need a part may be run once this has resolved. */
   load(part: PartName): Promise<void>;
-  /** The lower `priority` goes first, and equal ones keep their order. The task's buffers may be taken away. */
-  run<T extends Task>(task: T, priority: number, owner?: object): Promise<Finished<Results[T['kind']]>>;
+  /** `ticket` is that of the task's picture, if it has one. The task's buffers may be taken away. */
+  run<T extends Task>(task: T, ticket?: number, owner?: object): Promise<Finished<Results[T['kind']]>>;
   /** Rejects those of an owner's tasks that have not started. */
   cancel(owner: object): void;
   close(): void;

@@ -1,10 +1,11 @@
+// Divides the parsing of a slice into jobs, at its entry points, wherever a part is worth sending to another worker.
 import type { ParseJob } from '../codecs/common/jobs.js';
 import type { Substream } from '../codecs/common/substreams.js';
 
 export interface SplitSettings {
-  /** Fewer bytes are not worth a job of their own. */
+  /** The fewest bytes that are worth a job of their own. */
   grain: number;
-  /** The same for a job that shares the rows of a wavefront. */
+  /** The same for a lane, which is a job that takes every nth row of a wavefront. */
   laneGrain: number;
   /** How many jobs may share the rows of a wavefront; 1 without shared memory. */
   lanes: number;

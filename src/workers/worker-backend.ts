@@ -1,3 +1,5 @@
+// Stands in for the CPU back end on the caller's thread, and sends each call to the pool's thread for samples. The calls
+// run there in order, so none has to wait for the answer to another.
 import type { Backend, BackendCounts, StoredPlanes, Submission } from '../backends/backend.js';
 import type { SampleJob, SampleResult, SurfaceName } from '../backends/cpu/server.js';
 import { wholePicture } from '../backends/planes.js';
@@ -9,7 +11,6 @@ import type { Runner } from './runner.js';
 
 let lastSurface = 0;
 
-/** The CPU back end on a runner's thread for samples. Calls reach that thread in order, so none waits for another. */
 export class WorkerBackend implements Backend<SurfaceName> {
   readonly kind = 'cpu';
   readonly description = 'CPU';
@@ -60,6 +61,6 @@ export class WorkerBackend implements Backend<SurfaceName> {
   close(): void {}
 
   private call(job: SampleJob): Promise<SampleResult> {
-    return quiet(this.runner.run({ kind: 'samples', job }, 0).then(({ result }) => result));
+    return quiet(this.runner.run({ kind: 'samples', job }).then(({ result }) => result));
   }
 }

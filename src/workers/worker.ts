@@ -1,4 +1,4 @@
-// The entry of a worker thread.
+// The entry of a worker thread. It runs the pool's tasks by priority, and sets aside a wavefront row that must wait.
 
 import { now } from '../base/clock.js';
 import { plainError } from '../base/errors.js';
@@ -7,6 +7,7 @@ import type { Wait } from '../codecs/common/jobs.js';
 import { Executor, type Result, type Results } from './executor.js';
 import { buffersOfResult, jobOfTask, jobsOfEvents, LayoutCache, type Reply, type Request } from './messages.js';
 import { loadPart } from './parts.js';
+import { enqueue } from './priority.js';
 
 interface Running extends Request {
   steps: Generator<Wait, Result>;
@@ -19,7 +20,7 @@ const NAP_MS = 1;
 
 const executor = new Executor();
 const layouts = new LayoutCache();
-/** By priority. */
+/** The tasks that have arrived and not ended, by priority. */
 const running: Running[] = [];
 
 /** Settles when every request so far is in `running`. They keep their order while a part loads. */
@@ -31,7 +32,7 @@ const parent = connectToParent<Request, Reply>((request) => {
   admitted = admitted.then(() => admit(request), die);
 });
 
-/** A rejection would pass unseen in a web worker. An exception reaches the pool. */
+/** Throws outside any promise, since a web worker's rejection passes unseen while its exception reaches the pool. */
 function die(error: unknown): Promise<never> {
   return new Promise(() =>
     setTimeout(() => {
@@ -42,16 +43,11 @@ function die(error: unknown): Promise<never> {
 
 function admit(request: Request): void {
   layouts.restore(jobOfTask(request.task));
-  const before = running.findIndex(({ priority }) => priority > request.priority);
-  running.splice(before < 0 ? running.length : before, 0, {
-    ...request,
-    steps: executor.run(request.task),
-    stretches: [],
-  });
+  enqueue(running, { ...request, steps: executor.run(request.task), stretches: [] });
   if (running.length === 1) defer(work);
 }
 
-/** Takes the first task that can go on as far as it gets. A row that must wait stays in the list. */
+/** Runs the first task that is not waiting, until it ends or must wait for the row above. */
 function work(): void {
   const ready = running.find(({ wait }) => !wait || Atomics.load(wait.words, wait.index) !== wait.value);
   const { wait } = running[0];

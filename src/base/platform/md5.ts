@@ -1,3 +1,4 @@
+// MD5 in a browser, for checking picture hashes. It is loaded only when that is asked for.
 import { createMD5 } from 'hash-wasm';
 
 const hash = createMD5();

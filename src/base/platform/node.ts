@@ -1,3 +1,4 @@
+// What only Node has: WebGPU through Dawn, and MD5. It is also the package's entry `shadec/node`.
 import { createHash } from 'node:crypto';
 import { DecodeError } from '../errors.js';
 

@@ -32,7 +32,7 @@ export function importUnbundled<Module>(specifier: string): Promise<Module> {
   return import(/* @vite-ignore */ /* webpackIgnore: true */ specifier);
 }
 
-/** A path from this folder. `new URL(…, import.meta.url)` in so many words would make bundlers copy the file. */
+/** Resolves a path from this folder. Bundlers would copy the file if they saw `new URL(…, import.meta.url)` itself. */
 function beside(path: string): URL {
   const base = import.meta.url;
   return new URL(path, base);
@@ -77,7 +77,10 @@ export async function loadThreads(workerUrl?: string | URL): Promise<Threads> {
   };
 }
 
-/** No event tells of a worker that was ended from outside. But it holds a lock of its name for as long as it lives. */
+/**
+ * No event tells of a worker that was ended from outside. So each holds a Web Lock of its own name while it lives, and
+ * being granted that lock is the news of its death.
+ */
 export function spawnWebWorker<Out, In>(url: string | URL, events: ThreadEvents<In>): Thread<Out> {
   const name = `shadec ${Math.random()}`;
   const worker = new Worker(url, { type: 'module', name });

@@ -1,3 +1,4 @@
+// Registers Shadec with mediabunny, so that its readers and converters can decode HEVC in any browser.
 import type { EncodedPacket } from 'mediabunny';
 import { readConfig } from '../../api/config.js';
 import { ShadecDecoder } from '../../api/video-decoder.js';

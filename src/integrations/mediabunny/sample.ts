@@ -1,3 +1,4 @@
+// Turns a frame into mediabunny's `VideoSample`.
 import type { VideoSample, VideoSamplePixelFormat } from 'mediabunny';
 import type { Frame } from '../../decoder/frame.js';
 import { planarImage } from '../../present/planar.js';

@@ -1,0 +1,436 @@
+// Takes the pictures of one stream from their headers to frames, each stage as soon as what it needs is there.
+// It reads in that order: the header thread's events, a picture's stages, output, and the end of a picture's life.
+import type { Backend, Submission, Surface } from '../backends/backend.js';
+import { hashedPlanes, wholePicture } from '../backends/planes.js';
+import { DecodeError, locate, typedError } from '../base/errors.js';
+import { type Lease, leaseNeeding } from '../base/leases.js';
+import { quiet, Signal } from '../base/promises.js';
+import { isRandomAccess } from '../bitstream/nal.js';
+import type { FrameSei, PictureHash } from '../bitstream/sei.js';
+import type { BuiltPicture, MotionField, ParsedPart, ParsedRun, ParseJob } from '../codecs/common/jobs.js';
+import type { PictureEnd, PictureStart, PlannedJob } from '../codecs/common/sink.js';
+import type { ControlEvent } from '../stream/recorder.js';
+import type { Runner } from '../workers/runner.js';
+import { DamageTracker, holeRectangles, isDamage, nearest } from './damage.js';
+import { Frame } from './frame.js';
+import { type Budget, FieldPool } from './memory.js';
+import { Picture, Stage, type Summary } from './picture.js';
+import { checkPictureHash, type Md5 } from './picture-hash.js';
+import type { Presentation } from './presentation.js';
+import { FLUSH } from './read-ahead.js';
+import { countPicture, type DecoderStats, type Meter } from './stats.js';
+
+export interface SchedulerSettings {
+  /** Tells the back end which pictures can refer to each other. */
+  stream: number;
+  runner: Runner;
+  backend: Lease<Backend>;
+  /** Where the frames of a back end without a device make their textures. */
+  device: GPUDevice | undefined;
+  budget: Budget;
+  sharedMemory: boolean;
+  strict: boolean;
+  /** Absent unless picture hashes are checked. */
+  md5: Md5 | undefined;
+  presentation: Presentation;
+  stats: DecoderStats;
+  meter: Meter;
+  onDamage(error: DecodeError): void;
+  /** A picture has settled, so there may be a frame to take, or room for another picture. */
+  wake(): void;
+}
+
+export type PictureEvent = Exclude<ControlEvent, { kind: 'error' | 'warning' | 'damage' }>;
+
+/** The other pictures that one is decoded from. */
+interface Sources {
+  references: Picture[];
+  collocated: Picture | undefined;
+  /** It gives the samples that the picture's own data does not. */
+  donor: Picture | undefined;
+}
+
+export class Scheduler {
+  /** The error of the first picture, in decoding order, at which decoding stopped. */
+  failure: DecodeError | undefined;
+
+  /** Every picture that has not been freed. Nothing else owns one: see `freeUnneeded`. */
+  private readonly pictures = new Set<Picture>();
+  /** Those that the header thread may still name, by id. */
+  private readonly named = new Map<number, Picture>();
+  /** The coded pictures that are under way, in decoding order. */
+  private readonly decoding: Picture[] = [];
+  /** Those that are to be output, but whose turn the stream has not given yet. */
+  private readonly due = new WeakSet<Picture>();
+  /** In output order. A flush comes out once the pictures before the serial `flushAfter` have settled. */
+  private readonly outputs: (Picture | { flushAfter: number })[] = [];
+  /** The picture that was read last. It conceals what no reference can. */
+  private latest: Picture | undefined;
+  private nextSerial = 0;
+  /** How many pictures had settled when the caller last took every frame that was ready. */
+  private seen = 0;
+  private accessPointSei: FrameSei[] = [];
+  /** The formats and tools that the back end has been told to prepare for. */
+  private readonly announced = new Set<string>();
+
+  private readonly backend: Backend;
+  private readonly fields: FieldPool;
+  private readonly damage = new DamageTracker();
+  private readonly roomForSurface = new Signal();
+  private readonly closed = new AbortController();
+
+  constructor(private readonly settings: SchedulerSettings) {
+    this.backend = settings.backend.value;
+    this.fields = new FieldPool(settings.sharedMemory);
+    settings.budget.onSurfaceFreed = () => this.roomForSurface.notify();
+  }
+
+  // The header thread's events.
+
+  /** Returns false, having done nothing, if there is no room yet for the picture that the event begins. */
+  apply(event: PictureEvent): boolean {
+    switch (event.kind) {
+      case 'begin':
+        if (this.decoding.length >= this.settings.budget.depths(event.start.format).parsing) return false;
+        this.announce(event.start);
+        this.adopt(new Picture(event.id, this.nextSerial, event.start, event.origin));
+        break;
+      case 'parse': {
+        const picture = this.byId(event.id);
+        picture.slices[event.slice] ??= [];
+        picture.slices[event.slice].push(quiet(this.parse(picture, event.job)));
+        break;
+      }
+      case 'end':
+        this.launch(this.byId(event.id), event);
+        break;
+      case 'generate':
+        void this.generate(
+          new Picture(event.id, this.nextSerial, event.start, { offset: 0, thinned: false }),
+          event.lost,
+        );
+        break;
+      case 'output':
+        this.queueOutput(this.byId(event.id));
+        break;
+      case 'release':
+        this.named.delete(event.id);
+        this.freeUnneeded();
+        break;
+      case 'flushed':
+        this.outputs.push({ flushAfter: this.nextSerial });
+    }
+    return true;
+  }
+
+  private adopt(picture: Picture): void {
+    this.pictures.add(picture);
+    this.named.set(picture.id, picture);
+  }
+
+  private byId(id: number): Picture {
+    return this.named.get(id) as Picture;
+  }
+
+  private announce({ format, tools }: PictureStart): void {
+    const key = JSON.stringify([format.bitDepth, format.chromaBitDepth, format.chromaFormat, tools]);
+    if (this.announced.has(key)) return;
+    this.announced.add(key);
+    this.backend.prepare?.(format, tools, this.closed.signal);
+  }
+
+  /** The picture's last slice has been read, so it is known what it is decoded from. */
+  private launch(picture: Picture, { end, sei, afterLoss }: PictureEvent & { kind: 'end' }): void {
+    const { kind } = picture.start;
+    if (isRandomAccess(kind)) this.accessPointSei = sei;
+    const inheritedSei = kind === 'radl' || kind === 'rasl' ? this.accessPointSei : [];
+    picture.summary = { codec: end.job.codec, sei, inheritedSei, keepsMotion: end.job.keepMotion };
+    picture.health.afterLoss = afterLoss;
+    if (end.output) this.due.add(picture);
+    countPicture(this.settings.stats, end);
+
+    const references = end.references.map((id) => this.byId(id));
+    const collocated = end.collocated === undefined ? undefined : this.byId(end.collocated);
+    const donor = nearest(picture, references) ?? this.latest;
+    picture.sources = [...references, collocated, donor].filter((source) => source !== undefined);
+    void this.decode(picture, end, { references, collocated, donor });
+    this.nextSerial++;
+    this.latest = picture;
+    this.freeUnneeded();
+  }
+
+  // A picture's stages.
+
+  /** Never rejects: a picture's failure becomes the stream's when its turn to settle comes. */
+  private async decode(picture: Picture, end: PictureEnd<number>, sources: Sources): Promise<void> {
+    const previous = this.decoding.at(-1);
+    this.decoding.push(picture);
+    let mismatch: DecodeError | undefined;
+    try {
+      await this.reconstruct(picture, end.job, sources);
+      mismatch = await this.checkHash(picture, end.hash);
+    } catch (error) {
+      picture.failure = { error };
+    }
+    picture.advance(Stage.Finished);
+
+    await previous?.reached(Stage.Settled);
+    this.settle(picture, sources.references, mismatch);
+    this.decoding.shift();
+    this.freeUnneeded();
+    this.settings.wake();
+  }
+
+  private async reconstruct(picture: Picture, job: PlannedJob, sources: Sources): Promise<void> {
+    picture.advance(Stage.Parsing);
+    this.reportLostReference(picture, sources.references);
+    const parsed = await this.collectSlices(picture);
+    const built = await this.build(picture, job, parsed, sources.collocated).catch(this.concealer(picture));
+
+    picture.advance(Stage.Waiting);
+    const references = await Promise.all(sources.references.map((reference) => reference.submittedSurface()));
+    const donor = built && !built.holes.length ? undefined : await sources.donor?.submittedSurface();
+    while (!this.mayTakeSurface(picture)) await this.roomForSurface.next();
+    const surface = this.takeSurface(picture);
+    const submission = built && (await this.submit(picture, built, surface, references, donor));
+    if (!submission) this.backend.patch(surface, donor, [wholePicture(surface.format)]);
+
+    picture.advance(Stage.Submitted);
+    this.freeUnneeded();
+    if (submission) await Promise.all([this.refine(picture, built.motion, submission), submission.finished]);
+    else picture.advance(Stage.Refined);
+  }
+
+  private async parse(picture: Picture, job: ParseJob): Promise<ParsedRun[]> {
+    const { runner, stats, meter } = this.settings;
+    stats.parseJobs++;
+    const finished = await runner.run({ kind: 'parse', job }, picture.ticket, this);
+    stats.parseMs += meter(finished, `parse picture ${picture.serial}`);
+    return finished.result;
+  }
+
+  /** The parts of each slice, in order. A slice with a damaged part has none. */
+  private async collectSlices(picture: Picture): Promise<ParsedPart[][]> {
+    const parsed: ParsedPart[][] = [];
+    for (const jobs of picture.slices.splice(0)) {
+      const runs: ParsedRun[] = [];
+      try {
+        // The jobs are awaited one after another, so that of several damaged parts the first names the fault.
+        for (const job of jobs) runs.push(...(await job));
+      } catch (error) {
+        this.concealer(picture)(error);
+        runs.length = 0;
+      }
+      parsed.push(runs.sort((a, b) => a.first - b.first).map(({ part }) => part));
+    }
+    return parsed;
+  }
+
+  private async build(
+    picture: Picture,
+    planned: PlannedJob,
+    parsed: ParsedPart[][],
+    source: Picture | undefined,
+  ): Promise<BuiltPicture> {
+    const { runner, stats, meter } = this.settings;
+    const { serial, start, ticket } = picture;
+    if (!parsed.some((parts) => parts.length)) throw new DecodeError('invalid-data', 'the picture has no slice');
+    const collocated = await source?.refinedMotion();
+    this.checkRunning();
+
+    picture.advance(Stage.Building);
+    const fieldMemory = planned.keepMotion ? this.fields.take(start.format) : new Int32Array(0);
+    const job = { ...planned, serial, parsed, collocated, fieldMemory };
+    const finished = await runner.run({ kind: 'build', job }, ticket, this);
+    const { motionMs, holes } = finished.result;
+    stats.motionMs += motionMs;
+    stats.buildMs += meter(finished, `build picture ${serial}`) - motionMs;
+    if (holes.length) {
+      this.concealer(picture)(new DecodeError('invalid-data', `the picture has no slice for CTU ${holes[0]}`));
+    }
+    return finished.result;
+  }
+
+  /** This is what bounds a stream's memory, and what holds the decoder back when the caller takes no frames. */
+  private mayTakeSurface({ serial, start }: Picture): boolean {
+    this.checkRunning();
+    const owed = this.decoding.filter((other) => other.serial < serial && !other.surface).length;
+    return this.settings.budget.admits(start.format, serial - this.seen, owed);
+  }
+
+  private takeSurface(picture: Picture): Surface {
+    const { budget, stream } = this.settings;
+    picture.surface = budget.leaseSurface(this.backend, picture.start.format, stream);
+    return picture.surface.value;
+  }
+
+  /** Gives nothing if the back end finds the lists damaged. */
+  private async submit(
+    picture: Picture,
+    { work, motion, holes }: BuiltPicture,
+    surface: Surface,
+    references: Surface[],
+    donor: Surface | undefined,
+  ): Promise<Submission | undefined> {
+    const { backend } = this;
+    const wantsRefinements = motion !== undefined;
+    const submission = await backend.submit(work, surface, references, wantsRefinements).catch(this.concealer(picture));
+    if (!submission) return undefined;
+    if (holes.length) backend.patch(surface, donor, holeRectangles(holes, work.params));
+    this.settings.stats.alfSetsUsed += work.alfBanks.length;
+    return submission;
+  }
+
+  private async refine(picture: Picture, motion: MotionField | undefined, { refinements }: Submission): Promise<void> {
+    picture.motion = motion && refinements ? { ...motion, refinements: await refinements } : motion;
+    picture.advance(Stage.Refined);
+  }
+
+  /** Returns how the picture differs from its hash in the stream, if that is checked. */
+  private async checkHash(picture: Picture, hash: PictureHash | undefined): Promise<DecodeError | undefined> {
+    const { md5, stats, strict } = this.settings;
+    if (!md5 || !hash) return undefined;
+    const surface = await picture.submittedSurface();
+    const planes = await this.backend.read(surface, (stored) => hashedPlanes(stored, surface));
+    const mismatch = await checkPictureHash(planes, hash, md5);
+    stats.hashesChecked++;
+    if (mismatch && strict) throw mismatch;
+    return mismatch;
+  }
+
+  /** Pictures settle in decoding order, so that damage and failures are reported the same on every run. */
+  private settle(picture: Picture, references: Picture[], mismatch: DecodeError | undefined): void {
+    const { serial, start, origin, health } = picture;
+    const located = (error: DecodeError): DecodeError =>
+      locate(error, `picture ${serial} (order count ${start.order})`, { offset: origin.offset, picture: serial });
+    if (picture.failure) this.stop(located(typedError(picture.failure.error)));
+    else {
+      this.damage.judge(picture, references, mismatch);
+      if (health.damaged) this.settings.stats.damagedPictures++;
+      if (health.fault && !this.failure) this.settings.onDamage(located(health.fault));
+    }
+    picture.advance(this.failure ? Stage.Dropped : Stage.Settled);
+  }
+
+  /** Makes a stand-in for a reference that is not there: a copy of a neighbour if it was `lost`, and otherwise grey. */
+  private async generate(picture: Picture, lost: boolean): Promise<void> {
+    const donor = lost ? (nearest(picture, this.named.values()) ?? this.latest) : undefined;
+    picture.health.lost = picture.health.damaged = lost;
+    picture.sources = donor ? [donor] : [];
+    picture.advance(Stage.Waiting);
+    this.adopt(picture);
+    try {
+      const source = await donor?.submittedSurface();
+      this.checkRunning();
+      const surface = this.takeSurface(picture);
+      this.backend.patch(surface, source, [wholePicture(surface.format)]);
+    } catch (error) {
+      picture.failure = { error };
+    }
+    picture.advance(Stage.Settled);
+    this.freeUnneeded();
+  }
+
+  // Faults.
+
+  /** Gives a handler that keeps an error as the picture's fault, to be concealed, or throws it if it cannot be. */
+  private concealer({ health }: Picture): (error: unknown) => undefined {
+    return (error) => {
+      if (this.settings.strict || !isDamage(error)) throw error;
+      health.fault ??= error;
+    };
+  }
+
+  /** Only the first picture that predicts from a lost one reports it. */
+  private reportLostReference(picture: Picture, references: Picture[]): void {
+    const lost = references.find(({ health }) => health.lost);
+    if (!lost) return;
+    lost.health.lost = false;
+    const message = `its reference with order count ${lost.start.order} is missing`;
+    this.concealer(picture)(new DecodeError('missing-reference', message));
+  }
+
+  /** From now on no picture is built or reaches the back end. */
+  private stop(error: DecodeError): void {
+    this.failure ??= error;
+    this.roomForSurface.notify();
+  }
+
+  private checkRunning(): void {
+    if (this.failure) throw new DecodeError('worker-failure', 'decoding was cancelled');
+  }
+
+  // Output.
+
+  /** No picture is under way, and none waits to be taken. */
+  get idle(): boolean {
+    return this.decoding.length === 0 && this.outputs.length === 0;
+  }
+
+  /** The next frame or flush in output order, if it is ready. */
+  take(): Frame | typeof FLUSH | undefined {
+    const settled = this.nextSerial - this.decoding.length;
+    for (let [next] = this.outputs; next; [next] = this.outputs) {
+      if (next instanceof Picture ? next.stage < Stage.Settled : next.flushAfter > settled) break;
+      this.outputs.shift();
+      const item = next instanceof Picture ? this.frameOf(next) : this.failure ? undefined : FLUSH;
+      this.freeUnneeded();
+      if (item) return item;
+    }
+    if (settled > this.seen) this.roomForSurface.notify();
+    this.seen = settled;
+    return undefined;
+  }
+
+  /** After a failure, the pictures whose turn the stream never gave have it now. */
+  outputAll(): void {
+    const due = [...this.named.values()].filter((picture) => this.due.has(picture));
+    for (const picture of due.sort((a, b) => a.start.order - b.start.order)) this.queueOutput(picture);
+  }
+
+  private queueOutput(picture: Picture): void {
+    this.due.delete(picture);
+    this.outputs.push(picture);
+  }
+
+  private frameOf(picture: Picture): Frame | undefined {
+    if (picture.stage === Stage.Dropped) return undefined;
+    const { backend, device, presentation } = this.settings;
+    const description = presentation.describe(picture, picture.summary as Summary);
+    const surface = picture.surface as Lease<Surface>;
+    const samples = { backend: backend.value, surface: surface.value, crop: picture.start.crop, device };
+    return new Frame(description, leaseNeeding(samples, surface, backend));
+  }
+
+  // The end of a picture's life.
+
+  /**
+   * Nothing counts a picture's users. Whether it is needed follows from the state above, so a call of this that is
+   * left out only delays the freeing until the next, and `close` frees whatever is left.
+   */
+  private freeUnneeded(): void {
+    for (const picture of this.pictures) if (!this.needs(picture)) this.free(picture);
+  }
+
+  private needs(picture: Picture): boolean {
+    if (picture.underWay || this.named.has(picture.id) || picture === this.latest) return true;
+    if (this.outputs.includes(picture)) return true;
+    for (const other of this.pictures) if (other.sources.includes(picture)) return true;
+    return false;
+  }
+
+  private free(picture: Picture): void {
+    this.pictures.delete(picture);
+    picture.surface?.release();
+    if (picture.motion) this.fields.give(picture.motion.cells);
+  }
+
+  /** Stops pictures from reaching the back end, waits for those that have, and drops the frames that were not taken. */
+  async close(): Promise<void> {
+    this.stop(typedError('the stream was closed'));
+    this.closed.abort();
+    this.settings.runner.cancel(this);
+    await Promise.all([...this.pictures].map((picture) => picture.underWay && picture.reached(Stage.Settled)));
+    for (const picture of this.pictures) this.free(picture);
+  }
+}
