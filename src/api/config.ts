@@ -2,12 +2,34 @@
 import { reasonOf } from '../base/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
 import { parseCodecString, trackConfig } from '../bitstream/configuration.js';
+import type { CodecName } from '../bitstream/nal.js';
 import type { TrackConfig } from '../bitstream/packet.js';
 import type { TrackHints } from '../decoder/presentation.js';
 import { colourOfSpace } from '../metadata/colour.js';
 
-/** The general_profile_idc values that Shadec decodes. */
-const PROFILES = { hevc: [1, 2, 3, 4, 5], vvc: [1, 65, 33, 97, 17, 81, 49, 113, 2, 10, 66, 34, 42, 98, 35, 43, 99] };
+/** The general_profile_idc of each profile that Shadec decodes, by its name in Annex A. */
+const PROFILES: Record<CodecName, Record<number, string>> = {
+  hevc: { 1: 'Main', 2: 'Main 10', 3: 'Main Still Picture', 4: 'Range extensions', 5: 'High Throughput' },
+  vvc: {
+    1: 'Main 10',
+    65: 'Main 10 Still Picture',
+    33: 'Main 10 4:4:4',
+    97: 'Main 10 4:4:4 Still Picture',
+    17: 'Multilayer Main 10',
+    81: 'Multilayer Main 10 Still Picture',
+    49: 'Multilayer Main 10 4:4:4',
+    113: 'Multilayer Main 10 4:4:4 Still Picture',
+    2: 'Main 12',
+    10: 'Main 12 Intra',
+    66: 'Main 12 Still Picture',
+    34: 'Main 12 4:4:4',
+    42: 'Main 12 4:4:4 Intra',
+    98: 'Main 12 4:4:4 Still Picture',
+    35: 'Main 16 4:4:4',
+    43: 'Main 16 4:4:4 Intra',
+    99: 'Main 16 4:4:4 Still Picture',
+  },
+};
 
 export function bytesOfSource(source: AllowSharedBufferSource): Uint8Array {
   if (ArrayBuffer.isView(source)) return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
@@ -43,7 +65,7 @@ export function readConfig(
   const { codec, description, codedWidth = 0, codedHeight = 0, displayAspectWidth, displayAspectHeight } = config;
   const parsed = parseCodecString(codec);
   if (!parsed) return `"${codec}" is not a whole vvc1, vvi1, hvc1 or hev1 codec string`;
-  if (!PROFILES[parsed.codec].includes(parsed.profile))
+  if (!(parsed.profile in PROFILES[parsed.codec]))
     return `profile ${parsed.profile} of ${parsed.codec.toUpperCase()} is not supported`;
   if (codedWidth * codedHeight > limits.maxLumaSamples || Math.max(codedWidth, codedHeight) > limits.maxSide) {
     return `pictures of ${codedWidth}×${codedHeight} are over the limits`;

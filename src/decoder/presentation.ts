@@ -1,6 +1,7 @@
 // Describes each frame: when and how to show it, from its headers, its SEI messages and its container.
 import type { PictureStart } from '../codecs/common/sink.js';
 import type { Colour, Ratio } from '../codecs/common/usability.js';
+import { UNSPECIFIED } from '../metadata/colour.js';
 import type { FrameDescription } from '../metadata/description.js';
 import type { Projection } from '../metadata/projection.js';
 import { type PictureMetadata, SeiState } from '../metadata/sei-state.js';
@@ -17,8 +18,6 @@ export interface TrackHints {
 
 const CHROMA_FORMATS = ['4:0:0', '4:2:0', '4:2:2', '4:4:4'] as const;
 const DEFAULT_FRAME_RATE: Ratio = [25, 1];
-/** The code point of H.273 for primaries, a transfer or a matrix that the stream does not give. */
-const UNSPECIFIED = 2;
 
 /** The stream's own colour description wins, as far as it has one. */
 function colourOf(own: Colour, hint: Partial<Colour> = {}, preferredTransfer: number | undefined): Colour {
