@@ -1,6 +1,8 @@
 // Writes the `Intra` records of H.265's intra and PCM blocks (8.4.4.2). Where it is safe, a record counts only the
 // reference samples that its mode reads, so that the block waits for no neighbour that it does not need.
+
 import { HevcMode, Intra, IntraSide } from '../../../work/layouts/intra.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import { HEVC_ANGLES } from '../../../work/tables/hevc.js';
 import { SMOOTHING_DISTANCES } from '../tables/intra.js';
 import type { SliceState } from './state.js';
@@ -16,7 +18,8 @@ function reach(mode: number, above: boolean, size: number): number {
 function filterFields(s: SliceState, plane: number, logSize: number, mode: number): number {
   const { range, strongSmoothing, chromaFormat } = s.sps;
   const distance = Math.min(Math.abs(mode - HevcMode.Vertical), Math.abs(mode - HevcMode.Horizontal));
-  const maySmooth = (plane === 0 || chromaFormat === 3) && mode !== HevcMode.Dc && !range.noIntraSmoothing;
+  const maySmooth =
+    (plane === 0 || chromaFormat === ChromaFormat.Yuv444) && mode !== HevcMode.Dc && !range.noIntraSmoothing;
   if (maySmooth && distance > SMOOTHING_DISTANCES[logSize]) {
     return (1 << Intra.Smoothed) | (plane === 0 && logSize === 5 && strongSmoothing ? 1 << Intra.Bilinear : 0);
   }
@@ -82,6 +85,6 @@ export function writeChromaBlocks(
 ): void {
   const logSize = logLumaSize - s.shiftX;
   writeIntraBlock(s, 1, x, y, logSize, mode, aboveEnd, leftEnd, coded & 3);
-  if (s.sps.chromaFormat === 2)
+  if (s.sps.chromaFormat === ChromaFormat.Yuv422)
     writeIntraBlock(s, 1, x, y + (1 << logSize), logSize, mode, x + (2 << logSize), leftEnd, coded >> 2);
 }

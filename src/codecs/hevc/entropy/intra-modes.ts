@@ -1,6 +1,8 @@
 // Parses the intra part of coding_unit( ) (H.265 7.3.8.5), and derives the luma and chroma prediction modes from it
 // (8.4.2 and 8.4.3).
+
 import { HevcMode } from '../../../work/layouts/intra.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import { bits } from '../../../work/record.js';
 import { Ctx } from '../tables/contexts.js';
 import { CHROMA_MODES, MODES_422 } from '../tables/intra.js';
@@ -23,7 +25,7 @@ export function parseIntraModes(s: SliceState): void {
   for (let i = parts; i < 4; i++) lumaModes[i] = lumaModes[0];
 
   const { chromaFormat } = s.sps;
-  const chromaParts = chromaFormat === 3 ? parts : 1;
+  const chromaParts = chromaFormat === ChromaFormat.Yuv444 ? parts : 1;
   for (let i = 0; i < 4 && chromaFormat; i++) {
     if (i < chromaParts) parseChromaMode(s, i);
     else {
@@ -65,6 +67,6 @@ function parseChromaMode(s: SliceState, part: number): void {
   const explicit = s.cabac.bin(Ctx.ChromaMode);
   const named = explicit ? CHROMA_MODES[s.cabac.bypassBits(2)] : luma;
   const mode = explicit && named === luma ? HevcMode.LastAngular : named;
-  s.chromaModes[part] = s.sps.chromaFormat === 2 ? MODES_422[mode] : mode;
+  s.chromaModes[part] = s.sps.chromaFormat === ChromaFormat.Yuv422 ? MODES_422[mode] : mode;
   s.derivedChroma[part] = 1 - explicit;
 }

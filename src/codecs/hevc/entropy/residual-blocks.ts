@@ -1,7 +1,9 @@
 // Parses the flags at the start of residual_coding( ) (H.265 7.3.8.11), and writes the block's `Residual` record.
+
 import { clamp } from '../../../base/arithmetic.js';
 import { HevcMode } from '../../../work/layouts/intra.js';
 import { Residual, ResidualKind, TransformType } from '../../../work/layouts/residual.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import { hevcChromaQp } from '../../../work/tables/hevc.js';
 import { scalingId } from '../headers/scaling-lists.js';
 import { Ctx } from '../tables/contexts.js';
@@ -50,7 +52,8 @@ function qpOf(s: SliceState, component: number): number {
 
 /** 7.4.9.11: a small intra block whose mode is near horizontal is scanned vertically, and the other way round. */
 function scanOf(s: SliceState, component: number, logSize: number, mode: number): Scan {
-  if (!s.intra || logSize > (component === 0 || s.sps.chromaFormat === 3 ? 3 : 2)) return Scan.Diagonal;
+  if (!s.intra || logSize > (component === 0 || s.sps.chromaFormat === ChromaFormat.Yuv444 ? 3 : 2))
+    return Scan.Diagonal;
   if (Math.abs(mode - HevcMode.Horizontal) <= 4) return Scan.Vertical;
   return Math.abs(mode - HevcMode.Vertical) <= 4 ? Scan.Horizontal : Scan.Diagonal;
 }

@@ -1,6 +1,8 @@
 // Holds all that changes while one job of H.265 slice data is parsed, from the line buffers of neighbours down to the
 // current coding unit. Every parsing function takes it as `s`.
+
 import { HevcMode } from '../../../work/layouts/intra.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import { ListPool, Type } from '../../../work/record.js';
 import type { Pps } from '../headers/pps.js';
 import { type SliceHeader, SliceType } from '../headers/slice-header.js';
@@ -92,8 +94,8 @@ export class SliceState {
     this.sps = sps;
     this.pps = pps;
     this.sh = job.header;
-    this.shiftX = sps.chromaFormat === 3 ? 0 : 1;
-    this.shiftY = sps.chromaFormat >= 2 ? 0 : 1;
+    this.shiftX = sps.chromaFormat === ChromaFormat.Yuv444 ? 0 : 1;
+    this.shiftY = sps.chromaFormat >= ChromaFormat.Yuv422 ? 0 : 1;
     this.constrained = pps.constrainedIntra && job.header.type !== SliceType.I;
     this.scalingLists = sps.scaling !== undefined;
     this.rows = new RowMemory(layout, job.sharedRows);

@@ -1,8 +1,10 @@
 // Parses transform_tree( ) and transform_unit( ) (H.265 7.3.8.8 and 7.3.8.10), with the QP syntax and the
 // cross-component prediction inside them, and writes the records of each unit.
+
 import { inRange } from '../../../base/errors.js';
 import { EdgeBlock } from '../../../work/layouts/filter.js';
 import { Mix, Residual } from '../../../work/layouts/residual.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import { place } from '../../../work/record.js';
 import { Ctx } from '../tables/contexts.js';
 import { PartMode } from './inter-syntax.js';
@@ -45,10 +47,11 @@ export function parseTransformTree(
     forced || (logSize > sps.logMinTbSize && depth < maxDepth && cabac.bin(Ctx.SplitTransform + 5 - logSize) === 1);
 
   // Four luma blocks of 4×4 share subsampled chroma, which comes after the last of them.
-  const ownChroma = sps.chromaFormat === 3 || (sps.chromaFormat !== 0 && logSize > 2);
+  const ownChroma =
+    sps.chromaFormat === ChromaFormat.Yuv444 || (sps.chromaFormat !== ChromaFormat.Monochrome && logSize > 2);
   let chroma = parentChroma;
   if (ownChroma) {
-    const two = sps.chromaFormat === 2 && (!split || logSize === 3);
+    const two = sps.chromaFormat === ChromaFormat.Yuv422 && (!split || logSize === 3);
     chroma = 0;
     for (let c = 0; c < 2; c++) {
       if (!((parentChroma >> c) & 1)) continue;
@@ -64,7 +67,8 @@ export function parseTransformTree(
     parseTransformTree(s, x + half, y, logSize - 1, chroma, aboveEnd, y + half);
     parseTransformTree(s, x, y + half, logSize - 1, chroma, x + 2 * half, leftEnd);
     parseTransformTree(s, x + half, y + half, logSize - 1, chroma, x + 2 * half, y + 2 * half);
-    if (logSize === 3 && ownChroma && sps.chromaFormat !== 3) parseChroma(s, x, y, 3, 0, chroma, aboveEnd, leftEnd);
+    if (logSize === 3 && ownChroma && sps.chromaFormat !== ChromaFormat.Yuv444)
+      parseChroma(s, x, y, 3, 0, chroma, aboveEnd, leftEnd);
     return;
   }
 

@@ -1,7 +1,9 @@
 // Walks the coding trees of a CTU down to their coding units (H.266 7.3.11.2 and 7.3.11.4). Every node is told how far
 // the row above it (`aboveEnd`) and the column to its left (`leftEnd`) are decoded. A split changes these only for its
 // later parts, which gives the availability of 6.4.4 without a map.
+
 import { invalid } from '../../../base/errors.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import { bits } from '../../../work/record.js';
 import { SliceType } from '../headers/slice-header.js';
 import { Ctx } from '../tables/contexts.js';
@@ -153,7 +155,8 @@ function parseModeType(
   logHeight: number,
   split: Split,
 ): ModeType {
-  if (s.dualTree || s.sps.chromaFormat === 0 || s.sps.chromaFormat === 3) return ModeType.All;
+  if (s.dualTree || s.sps.chromaFormat === ChromaFormat.Monochrome || s.sps.chromaFormat === ChromaFormat.Yuv444)
+    return ModeType.All;
   const binary = split === Split.BinaryVertical || split === Split.BinaryHorizontal;
   const logSmallest = logWidth + logHeight - (binary ? 1 : 2);
   const narrow = split === Split.BinaryVertical ? logWidth === 3 : split === Split.TernaryVertical && logWidth === 4;

@@ -1,5 +1,7 @@
 // Writes an `EdgeBlock` record for each transform unit: what deblocking (H.266 8.8.3) needs to know of the syntax.
+
 import { EdgeBlock } from '../../../work/layouts/filter.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import { bits, place } from '../../../work/record.js';
 import { ChromaQp, chromaQp } from './qp.js';
 import { PredMode, type SliceState, TreeType } from './state.js';
@@ -7,7 +9,9 @@ import { PredMode, type SliceState, TreeType } from './state.js';
 /** `Luma` and `Chroma` for a transform unit that has all the planes of its tree. */
 export function planesOfTree(s: SliceState): number {
   const luma = s.treeType === TreeType.Chroma ? 0 : 1 << EdgeBlock.Luma;
-  return s.treeType === TreeType.Luma || s.sps.chromaFormat === 0 ? luma : luma | (1 << EdgeBlock.Chroma);
+  return s.treeType === TreeType.Luma || s.sps.chromaFormat === ChromaFormat.Monochrome
+    ? luma
+    : luma | (1 << EdgeBlock.Chroma);
 }
 
 /** Starts the `EdgeBlock` of a transform unit. */

@@ -1,7 +1,9 @@
 // Writes the `Intra` records of H.266's intra, CIIP and IBC blocks. A record counts only the reference samples that its
 // mode reads, so that the block waits for no neighbour that it does not need. The kernels repeat the last sample
 // counted, which is also how 8.4.5.2 substitutes those that are not available.
+
 import { Intra, IntraKind, IntraMode } from '../../../work/layouts/intra.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import { bits, type ListWriter, place } from '../../../work/record.js';
 import { angularDistance, angularPdpcScale, INTRA_ANGLES, INVERSE_ANGLES } from '../../../work/tables/intra.js';
 import { wideAngleMode } from './intra-modes.js';
@@ -134,5 +136,9 @@ export function writeWholeUnitBlocks(s: SliceState): void {
 
 /** Whether a CIIP or IBC unit has a chroma block. CIIP leaves chroma that is two samples wide to inter prediction. */
 export function hasIntraChroma(s: SliceState): boolean {
-  return s.sps.chromaFormat !== 0 && s.treeType === TreeType.Single && !(s.ciip && s.logWidth - s.chromaShiftX === 1);
+  return (
+    s.sps.chromaFormat !== ChromaFormat.Monochrome &&
+    s.treeType === TreeType.Single &&
+    !(s.ciip && s.logWidth - s.chromaShiftX === 1)
+  );
 }

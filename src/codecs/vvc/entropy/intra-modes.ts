@@ -1,7 +1,9 @@
 // Parses the intra part of coding_unit( ) (H.266 7.3.11.5), and derives the luma and chroma prediction modes from it
 // (8.4.2 and 8.4.3).
+
 import { IntraMode } from '../../../work/layouts/intra.js';
 import { ResidualKind } from '../../../work/layouts/residual.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import { bits } from '../../../work/record.js';
 import { Ctx } from '../tables/contexts.js';
 import { Isp, Neighbour, type SliceState } from './state.js';
@@ -127,14 +129,14 @@ export function parseChromaMode(s: SliceState): void {
     s.chromaMode = IntraMode.CclmBoth + cabac.unary(Ctx.CclmModeIdx, 2);
     return;
   }
-  const derivesMip = s.mip && s.sps.chromaFormat === 3;
+  const derivesMip = s.mip && s.sps.chromaFormat === ChromaFormat.Yuv444;
   let mode = s.derivedMode;
   // intra_chroma_pred_mode
   if (!s.act && cabac.bin(Ctx.IntraChromaPredMode)) {
     mode = CHROMA_MODES[cabac.bypassBits(2)];
     if (mode === s.derivedMode && !derivesMip) mode = LAST_ANGULAR;
   } else s.mipChroma = derivesMip;
-  s.chromaMode = s.sps.chromaFormat === 2 ? MODES_422[mode] : mode;
+  s.chromaMode = s.sps.chromaFormat === ChromaFormat.Yuv422 ? MODES_422[mode] : mode;
 }
 
 /**

@@ -1,7 +1,9 @@
 // Parses palette_coding( ) of H.266 7.3.11.6 into a `Palette` record, with the unit's colours and a code for each
 // sample.
+
 import { inRange } from '../../../base/errors.js';
 import { Palette } from '../../../work/layouts/palette.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import { Ctx } from '../tables/contexts.js';
 import { Predictor } from './palette-predictor.js';
 import { Subset } from './palette-scan.js';
@@ -33,7 +35,7 @@ function parseEntries(s: SliceState, firstComponent: number, endComponent: numbe
 export function parsePalette(s: SliceState): void {
   const { cabac, paletteScan: scan } = s;
   const luma = s.treeType !== TreeType.Chroma;
-  const chroma = s.treeType !== TreeType.Luma && s.sps.chromaFormat !== 0;
+  const chroma = s.treeType !== TreeType.Luma && s.sps.chromaFormat !== ChromaFormat.Monochrome;
   const entries = parseEntries(s, luma ? 0 : 1, chroma ? 3 : 1);
   // palette_escape_val_present_flag
   const escapes = entries === 0 || cabac.bypass() === 1;

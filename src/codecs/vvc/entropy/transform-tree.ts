@@ -1,6 +1,8 @@
 // Parses transform_tree( ) and transform_unit( ) (H.266 7.3.11.9 and 7.3.11.10), and writes the records of each unit.
+
 import { EdgeBlock } from '../../../work/layouts/filter.js';
 import { TransformType } from '../../../work/layouts/residual.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import { Ctx } from '../tables/contexts.js';
 import { planesOfTree, writeEdgeBlock } from './edge-blocks.js';
 import { writeChromaBlock, writeLumaBlock } from './intra-blocks.js';
@@ -84,7 +86,7 @@ function parseDivided(
 }
 
 function hasChroma(s: SliceState): boolean {
-  return s.treeType !== TreeType.Luma && s.sps.chromaFormat !== 0;
+  return s.treeType !== TreeType.Luma && s.sps.chromaFormat !== ChromaFormat.Monochrome;
 }
 
 /** The sub-block transform (SBT): a half or a quarter of the unit has a residual, and the rest has none. */
