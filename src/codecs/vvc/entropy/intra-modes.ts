@@ -139,9 +139,7 @@ export function parseChromaMode(s: SliceState): void {
   s.chromaMode = s.sps.chromaFormat === ChromaFormat.Yuv422 ? MODES_422[mode] : mode;
 }
 
-/**
- * The `ResidualKind` that BDPCM imposes, or 0 without it. The flag of its direction has the context after `context`.
- */
+/** The `ResidualKind` that BDPCM imposes, or 0. The direction's flag has the context after `context`. */
 function parseBdpcm(s: SliceState, logLongest: number, context: number): number {
   if (!s.sps.bdpcm || logLongest > s.sps.logMaxTsSize || !s.cabac.bin(context)) return 0;
   return ResidualKind.BdpcmHorizontal + s.cabac.bin(context + 1);

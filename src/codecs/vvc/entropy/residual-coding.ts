@@ -15,7 +15,10 @@ import {
 import { BaseLevel, riceParameter } from './rice.js';
 import type { SliceState } from './state.js';
 
-/** AbsLevelPass1 with sig_coeff_flag above it. The sum of five holds locSumAbsPass1 and locNumSig in the same way. */
+/**
+ * AbsLevelPass1 with sig_coeff_flag above it, so that one sum over the template gives both locSumAbsPass1 and
+ * locNumSig. Packing the two sums into one number is a technique known from VVdeC.
+ */
 const enum Pass1 {
   LevelMask = 31,
   SigShift = 5,

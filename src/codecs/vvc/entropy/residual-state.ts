@@ -35,7 +35,7 @@ export class ResidualState {
 }
 
 export const enum Ts {
-  /** Added to every position in `TransformSkipState`, so that the row above the block and the column before it are zero. */
+  /** Added to each position in `TransformSkipState`, so that the row above and the column before read as zero. */
   Margin = Grid.Row + 1,
 }
 
