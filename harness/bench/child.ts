@@ -32,9 +32,9 @@ function timeTwins(): void {
     const twin = TWINS[kernel];
     const name = `kernel.${kernel}Ms`;
     kernelMs[name] = 0;
-    TWINS[kernel] = (space, step) => {
+    TWINS[kernel] = (space, step, temporaries) => {
       const start = performance.now();
-      twin(space, step);
+      twin(space, step, temporaries);
       kernelMs[name] += performance.now() - start;
     };
   }

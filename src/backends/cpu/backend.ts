@@ -6,7 +6,7 @@ import { type Crop, type PictureFormat, type PictureWork, scratchPlanes } from '
 import { planSteps, refinedUnits } from '../../work/steps.js';
 import type { Backend, BackendCounts, StoredPlanes, Submission, Surface } from '../backend.js';
 import { blankPlanes, canDonate, checkReferences, patchAreas, planeLayout, wholePicture } from '../planes.js';
-import { TWINS } from './twins.js';
+import { Temporaries, TWINS } from './twins.js';
 import type { Workspace } from './workspace.js';
 
 export interface CpuSurface extends Surface, StoredPlanes {}
@@ -27,9 +27,9 @@ export function allocateMemory(samples: number, chromaValues: number, scratch = 
   };
 }
 
-export function runStep(space: Workspace, step: Step): void {
+export function runStep(space: Workspace, step: Step, temporaries = new Temporaries()): void {
   const { kernel, plane } = step;
-  if (kernel !== 'store') TWINS[kernel](space, step);
+  if (kernel !== 'store') TWINS[kernel](space, step, temporaries);
   else {
     const to = plane ? space.target.chroma : space.target.luma;
     to.set((space.filters.sao[plane] ? space.scratch : space.picture)[plane].subarray(0, to.length));
@@ -44,6 +44,7 @@ export class CpuBackend implements Backend<CpuSurface> {
   onSpan?: (span: Span) => void;
   private readonly alfTaps = initialAlfTaps();
   private readonly banks = new LoadedBanks();
+  private readonly temporaries = new Temporaries();
   private memory = allocateMemory(0, 0);
   private free: CpuSurface[] = [];
 
@@ -108,7 +109,7 @@ export class CpuBackend implements Backend<CpuSurface> {
     const steps = planSteps(work);
     let start = now();
     for (const [index, step] of steps.entries()) {
-      runStep(space, step);
+      runStep(space, step, this.temporaries);
       if (!this.onSpan || sameStage(step, steps[index + 1])) continue;
       this.onSpan({ track: `CPU ${step.kernel}`, name: stageName(step), start, end: now() });
       start = now();

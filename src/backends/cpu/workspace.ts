@@ -1,4 +1,3 @@
-import type { Step } from '../../work/kernels.js';
 import type { Filters, Lists, Params } from '../../work/picture-work.js';
 import type { StoredPlanes } from '../backend.js';
 
@@ -29,5 +28,3 @@ export interface Workspace {
   /** `AlfTap` records, laid out as `AlfTable` says. */
   alfTaps: Int32Array;
 }
-
-export type Twin = (space: Workspace, step: Step) => void;

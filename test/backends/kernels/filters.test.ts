@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { planeFormat, valueAt, valuesAcross } from '../../../src/backends/cpu/common/plane-format.js';
-import { TWINS } from '../../../src/backends/cpu/twins.js';
+import { runStep } from '../../../src/backends/cpu/backend.js';
 import type { Workspace } from '../../../src/backends/cpu/workspace.js';
 import type { Kernel } from '../../../src/work/kernels.js';
 import type { Params } from '../../../src/work/picture-work.js';
@@ -59,7 +59,7 @@ const PICTURES: [string, Partial<Params>][] = [
 ];
 
 function runTwin(space: Workspace, kernel: Kernel, plane: number, option = 0, count = 0) {
-  TWINS[kernel](space, { kernel, plane, first: 0, count, option });
+  runStep(space, { kernel, plane, first: 0, count, option });
 }
 
 function paintCells(space: Workspace, blocks: Int32Array[]) {

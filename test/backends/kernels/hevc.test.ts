@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { TWINS } from '../../../src/backends/cpu/twins.js';
+import { runStep } from '../../../src/backends/cpu/backend.js';
 import { EdgeBlock } from '../../../src/work/layouts/filter.js';
 import { HevcMode, Intra } from '../../../src/work/layouts/intra.js';
 import { concatenate, get, set } from '../../../src/work/record.js';
@@ -81,7 +81,7 @@ test.each(FORMATS)('deblocking of %j', async (format) => {
     for (const field of [EdgeBlock.LogWidth, EdgeBlock.LogHeight]) set(block, 0, field, 1 + get(block, 0, field));
   }
   space.lists.edgeBlocks = concatenate(blocks);
-  TWINS.edge_cells(space, { kernel: 'edge_cells', plane: 0, first: 0, count: blocks.length, option: 0 });
+  runStep(space, { kernel: 'edge_cells', plane: 0, first: 0, count: blocks.length, option: 0 });
   for (const option of [0, 1]) {
     await expectShaderEqualsTwin(space, { kernel: 'hevc_deblock_luma', option });
     await expectShaderEqualsTwin(space, { kernel: 'hevc_deblock_chroma', plane: 1, option });

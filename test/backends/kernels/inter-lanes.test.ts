@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { TWINS } from '../../../src/backends/cpu/twins.js';
+import { runStep } from '../../../src/backends/cpu/backend.js';
 import { loadNodeGpu } from '../../../src/base/platform/node.js';
 import { Workbench } from '../../../src/tools/experiment/workbench.js';
 import type { Kernel } from '../../../src/work/kernels.js';
@@ -23,6 +23,6 @@ it.each<[Kernel, number, string, number]>([
   const step = { kernel, plane, first, count, option: 0 };
   await bench.replaceKernel(kernel, { lanes });
   const outputs = await bench.run({ space, steps: [step] });
-  TWINS[kernel](space, step);
+  runStep(space, step);
   expect(differences(outputs, space)).toBe('');
 });

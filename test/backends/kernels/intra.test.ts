@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { scaleChroma } from '../../../src/backends/cpu/common/residual-output.js';
-import { TWINS } from '../../../src/backends/cpu/twins.js';
+import { runStep } from '../../../src/backends/cpu/backend.js';
 import type { Workspace } from '../../../src/backends/cpu/workspace.js';
 import { wideAngleMode } from '../../../src/codecs/vvc/entropy/intra-modes.js';
 import { Intra, IntraKind, IntraMode } from '../../../src/work/layouts/intra.js';
@@ -118,7 +118,7 @@ function addChromaScaling(random: Random, space: Workspace) {
 function scaleResiduals(space: Workspace, blocks: Int32Array) {
   const count = space.lists.scaleRegions.length / ScaleRegion.Words;
   space.chromaScales.fill(0);
-  TWINS.chroma_scale(space, { kernel: 'chroma_scale', plane: 0, first: 0, count, option: 0 });
+  runStep(space, { kernel: 'chroma_scale', plane: 0, first: 0, count, option: 0 });
   const residuals = new Int16Array(space.scratch[1].buffer);
   for (let at = 0; at < blocks.length; at += Intra.Words) {
     const [x, y, logWidth, logHeight] = [Intra.X, Intra.Y, Intra.LogWidth, Intra.LogHeight].map((f) =>

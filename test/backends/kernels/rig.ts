@@ -1,5 +1,5 @@
 import { afterAll, expect } from 'vitest';
-import { TWINS } from '../../../src/backends/cpu/twins.js';
+import { runStep } from '../../../src/backends/cpu/backend.js';
 import type { PlanePair, Workspace } from '../../../src/backends/cpu/workspace.js';
 import { blankPlanes } from '../../../src/backends/planes.js';
 import { loadNodeGpu } from '../../../src/base/platform/node.js';
@@ -107,7 +107,7 @@ export async function expectShaderEqualsTwin(space: Workspace, given: Partial<St
   const step = { plane: 0, first: 0, count: 0, option: 0, ...given };
   const shader = await runShaders(space, [step]);
   const before = structuredClone(outputsOf(space));
-  TWINS[step.kernel](space, step);
+  runStep(space, step);
 
   const after = Object.entries(outputsOf(space));
   expect(differences(shader, space), JSON.stringify(step)).toBe('');

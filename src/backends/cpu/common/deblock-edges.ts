@@ -27,14 +27,15 @@ export function tcOf(qp: number, strength: number, offsetDiv2: number, bitDepth:
   return ((DEBLOCK_TC[clamp(qp + 2 * (strength - 1 + offsetDiv2), 0, 65)] << bitDepth) + 512) >> 10;
 }
 
-const held = new Uint16Array(4 * 7);
+/** Room for what `holdSide` saves: four lines of the longest filter's seven samples. */
+export const HELD_SAMPLES = 4 * 7;
 
 /**
- * Saves or restores the first `length` samples of each line on one side of an edge. The side of a palette, PCM or
- * lossless block is
- * filtered like any other, and then put back.
+ * Saves to `held`, or restores from it, the first `length` samples of each line on one side of an edge. Deblocking must
+ * not change a palette, PCM or lossless block, so its side is filtered like any other, and then put back.
  */
 export function holdSide(
+  held: Uint16Array,
   s: Uint16Array,
   at: number,
   outwards: number,

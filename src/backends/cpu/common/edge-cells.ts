@@ -1,14 +1,14 @@
+import type { Step } from '../../../work/kernels.js';
 import { CellEdge, ChromaCell, EdgeBlock, LumaCell } from '../../../work/layouts/filter.js';
 import { bits, place } from '../../../work/record.js';
-import type { Twin } from '../workspace.js';
-
-const leftEdges = new Int32Array(32);
+import type { Workspace } from '../workspace.js';
 
 /** Paints the cells of each transform unit with what deblocking needs to know of it. */
-export const edgeCells: Twin = (space, step) => {
+export function edgeCells(space: Workspace, step: Step): void {
   const blocks = space.lists.edgeBlocks;
   const { chromaShiftX, chromaShiftY } = space.params;
   const cellStride = space.params.width >> 2;
+  const leftEdges = new Int32Array(32);
   for (let index = step.first; index < step.first + step.count; index++) {
     const at = index * EdgeBlock.Words;
     const column = bits(blocks[at], EdgeBlock.X) >> 2;
@@ -17,14 +17,14 @@ export const edgeCells: Twin = (space, step) => {
     const columns = ((4 - bits(word, EdgeBlock.ShortX)) << bits(word, EdgeBlock.LogWidth)) >> 4;
     const rows = ((4 - bits(word, EdgeBlock.ShortY)) << bits(word, EdgeBlock.LogHeight)) >> 4;
     if (bits(word, EdgeBlock.Luma)) {
-      paintLuma(space.lumaCells, cellStride, column, row, columns, rows, word, blocks[at + 2]);
+      paintLuma(space.lumaCells, cellStride, column, row, columns, rows, word, blocks[at + 2], leftEdges);
     }
     if (bits(word, EdgeBlock.Chroma)) {
       const large = (columns >= 2 << chromaShiftX ? 1 : 0) | (rows >= 2 << chromaShiftY ? 2 : 0);
       paintChroma(space.chromaCells, row * cellStride + column, cellStride, columns, rows, large, word, blocks[at + 2]);
     }
   }
-};
+}
 
 /** 8.8.3.3 and 8.8.3.4: the `CellEdge` of cell `i` of a block that has `count` cells from cell `start` on. */
 function cellEdge(start: number, i: number, count: number, unitEdge: number, subblocks: number): number {
@@ -47,6 +47,7 @@ function paintLuma(
   rows: number,
   word: number,
   qps: number,
+  leftEdges: Int32Array,
 ): void {
   const common =
     (bits(word, EdgeBlock.Intra) << LumaCell.Intra) |

@@ -1,6 +1,7 @@
+import type { Step } from '../../../work/kernels.js';
 import { InterKind } from '../../../work/layouts/inter.js';
-import type { Twin } from '../workspace.js';
-import { InterUnit, type Prediction } from './inter-unit.js';
+import type { Workspace } from '../workspace.js';
+import type { InterUnit, Prediction } from './inter-unit.js';
 import { interpolateChroma } from './interpolation.js';
 import { storeUnit } from './weighting.js';
 
@@ -19,15 +20,13 @@ export function predictChroma(unit: InterUnit, prediction: Prediction): void {
   }
 }
 
-const current = new InterUnit();
-
 /** 8.5.6: chroma of every block that has no resampled reference. */
-export const interChroma: Twin = (space, step) => {
-  current.choosePlane(space.params, 1);
+export function interChroma(space: Workspace, step: Step, unit: InterUnit): void {
+  unit.choosePlane(space.params, 1);
   for (let index = step.first; index < step.first + step.count; index++) {
-    current.prepare(space, index);
-    current.dropRepeat(space);
-    for (let i = 0; i < current.count; i++) predictChroma(current, current.predictions[i]);
-    storeUnit(space, current);
+    unit.prepare(space, index);
+    unit.dropRepeat(space);
+    for (let i = 0; i < unit.count; i++) predictChroma(unit, unit.predictions[i]);
+    storeUnit(space, unit);
   }
-};
+}

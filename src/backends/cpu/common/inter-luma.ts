@@ -1,13 +1,12 @@
+import type { Step } from '../../../work/kernels.js';
 import { LumaFilter } from '../../../work/tables/interpolation.js';
-import type { Twin } from '../workspace.js';
-import { InterUnit } from './inter-unit.js';
+import type { Workspace } from '../workspace.js';
+import type { InterUnit } from './inter-unit.js';
 import { interpolateLuma } from './interpolation.js';
 import { storeUnit } from './weighting.js';
 
-const unit = new InterUnit();
-
 /** 8.5.6: luma of translational and GPM blocks. */
-export const interLuma: Twin = (space, step) => {
+export function interLuma(space: Workspace, step: Step, unit: InterUnit): void {
   unit.choosePlane(space.params, 0);
   for (let index = step.first; index < step.first + step.count; index++) {
     unit.prepare(space, index);
@@ -17,4 +16,4 @@ export const interLuma: Twin = (space, step) => {
     }
     storeUnit(space, unit);
   }
-};
+}

@@ -73,6 +73,8 @@ export class InterUnit {
   halfSample = false;
   skipBdof = false;
   readonly predictions = [new Prediction(), new Prediction()];
+  /** The output of the horizontal pass of interpolation. Taps sum to 64, so the vertical pass keeps its bias. */
+  readonly firstPass = new ValueBuffer(Predicted.Pitch * (16 + 7));
   /** The plane that is being predicted. */
   format = planeFormat(defaultParams(), 0);
 

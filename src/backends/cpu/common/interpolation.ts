@@ -1,11 +1,8 @@
 import { CHROMA_FILTERS, LUMA_FILTERS, LumaFilter } from '../../../work/tables/interpolation.js';
-import { type InterUnit, Predicted, type Prediction, ValueBuffer, type Values } from './inter-unit.js';
+import { type InterUnit, Predicted, type Prediction, type Values } from './inter-unit.js';
 import { halfTaps, quarterTaps } from './quarter-filters.js';
 
 const PITCH = Predicted.Pitch;
-
-/** The output of the horizontal pass. Taps sum to 64, so the vertical pass keeps its bias. */
-const firstPass = new ValueBuffer(PITCH * 23);
 
 /** One pass of a luma filter over `lines` lines of `length` values, which lie `along` and `across` apart. */
 function eightTaps(
@@ -183,7 +180,7 @@ export function interpolateLuma(
   const { headroom } = unit.format;
   const shift = 6 - headroom;
   if (mvX & 15 && mvY & 15) {
-    const between = firstPass.for(unit.format);
+    const between = unit.firstPass.for(unit.format);
     filterLuma(samples, corner, 1, stride, between, 0, 1, PITCH, width, height + 7, rowX, shift, Predicted.Bias);
     filterLuma(between, 0, PITCH, 1, values, to, PITCH, 1, height, width, rowY, 6, 0);
   } else if (mvX & 15) {
@@ -219,7 +216,7 @@ export function interpolateChroma(
   const { headroom } = unit.format;
   const shift = 6 - headroom;
   if (rowX && rowY) {
-    const between = firstPass.for(unit.format);
+    const between = unit.firstPass.for(unit.format);
     for (let c = 0; c < 2; c++) {
       fourTaps(samples, corner + c, 2, stride, between, c, 2, PITCH, width, height + 3, rowX, shift, Predicted.Bias);
     }

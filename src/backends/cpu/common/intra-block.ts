@@ -29,13 +29,12 @@ export class IntraBlock {
   upper = 0;
 }
 
-const block = new IntraBlock();
-
-/** Visits each component of each block of a step's groups, in order. */
-export function forEachIntraBlock(
+/** Unpacks each component of each block of a step's groups into `block`, in order, and visits it. */
+export function forEachIntraBlock<Block extends IntraBlock>(
   space: Workspace,
   step: Step,
-  visit: (space: Workspace, b: IntraBlock) => void,
+  block: Block,
+  visit: (space: Workspace, b: Block) => void,
 ): void {
   const { intraGroups, intraBlocks } = space.lists;
   block.step = 1 + step.plane;

@@ -6,9 +6,13 @@ import { LFNST_16, LFNST_48 } from '../../../work/tables/lfnst.js';
 import { DIAGONAL_4X4, matrixStart, TRANSFORM_MATRICES } from '../../../work/tables/transform.js';
 import { bitDepthOf, saturate, saturateTo } from './residual-output.js';
 
-const sums = new Int32Array(48);
-/** The output of the vertical pass: a row of 64 for each of 32 columns. */
-const columns = new Int32Array(32 * 64);
+/** What a transform keeps between its passes. */
+export class TransformBuffers {
+  /** The outputs of LFNST, before they are put in their places in the block. */
+  readonly sums = new Int32Array(48);
+  /** The output of the vertical pass: a row of 64 for each of 32 columns. */
+  readonly columns = new Int32Array(32 * 64);
+}
 
 /** 8.7.4.2, in place. Returns the last row and column that it may fill. */
 function inverseLfnst(
@@ -17,6 +21,7 @@ function inverseLfnst(
   logWidth: number,
   logHeight: number,
   logRange: number,
+  sums: Int32Array,
 ): number {
   const large = logWidth >= 3 && logHeight >= 3;
   const outputs = large ? 48 : 16;
@@ -104,7 +109,13 @@ function transformLine(
 }
 
 /** 8.7.4.1, in place. `fields` and `extent` are the second and the last word of a `Residual`. */
-export function inverseTransform(block: Int32Array, fields: number, extent: number, params: Params): void {
+export function inverseTransform(
+  block: Int32Array,
+  fields: number,
+  extent: number,
+  params: Params,
+  { sums, columns }: TransformBuffers,
+): void {
   const { logRange } = params;
   const wide = hasWideResiduals(params);
   const logResidual = wide ? 20 : 15;
@@ -113,7 +124,7 @@ export function inverseTransform(block: Int32Array, fields: number, extent: numb
   let lastX = bits(extent, Residual.LastX);
   let lastY = bits(extent, Residual.LastY);
   if (bits(fields, Residual.LfnstIndex)) {
-    lastX = inverseLfnst(block, fields, logWidth, logHeight, logRange);
+    lastX = inverseLfnst(block, fields, logWidth, logHeight, logRange, sums);
     lastY = lastX;
   }
   // The matrix of a side of 1 is the number 64, so a shift of 6 makes that pass a copy.

@@ -1,15 +1,17 @@
+import type { Step } from '../../../work/kernels.js';
 import { MotionCell } from '../../../work/layouts/filter.js';
 import { Inter, InterKind, Slot } from '../../../work/layouts/inter.js';
 import { get } from '../../../work/record.js';
 import { gpmCellType, gpmLine } from '../../../work/tables/gpm.js';
-import type { Twin } from '../workspace.js';
-import { InterUnit, Prediction } from './inter-unit.js';
+import type { Workspace } from '../workspace.js';
+import { type InterUnit, Prediction } from './inter-unit.js';
 
-const unit = new InterUnit();
-const unused = new Prediction();
-unused.slot = Slot.None;
+type Motion = Readonly<Pick<Prediction, 'slot' | 'mvX' | 'mvY'>>;
 
-function writeCell(cells: Int32Array, at: number, first: Prediction, second: Prediction): void {
+/** It is a `Prediction` too, so that `writeCell` sees objects of one shape. */
+const UNUSED: Motion = Object.assign(new Prediction(), { slot: Slot.None });
+
+function writeCell(cells: Int32Array, at: number, first: Motion, second: Motion): void {
   cells[at] = (first.slot << MotionCell.Slot0) | (second.slot << MotionCell.Slot1) | (first.mvX << MotionCell.Mv0X);
   cells[at + 1] = first.mvY;
   cells[at + 2] = second.mvX;
@@ -17,15 +19,16 @@ function writeCell(cells: Int32Array, at: number, first: Prediction, second: Pre
 }
 
 /** The unrefined motion of each 4×4 cell, which deblocking compares (8.8.3.5). */
-export const motionCells: Twin = (space, step) => {
+export function motionCells(space: Workspace, step: Step, unit: InterUnit): void {
   const blocks = space.lists.interBlocks;
   const cells = space.motionCells;
   const cellsInRow = space.params.width >> 2;
   const first = unit.predictions[0];
+  unit.choosePlane(space.params, 0);
   for (let index = step.first; index < step.first + step.count; index++) {
     unit.load(space, index);
     const { kind, width, height } = unit;
-    const second = unit.count === 2 ? unit.predictions[1] : unused;
+    const second = unit.count === 2 ? unit.predictions[1] : UNUSED;
     if (kind === InterKind.Ibc) first.slot = Slot.Ibc;
     for (let y = 0; y < height; y += 4) {
       let at = (((unit.y + y) >> 2) * cellsInRow + (unit.x >> 2)) * MotionCell.Words;
@@ -36,7 +39,7 @@ export const motionCells: Twin = (space, step) => {
           const line = gpmLine(get(blocks, unit.block, Inter.Detail), unit.logWidth, unit.logHeight);
           const type = gpmCellType(line, unit.offsetX + x, unit.offsetY + y);
           if (type !== 2 || !get(blocks, unit.block, Inter.GpmBoth)) {
-            writeCell(cells, at, type ? second : first, unused);
+            writeCell(cells, at, type ? second : first, UNUSED);
             continue;
           }
         }
@@ -44,4 +47,4 @@ export const motionCells: Twin = (space, step) => {
       }
     }
   }
-};
+}

@@ -9,17 +9,19 @@ const UNHELD = 1 << 28;
 
 /** The largest fetch is for 16 samples at the largest ratio that a `Reference` can hold. */
 const LARGEST_FETCH = 72;
-const patch = new Uint16Array(2 * LARGEST_FETCH * LARGEST_FETCH);
-const columns = new Int32Array(2 * LARGEST_FETCH);
 
 /** One plane of a reference picture, and the rules for reading it. Bounds are inclusive, in that plane's samples. */
 export class ReferenceFetch {
+  /** A copy of a rectangle that reaches beyond the bounds, and the column that each of its values comes from. */
+  private readonly patch = new Uint16Array(2 * LARGEST_FETCH * LARGEST_FETCH);
+  private readonly columns = new Int32Array(2 * LARGEST_FETCH);
+
   /** Where the last `fetch` found its samples. */
-  samples: Uint16Array = patch;
+  samples: Uint16Array = this.patch;
   stride = 0;
   scaled = false;
 
-  private picture: Uint16Array = patch;
+  private picture: Uint16Array = this.patch;
   private pictureStride = 0;
   private plane = 0;
   private width = 0;
@@ -76,7 +78,7 @@ export class ReferenceFetch {
     return clamp(clamp(y, this.holdTop, this.holdBottom), this.top, this.bottom);
   }
 
-  /** Returns the index in `samples` of a rectangle's first sample. It is good until the next fetch of any reference. */
+  /** Returns the index in `samples` of a rectangle's first sample. It is good until the next fetch. */
   fetch(x: number, y: number, width: number, height: number): number {
     const { picture, pictureStride, plane } = this;
     if (
@@ -89,6 +91,7 @@ export class ReferenceFetch {
       this.stride = pictureStride;
       return y * pictureStride + (x << plane);
     }
+    const { patch, columns } = this;
     const values = width << plane;
     for (let i = 0; i < values; i++) columns[i] = (this.column(x + (i >> plane)) << plane) + (i & plane);
     for (let j = 0, to = 0; j < height; j++) {

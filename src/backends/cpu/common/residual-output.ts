@@ -1,5 +1,7 @@
 // What the kernels that make and use residuals share: their place in the planes, and chroma residual scaling.
+
 import { clamp } from '../../../base/arithmetic.js';
+import { logRegionSize } from '../../../work/intra/dependencies.js';
 import { type Params, upperHalvesOffset } from '../../../work/picture-work.js';
 import type { Workspace } from '../workspace.js';
 
@@ -23,8 +25,8 @@ export function residualAt(scratch: Uint16Array, at: number, upper: number): num
 
 /** 8.7.5.3, for a block at chroma sample (x, y). */
 export function scaleChroma(space: Workspace, x: number, y: number, samples: Int32Array, count: number): void {
-  const { width, bitDepth, logCtuSize, chromaShiftX, chromaShiftY } = space.params;
-  const logRegion = Math.min(6, logCtuSize);
+  const { width, bitDepth, chromaShiftX, chromaShiftY } = space.params;
+  const logRegion = logRegionSize(space.params);
   const regionsInRow = ((width - 1) >> logRegion) + 1;
   const region = ((y << chromaShiftY) >> logRegion) * regionsInRow + ((x << chromaShiftX) >> logRegion);
   const varScale = space.chromaScales[region];

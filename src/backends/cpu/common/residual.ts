@@ -1,15 +1,18 @@
 // 8.7.2: the residual of each transform block, added to its inter prediction or left for an intra block.
+import type { Step } from '../../../work/kernels.js';
 import { Residual, ResidualKind } from '../../../work/layouts/residual.js';
 import { bits, get } from '../../../work/record.js';
-import type { Twin, Workspace } from '../workspace.js';
+import type { Workspace } from '../workspace.js';
 import { dequantise } from './dequantise.js';
-import { inverseTransform } from './inverse-transform.js';
+import { inverseTransform, TransformBuffers } from './inverse-transform.js';
 import { putResidual, scaleChroma } from './residual-output.js';
 
-/** The coefficients of a block, and then its residual. */
-const block = new Int32Array(64 * 64);
-/** The residual of the component that a joint block does not code. */
-const derived = new Int32Array(64 * 64);
+export class ResidualBuffers extends TransformBuffers {
+  /** The coefficients of a block, and then its residual. */
+  readonly block = new Int32Array(64 * 64);
+  /** The residual of the component that a joint Cb-Cr block does not code. */
+  readonly derived = new Int32Array(64 * 64);
+}
 
 function output(space: Workspace, at: number, component: number, samples: Int32Array): void {
   const { residuals } = space.lists;
@@ -22,8 +25,9 @@ function output(space: Workspace, at: number, component: number, samples: Int32A
 }
 
 /** The twin of `residual_wide` too. */
-export const residual: Twin = (space, step) => {
+export function residual(space: Workspace, step: Step, buffers: ResidualBuffers): void {
   const { residuals } = space.lists;
+  const { block, derived } = buffers;
   const { jointSign } = space.params;
   for (let index = step.first; index < step.first + step.count; index++) {
     const at = index * Residual.Words;
@@ -32,7 +36,7 @@ export const residual: Twin = (space, step) => {
     block.fill(0, 0, count);
     dequantise(space, at, block);
     if (bits(fields, Residual.Kind) === ResidualKind.Transform)
-      inverseTransform(block, fields, residuals[at + 3], space.params);
+      inverseTransform(block, fields, residuals[at + 3], space.params, buffers);
 
     const component = bits(fields, Residual.Component);
     const joint = bits(fields, Residual.Joint);
@@ -43,4 +47,4 @@ export const residual: Twin = (space, step) => {
     }
     output(space, at, component, block);
   }
-};
+}

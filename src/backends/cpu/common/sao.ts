@@ -1,7 +1,8 @@
 import { clamp } from '../../../base/arithmetic.js';
+import type { Step } from '../../../work/kernels.js';
 import { Ctu, Sao, SaoType } from '../../../work/layouts/filter.js';
 import { bits, get } from '../../../work/record.js';
-import type { Twin, Workspace } from '../workspace.js';
+import type { Workspace } from '../workspace.js';
 import { copyPlane, forEachRegion, type Region } from './filter-regions.js';
 import { type PlaneFormat, planeFormat, valueAt, valuesAcross } from './plane-format.js';
 
@@ -10,30 +11,36 @@ const OFFSET_FIELDS = [Sao.Offset1, Sao.Offset2, Sao.Offset3, Sao.Offset4];
 const NEIGHBOUR_X = [1, 0, 1, -1];
 const NEIGHBOUR_Y = [0, 1, 1, 1];
 
-/** By band, or by the sum of the two signs plus 2. */
-const offsets = new Int32Array(32);
-
 /** 8.8.4: from the picture to the scratch plane. */
-export const sao: Twin = (space, { plane }) => {
+export function sao(space: Workspace, { plane }: Step): void {
   const { ctus } = space.lists;
   const format = planeFormat(space.params, plane);
   copyPlane(space.params, plane, space.picture[plane], space.scratch[plane]);
+  // One region's offsets: by band, or for edges by the sum of the two signs plus 2.
+  const offsets = new Int32Array(32);
   forEachRegion(space, (region) => {
     for (let isCr = 0; isCr <= plane; isCr++) {
       const word = get(ctus, region.ctu, plane === 0 ? Ctu.SaoY : isCr ? Ctu.SaoCr : Ctu.SaoCb);
       const first = valueAt(format, region.x, region.y) + isCr;
-      if (bits(word, Sao.Kind) === SaoType.Band) offsetBands(space, region, format, first, word);
-      if (bits(word, Sao.Kind) === SaoType.Edge) offsetEdges(space, region, format, first, word);
+      if (bits(word, Sao.Kind) === SaoType.Band) offsetBands(space, region, format, first, word, offsets);
+      if (bits(word, Sao.Kind) === SaoType.Edge) offsetEdges(space, region, format, first, word, offsets);
     }
   });
-};
+}
 
 /** SaoOffsetVal[i + 1] */
 function offsetOf({ params }: Workspace, plane: number, word: number, i: number): number {
   return bits(word, OFFSET_FIELDS[i]) << (plane ? params.saoShiftChroma : params.saoShiftLuma);
 }
 
-function offsetBands(space: Workspace, region: Region, format: PlaneFormat, first: number, word: number): void {
+function offsetBands(
+  space: Workspace,
+  region: Region,
+  format: PlaneFormat,
+  first: number,
+  word: number,
+  offsets: Int32Array,
+): void {
   const { plane, stride, bitDepth, max } = format;
   const source = space.picture[plane];
   const target = space.scratch[plane];
@@ -46,7 +53,14 @@ function offsetBands(space: Workspace, region: Region, format: PlaneFormat, firs
   }
 }
 
-function offsetEdges(space: Workspace, region: Region, format: PlaneFormat, first: number, word: number): void {
+function offsetEdges(
+  space: Workspace,
+  region: Region,
+  format: PlaneFormat,
+  first: number,
+  word: number,
+  offsets: Int32Array,
+): void {
   const { plane, stride, max } = format;
   const source = space.picture[plane];
   const target = space.scratch[plane];

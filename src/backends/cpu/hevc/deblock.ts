@@ -1,15 +1,16 @@
 // 8.7.2: all vertical edges of a plane, or all horizontal ones. Chroma follows the cells of luma.
 
 import { clamp } from '../../../base/arithmetic.js';
+import type { Step } from '../../../work/kernels.js';
 import { CellEdge, LumaCell, Slice } from '../../../work/layouts/filter.js';
 import { bits, get } from '../../../work/record.js';
 import { DEBLOCK_BETA } from '../../../work/tables/deblock.js';
 import { HEVC_TC, hevcChromaQp } from '../../../work/tables/hevc.js';
-import { deblockedSlice, firstEdgeClosed, holdSide, motionDiffers } from '../common/deblock-edges.js';
+import { deblockedSlice, firstEdgeClosed, HELD_SAMPLES, holdSide, motionDiffers } from '../common/deblock-edges.js';
 import { filterShort, filterWeakChroma } from '../common/deblock-short-filters.js';
 import { forEachRegion, type Region } from '../common/filter-regions.js';
 import { type PlaneFormat, planeFormat, valueAt } from '../common/plane-format.js';
-import type { Twin, Workspace } from '../workspace.js';
+import type { Workspace } from '../workspace.js';
 
 const ANY_EDGE = (1 << CellEdge.Transform) | (1 << CellEdge.Motion);
 
@@ -17,7 +18,13 @@ function tcOf(qp: number, strength: number, offsetDiv2: number, bitDepth: number
   return HEVC_TC[clamp(qp + 2 * (strength - 1 + offsetDiv2), 0, 53)] << (bitDepth - 8);
 }
 
-function deblockRegion(space: Workspace, region: Region, format: PlaneFormat, horizontal: number): void {
+function deblockRegion(
+  space: Workspace,
+  region: Region,
+  format: PlaneFormat,
+  horizontal: number,
+  held: Uint16Array,
+): void {
   const slice = deblockedSlice(space, region);
   if (slice < 0) return;
   const { params, lumaCells } = space;
@@ -57,7 +64,7 @@ function deblockRegion(space: Workspace, region: Region, format: PlaneFormat, ho
       for (let half = 0; half <= plane; half++) {
         const at = valueAt(format, x, y) + half;
         const side = at + Math.min(outwards, 0);
-        if (kept) holdSide(samples, side, outwards, along, lines, 3, false);
+        if (kept) holdSide(held, samples, side, outwards, along, lines, 3, false);
         if (plane) {
           const chromaQp = hevcChromaQp(qp + (half ? params.qpOffsetCr : params.qpOffsetCb), params.chromaFormat);
           const tc = tcOf(chromaQp, 2, tcOffset, bitDepth);
@@ -66,14 +73,15 @@ function deblockRegion(space: Workspace, region: Region, format: PlaneFormat, ho
           const beta = DEBLOCK_BETA[clamp(qp + 2 * betaOffset, 0, 51)] << (bitDepth - 8);
           filterShort(samples, at, across, along, 3, beta, tcOf(qp, 1 + intra, tcOffset, bitDepth), 0, max);
         }
-        if (kept) holdSide(samples, side, outwards, along, lines, 3, true);
+        if (kept) holdSide(held, samples, side, outwards, along, lines, 3, true);
       }
     }
   }
 }
 
 /** The twin of `deblock_luma` and of `deblock_chroma`. */
-export const deblock: Twin = (space, step) => {
+export function deblock(space: Workspace, step: Step): void {
   const format = planeFormat(space.params, step.plane);
-  forEachRegion(space, (region) => deblockRegion(space, region, format, step.option));
-};
+  const held = new Uint16Array(HELD_SAMPLES);
+  forEachRegion(space, (region) => deblockRegion(space, region, format, step.option, held));
+}

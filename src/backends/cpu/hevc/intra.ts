@@ -1,33 +1,50 @@
 // 8.4.4.2: the intra blocks of a plane, prediction and then the residual.
 
 import { clamp } from '../../../base/arithmetic.js';
+import type { Step } from '../../../work/kernels.js';
 import { HevcMode, Intra, IntraSide } from '../../../work/layouts/intra.js';
 import { bits } from '../../../work/record.js';
 import { HEVC_ANGLES, HEVC_INVERSE_ANGLES } from '../../../work/tables/hevc.js';
-import { addResidual, forEachIntraBlock, type IntraBlock } from '../common/intra-block.js';
-import type { Twin, Workspace } from '../workspace.js';
+import { addResidual, forEachIntraBlock, IntraBlock } from '../common/intra-block.js';
+import type { Workspace } from '../workspace.js';
 
-/** The references as one line: the corner in the middle, the row after it and the column before it. */
+/** Where the corner sample lies in `line` and in `main`. */
 const CORNER = 64;
-const line = new Int32Array(2 * CORNER + 2);
-/** ref[ ] of 8.4.4.2.6, from `CORNER` on and, for negative angles, before it. */
-const main = new Int32Array(2 * CORNER + 2);
+/** What `line` holds for a sample that is not available, until it is substituted. */
+const MISSING = -1;
 
-/** Loads one side, with −1 for a sample that is not available. */
-function loadSide(plane: Uint16Array, from: number, step: number, side: number, logSize: number, sign: number): void {
+/** A block, and the samples that its prediction is made from. */
+export class HevcIntraBlock extends IntraBlock {
+  /** The references as one line: the corner in the middle, the row after it and the column before it. */
+  readonly line = new Int32Array(2 * CORNER + 2);
+  /** ref[ ] of 8.4.4.2.6, from `CORNER` on and, for negative angles, before it. */
+  readonly main = new Int32Array(2 * CORNER + 2);
+}
+
+/** Loads the row above if `sign` is 1, and the column to the left if it is −1. `side` is an `IntraSide`. */
+function loadSide(
+  line: Int32Array,
+  plane: Uint16Array,
+  from: number,
+  step: number,
+  side: number,
+  logSize: number,
+  sign: number,
+): void {
   const count = bits(side, IntraSide.Count);
   const gaps = bits(side, IntraSide.Gaps);
   for (let i = 0; i < 2 << logSize; i++) {
-    line[CORNER + sign * (i + 1)] = i < count && !((gaps >> (i >> (logSize - 2))) & 1) ? plane[from + i * step] : -1;
+    line[CORNER + sign * (i + 1)] =
+      i < count && !((gaps >> (i >> (logSize - 2))) & 1) ? plane[from + i * step] : MISSING;
   }
 }
 
 /** 8.4.4.2.2 */
-function loadReferences(plane: Uint16Array, b: IntraBlock): void {
-  const { origin, step, stride, logWidth } = b;
-  loadSide(plane, origin - stride, step, b.aboveCount, logWidth, 1);
-  loadSide(plane, origin - step, stride, b.leftCount, logWidth, -1);
-  line[CORNER] = bits(b.fields, Intra.NoCorner) ? -1 : plane[origin - stride - step];
+function loadReferences(plane: Uint16Array, b: HevcIntraBlock): void {
+  const { line, origin, step, stride, logWidth } = b;
+  loadSide(line, plane, origin - stride, step, b.aboveCount, logWidth, 1);
+  loadSide(line, plane, origin - step, stride, b.leftCount, logWidth, -1);
+  line[CORNER] = bits(b.fields, Intra.NoCorner) ? MISSING : plane[origin - stride - step];
   const end = CORNER + (2 << logWidth);
   let first = CORNER - (2 << logWidth);
   while (first <= end && line[first] < 0) first++;
@@ -39,7 +56,8 @@ function loadReferences(plane: Uint16Array, b: IntraBlock): void {
 }
 
 /** 8.4.4.2.3 */
-function smooth(b: IntraBlock): void {
+function smooth(b: HevcIntraBlock): void {
+  const { line } = b;
   const reach = 2 << b.logWidth;
   const corner = line[CORNER];
   const bend = Math.max(Math.abs(corner + line[0] - 2 * line[32]), Math.abs(corner + line[128] - 2 * line[96]));
@@ -58,7 +76,7 @@ function smooth(b: IntraBlock): void {
 }
 
 /** 8.4.4.2.4 */
-function predictPlanar(plane: Uint16Array, { origin, step, stride, logWidth }: IntraBlock): void {
+function predictPlanar(plane: Uint16Array, { line, origin, step, stride, logWidth }: HevcIntraBlock): void {
   const size = 1 << logWidth;
   const topRight = line[CORNER + 1 + size];
   const bottomLeft = line[CORNER - 1 - size];
@@ -79,8 +97,8 @@ function fill(plane: Uint16Array, { origin, step, stride, logWidth }: IntraBlock
 }
 
 /** 8.4.4.2.5 */
-function predictDc(plane: Uint16Array, b: IntraBlock): void {
-  const { origin, stride } = b;
+function predictDc(plane: Uint16Array, b: HevcIntraBlock): void {
+  const { line, origin, stride } = b;
   const size = 1 << b.logWidth;
   let sum = size;
   for (let i = 1; i <= size; i++) sum += line[CORNER + i] + line[CORNER - i];
@@ -95,7 +113,8 @@ function predictDc(plane: Uint16Array, b: IntraBlock): void {
 }
 
 /** 8.4.4.2.6. `u` runs along the main reference, and `v` away from it. */
-function predictAngular(plane: Uint16Array, b: IntraBlock, mode: number): void {
+function predictAngular(plane: Uint16Array, b: HevcIntraBlock, mode: number): void {
+  const { line, main } = b;
   const size = 1 << b.logWidth;
   const angle = HEVC_ANGLES[mode];
   const sign = mode >= HevcMode.Diagonal ? 1 : -1;
@@ -117,7 +136,7 @@ function predictAngular(plane: Uint16Array, b: IntraBlock, mode: number): void {
   }
 }
 
-function reconstruct(space: Workspace, b: IntraBlock): void {
+function reconstruct(space: Workspace, b: HevcIntraBlock): void {
   const plane = space.picture[b.step - 1];
   const mode = bits(b.fields, Intra.Mode);
   if (mode === HevcMode.Pcm) fill(plane, b, 0);
@@ -132,4 +151,6 @@ function reconstruct(space: Workspace, b: IntraBlock): void {
 }
 
 /** The twin of `intra_luma` and of `intra_chroma`. */
-export const intra: Twin = (space, step) => forEachIntraBlock(space, step, reconstruct);
+export function intra(space: Workspace, step: Step, block: HevcIntraBlock): void {
+  forEachIntraBlock(space, step, block, reconstruct);
+}

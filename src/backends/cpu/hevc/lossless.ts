@@ -1,10 +1,11 @@
+import type { Step } from '../../../work/kernels.js';
 import { EdgeBlock } from '../../../work/layouts/filter.js';
 import { get } from '../../../work/record.js';
 import { planeFormat, valueAt, valuesAcross } from '../common/plane-format.js';
-import type { Twin } from '../workspace.js';
+import type { Workspace } from '../workspace.js';
 
 /** 8.7.3.2: takes SAO back from the lossless and PCM blocks that it must leave alone. */
-export const lossless: Twin = (space, { plane, first, count }) => {
+export function lossless(space: Workspace, { plane, first, count }: Step): void {
   const blocks = space.lists.edgeBlocks;
   const format = planeFormat(space.params, plane);
   for (let at = first * EdgeBlock.Words; at < (first + count) * EdgeBlock.Words; at += EdgeBlock.Words) {
@@ -15,4 +16,4 @@ export const lossless: Twin = (space, { plane, first, count }) => {
       space.scratch[plane].set(space.picture[plane].subarray(row, row + valuesAcross(format, size)), row);
     }
   }
-};
+}

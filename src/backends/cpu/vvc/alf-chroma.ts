@@ -3,30 +3,35 @@ import { AlfTable, AlfTap, Around, Ctu } from '../../../work/layouts/filter.js';
 import { bits, get } from '../../../work/record.js';
 import { copyPlane, forEachRegion, type Region } from '../common/filter-regions.js';
 import { type PlaneFormat, planeFormat, valueAt, valuesAcross } from '../common/plane-format.js';
-import type { Twin, Workspace } from '../workspace.js';
-import { alfSource, CLIPPED, clipRun, lineBoundary, loadPatch, Patch, patch, reachAt } from './alf-patch.js';
+import type { Workspace } from '../workspace.js';
+import { alfSource, CLIPPED, clipRun, lineBoundary, loadPatch, Patch, reachAt } from './alf-patch.js';
 
-const coefficients = new Int16Array(AlfTable.Taps);
-const clipRuns = new Int32Array(AlfTable.Taps);
+export class AlfChromaBuffers {
+  readonly patch = new Uint16Array(Patch.Size);
+  /** The current filter, unpacked. */
+  readonly coefficients = new Int16Array(AlfTable.Taps);
+  readonly clipRuns = new Int32Array(AlfTable.Taps);
+}
 
 /** 8.8.5.4 and 8.8.5.7: writes the decoded picture's chroma. */
-export const alfChroma: Twin = (space) => {
+export function alfChroma(space: Workspace, buffers: AlfChromaBuffers): void {
   const { ctus } = space.lists;
   const format = planeFormat(space.params, 1);
   copyPlane(space.params, 1, alfSource(space, 1), space.target.chroma);
   forEachRegion(space, (region) => {
-    if (get(ctus, region.ctu, Ctu.AlfCb) || get(ctus, region.ctu, Ctu.AlfCr)) loadPatch(space, region, format);
+    if (get(ctus, region.ctu, Ctu.AlfCb) || get(ctus, region.ctu, Ctu.AlfCr))
+      loadPatch(space, region, format, buffers.patch);
     for (let isCr = 0; isCr < 2; isCr++) {
-      if (unpackFilter(space, get(ctus, region.ctu, isCr ? Ctu.AlfCr : Ctu.AlfCb)))
-        filterRegion(space, region, format, isCr);
-      if (unpackFilter(space, get(ctus, region.ctu, isCr ? Ctu.CrossCr : Ctu.CrossCb)))
-        addFromLuma(space, region, format, isCr);
+      if (unpackFilter(space, get(ctus, region.ctu, isCr ? Ctu.AlfCr : Ctu.AlfCb), buffers))
+        filterRegion(space, region, format, isCr, buffers);
+      if (unpackFilter(space, get(ctus, region.ctu, isCr ? Ctu.CrossCr : Ctu.CrossCb), buffers))
+        addFromLuma(space, region, format, isCr, buffers);
     }
   });
-};
+}
 
 /** Takes the filter as a `Ctu` names it, and returns whether there is one. */
-function unpackFilter(space: Workspace, filter: number): boolean {
+function unpackFilter(space: Workspace, filter: number, { coefficients, clipRuns }: AlfChromaBuffers): boolean {
   if (filter === 0) return false;
   for (let i = 0; i < AlfTable.Taps; i++) {
     const tap = space.alfTaps[(filter - 1) * AlfTable.Taps + i];
@@ -36,14 +41,18 @@ function unpackFilter(space: Workspace, filter: number): boolean {
   return true;
 }
 
-function filterRegion(space: Workspace, region: Region, format: PlaneFormat, isCr: number): void {
+function filterRegion(
+  space: Workspace,
+  region: Region,
+  format: PlaneFormat,
+  isCr: number,
+  buffers: AlfChromaBuffers,
+): void {
   const { chroma } = space.target;
   const { shiftY, stride, max } = format;
   const width = valuesAcross(format, region.width);
-  const s = patch;
+  const { patch: s, coefficients: c, clipRuns: k } = buffers;
   const clipped = CLIPPED;
-  const c = coefficients;
-  const k = clipRuns;
   // Chroma's boundary is two of its own rows above the CTU's end.
   const boundary = ((lineBoundary(region, space.params.logCtuSize) + 4) >> shiftY) - 2;
   for (let y = 0, to = valueAt(format, region.x, region.y); y < region.height >> shiftY; y++, to += stride) {
@@ -67,12 +76,18 @@ function filterRegion(space: Workspace, region: Region, format: PlaneFormat, isC
 }
 
 /** CC-ALF. `x` and `y` count luma samples. */
-function addFromLuma(space: Workspace, region: Region, format: PlaneFormat, isCr: number): void {
+function addFromLuma(
+  space: Workspace,
+  region: Region,
+  format: PlaneFormat,
+  isCr: number,
+  buffers: AlfChromaBuffers,
+): void {
   const { stride, bitDepth, logCtuSize } = space.params;
   const { chroma } = space.target;
   const { width, height, closed } = region;
   const s = alfSource(space, 0);
-  const c = coefficients;
+  const c = buffers.coefficients;
   const half = 1 << (bitDepth - 1);
   const boundary = lineBoundary(region, logCtuSize);
   const step = 1 << format.shiftX;

@@ -1,19 +1,17 @@
-import { Patch, patch } from './alf-patch.js';
+import { Patch } from './alf-patch.js';
 
 /** Gradient sums are kept for each 4×2 samples, from two samples above and left of the region on. */
-const enum Sums {
+export const enum Sums {
   Stride = 33,
   Rows = 66,
+  /** Each has four: the vertical, the horizontal, the falling and the rising one. */
+  Size = 4 * Stride * Rows,
 }
 
 const ACTIVITY_CLASS = new Uint8Array([0, 1, 2, 2, 2, 2, 2, 3, 3, 3, 3, 3, 3, 3, 3, 4]);
 
-/** The vertical, horizontal, falling and rising sum of each. */
-const sums = new Int32Array(4 * Sums.Stride * Sums.Rows);
-
-/** 8.8.5.3: the gradients of `patch`, at every other sample. */
-export function sumGradients(width: number, height: number, boundary: number): void {
-  const s = patch;
+/** 8.8.5.3: sums the gradients of the patch `s`, at every other sample. */
+export function sumGradients(s: Uint16Array, sums: Int32Array, width: number, height: number, boundary: number): void {
   for (let y = -2; y < height + 2; y += 2) {
     const up = y === boundary ? 0 : Patch.Stride;
     const down = y === boundary - 2 ? 0 : Patch.Stride;
@@ -45,7 +43,7 @@ function abs(value: number): number {
 }
 
 /** 8.8.5.3: 4 · filtIdx + transposeIdx of the 4×4 block at (x, y) of the region. */
-export function classify(x: number, y: number, boundary: number, bitDepth: number): number {
+export function classify(sums: Int32Array, x: number, y: number, boundary: number, bitDepth: number): number {
   const first = y === boundary ? 1 : 0;
   const end = y === boundary - 4 ? 3 : 4;
   let vertical = 0;

@@ -3,9 +3,9 @@ import { AlfTable, AlfTap, Ctu } from '../../../work/layouts/filter.js';
 import { bits, get } from '../../../work/record.js';
 import { copyPlane, forEachRegion, type Region } from '../common/filter-regions.js';
 import { planeFormat } from '../common/plane-format.js';
-import type { Twin, Workspace } from '../workspace.js';
-import { classify, sumGradients } from './alf-classes.js';
-import { alfSource, CLIPPED, clipRun, lineBoundary, loadPatch, Patch, patch, reachAt } from './alf-patch.js';
+import type { Workspace } from '../workspace.js';
+import { classify, Sums, sumGradients } from './alf-classes.js';
+import { alfSource, CLIPPED, clipRun, lineBoundary, loadPatch, Patch, reachAt } from './alf-patch.js';
 
 /** 8.8.5.2: idx[], for each transposeIdx. */
 const TAP_ORDERS = [
@@ -15,25 +15,31 @@ const TAP_ORDERS = [
   [9, 8, 10, 4, 3, 7, 11, 5, 1, 0, 2, 6],
 ];
 
-/** The current filter set, unpacked, for each class in each transposition. */
-const coefficients = new Int16Array(4 * AlfTable.Classes * AlfTable.Taps);
-const clipRuns = new Int32Array(4 * AlfTable.Classes * AlfTable.Taps);
-const classClips = new Uint8Array(AlfTable.Classes);
+export class AlfLumaBuffers {
+  readonly patch = new Uint16Array(Patch.Size);
+  readonly sums = new Int32Array(Sums.Size);
+  /** The current filter set, unpacked, for each class in each transposition. */
+  readonly coefficients = new Int16Array(4 * AlfTable.Classes * AlfTable.Taps);
+  readonly clipRuns = new Int32Array(4 * AlfTable.Classes * AlfTable.Taps);
+  /** By class: not 0 if any of its taps clips. */
+  readonly classClips = new Uint8Array(AlfTable.Classes);
+}
 
 /** 8.8.5.2: writes the decoded picture's luma. */
-export const alfLuma: Twin = (space) => {
+export function alfLuma(space: Workspace, buffers: AlfLumaBuffers): void {
   copyPlane(space.params, 0, alfSource(space, 0), space.target.luma);
   let unpacked = 0;
   forEachRegion(space, (region) => {
     const set = get(space.lists.ctus, region.ctu, Ctu.AlfY);
     if (set === 0) return;
-    if (set !== unpacked) unpackSet(space.alfTaps, set - 1, space.params.bitDepth);
+    if (set !== unpacked) unpackSet(space.alfTaps, set - 1, space.params.bitDepth, buffers);
     unpacked = set;
-    filterRegion(space, region);
+    filterRegion(space, region, buffers);
   });
-};
+}
 
-function unpackSet(taps: Int32Array, firstFilter: number, bitDepth: number): void {
+function unpackSet(taps: Int32Array, firstFilter: number, bitDepth: number, buffers: AlfLumaBuffers): void {
+  const { coefficients, clipRuns, classClips } = buffers;
   classClips.fill(0);
   for (let variant = 0; variant < 4 * AlfTable.Classes; variant++) {
     const order = TAP_ORDERS[variant & 3];
@@ -46,25 +52,28 @@ function unpackSet(taps: Int32Array, firstFilter: number, bitDepth: number): voi
   }
 }
 
-function filterRegion(space: Workspace, region: Region): void {
+function filterRegion(space: Workspace, region: Region, buffers: AlfLumaBuffers): void {
+  const { patch, sums, classClips } = buffers;
   const { bitDepth, logCtuSize } = space.params;
   const { luma, stride } = space.target;
   const max = (1 << bitDepth) - 1;
   const boundary = lineBoundary(region, logCtuSize);
-  loadPatch(space, region, planeFormat(space.params, 0));
-  sumGradients(region.width, region.height, boundary);
+  loadPatch(space, region, planeFormat(space.params, 0), patch);
+  sumGradients(patch, sums, region.width, region.height, boundary);
   for (let y = 0; y < region.height; y += 4) {
     for (let x = 0; x < region.width; x += 4) {
-      const variant = classify(x, y, boundary, bitDepth);
+      const variant = classify(sums, x, y, boundary, bitDepth);
       const from = Patch.Origin + y * Patch.Stride + x;
       const to = (region.y + y) * stride + region.x + x;
-      if (classClips[variant >> 2]) filterClipped(luma, to, stride, from, variant * AlfTable.Taps, boundary - y, max);
-      else filterLinear(luma, to, stride, from, variant * AlfTable.Taps, boundary - y, max);
+      if (classClips[variant >> 2])
+        filterClipped(buffers, luma, to, stride, from, variant * AlfTable.Taps, boundary - y, max);
+      else filterLinear(buffers, luma, to, stride, from, variant * AlfTable.Taps, boundary - y, max);
     }
   }
 }
 
 function filterClipped(
+  { patch: s, coefficients, clipRuns }: AlfLumaBuffers,
   target: Uint16Array,
   to: number,
   stride: number,
@@ -73,7 +82,6 @@ function filterClipped(
   boundary: number,
   max: number,
 ): void {
-  const s = patch;
   const clipped = CLIPPED;
   const c0 = coefficients[filter];
   const c1 = coefficients[filter + 1];
@@ -128,6 +136,7 @@ function filterClipped(
 
 /** Without clipping, the centre sample comes out of the differences and takes one weight of its own. */
 function filterLinear(
+  { patch: s, coefficients }: AlfLumaBuffers,
   target: Uint16Array,
   to: number,
   stride: number,
@@ -136,7 +145,6 @@ function filterLinear(
   boundary: number,
   max: number,
 ): void {
-  const s = patch;
   const c0 = coefficients[filter];
   const c1 = coefficients[filter + 1];
   const c2 = coefficients[filter + 2];

@@ -5,38 +5,33 @@ import type { Region } from '../common/filter-regions.js';
 import { type PlaneFormat, valueAt, valuesAcross } from '../common/plane-format.js';
 import type { Workspace } from '../workspace.js';
 
-/** Four values on each side hold three luma samples, or two Cb-Cr pairs. */
+/**
+ * The layout of a patch, which is a region with its margins. Rows of a constant length spare the filters most address
+ * arithmetic. The margin's four values hold the three luma samples, or the two Cb-Cr pairs, that a filter reaches.
+ */
 export const enum Patch {
   Margin = 4,
   Stride = 264,
   Rows = 136,
   Origin = Margin * Stride + Margin,
+  Size = Stride * Rows,
 }
 
-/** A region with its margins. Rows of a constant length spare the filters all cases and most address arithmetic. */
-export const patch = new Uint16Array(Patch.Stride * Patch.Rows);
+/**
+ * A table of clipped differences, since a look-up is faster than two unpredictable branches. Each bit depth has a run
+ * for each of its four bounds, which is computed when it is first needed and never changes.
+ */
+export const CLIPPED = new Int32Array(16 << 16);
 
-/** For each of the four bounds, a run of clipped differences. A look-up is faster than two unpredictable branches. */
-export const CLIPPED = new Int32Array(4 << 17);
-let clippedDepth = 0;
-
-/** Where the difference 0 is in `CLIPPED`, for the bound of an `AlfTap`. It is good until another depth is asked for. */
+/** Where the difference 0 is in `CLIPPED`, for the bound of an `AlfTap`. */
 export function clipRun(tap: number, bitDepth: number): number {
-  if (bitDepth !== clippedDepth) fillClipped(bitDepth);
-  return runCentre(bits(tap, AlfTap.ClipShift), bitDepth);
-}
-
-function runCentre(clipShift: number, bitDepth: number): number {
-  return (clipShift | 1) << bitDepth;
-}
-
-function fillClipped(bitDepth: number): void {
-  for (const clipShift of [0, 3, 5, 7]) {
-    const centre = runCentre(clipShift, bitDepth);
+  const clipShift = bits(tap, AlfTap.ClipShift);
+  const centre = (8 + (clipShift | 1)) << bitDepth;
+  if (CLIPPED[centre + 1] === 0) {
     const bound = 1 << (bitDepth - clipShift);
     for (let i = -(1 << bitDepth); i < 1 << bitDepth; i++) CLIPPED[centre + i] = clamp(i, -bound, bound);
   }
-  clippedDepth = bitDepth;
+  return centre;
 }
 
 export function alfSource(space: Workspace, plane: number): Uint16Array {
@@ -44,10 +39,9 @@ export function alfSource(space: Workspace, plane: number): Uint16Array {
 }
 
 /** 8.8.5.5 and 8.8.5.6: fills `patch`, and repeats the nearest sample in place of those that may not be read. */
-export function loadPatch(space: Workspace, region: Region, format: PlaneFormat): void {
+export function loadPatch(space: Workspace, region: Region, format: PlaneFormat, patch: Uint16Array): void {
   const { plane, stride } = format;
   const source = alfSource(space, plane);
-  const into = patch;
   const { closed } = region;
   const first = valueAt(format, region.x, region.y);
   const width = valuesAcross(format, region.width);
@@ -61,10 +55,10 @@ export function loadPatch(space: Workspace, region: Region, format: PlaneFormat)
     // A raster-scan slice can close a corner while both sides next to it are open.
     const padLeft = closed & (row < 0 ? Around.Left | Around.AboveLeft : Around.Left);
     const padRight = closed & (row >= height ? Around.Right | Around.BelowRight : Around.Right);
-    for (let x = 0; x < width; x++) into[to + x] = source[from + x];
+    for (let x = 0; x < width; x++) patch[to + x] = source[from + x];
     for (let i = 0; i < Patch.Margin; i++) {
-      into[to - 1 - i] = source[padLeft ? from + (~i & plane) : from - 1 - i];
-      into[to + width + i] = source[padRight ? from + width - 1 - (~i & plane) : from + width + i];
+      patch[to - 1 - i] = source[padLeft ? from + (~i & plane) : from - 1 - i];
+      patch[to + width + i] = source[padRight ? from + width - 1 - (~i & plane) : from + width + i];
     }
   }
 }

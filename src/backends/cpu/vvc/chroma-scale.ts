@@ -1,13 +1,15 @@
 // 8.7.5.3: varScale of each region, from the mean of the mapped luma beside its first coding unit.
+import { logRegionSize } from '../../../work/intra/dependencies.js';
+import type { Step } from '../../../work/kernels.js';
 import { Mapping, ScaleRegion } from '../../../work/layouts/residual.js';
 import { get } from '../../../work/record.js';
-import type { Twin } from '../workspace.js';
+import type { Workspace } from '../workspace.js';
 
-export const chromaScale: Twin = (space, step) => {
-  const { width, height, stride, bitDepth, logCtuSize } = space.params;
+export function chromaScale(space: Workspace, step: Step): void {
+  const { width, height, stride, bitDepth } = space.params;
   const { scaleRegions, mappings } = space.lists;
   const luma = space.picture[0];
-  const logSize = Math.min(6, logCtuSize);
+  const logSize = logRegionSize(space.params);
   for (let index = step.first; index < step.first + step.count; index++) {
     const at = index * ScaleRegion.Words;
     const x = get(scaleRegions, at, ScaleRegion.X);
@@ -27,4 +29,4 @@ export const chromaScale: Twin = (space, step) => {
       Mapping.ChromaScale,
     );
   }
-};
+}

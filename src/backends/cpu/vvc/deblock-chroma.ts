@@ -1,22 +1,24 @@
 import { clamp } from '../../../base/arithmetic.js';
+import type { Step } from '../../../work/kernels.js';
 import { ChromaCell, Slice } from '../../../work/layouts/filter.js';
 import { bits, get } from '../../../work/record.js';
-import { betaOf, deblockedSlice, firstEdgeClosed, holdSide, tcOf } from '../common/deblock-edges.js';
+import { betaOf, deblockedSlice, firstEdgeClosed, HELD_SAMPLES, holdSide, tcOf } from '../common/deblock-edges.js';
 import { filterWeakChroma } from '../common/deblock-short-filters.js';
 import { forEachRegion, type Region } from '../common/filter-regions.js';
 import { type PlaneFormat, planeFormat, valueAt } from '../common/plane-format.js';
-import type { Twin, Workspace } from '../workspace.js';
+import type { Workspace } from '../workspace.js';
 
 /** 8.8.3: all vertical chroma edges, or all horizontal ones. */
-export const deblockChroma: Twin = (space, step) => {
+export function deblockChroma(space: Workspace, step: Step): void {
   const format = planeFormat(space.params, 1);
+  const held = new Uint16Array(HELD_SAMPLES);
   forEachRegion(space, (region) => {
     const slice = deblockedSlice(space, region);
     if (slice < 0) return;
-    deblockRegion(space, region, format, slice, step.option, 0);
-    deblockRegion(space, region, format, slice, step.option, 1);
+    deblockRegion(space, region, format, slice, step.option, 0, held);
+    deblockRegion(space, region, format, slice, step.option, 1, held);
   });
-};
+}
 
 function deblockRegion(
   space: Workspace,
@@ -25,6 +27,7 @@ function deblockRegion(
   slice: number,
   horizontal: number,
   isCr: number,
+  held: Uint16Array,
 ): void {
   const { params, chromaCells } = space;
   const { stride, bitDepth, max } = format;
@@ -65,12 +68,12 @@ function deblockRegion(
       const kept = keptP | bits(q, ChromaCell.Palette);
       const side = keptP ? at - across : at;
       const outwards = keptP ? 0 - across : across;
-      if (kept) holdSide(samples, side, outwards, along, lines, 3, false);
+      if (kept) holdSide(held, samples, side, outwards, along, lines, 3, false);
       for (let line = 0; line < lines; line++) {
         if (strong) filterStrong(samples, at + line * along, across, reachP, tc);
         else filterWeakChroma(samples, at + line * along, across, tc, max);
       }
-      if (kept) holdSide(samples, side, outwards, along, lines, 3, true);
+      if (kept) holdSide(held, samples, side, outwards, along, lines, 3, true);
     }
   }
 }

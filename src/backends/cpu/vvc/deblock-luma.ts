@@ -1,19 +1,29 @@
+import type { Step } from '../../../work/kernels.js';
 import { CellEdge, LumaCell, Slice } from '../../../work/layouts/filter.js';
 import type { Params } from '../../../work/picture-work.js';
 import { bits, get } from '../../../work/record.js';
-import { betaOf, deblockedSlice, firstEdgeClosed, holdSide, motionDiffers, tcOf } from '../common/deblock-edges.js';
+import {
+  betaOf,
+  deblockedSlice,
+  firstEdgeClosed,
+  HELD_SAMPLES,
+  holdSide,
+  motionDiffers,
+  tcOf,
+} from '../common/deblock-edges.js';
 import { forEachRegion, type Region } from '../common/filter-regions.js';
-import type { Twin, Workspace } from '../workspace.js';
+import type { Workspace } from '../workspace.js';
 import { filterLumaEdge } from './deblock-luma-filters.js';
 
 const ANY_EDGE = (1 << CellEdge.Transform) | (1 << CellEdge.Motion);
 
 /** 8.8.3: all vertical luma edges, or all horizontal ones. */
-export const deblockLuma: Twin = (space, step) => {
-  forEachRegion(space, (region) => deblockRegion(space, region, step.option));
-};
+export function deblockLuma(space: Workspace, step: Step): void {
+  const held = new Uint16Array(HELD_SAMPLES);
+  forEachRegion(space, (region) => deblockRegion(space, region, step.option, held));
+}
 
-function deblockRegion(space: Workspace, region: Region, horizontal: number): void {
+function deblockRegion(space: Workspace, region: Region, horizontal: number, held: Uint16Array): void {
   const slice = deblockedSlice(space, region);
   if (slice < 0) return;
   const { params, lumaCells, motionCells } = space;
@@ -59,9 +69,9 @@ function deblockRegion(space: Workspace, region: Region, horizontal: number): vo
       const side = keptP ? at - across : at;
       const outwards = keptP ? 0 - across : across;
       const length = keptP ? lengthP : lengthQ;
-      if (kept) holdSide(samples, side, outwards, along, 4, length, false);
+      if (kept) holdSide(held, samples, side, outwards, along, 4, length, false);
       filterLumaEdge(samples, at, across, along, lengthP, lengthQ, beta, tc, (1 << bitDepth) - 1);
-      if (kept) holdSide(samples, side, outwards, along, 4, length, true);
+      if (kept) holdSide(held, samples, side, outwards, along, 4, length, true);
     }
   }
 }

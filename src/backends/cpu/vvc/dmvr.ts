@@ -1,21 +1,31 @@
+import type { Step } from '../../../work/kernels.js';
 import { Refinement } from '../../../work/layouts/inter.js';
 import { place } from '../../../work/record.js';
-import { InterUnit, type Prediction } from '../common/inter-unit.js';
-import type { Twin } from '../workspace.js';
+import type { InterUnit, Prediction } from '../common/inter-unit.js';
+import type { Workspace } from '../workspace.js';
 
 /** A unit and the search range of two samples all round it. */
 const PITCH = 20;
 const CENTRE = 12;
 
-const unit = new InterUnit();
-const search0 = new Int16Array(PITCH * PITCH);
-const search1 = new Int16Array(PITCH * PITCH);
-const above = new Uint16Array(PITCH);
-/** sadList, by 5·(dy + 2) + dx + 2. */
-const costs = new Int32Array(25);
+export class SearchBuffers {
+  /** The two predictions that are compared. */
+  readonly search0 = new Int16Array(PITCH * PITCH);
+  readonly search1 = new Int16Array(PITCH * PITCH);
+  /** The last row of the horizontal pass. */
+  readonly above = new Uint16Array(PITCH);
+  /** sadList, by 5·(dy + 2) + dx + 2. */
+  readonly costs = new Int32Array(25);
+}
 
 /** 8.5.3.2.2: bilinear interpolation to 10 bits. */
-function interpolate(prediction: Prediction, target: Int16Array, bitDepth: number): void {
+function interpolate(
+  unit: InterUnit,
+  prediction: Prediction,
+  target: Int16Array,
+  above: Uint16Array,
+  bitDepth: number,
+): void {
   const { reference, mvX, mvY } = prediction;
   const width = unit.width + 4;
   const height = unit.height + 4;
@@ -47,8 +57,7 @@ function distance(a: number, b: number): number {
 }
 
 /** 8.5.3.3, without an offset. Costs are over every other row. */
-function centreCost(): number {
-  const { width, height } = unit;
+function centreCost({ width, height }: InterUnit, { search0, search1 }: SearchBuffers): number {
   let sum = 0;
   for (let y = 2; y < height + 2; y += 2) {
     for (let x = 2; x < width + 2; x++) sum = (sum + distance(search0[y * PITCH + x], search1[y * PITCH + x])) | 0;
@@ -57,8 +66,7 @@ function centreCost(): number {
 }
 
 /** 8.5.3.3, for the five offsets of one `dy`. */
-function rowOfCosts(dy: number): void {
-  const { width, height } = unit;
+function rowOfCosts({ width, height }: InterUnit, { search0, search1, costs }: SearchBuffers, dy: number): void {
   let sum0 = 0;
   let sum1 = 0;
   let sum2 = 0;
@@ -102,38 +110,40 @@ function rowOfCosts(dy: number): void {
 }
 
 /** 8.5.3.5: the minimum of the parabola through three costs, in 1/16 sample. */
-function fraction(best: number, step: number): number {
+function fraction(costs: Int32Array, best: number, step: number): number {
   const curvature = costs[best - step] + costs[best + step] - 2 * costs[best];
   return curvature ? ((8 * (costs[best - step] - costs[best + step])) / curvature) | 0 : 0;
 }
 
 /** 8.5.3.1 */
-function search(): number {
+function search(unit: InterUnit, buffers: SearchBuffers): number {
+  const { costs } = buffers;
   const area = unit.width * unit.height;
-  const unmoved = centreCost();
+  const unmoved = centreCost(unit, buffers);
   const favoured = unmoved - (unmoved >> 2);
   if (favoured < area) return 1 << Refinement.SkipBdof;
-  for (let dy = -2; dy <= 2; dy++) rowOfCosts(dy);
+  for (let dy = -2; dy <= 2; dy++) rowOfCosts(unit, buffers, dy);
   costs[CENTRE] = favoured;
   let best = CENTRE;
   for (let i = 0; i < 25; i++) if (costs[i] < costs[best]) best = i;
   let x = 16 * ((best % 5) - 2);
   let y = 16 * (((best / 5) | 0) - 2);
   if (Math.abs(x) < 32 && Math.abs(y) < 32) {
-    x += fraction(best, 1);
-    y += fraction(best, 5);
+    x += fraction(costs, best, 1);
+    y += fraction(costs, best, 5);
   }
   return place(x, Refinement.X) | place(y, Refinement.Y) | ((costs[best] < 2 * area ? 1 : 0) << Refinement.SkipBdof);
 }
 
 /** 8.5.3: decoder-side motion vector refinement. */
-export const dmvr: Twin = (space, step) => {
+export function dmvr(space: Workspace, step: Step, unit: InterUnit, buffers: SearchBuffers): void {
   const { bitDepth, firstRefined } = space.params;
+  unit.choosePlane(space.params, 0);
   for (let index = step.first; index < step.first + step.count; index++) {
     unit.load(space, index);
     unit.openReferences(space);
-    interpolate(unit.predictions[0], search0, bitDepth);
-    interpolate(unit.predictions[1], search1, bitDepth);
-    space.refinements[index - firstRefined] = search();
+    interpolate(unit, unit.predictions[0], buffers.search0, buffers.above, bitDepth);
+    interpolate(unit, unit.predictions[1], buffers.search1, buffers.above, bitDepth);
+    space.refinements[index - firstRefined] = search(unit, buffers);
   }
-};
+}

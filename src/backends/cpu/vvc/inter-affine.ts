@@ -1,18 +1,23 @@
 import { clamp, roundMv } from '../../../base/arithmetic.js';
+import type { Step } from '../../../work/kernels.js';
 import { LumaFilter } from '../../../work/tables/interpolation.js';
-import { InterUnit, Predicted, type Prediction, ValueBuffer, type Values } from '../common/inter-unit.js';
+import { type InterUnit, Predicted, type Prediction, ValueBuffer, type Values } from '../common/inter-unit.js';
 import { addBorder, interpolateLuma } from '../common/interpolation.js';
 import { storeUnit } from '../common/weighting.js';
-import type { Twin } from '../workspace.js';
+import type { Workspace } from '../workspace.js';
 
 const PITCH = Predicted.Pitch;
 
-/** diffMv of 8.5.5.9: how far each sample's own vector is from its sub-block's. */
-const diffMvX = new Int32Array(16);
-const diffMvY = new Int32Array(16);
-const subblock = new ValueBuffer(6 * PITCH);
+/** What prediction refinement with optical flow (PROF) needs beside the prediction. */
+export class ProfBuffers {
+  /** diffMv of 8.5.5.9: how far each sample's own vector is from its sub-block's. */
+  readonly diffMvX = new Int32Array(16);
+  readonly diffMvY = new Int32Array(16);
+  /** One sub-block, with a border of one sample. */
+  readonly subblock = new ValueBuffer(6 * PITCH);
+}
 
-function deriveDiffMv(prediction: Prediction): void {
+function deriveDiffMv(prediction: Prediction, { diffMvX, diffMvY }: ProfBuffers): void {
   for (let i = 0; i < 16; i++) {
     const x = 4 * (i & 3) - 6;
     const y = (i & 12) - 6;
@@ -22,7 +27,13 @@ function deriveDiffMv(prediction: Prediction): void {
 }
 
 /** 8.5.6.4: PROF, for the sub-block that starts at `first`, whose border is in `bordered`. */
-function refine(values: Values, first: number, bordered: Values, limit: number): void {
+function refine(
+  values: Values,
+  first: number,
+  bordered: Values,
+  limit: number,
+  { diffMvX, diffMvY }: ProfBuffers,
+): void {
   for (let y = 0; y < 4 * PITCH; y += PITCH) {
     for (let x = 0; x < 4; x++) bordered[Predicted.Origin + y + x] = values[first + y + x];
   }
@@ -36,30 +47,28 @@ function refine(values: Values, first: number, bordered: Values, limit: number):
   }
 }
 
-export function predictAffineLuma(unit: InterUnit, prediction: Prediction): void {
+export function predictAffineLuma(unit: InterUnit, prediction: Prediction, prof: ProfBuffers): void {
   const { bitDepth, headroom } = unit.format;
-  const bordered = subblock.for(unit.format);
+  const bordered = prof.subblock.for(unit.format);
   const limit = 1 << Math.max(13, bitDepth + 1);
-  if (prediction.prof) deriveDiffMv(prediction);
+  if (prediction.prof) deriveDiffMv(prediction, prof);
   for (let y = 0; y < unit.height; y += 4) {
     for (let x = 0; x < unit.width; x += 4) {
       unit.chooseSubblock(prediction, x, y);
       const nearest = interpolateLuma(unit, prediction, x, y, 4, 4, LumaFilter.Affine);
       if (!prediction.prof) continue;
       addBorder(prediction, nearest, bordered, 4, 4, headroom);
-      refine(prediction.values, Predicted.Origin + y * PITCH + x, bordered, limit);
+      refine(prediction.values, Predicted.Origin + y * PITCH + x, bordered, limit, prof);
     }
   }
 }
 
-const current = new InterUnit();
-
 /** 8.5.6: luma of affine blocks. */
-export const interAffine: Twin = (space, step) => {
-  current.choosePlane(space.params, 0);
+export function interAffine(space: Workspace, step: Step, unit: InterUnit, prof: ProfBuffers): void {
+  unit.choosePlane(space.params, 0);
   for (let index = step.first; index < step.first + step.count; index++) {
-    current.prepare(space, index);
-    for (let i = 0; i < current.count; i++) predictAffineLuma(current, current.predictions[i]);
-    storeUnit(space, current);
+    unit.prepare(space, index);
+    for (let i = 0; i < unit.count; i++) predictAffineLuma(unit, unit.predictions[i], prof);
+    storeUnit(space, unit);
   }
-};
+}

@@ -1,24 +1,29 @@
 import { clamp, floorLog2 } from '../../../base/arithmetic.js';
+import type { Step } from '../../../work/kernels.js';
 import { LumaFilter } from '../../../work/tables/interpolation.js';
-import { InterUnit, Predicted } from '../common/inter-unit.js';
+import { type InterUnit, Predicted } from '../common/inter-unit.js';
 import { addBorder, interpolateLuma } from '../common/interpolation.js';
 import { mapLuma, storeUnit } from '../common/weighting.js';
-import type { Twin, Workspace } from '../workspace.js';
+import type { Workspace } from '../workspace.js';
 
 const PITCH = Predicted.Pitch;
-const unit = new InterUnit();
 
-/** The sums of 8.5.6.5, from the start of a row up to each sample. Before the start they stay 0. */
-const totalsGx2 = new Int32Array(Predicted.Size);
-const totalsGy2 = new Int32Array(Predicted.Size);
-const totalsGxGy = new Int32Array(Predicted.Size);
-const totalsGxDi = new Int32Array(Predicted.Size);
-const totalsGyDi = new Int32Array(Predicted.Size);
-/** Prediction 0's gradient less prediction 1's. */
-const differencesH = new Int32Array(Predicted.Size);
-const differencesV = new Int32Array(Predicted.Size);
+/** What BDOF derives from the two predictions of a unit, for each of its samples. */
+export class FlowTerms {
+  /** The sums of 8.5.6.5, from the start of a row up to each sample. Before the start they stay 0. */
+  readonly totalsGx2 = new Int32Array(Predicted.Size);
+  readonly totalsGy2 = new Int32Array(Predicted.Size);
+  readonly totalsGxGy = new Int32Array(Predicted.Size);
+  readonly totalsGxDi = new Int32Array(Predicted.Size);
+  readonly totalsGyDi = new Int32Array(Predicted.Size);
+  /** Prediction 0's gradient less prediction 1's. */
+  readonly differencesH = new Int32Array(Predicted.Size);
+  readonly differencesV = new Int32Array(Predicted.Size);
+}
 
-function deriveTerms(width: number, height: number): void {
+function deriveTerms(unit: InterUnit, terms: FlowTerms): void {
+  const { width, height } = unit;
+  const { totalsGx2, totalsGy2, totalsGxGy, totalsGxDi, totalsGyDi, differencesH, differencesV } = terms;
   const p0 = unit.predictions[0].values;
   const p1 = unit.predictions[1].values;
   for (let y = 0; y < height; y++) {
@@ -47,7 +52,8 @@ function deriveTerms(width: number, height: number): void {
 }
 
 /** Predicts the 4×4 sub-block at (x, y) of the unit. */
-function applyFlow(space: Workspace, x: number, y: number): void {
+function applyFlow(space: Workspace, unit: InterUnit, terms: FlowTerms, x: number, y: number): void {
+  const { totalsGx2, totalsGy2, totalsGxGy, totalsGxDi, totalsGyDi, differencesH, differencesV } = terms;
   const before = x > 0 ? -2 : -1;
   const after = x + 4 < unit.width ? 4 : 3;
   let sGx2 = 0;
@@ -82,7 +88,7 @@ function applyFlow(space: Workspace, x: number, y: number): void {
 }
 
 /** 8.5.6.5: luma with bi-directional optical flow. */
-export const interBdof: Twin = (space, step) => {
+export function interBdof(space: Workspace, step: Step, unit: InterUnit, terms: FlowTerms): void {
   unit.choosePlane(space.params, 0);
   for (let index = step.first; index < step.first + step.count; index++) {
     unit.prepare(space, index);
@@ -96,8 +102,8 @@ export const interBdof: Twin = (space, step) => {
       storeUnit(space, unit);
       continue;
     }
-    deriveTerms(width, height);
-    for (let y = 0; y < height; y += 4) for (let x = 0; x < width; x += 4) applyFlow(space, x, y);
+    deriveTerms(unit, terms);
+    for (let y = 0; y < height; y += 4) for (let x = 0; x < width; x += 4) applyFlow(space, unit, terms, x, y);
     mapLuma(space, unit);
   }
-};
+}

@@ -1,17 +1,15 @@
+import type { Step } from '../../../work/kernels.js';
 import { InterKind, Reference } from '../../../work/layouts/inter.js';
 import { get } from '../../../work/record.js';
 import { CHROMA_FILTERS, LUMA_FILTERS, LumaFilter } from '../../../work/tables/interpolation.js';
 import { predictChroma } from '../common/inter-chroma.js';
-import { InterUnit, Predicted, type Prediction } from '../common/inter-unit.js';
+import { type InterUnit, Predicted, type Prediction } from '../common/inter-unit.js';
 import { interpolateLuma, lumaFilter } from '../common/interpolation.js';
 import { storeUnit } from '../common/weighting.js';
-import type { Twin, Workspace } from '../workspace.js';
-import { predictAffineLuma } from './inter-affine.js';
+import type { Workspace } from '../workspace.js';
+import { type ProfBuffers, predictAffineLuma } from './inter-affine.js';
 
 const UNSCALED = 1 << 14;
-const unit = new InterUnit();
-/** The output of the horizontal pass, in rows of 32. */
-const between = new Int32Array(32 * 72);
 
 /** 8.5.6.3.1 in one direction: where each sample of a block lies in the reference, and its filter. */
 class Axis {
@@ -24,16 +22,16 @@ class Axis {
   private siting = 0;
   private shift = 0;
 
-  open(scale: number, window: number, referenceWindow: number, collocated: number, shift: number): void {
+  open(plane: number, scale: number, window: number, referenceWindow: number, collocated: number, shift: number): void {
     this.scale = scale;
     this.window = window;
     this.referenceWindow = referenceWindow;
-    this.siting = unit.format.plane && !collocated ? 8 * (scale - UNSCALED) : 0;
+    this.siting = plane && !collocated ? 8 * (scale - UNSCALED) : 0;
     this.shift = shift;
   }
 
   /** For `count` samples, the first being `skip` samples into a block that starts at luma position `origin`. */
-  locate(origin: number, mv: number, skip: number, count: number): void {
+  locate(unit: InterUnit, origin: number, mv: number, skip: number, count: number): void {
     const { scale, shift } = this;
     const { plane } = unit.format;
     // Up to 38 bits, which a double holds exactly.
@@ -52,11 +50,23 @@ class Axis {
   }
 }
 
-const columns = new Axis();
-const rows = new Axis();
+/** Where the current block lies in its resampled reference, and room to filter it. */
+export class Resampling {
+  readonly columns = new Axis();
+  readonly rows = new Axis();
+  /** The output of the horizontal pass, in rows of 32. */
+  readonly between = new Int32Array(32 * 72);
+}
 
 /** Filters the block that the axes have located into the prediction, from index `to` on. */
-function resample(prediction: Prediction, to: number, width: number, height: number): void {
+function resample(
+  unit: InterUnit,
+  prediction: Prediction,
+  { columns, rows, between }: Resampling,
+  to: number,
+  width: number,
+  height: number,
+): void {
   const { plane, headroom } = unit.format;
   const shift = 6 - headroom;
   const { reference, values } = prediction;
@@ -88,46 +98,53 @@ function resample(prediction: Prediction, to: number, width: number, height: num
   }
 }
 
-function predictScaled(space: Workspace, prediction: Prediction): void {
+function predictScaled(space: Workspace, unit: InterUnit, prediction: Prediction, resampling: Resampling): void {
+  const { columns, rows } = resampling;
   const { plane, shiftX, shiftY } = unit.format;
   const { params } = space;
   const { references } = space.lists;
   const at = prediction.slot * Reference.Words;
   const windowX = get(references, at, Reference.WindowX);
   const windowY = get(references, at, Reference.WindowY);
-  columns.open(get(references, at, Reference.ScaleX), params.windowX, windowX, params.chromaCollocatedX, shiftX);
-  rows.open(get(references, at, Reference.ScaleY), params.windowY, windowY, params.chromaCollocatedY, shiftY);
+  columns.open(plane, get(references, at, Reference.ScaleX), params.windowX, windowX, params.chromaCollocatedX, shiftX);
+  rows.open(plane, get(references, at, Reference.ScaleY), params.windowY, windowY, params.chromaCollocatedY, shiftY);
   const width = unit.width >> shiftX;
   const height = unit.height >> shiftY;
   if (unit.kind !== InterKind.Affine) {
-    columns.locate(unit.x - unit.offsetX, prediction.mvX, unit.offsetX >> shiftX, width);
-    rows.locate(unit.y - unit.offsetY, prediction.mvY, unit.offsetY >> shiftY, height);
-    resample(prediction, Predicted.Origin, width, height);
+    columns.locate(unit, unit.x - unit.offsetX, prediction.mvX, unit.offsetX >> shiftX, width);
+    rows.locate(unit, unit.y - unit.offsetY, prediction.mvY, unit.offsetY >> shiftY, height);
+    resample(unit, prediction, resampling, Predicted.Origin, width, height);
     return;
   }
   for (let y = 0; y < height; y += 4) {
     for (let x = 0; x < width; x += 4) {
       unit.chooseSubblock(prediction, x, y);
-      columns.locate(unit.x + (x << shiftX), prediction.mvX, 0, 4);
-      rows.locate(unit.y + (y << shiftY), prediction.mvY, 0, 4);
-      resample(prediction, Predicted.Origin + y * Predicted.Pitch + (x << plane), 4, 4);
+      columns.locate(unit, unit.x + (x << shiftX), prediction.mvX, 0, 4);
+      rows.locate(unit, unit.y + (y << shiftY), prediction.mvY, 0, 4);
+      resample(unit, prediction, resampling, Predicted.Origin + y * Predicted.Pitch + (x << plane), 4, 4);
     }
   }
 }
 
 /** 8.5.6.3: one plane of the blocks that have a resampled reference. Their other reference may be an ordinary one. */
-export const interScaled: Twin = (space, step) => {
+export function interScaled(
+  space: Workspace,
+  step: Step,
+  unit: InterUnit,
+  prof: ProfBuffers,
+  resampling: Resampling,
+): void {
   const { plane } = step;
   unit.choosePlane(space.params, plane);
   for (let index = step.first; index < step.first + step.count; index++) {
     unit.prepare(space, index);
     for (let i = 0; i < unit.count; i++) {
       const prediction = unit.predictions[i];
-      if (prediction.reference.scaled) predictScaled(space, prediction);
+      if (prediction.reference.scaled) predictScaled(space, unit, prediction, resampling);
       else if (plane) predictChroma(unit, prediction);
-      else if (unit.kind === InterKind.Affine) predictAffineLuma(unit, prediction);
+      else if (unit.kind === InterKind.Affine) predictAffineLuma(unit, prediction, prof);
       else interpolateLuma(unit, prediction, 0, 0, unit.width, unit.height, LumaFilter.Regular);
     }
     storeUnit(space, unit);
   }
-};
+}

@@ -5,17 +5,18 @@ import { Intra, IntraMode } from '../../../work/layouts/intra.js';
 import type { Params } from '../../../work/picture-work.js';
 import { bits } from '../../../work/record.js';
 import { CCLM_DIVISORS } from '../../../work/tables/intra.js';
-import type { IntraBlock } from '../common/intra-block.js';
 import type { Workspace } from '../workspace.js';
-
-/** pDsY. Cb fills it, and Cr, which comes next, reuses it. */
-const downsampled = new Int32Array(64 * 64);
-/** The four neighbours that fix the model. */
-const pickedLuma = new Int32Array(4);
-const pickedChroma = new Int32Array(4);
+import type { VvcIntraBlock } from './intra-references.js';
 
 /** The luma at chroma sample (x, y) of the block; −1 is the column or row outside it. */
-function downsample(luma: Uint16Array, b: IntraBlock, x: number, y: number, params: Params, ctuTop: boolean): number {
+function downsample(
+  luma: Uint16Array,
+  b: VvcIntraBlock,
+  x: number,
+  y: number,
+  params: Params,
+  ctuTop: boolean,
+): number {
   const { stride, chromaShiftX, chromaShiftY } = params;
   const at = ((b.y + y) << chromaShiftY) * stride + ((b.x + x) << chromaShiftX);
   if (!chromaShiftX) return luma[at];
@@ -28,8 +29,9 @@ function downsample(luma: Uint16Array, b: IntraBlock, x: number, y: number, para
   return (row + 2 * luma[at] + luma[y === 0 && b.aboveCount === 0 ? at : at - stride] + luma[below] + 4) >> 3;
 }
 
-function pickNeighbours(space: Workspace, b: IntraBlock): void {
+function pickNeighbours(space: Workspace, b: VvcIntraBlock): void {
   const { params } = space;
+  const { pickedLuma, pickedChroma } = b;
   const mode = bits(b.fields, Intra.Mode);
   const numSampT = mode === IntraMode.CclmLeft ? 0 : b.aboveCount;
   const numSampL = mode === IntraMode.CclmAbove ? 0 : b.leftCount;
@@ -53,11 +55,11 @@ function pickNeighbours(space: Workspace, b: IntraBlock): void {
   }
 }
 
-function brighter(i: number, j: number): boolean {
+function brighter({ pickedLuma }: VvcIntraBlock, i: number, j: number): boolean {
   return pickedLuma[i] > pickedLuma[j];
 }
 
-function swap(i: number, j: number): void {
+function swap({ pickedLuma, pickedChroma }: VvcIntraBlock, i: number, j: number): void {
   const luma = pickedLuma[i];
   const chroma = pickedChroma[i];
   pickedLuma[i] = pickedLuma[j];
@@ -66,16 +68,17 @@ function swap(i: number, j: number): void {
   pickedChroma[j] = chroma;
 }
 
-export function predictCclm(space: Workspace, b: IntraBlock): void {
+export function predictCclm(space: Workspace, b: VvcIntraBlock): void {
+  const { pickedLuma, pickedChroma, downsampled } = b;
   // The two darker picks end at 0 and 2. The order of the comparisons decides ties.
   pickNeighbours(space, b);
-  if (brighter(0, 2)) swap(0, 2);
-  if (brighter(1, 3)) swap(1, 3);
-  if (brighter(0, 3)) {
-    swap(0, 1);
-    swap(2, 3);
+  if (brighter(b, 0, 2)) swap(b, 0, 2);
+  if (brighter(b, 1, 3)) swap(b, 1, 3);
+  if (brighter(b, 0, 3)) {
+    swap(b, 0, 1);
+    swap(b, 2, 3);
   }
-  if (brighter(2, 1)) swap(2, 1);
+  if (brighter(b, 2, 1)) swap(b, 2, 1);
   const minY = (pickedLuma[0] + pickedLuma[2] + 1) >> 1;
   const minC = (pickedChroma[0] + pickedChroma[2] + 1) >> 1;
   const diff = ((pickedLuma[1] + pickedLuma[3] + 1) >> 1) - minY;

@@ -1,14 +1,15 @@
 // The chroma blocks that read the current picture: prediction, then the residual.
+import type { Step } from '../../../work/kernels.js';
 import { Intra, IntraKind } from '../../../work/layouts/intra.js';
 import { bits } from '../../../work/record.js';
-import { addResidual, forEachIntraBlock, type IntraBlock } from '../common/intra-block.js';
-import type { Twin, Workspace } from '../workspace.js';
+import { addResidual, forEachIntraBlock } from '../common/intra-block.js';
+import type { Workspace } from '../workspace.js';
 import { predictCclm } from './intra-cclm.js';
 import { predictDirectional } from './intra-directional.js';
 import { predictMip } from './intra-mip.js';
-import { copyBlock } from './intra-references.js';
+import { copyBlock, type VvcIntraBlock } from './intra-references.js';
 
-function reconstruct(space: Workspace, b: IntraBlock): void {
+function reconstruct(space: Workspace, b: VvcIntraBlock): void {
   const plane = space.picture[1];
   const kind = bits(b.fields, Intra.Kind);
   if (kind === IntraKind.Cclm) predictCclm(space, b);
@@ -18,4 +19,6 @@ function reconstruct(space: Workspace, b: IntraBlock): void {
   addResidual(plane, space.scratch[1], b);
 }
 
-export const intraChroma: Twin = (space, step) => forEachIntraBlock(space, step, reconstruct);
+export function intraChroma(space: Workspace, step: Step, block: VvcIntraBlock): void {
+  forEachIntraBlock(space, step, block, reconstruct);
+}

@@ -11,10 +11,7 @@ import {
   INVERSE_ANGLES,
   SMOOTHING_THRESHOLDS,
 } from '../../../work/tables/intra.js';
-import type { IntraBlock } from '../common/intra-block.js';
-import { above, CORNER, left, loadReferences } from './intra-references.js';
-
-const interPrediction = new Uint16Array(64 * 64);
+import { CORNER, loadReferences, type VvcIntraBlock } from './intra-references.js';
 
 function smoothSide(line: Int32Array, last: number): void {
   let before = line[CORNER];
@@ -26,7 +23,8 @@ function smoothSide(line: Int32Array, last: number): void {
 }
 
 /** 8.4.5.2.10. It would not change the repeated samples. */
-function smoothReferences(b: IntraBlock): void {
+function smoothReferences(b: VvcIntraBlock): void {
+  const { above, left } = b;
   const corner = (left[CORNER + 1] + 2 * above[CORNER] + above[CORNER + 1] + 2) >> 2;
   smoothSide(above, Math.min(b.aboveCount, (2 << b.logWidth) - 1));
   smoothSide(left, Math.min(b.leftCount, (2 << b.logHeight) - 1));
@@ -35,8 +33,8 @@ function smoothReferences(b: IntraBlock): void {
 }
 
 /** 8.4.5.2.11 */
-function predictPlanar(plane: Uint16Array, b: IntraBlock): void {
-  const { logWidth, logHeight, step } = b;
+function predictPlanar(plane: Uint16Array, b: VvcIntraBlock): void {
+  const { above, left, logWidth, logHeight, step } = b;
   const width = 1 << logWidth;
   const height = 1 << logHeight;
   const right = above[CORNER + 1 + width];
@@ -55,8 +53,8 @@ function predictPlanar(plane: Uint16Array, b: IntraBlock): void {
 }
 
 /** 8.4.5.2.12 */
-function predictDc(plane: Uint16Array, b: IntraBlock): void {
-  const { logWidth, logHeight, step } = b;
+function predictDc(plane: Uint16Array, b: VvcIntraBlock): void {
+  const { above, left, logWidth, logHeight, step } = b;
   const first = CORNER + 1 + bits(b.fields, Intra.RefLine);
   let sum = 0;
   if (logWidth >= logHeight) for (let x = 0; x < 1 << logWidth; x++) sum += above[first + x];
@@ -69,7 +67,8 @@ function predictDc(plane: Uint16Array, b: IntraBlock): void {
 }
 
 /** 8.4.5.2.15 for planar and DC. The weights are zero from 3 << nScale on. */
-function combineWithBothSides(plane: Uint16Array, b: IntraBlock): void {
+function combineWithBothSides(plane: Uint16Array, b: VvcIntraBlock): void {
+  const { above, left } = b;
   const scale = (b.logWidth + b.logHeight - 2) >> 2;
   const reach = 3 << scale;
   const width = 1 << b.logWidth;
@@ -87,10 +86,10 @@ function combineWithBothSides(plane: Uint16Array, b: IntraBlock): void {
 }
 
 /** 8.4.5.2.13 and 8.4.5.2.15. `u` runs along the main reference, and `v` away from it. */
-function predictAngular(plane: Uint16Array, b: IntraBlock, mode: number, gaussian: boolean, pdpc: boolean): void {
+function predictAngular(plane: Uint16Array, b: VvcIntraBlock, mode: number, gaussian: boolean, pdpc: boolean): void {
   const vertical = mode >= IntraMode.Diagonal;
-  const main = vertical ? above : left;
-  const side = vertical ? left : above;
+  const main = vertical ? b.above : b.left;
+  const side = vertical ? b.left : b.above;
   const mainCount = vertical ? b.aboveCount : b.leftCount;
   const along = 1 << (vertical ? b.logWidth : b.logHeight);
   const logAcross = vertical ? b.logHeight : b.logWidth;
@@ -154,7 +153,7 @@ function predictAngular(plane: Uint16Array, b: IntraBlock, mode: number, gaussia
   }
 }
 
-function predict(plane: Uint16Array, b: IntraBlock): void {
+function predict(plane: Uint16Array, b: VvcIntraBlock): void {
   const { fields, logWidth, logHeight } = b;
   const mode = bits(fields, Intra.Mode);
   const plain = !bits(fields, Intra.RefLine) && !bits(fields, Intra.Bdpcm);
@@ -178,12 +177,12 @@ function predict(plane: Uint16Array, b: IntraBlock): void {
 }
 
 /** Predicts a block of `IntraKind.Directional` or `IntraKind.Ciip` in place. */
-export function predictDirectional(plane: Uint16Array, b: IntraBlock): void {
+export function predictDirectional(plane: Uint16Array, b: VvcIntraBlock): void {
   if (bits(b.fields, Intra.Kind) !== IntraKind.Ciip) {
     predict(plane, b);
     return;
   }
-  const { step, stride } = b;
+  const { interPrediction, step, stride } = b;
   const width = 1 << b.logWidth;
   const count = width << b.logHeight;
   for (let i = 0, row = b.origin; i < count; row += stride) {

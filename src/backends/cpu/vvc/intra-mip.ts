@@ -4,13 +4,10 @@ import { clamp } from '../../../base/arithmetic.js';
 import { Intra } from '../../../work/layouts/intra.js';
 import { bits } from '../../../work/record.js';
 import { MIP_WEIGHTS_0, MIP_WEIGHTS_1, MIP_WEIGHTS_2 } from '../../../work/tables/mip.js';
-import type { IntraBlock } from '../common/intra-block.js';
-import { above, CORNER, left, loadReferences } from './intra-references.js';
-
-const boundary = new Int32Array(8);
+import { CORNER, loadReferences, type VvcIntraBlock } from './intra-references.js';
 
 /** 8.4.5.2.3 */
-function reduceSide(line: Int32Array, logSize: number, logCount: number, to: number): void {
+function reduceSide(line: Int32Array, logSize: number, logCount: number, boundary: Int32Array, to: number): void {
   const shift = logSize - logCount;
   for (let i = 0; i < 1 << logCount; i++) {
     let sum = (1 << shift) >> 1;
@@ -40,15 +37,15 @@ function upsample(
   }
 }
 
-export function predictMip(plane: Uint16Array, b: IntraBlock): void {
-  const { logWidth, logHeight, origin, step, stride } = b;
+export function predictMip(plane: Uint16Array, b: VvcIntraBlock): void {
+  const { above, left, boundary, logWidth, logHeight, origin, step, stride } = b;
   const logArea = logWidth + logHeight;
   const sizeId = logArea === 4 ? 0 : logWidth === 2 || logHeight === 2 || logArea === 6 ? 1 : 2;
   const logBoundary = sizeId ? 2 : 1;
   const transposed = bits(b.fields, Intra.MipTransposed);
   loadReferences(plane, b);
-  reduceSide(above, logWidth, logBoundary, transposed << logBoundary);
-  reduceSide(left, logHeight, logBoundary, (1 - transposed) << logBoundary);
+  reduceSide(above, logWidth, logBoundary, boundary, transposed << logBoundary);
+  reduceSide(left, logHeight, logBoundary, boundary, (1 - transposed) << logBoundary);
 
   const base = boundary[0];
   const end = 2 << logBoundary;

@@ -1,13 +1,26 @@
 // The samples of the current picture that a block is predicted from.
 import { Intra } from '../../../work/layouts/intra.js';
 import { bits } from '../../../work/record.js';
-import type { IntraBlock } from '../common/intra-block.js';
+import { IntraBlock } from '../common/intra-block.js';
 
 /** Where the corner sample lies in `above` and `left`. Negative angles project the other side before it. */
 export const CORNER = 64;
-/** The reference row and column, from the corner on. There is room for the widest angle on the largest block. */
-export const above = new Int32Array(CORNER + 1152);
-export const left = new Int32Array(CORNER + 1152);
+
+/** A block, and the samples that its prediction is made from. */
+export class VvcIntraBlock extends IntraBlock {
+  /** The reference row and column, from the corner on. There is room for the widest angle on the largest block. */
+  readonly above = new Int32Array(CORNER + 1152);
+  readonly left = new Int32Array(CORNER + 1152);
+  /** CIIP: the inter prediction, which the intra prediction overwrites in the picture. */
+  readonly interPrediction = new Uint16Array(64 * 64);
+  /** MIP: both references, reduced to two or four samples each. */
+  readonly boundary = new Int32Array(8);
+  /** CCLM: pDsY. Cb fills it, and Cr, which comes next, reuses it. */
+  readonly downsampled = new Int32Array(64 * 64);
+  /** CCLM: the four neighbours that fix the model. */
+  readonly pickedLuma = new Int32Array(4);
+  readonly pickedChroma = new Int32Array(4);
+}
 
 /** Copies `count` samples from `from` on, and repeats the last to beyond the block's `size`. */
 function loadSide(line: Int32Array, plane: Uint16Array, from: number, step: number, count: number, size: number): void {
@@ -21,8 +34,8 @@ function loadSide(line: Int32Array, plane: Uint16Array, from: number, step: numb
 }
 
 /** 8.4.5.2.8 and 8.4.5.2.9. Each line ends with at least one repeated sample. */
-export function loadReferences(plane: Uint16Array, b: IntraBlock): void {
-  const { origin, step, stride, aboveCount, leftCount } = b;
+export function loadReferences(plane: Uint16Array, b: VvcIntraBlock): void {
+  const { above, left, origin, step, stride, aboveCount, leftCount } = b;
   const refLine = bits(b.fields, Intra.RefLine);
   const row = origin - (refLine + 1) * stride;
   const column = origin - (refLine + 1) * step;

@@ -1,8 +1,9 @@
 // 8.4.5.3: the samples of coding units in palette mode. They read nothing of the picture, and so need no levels.
+import type { Step } from '../../../work/kernels.js';
 import { Palette } from '../../../work/layouts/palette.js';
 import { get } from '../../../work/record.js';
 import { LEVEL_SCALES } from '../../../work/tables/transform.js';
-import type { Twin, Workspace } from '../workspace.js';
+import type { Workspace } from '../workspace.js';
 
 const QP_FIELDS = [Palette.QpY, Palette.QpCb, Palette.QpCr];
 
@@ -37,9 +38,9 @@ function paint(space: Workspace, at: number, component: number): void {
   }
 }
 
-export const palette: Twin = (space, step) => {
+export function palette(space: Workspace, step: Step): void {
   for (let at = step.first * Palette.Words; at < (step.first + step.count) * Palette.Words; at += Palette.Words) {
     if (!get(space.lists.palettes, at, step.plane ? Palette.Chroma : Palette.Luma)) continue;
     for (let component = step.plane; component <= 2 * step.plane; component++) paint(space, at, component);
   }
-};
+}

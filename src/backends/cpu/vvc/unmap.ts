@@ -2,14 +2,13 @@
 import { Ctu, Slice } from '../../../work/layouts/filter.js';
 import { Mapping } from '../../../work/layouts/residual.js';
 import { get } from '../../../work/record.js';
-import type { Twin } from '../workspace.js';
+import type { Workspace } from '../workspace.js';
 
-const inverse = new Uint16Array(1 << 16);
-
-export const unmap: Twin = (space) => {
+export function unmap(space: Workspace): void {
   const { width, height, stride, bitDepth, logCtuSize, widthInCtus } = space.params;
   const { ctus, slices, mappings } = space.lists;
   const luma = space.picture[0];
+  const inverse = new Uint16Array(1 << bitDepth);
   for (let value = 0; value < 1 << bitDepth; value++)
     inverse[value] = get(mappings, value * Mapping.Words, Mapping.Inverse);
   for (let y = 0; y < height; y++) {
@@ -25,4 +24,4 @@ export const unmap: Twin = (space) => {
       }
     }
   }
-};
+}
