@@ -2,8 +2,8 @@
 import type { Submission, Surface } from '../../dist/backends/backend.js';
 import type { PictureFormat, PictureWork } from '../../dist/work/picture-work.js';
 import { costOf, totalCost } from '../../src/backends/gpu/costs.js';
-import { type Layer, takeLayer } from '../../src/backends/gpu/layers.js';
 import { WorkQueue } from '../../src/backends/gpu/queue.js';
+import { type Layer, takeLayer } from '../../src/backends/gpu/surfaces.js';
 import { FOLD_ALL } from '../../src/work/kernels.js';
 import { planSteps } from '../../src/work/steps.js';
 import { type Clock, ModelGpu, realClock } from './gpu-model.js';

@@ -1,4 +1,5 @@
-// Every resource of every kernel. A kernel's layout holds only those that it uses, and the driver finds them by name.
+// This module declares every resource of every kernel. A kernel's layout holds only those that it uses, and the driver
+// finds them by name.
 
 import package::work::params::Params;
 

@@ -1,4 +1,4 @@
-// Reads what `edge_cells` has painted. A cell is 4×4 luma samples, and an area 16×16.
+// Deblocking reads here what `edge_cells` has painted. A cell is 4×4 luma samples, and an area 16×16.
 
 import package::common::bindings::{chroma_cells, luma_cells, params};
 import package::work::{CellEdge, ChromaCell, LumaCell};

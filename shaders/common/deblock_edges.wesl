@@ -1,4 +1,5 @@
-// What luma and chroma deblocking share.
+// Luma and chroma deblocking share these functions, which say whether an edge may be filtered and give its thresholds
+// (H.266 8.8.3).
 
 import package::common::bindings::{params, step_range, slices, tables};
 import package::common::filter_regions::{ctu_at, is_border_x, is_border_y, within_ctu};
@@ -18,7 +19,7 @@ fn on_border(position: vec2i) -> bool {
   return select(is_border_x(position.x), is_border_y(position.y), is_horizontal());
 }
 
-// The P side has only a few rows in the line buffer here.
+// At the top of a CTU, VVC lets the filters reach only a few rows of the P side, to keep a decoder's line buffer small.
 fn on_ctu_top(position: vec2i) -> bool {
   return is_horizontal() && within_ctu(position.y) == 0;
 }

@@ -1,5 +1,5 @@
-// Few luma edges are filtered, and those lie scattered. So each invocation first looks at its own, and queues it if it
-// has a strength. Then pairs of invocations take the queued edges, two lines each, which keeps whole waves busy or idle.
+// Few luma edges are filtered, and those lie scattered, so each invocation first queues its own edges that have a
+// strength. Then pairs of invocations take the queued edges, two lines each, which keeps whole waves busy or idle.
 
 import package::common::dispatch::LANES;
 
@@ -27,7 +27,7 @@ var<workgroup> queued: atomic<i32>;
 var<workgroup> queue_length: i32;
 var<workgroup> line_measures: array<vec2i, LANES>;
 
-// β and tC have at most 15 bits.
+// β and tC have at most 15 bits each, so they share a word.
 fn enqueue(edge: Edge) {
   let sides = edge.reach | (vec2i(edge.kept) << vec2u(3));
   queue[atomicAdd(&queued, 1)] = vec3i(edge.position.x | (edge.position.y << 16), edge.beta | (edge.tc << 16), sides.x | (sides.y << 4));

@@ -1,4 +1,5 @@
-// VVC 8.8.3.6.7, HEVC 8.7.2.5.7: the luma filters that change at most three samples, and their decisions.
+// These are the luma filters that change at most three samples, with their decisions (H.266 8.8.3.6.7, H.265
+// 8.7.2.5.7).
 import package::common::deblock_edges::{clip_samples, within};
 import package::common::deblock_queue::{Edge, Measures};
 import package::common::deblock_sides::{outer_line, Place, Side, store_pair};
@@ -21,7 +22,7 @@ fn measure_line(p: Side, q: Side, edge: Edge, half: u32) -> Measures {
   return Measures(bends, flat && q.reach > 2 && is_small_step(p, q, edge.tc, half), false);
 }
 
-// With dE equal to 2.
+// The strong filter, for which dE is 2.
 fn filter_strong(place: Place, side: Side, other: Side, limits: vec3i) {
   let sum = side.s1 + side.s0 + other.s0;
   let first = within((side.s2 + 2 * sum + other.s1 + 4) >> vec2u(3), side.s0, limits.xx);
@@ -29,7 +30,7 @@ fn filter_strong(place: Place, side: Side, other: Side, limits: vec3i) {
   store_pair(place, 1, within((2 * side.s3 + 3 * side.s2 + sum + 4) >> vec2u(3), side.s2, limits.zz), side.s3);
 }
 
-// With dE equal to 1. `tc` is 0 for a line that is left alone.
+// The weak filter, for which dE is 1. `tc` is 0 for a line that is left alone.
 fn filter_weak(place: Place, side: Side, bends: i32, delta: vec2i, beta: i32, tc: vec2i) {
   let two = side.reach > 1 && bends < ((beta + (beta >> 1)) >> 3);
   let second = (((side.s2 + side.s0 + 1) >> vec2u(1)) - side.s1 + delta) >> vec2u(1);

@@ -1,5 +1,5 @@
-// The two sides of a luma edge: their samples and their motion. An invocation has the first two lines of the edge or the
-// last two, and each vector holds one sample of both.
+// This module loads the two sides of a luma edge: their samples and their motion. An invocation has the first two lines
+// of the edge or the last two, and each vector holds one sample of both.
 import package::common::bindings::{params, picture, motion_cells};
 import package::common::cells::cell_index;
 import package::common::deblock_edges::{before_edge, is_horizontal};
@@ -22,8 +22,8 @@ fn far_sample(side: Side, index: i32) -> vec2i {
   return vec2i(vec2u(word & 0xffff, word >> 16));
 }
 
-// Where a side's samples are. They move two at a time across the edge, which is two words in either direction. The
-// filter lengths of two edges never meet within such a pair, so an edge owns all the pairs that it can change.
+// Where a side's samples are. They are loaded and stored in pairs across the edge, which for two lines is two words in
+// either direction. The filters of two edges never meet within such a pair, so no two invocations write the same word.
 struct Place {
   // The first word of the pair at the edge, and the distance to that of the next pair.
   start: i32,

@@ -1,4 +1,5 @@
-// 8.7.3: from levels to scaled transform coefficients. `wide` is always a constant: see `residual_wide`.
+// Scaling turns levels into transform coefficients (H.266 8.7.3). `wide` is always a constant, which is true only in
+// `residual_wide`.
 
 import package::common::bindings::{params, scaling_matrices, tables};
 import package::common::residual_output::plane_bit_depth;

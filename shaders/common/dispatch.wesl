@@ -1,3 +1,4 @@
+// These functions tell an invocation which record of its step's list is its own.
 import package::common::bindings::step_range;
 
 // Whether the step has a bit of `Fold`.

@@ -1,4 +1,5 @@
-// Paints the cells of each transform unit with what deblocking needs to know of it. Eight invocations share a unit.
+// This kernel paints the cells of each transform unit with what deblocking needs to know of it. Eight invocations share
+// a unit.
 
 import package::common::bindings::{params, step_range, edge_blocks, luma_cells, chroma_cells};
 import package::common::cells::AREA_SIZE;

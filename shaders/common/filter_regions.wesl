@@ -1,4 +1,4 @@
-// What the loop filters may read around a block. Positions are in luma samples.
+// This module says which neighbours of a block the loop filters may read. Positions are in luma samples.
 
 import package::common::bindings::{params, ctus};
 import package::work::{Around, Ctu, Sao, SaoType};

@@ -1,4 +1,5 @@
-// Rows of samples as ALF sees them: a quad of four values, and the quads on both sides of it.
+// ALF sees a row of samples as a quad of four values and the quads on both sides of it. This module picks the taps'
+// samples from such a row.
 
 import package::common::dispatch::LANES;
 import package::common::plane_format::subsampling;

@@ -1,4 +1,5 @@
-// 8.5.6: chroma of every block that has no resampled reference. An invocation predicts one tile.
+// This kernel predicts the chroma of every inter block that has no resampled reference (H.266 8.5.6). An invocation
+// predicts one tile, which is four rows of two Cb-Cr pairs.
 
 import package::common::bindings::{chroma_taps, step_range};
 import package::common::dispatch::LANES;
@@ -41,7 +42,8 @@ fn filter_row(plan: Plan, y: i32, taps: vec4f) -> vec4f {
   return floor(taps.x * a + taps.y * vec4f(a.zw, b.xy) + taps.z * b + taps.w * vec4f(b.zw, vec2f(row.c.xy)));
 }
 
-// 8.5.6.3.4. The filter of phase 0 makes two passes equal to one.
+// 8.5.6.3.4. Both passes always run: at phase 0 a filter changes nothing, so the result is that of the other pass
+// alone.
 fn interpolate(plan: Plan) -> Rows {
   let across = chroma_taps[plan.phase.x] * first_factor(1);
   let down = chroma_taps[plan.phase.y];

@@ -1,5 +1,5 @@
-// 8.5.6: luma of translational and GPM blocks. The teams of a workgroup take the left and right halves of its units in
-// turn, with a strip for each prediction.
+// This kernel predicts the luma of translational and GPM blocks (H.266 8.5.6). Teams of sixteen invocations take the
+// left and right halves of the workgroup's units in turn, as `luma_strips` describes.
 
 import package::common::bindings::step_range;
 import package::common::dispatch::{LANES, group_index};

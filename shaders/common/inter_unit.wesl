@@ -1,4 +1,5 @@
-// What the inter kernels know of a unit: its block, its tiles, and the vectors of its predictions.
+// The inter kernels work on units of at most 16×16 luma samples. This module unpacks a unit's block, its tiles, and the
+// vectors of its predictions.
 
 import package::common::bindings::{affines, inter_blocks, params, refinements, slices, units};
 import package::common::dispatch::{LANES, group_index};
@@ -29,7 +30,7 @@ fn load_unit(index: i32) -> InterUnit {
   let unit = Unit::unpack(units[index]);
   var inter = Inter::unpack(inter_blocks[unit.block]);
   if HEVC {
-    // These hold already. Saying so lets the compiler drop VVC's tools.
+    // HEVC's records have these values anyway. Stating them lets the compiler drop the code of VVC's tools.
     inter.kind = InterKind::Translation;
     inter.dmvr = false;
     inter.bcw = 0;

@@ -1,4 +1,4 @@
-// 8.5.6.3: the arithmetic of the two filter passes.
+// This is the arithmetic of the horizontal and the vertical pass of fractional sample interpolation (H.266 8.5.6.3).
 //
 // An f32 is exact here, however a compiler fuses or reorders the sums, because every partial sum is an integer below
 // 2²⁴, or such an integer times a power of two. A filter's positive taps add up to at most 88, and its negative ones

@@ -1,5 +1,5 @@
-// What all intra modes share in both codecs: the block's quads, and its residual.
-// A lane works on a quad of four values: four luma samples of a row, or two Cb-Cr pairs. `chroma` is always a constant.
+// All intra modes of both codecs divide a block into quads, each four luma samples of a row or two Cb-Cr pairs, and add
+// the residual here. `chroma` is always a constant.
 
 import package::common::bindings::params;
 import package::common::intra_region::{plane_index, quad_place, residual_quad, stored_residual, write_quad};

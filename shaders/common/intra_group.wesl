@@ -1,4 +1,5 @@
-// How a workgroup takes a group of intra blocks: in rounds, whose blocks sit side by side on its lanes.
+// A workgroup takes a group of intra blocks in rounds. The blocks of one round do not depend on each other, so each
+// gets its own share of the lanes.
 
 import package::common::bindings::{intra_blocks, intra_plans, step_range};
 import package::common::intra_region::{KEEPS_REGION, load_region, mark_block};
@@ -16,7 +17,7 @@ fn plan_of(index: i32) -> IntraPlan::Fields {
   return plan;
 }
 
-// Before the first round, each record is in the care of four lanes.
+// Before the first round, four lanes share the work on each record. This is the lane's record.
 fn record_of_lane(plan: IntraPlan::Fields, lane: i32) -> Intra::Record {
   return intra_blocks[plan.first + min(lane >> 2, plan.count - 1)];
 }
@@ -43,7 +44,8 @@ fn round_from(plan: IntraPlan::Fields, first: i32) -> Round {
   return Round(first, first + firstTrailingBit(plan.roundEnds >> u32(first)) + 1);
 }
 
-// The round's blocks may read all that was made before them, and overwrite the references of the round before.
+// After these barriers a round's blocks may read all that was made before them, and overwrite the last round's
+// references.
 fn begin_round(plan: IntraPlan::Fields) {
   // The source of an IBC block can lie anywhere, so it is read from the picture.
   if !KEEPS_REGION || plan.copies {

@@ -1,5 +1,5 @@
-// The reference samples of a round's blocks. Those of one block are a line: the corner is at position 0, the row above
-// follows it, and the column to the left comes before it. An entry is a luma sample or a Cb-Cr pair.
+// The reference samples of each block of a round are kept as one line, whose entries are luma samples or Cb-Cr pairs.
+// The corner is at position 0, the row above follows it, and the column to the left comes before it.
 
 import package::common::intra_block::unpack_quad;
 import package::common::intra_group::Seat;

@@ -1,6 +1,8 @@
-// The samples that a group of intra blocks reads and writes. At 4:2:0 and up to 12 bits, its region is kept in
-// workgroup memory, so that a block does not wait for storage memory to get what the block before it made. Until a
-// block is reconstructed, its place there holds its residual. Other formats have no room, and use the picture itself.
+// This module holds the samples that a group of intra blocks reads and writes.
+//
+// At 4:2:0 and up to 12 bits, the group's region is kept in workgroup memory, so that a block does not wait for storage
+// memory to get what the block before it made. Until a block is reconstructed, its place there holds its residual.
+// Other formats have no room, and use the picture itself.
 //
 // A quad is four values: four luma samples of a row, or two Cb-Cr pairs. `chroma` is always a constant.
 
@@ -141,8 +143,8 @@ struct Window {
   high: vec2i,
 }
 
-// What lies outside the rectangle is never used, so a quad that is fetched anyway stands in for it. No load then sits
-// behind a branch, and all are under way together.
+// Clamps a position to the rectangle. What lies outside it is never used, and fetching a quad from inside in its place
+// needs no branch, so that all loads are under way together.
 fn held(window: Window, offset: vec2i) -> vec2i {
   return clamp(window.origin + offset, window.low, window.high);
 }

@@ -1,4 +1,5 @@
-// What the kernels that use LMCS's tables share.
+// Several kernels use the tables of luma mapping with chroma scaling (LMCS) through these functions (H.266 8.7.5.3 and
+// 8.8.2).
 
 import package::common::bindings::{mappings, params};
 import package::common::dispatch::is_folded;
@@ -17,7 +18,7 @@ fn inverse_of(sample: u32) -> u32 {
   return u32(Mapping::unpack(mappings[sample]).inverse);
 }
 
-// Whether the step reads luma that no `unmap` has been over.
+// Whether the step reads luma that may still be mapped, because `unmap` was folded into the filters.
 fn reads_mapped() -> bool {
   return !HEVC && is_folded(Fold::Mapped);
 }
@@ -36,7 +37,7 @@ fn unmapped_quad(quad: vec2u) -> vec2u {
   return vec2u(unmapped_word(quad.x), unmapped_word(quad.y));
 }
 
-// What deblocking adds to each word that it writes.
+// The bits with which deblocking marks both samples of each word that it writes as unmapped.
 fn unmapped_marks() -> u32 {
   return select(0, u32(Sample::Unmapped) * 0x10001, reads_mapped());
 }

@@ -1,5 +1,5 @@
-// 8.5.6.3.2, for units that have one vector a prediction. Each row is filtered horizontally once, into workgroup
-// memory, where the invocations that filter vertically share it. That memory is the kernel's own.
+// For units that have one vector a prediction, each row is filtered horizontally once (H.266 8.5.6.3.2). It goes into
+// workgroup memory, which the kernel declares, and the invocations that filter vertically share it there.
 //
 // A strip is eight columns of one prediction. A team of sixteen invocations has a strip for each of two predictions,
 // and each of them reads a piece of 4×2 samples from both.

@@ -1,4 +1,5 @@
-// The residuals of 4:4:4 units whose components depend on each other. It runs once for each plane, luma first.
+// This kernel finishes the residuals of 4:4:4 units whose components depend on each other. It runs once for each plane,
+// luma first.
 
 import package::common::bindings::{chroma_scratch, luma_scratch, mixes, params, step_range};
 import package::common::dispatch::{LANES, item_index};

@@ -1,4 +1,5 @@
-// The unrefined motion of each 4×4 cell, which deblocking compares (8.8.3.5). An invocation writes one cell.
+// This kernel writes the unrefined motion of each 4×4 cell, which deblocking compares (H.266 8.8.3.5). An invocation
+// writes one cell.
 
 import package::common::bindings::{motion_cells, step_range};
 import package::common::cells::{cell_index, luma_cell_at};

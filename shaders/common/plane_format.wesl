@@ -1,4 +1,4 @@
-// How plane 0, which is luma, and plane 1, which is Cb-Cr pairs, are sampled and stored.
+// These functions say how plane 0, which is luma, and plane 1, which is Cb-Cr pairs, are sampled and stored.
 
 import package::common::bindings::params;
 import package::common::profile::CHROMA_420;

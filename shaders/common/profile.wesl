@@ -1,5 +1,5 @@
-// What is known of a stream when its kernels are compiled, so that Main 10 pays for no other profile. As written here
-// the code decodes any stream. The driver sets a constant to true where it holds (src/backends/gpu/specialise.ts).
+// These constants say what is known of a stream, so that Main 10 pays for no other profile. As written here the code
+// decodes any stream, and the driver sets each to true where it holds (src/backends/gpu/specialise.ts).
 
 // No component has more than 12 bits, and coefficients have no extended precision.
 const SHALLOW: bool = false;

@@ -1,4 +1,5 @@
-// Reads reference pictures: DMVR's padding, wraparound, and the bounds of the picture or subpicture.
+// Inter prediction reads reference pictures through this module, which applies DMVR's padding, wraparound, and the
+// bounds of the picture or subpicture (H.266 8.5.6.3.2).
 
 import package::common::bindings::{params, reference_planes, references};
 import package::common::plane_format::subsampling;
@@ -80,7 +81,7 @@ fn unpack_source(words: PackedSource, plane: u32) -> Source {
   return Source(plane, low.w, low.z, high.z, low.xy, high.xy, false, vec2i());
 }
 
-// DMVR reads nothing that the unrefined vector would not have read: the window from `low` to `high`.
+// Limits reads to the window from `low` to `high`, since DMVR may read only what the unrefined vector would have.
 fn hold(source: Source, low: vec2i, high: vec2i) -> Source {
   var held = source;
   held.held = true;
@@ -98,7 +99,7 @@ fn wrap(source: Source, x: i32) -> i32 {
   return x + select(select(0, -source.wrap_offset, x >= source.width), source.wrap_offset, x < 0);
 }
 
-// 8.5.6.3.2: hold, then wrap once, then clamp.
+// 8.5.6.3.2: a column is limited to the window of `hold`, then wrapped round once, and then clamped to the bounds.
 fn source_column(source: Source, x: i32) -> i32 {
   let held = select(x, clamp(x, source.hold_columns.x, source.hold_columns.y), source.held);
   return clamp(wrap(source, held), source.low.x, source.high.x);
@@ -199,7 +200,8 @@ fn pad_row(span: Span, fetched: Row, count: i32, plane: u32) -> Row {
 // the plane are arguments so that they stay constants.
 fn read_span(span: Span, y: i32, count: i32, plane: u32) -> Row {
   let line = clamp(y, span.top, span.bottom);
-  // Two values a word, since compilers may hold two copies of whatever the branch below can change.
+  // The texels stay packed, two values a word, since compilers may hold two copies of whatever the branch below can
+  // change.
   var texels = array<vec2u, MOST_TEXELS>();
   for (var i = 0; i < MOST_TEXELS; i++) {
     if i < count {

@@ -1,4 +1,4 @@
-// The residuals of a picture whose coefficients and residuals have 16 bits.
+// This kernel makes the residuals of a picture whose coefficients and residuals fit in 16 bits.
 
 import package::common::dispatch::group_index;
 import package::common::residual_block::make_residuals;

@@ -1,5 +1,5 @@
-// 8.7.2: the residual of each transform block, added to its inter prediction or left for an intra block.
-// A workgroup takes one block, or eight small ones with an eighth of its lanes and its memory each.
+// The residual of each transform block is added to its inter prediction, or left for an intra block (H.266 8.7.2). A
+// workgroup takes one block, or eight small ones with an eighth of its lanes and its memory each.
 
 import package::common::bindings::{params, residuals, scratch, step_range, tables};
 import package::common::dequantise::log_range;
@@ -14,7 +14,7 @@ import package::common::residual_output::{
 import package::work::{Fold, Residual, ResidualKind};
 import package::work::tables as table;
 
-// A residual is held to this many bits and a sign, which no later stage can tell from the whole value.
+// A residual is clipped to this many bits and a sign. Anything larger would clip the sample just the same.
 fn log_residual(wide: bool) -> i32 {
   return select(15, 20, wide);
 }

@@ -1,11 +1,12 @@
-// The stages of a residual before its transform: the coefficients are put in place and scaled, then summed or spread.
+// Before a block's transform, its coefficients are put in place and scaled. Then BDPCM sums them, or LFNST spreads them
+// (H.266 8.7.3 and 8.7.4.2).
 
 import package::common::bindings::{coefficients, params, tables};
 import package::common::dequantise::{log_range, matrix_factor, quantiser_of, saturate_to, scale_level, shift_skipped};
 import package::work::{Coefficient, Residual, ResidualKind};
 import package::work::tables as table;
 
-// Both start as zeros. Their rows are as wide as the block, or 32.
+// The scaled coefficients. This array and the next start as zeros, and their rows are as wide as the block, or 32.
 var<workgroup> scaled: array<i32, 1024>;
 // The output of the vertical pass: two rows a word, or 32 rows at a time if `wide`. Before that, the input of LFNST.
 var<workgroup> between: array<i32, 1024>;

@@ -1,4 +1,5 @@
-// What the kernels that make and use residuals share: their place in the planes, and chroma residual scaling.
+// The kernels that make and use residuals share these functions, which find a residual's place in the planes and scale
+// chroma's for LMCS.
 
 import package::common::bindings::{chroma_scales, params, picture, step_range};
 import package::common::profile::SHALLOW;
@@ -49,7 +50,8 @@ fn chroma_scale_at(x: i32, y: i32) -> i32 {
   return chroma_scales[region.y * regions_in_row + region.x];
 }
 
-// 8.7.5.3. Taking 1 from a negative product rounds its magnitude instead.
+// 8.7.5.3. The standard rounds the magnitude and restores the sign. Taking 1 from a negative product has the same
+// effect.
 fn scale_chroma(pair: vec2i, var_scale: i32) -> vec2i {
   let held = saturate_pair(pair, params.bitDepth);
   return (held * var_scale + 1024 + (held >> vec2u(31))) >> vec2u(11);

@@ -1,4 +1,5 @@
-// The residuals of a picture with extended precision or more than 14 bits a sample, where 16 bits do not hold them.
+// This kernel makes the residuals of a picture with extended precision or more than 14 bits a sample, where 16 bits do
+// not hold them.
 
 import package::common::dispatch::group_index;
 import package::common::residual_block::make_residuals;

@@ -1,4 +1,5 @@
-// 8.8.4: from the picture to the scratch plane, or to the decoded picture. Cb and Cr have the same type and edge class.
+// This kernel applies sample adaptive offset, from the picture to the scratch plane or to the decoded picture (H.266
+// 8.8.4, H.265 8.7.3). Cb and Cr have the same type and edge class, so they go together.
 
 import package::common::bindings::{decoded, params, step_range, picture_quads, scratch_quads};
 import package::common::dispatch::{is_folded, LANES};

@@ -1,4 +1,5 @@
-// The end of the kernels in which an invocation predicts a whole tile by itself, since its vector may be its own.
+// This module weights and stores a tile, for the kernels in which each invocation predicts a whole tile because it may
+// have a vector of its own.
 //
 // To save registers, those kernels read the unit anew for each prediction and for the output. They do the first
 // inside a branch, or a compiler would see that the reads are the same and keep the unit's fields all along.

@@ -1,4 +1,5 @@
-// 8.5.6.6 and 8.5.7.2: weights a unit's predictions, and writes the result to the picture, a row of four at a time.
+// This module weights a unit's predictions, and writes the result to the picture, four values of a row at a time (H.266
+// 8.5.6.6 and 8.5.7.2).
 
 import package::common::bindings::{mappings, picture_quads, tables, weights};
 import package::common::inter_unit::InterUnit;
@@ -10,9 +11,9 @@ import package::work::tables as table;
 
 // 8.5.6.6.3, for even values and for odd ones. Few units have these, so they are packed to spare the rest registers.
 struct ExplicitWeights {
-  // w1 above 16 bits for w0.
+  // w0 is in the low 16 bits, and w1 above them.
   factors: vec2i,
-  // o0 + o1 + 1 above five bits for log2WD.
+  // log2WD is in the low five bits, and o0 + o1 + 1 above them.
   offsets: vec2i,
 }
 
@@ -22,7 +23,7 @@ struct Weighting {
   weighted: bool,
   // The weight of prediction 1 in eighths, where it is neither GPM's nor explicit.
   eighths: f32,
-  // GPM's weightIdx at the first value, after its steps to the next column and the next row.
+  // GPM's weightIdx: x and y are its steps to the next column and the next row, and z is its value at the first sample.
   split: vec3i,
   explicit_weights: ExplicitWeights,
 }
@@ -66,7 +67,8 @@ fn load_weighting(unit: InterUnit, corner: vec2i, plane: u32) -> Weighting {
   weighting.plane = plane;
   weighting.gpm = unit.inter.kind == InterKind::Gpm;
   weighting.weighted = unit.inter.weighted && !weighting.gpm;
-  // bcwWLut, four bits an entry, plus 2.
+  // The constant is bcwWLut, which is 4, 5, 3, 10 and −2, with 2 added to each and a hexadecimal digit for each from
+  // the right.
   let bcw_weight = ((0x0c576i >> u32(4 * unit.inter.bcw)) & 15) - 2;
   weighting.eighths = f32(select(0, bcw_weight, unit.count == 2));
   if weighting.gpm {

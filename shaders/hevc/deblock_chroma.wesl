@@ -1,5 +1,5 @@
-// 8.7.2: all vertical chroma edges, or all horizontal ones. An invocation has four lines of an edge at a time, which
-// lie within one coding unit on either side.
+// This kernel deblocks all vertical chroma edges, or all horizontal ones (H.265 8.7.2). An invocation has four lines of
+// an edge at a time, which lie within one coding unit on either side.
 import package::common::bindings::{params, picture, tables};
 import package::common::cells::luma_cell_at;
 import package::common::deblock_edges::{before_edge, edge_slice, is_horizontal, on_border};

@@ -1,4 +1,5 @@
-// What luma and chroma deblocking share.
+// HEVC's luma and chroma deblocking share the threshold tC, and the way that edges are given to invocations (H.265
+// 8.7.2).
 import package::common::bindings::tables;
 import package::common::deblock_edges::is_horizontal;
 import package::common::dispatch::LANES;

@@ -1,4 +1,5 @@
-// 8.7.2: all vertical luma edges, or all horizontal ones. An invocation looks at four lines of two edges.
+// This kernel deblocks all vertical luma edges, or all horizontal ones (H.265 8.7.2). An invocation looks at four lines
+// of two edges.
 import package::common::bindings::{params, tables};
 import package::common::cells::luma_cell_at;
 import package::common::deblock_edges::{before_edge, edge_slice, on_border};

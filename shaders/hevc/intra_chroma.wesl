@@ -1,4 +1,4 @@
-// 8.4.4.2: the intra blocks of chroma, Cb and Cr together.
+// This kernel reconstructs the intra blocks of chroma, Cb and Cr together (H.265 8.4.4.2).
 
 import package::common::dispatch::group_index;
 import package::common::intra_group::plan_of;

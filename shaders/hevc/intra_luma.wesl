@@ -1,4 +1,5 @@
-// 8.4.4.2: the intra blocks of luma. A folded step has chroma's groups of the same level too.
+// This kernel reconstructs the intra blocks of luma (H.265 8.4.4.2). With `Fold.Chroma` it takes chroma's groups of the
+// same level too.
 
 import package::common::dispatch::group_index;
 import package::common::intra_group::plan_of;

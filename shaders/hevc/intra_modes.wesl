@@ -1,4 +1,5 @@
-// 8.4.4.2.4 to 8.4.4.2.6: a workgroup reconstructs one group of blocks. `chroma` is always a constant.
+// A workgroup reconstructs one group of blocks by the planar, DC and angular modes (H.265 8.4.4.2.4 to 8.4.4.2.6).
+// `chroma` is always a constant.
 import package::common::bindings::tables;
 import package::common::intra_block::{clip_samples, halves, Quad, quad_count, quad_of, reconstruct, shift_down, spread};
 import package::common::intra_group::{begin_round, open_group, record_of_lane, round_from, Seat, seat_of};

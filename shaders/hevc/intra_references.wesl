@@ -1,4 +1,5 @@
-// 8.4.4.2.2 and 8.4.4.2.3: the reference samples of a block. `chroma` is always a constant.
+// This module loads a block's reference samples, substitutes those that are not available, and filters them (H.265
+// 8.4.4.2.2 and 8.4.4.2.3). `chroma` is always a constant.
 import package::common::bindings::params;
 import package::common::intra_group::Seat;
 import package::common::intra_line::{Line, line_of, set_reference};
@@ -76,7 +77,8 @@ fn load_references(seat: Seat, a: Available, line: Line, inverse_angle: i32, chr
   }
 }
 
-// Beyond its ends the line only repeats itself, or is not read. Gaps do not change that.
+// Only the part of the line up to the last available samples is stored, gaps and all: beyond them it only repeats
+// itself.
 fn reference_line(seat: Seat, a: Available) -> Line {
   let reach = vec2i(-2, 2) << vec2u(u32(seat.block.logWidth));
   return line_of(seat, select(clamp(a.ends + vec2i(-1, 1), reach.xx, reach.yy), reach, seat.block.bilinear));

@@ -1,4 +1,5 @@
-// 8.7.3.2: takes SAO back from the lossless and PCM blocks that it must leave alone. Eight invocations share a block.
+// SAO must leave lossless and PCM blocks alone (H.265 8.7.3.2), so this kernel copies their samples back over its
+// output. Eight invocations share a block.
 import package::common::bindings::{edge_blocks, picture_quads, scratch_quads, step_range};
 import package::common::dispatch::{LANES, item_index};
 import package::common::plane_format::{quad_at, quads_in_row};

@@ -1,8 +1,9 @@
-// From a place on the screen to its colour, straight from the decoded planes. `src/present/scene.ts` fills the rows.
+// This shader finds the colour of a place on the screen, straight from the decoded planes. `src/present/scene.ts` fills
+// the rows that it reads.
 //
-// WebGL2 runs this too, through `src/present/glsl.ts`. So every declaration has its type, every condition its
-// parentheses, and `select` a scalar condition. Each API adds `row(i)`, and `texel(plane, at)`, which gives Y in x, or
-// Cb and Cr in y and z.
+// WebGL2 runs this too, as `src/present/webgl.ts` translates it. So every declaration has its type, every condition
+// its parentheses, and `select` a scalar condition. Each API adds `row(i)`, and `texel(plane, at)`, which gives Y in x,
+// or Cb and Cr in y and z.
 
 const PI: f32 = 3.14159265;
 const FLAT: f32 = 0.0;
@@ -112,7 +113,7 @@ fn to_light(coded: vec3f) -> vec3f {
   return mix(coded / 12.92, pow((coded + 0.055) / 1.055, vec3f(2.4)), step(vec3f(0.04045), coded));
 }
 
-// Keeps hue, and all that is below the knee, and brings the content's peak down to white.
+// Brings the content's peak down to white. It keeps hue, and leaves all that is below the knee as it is.
 fn tone_map(light: vec3f) -> vec3f {
   let knee: f32 = 0.5;
   let level: f32 = max(max(light.x, light.y), max(light.z, knee));

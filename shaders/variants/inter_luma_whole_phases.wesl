@@ -1,4 +1,4 @@
-// A variant of `inter_luma` that skips each filter pass whose phase is 0, and so fetches less. It shares no rows and
+// This variant of `inter_luma` skips each filter pass whose phase is 0, and so fetches less. It shares no rows and
 // waits at no barrier: each invocation predicts a tile by itself, in integers.
 
 import package::common::bindings::{luma_filters, step_range};

@@ -1,4 +1,5 @@
-// The 9×9 reference samples that an affine sub-block of luma is predicted from. Its filters have six taps.
+// An affine sub-block of luma is predicted from a window of 9×9 reference samples, since its filters have six taps.
+// This module reads that window.
 
 import package::common::inter_unit::Motion;
 import package::common::reference_fetch::{Row, Span, open_span, read_span, texel_count};
@@ -7,7 +8,8 @@ const SIDE = 9;
 
 struct Window {
   span: Span,
-  // The first row, above four bits for each phase of the vector. Registers are too few to keep them apart.
+  // The low eight bits hold the vector's two phases, and the rest the first row. Registers are too few to keep them
+  // apart.
   top_and_phase: i32,
 }
 

@@ -1,4 +1,5 @@
-// 8.8.5.4 and 8.8.5.7: writes the decoded picture's chroma. Each vector holds two Cb-Cr pairs.
+// This kernel applies the adaptive loop filter and the cross-component filter to chroma, and writes the decoded picture
+// (H.266 8.8.5.4 and 8.8.5.7). Each vector holds two Cb-Cr pairs.
 
 import package::common::bindings::cross_corrections;
 import package::common::cells::cell_index;
@@ -105,7 +106,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) lane:
     if in_picture(corner) {
       finish_block(corner, lane);
     }
-    // The second half of the workgroup's area takes the place of the first.
+    // The patch is about to be overwritten with the second half of the workgroup's area.
     workgroupBarrier();
   }
 }

@@ -1,4 +1,4 @@
-// 8.8.5.3: the class and the transposition of a 4×4 luma block.
+// ALF chooses the class and the transposition of a 4×4 luma block by the gradients around it (H.266 8.8.5.3).
 
 import package::common::bindings::params;
 import package::common::filter_rows::{Row, shifted};

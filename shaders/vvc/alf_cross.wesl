@@ -1,4 +1,5 @@
-// 8.8.5.7: what CC-ALF adds to chroma. A correction is two Cb-Cr pairs of signed 16-bit values.
+// The cross-component filter (CC-ALF) derives a correction to chroma from luma (H.266 8.8.5.7). A correction is two
+// Cb-Cr pairs of signed 16-bit values.
 
 import package::common::bindings::{alf_luma_source, params};
 import package::common::filter_rows::{quad_values, Row, shifted};

@@ -1,4 +1,5 @@
-// 8.8.5.2: writes the decoded picture's luma. An invocation classifies and filters one 4×4 block.
+// This kernel applies the adaptive loop filter to luma, and writes the decoded picture (H.266 8.8.5.2). An invocation
+// classifies and filters one 4×4 block.
 
 import package::common::bindings::cross_corrections;
 import package::common::cells::cell_index;
@@ -20,7 +21,7 @@ struct Filter {
   clips: bool,
 }
 
-// idx[i], with a digit for each transposeIdx from the right.
+// `indices` is idx[i] of 8.8.5.2, with a hexadecimal digit for each transposeIdx from the right.
 fn transposed_tap(f: Filter, indices: i32) -> u32 {
   let index = (indices >> u32(4 * f.transposition)) & 15;
   if f.clips {

@@ -1,5 +1,5 @@
-// The samples that a workgroup of ALF reads: its blocks and a margin, kept in workgroup memory so that each is fetched
-// and unmapped once. A block is one quad wide and four rows high, and a workgroup is eight blocks wide.
+// A workgroup of ALF keeps its blocks and a margin in workgroup memory, so that each sample is fetched and unmapped
+// once. A block is one quad wide and four rows high, and a workgroup is eight blocks wide.
 
 import package::common::bindings::{alf_source, deblocked, params};
 import package::common::dispatch::{is_folded, LANES};

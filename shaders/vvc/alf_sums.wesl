@@ -1,4 +1,4 @@
-// The arithmetic of ALF, in f32, whose multiplications are four times as fast as those of integers on laptop GPUs.
+// ALF sums its taps in f32, whose multiplications are four times as fast as those of integers on laptop GPUs.
 //
 // A coefficient is at most 128 and a pair of differences at most 2 · 65,535, so each product is an integer below 2²⁴ and
 // exact. Up to 12 bits so is their sum: 12 · 128 · 2 · 4,095 is 12,579,840. Deeper samples add theirs up as integers.
@@ -18,9 +18,9 @@ fn tap_fields(named: i32, index: i32) -> AlfTap::Fields {
   return AlfTap::unpack(alf_taps[(named - 1) * AlfTable::Taps + index]);
 }
 
-// A tap for `add_clipped_tap`: its coefficient times the width of the range that it clips to, and one over that width.
-// As f32 neither has more than eight significant bits, so their upper halves say all, and a filter takes one register a
-// tap. `named` is the filter as a `Ctu` names it, and not 0.
+// A tap for `add_clipped_tap` is two numbers: its coefficient times the width of the range that it clips to, and one
+// over that width. Neither has more than eight significant bits, so the upper halves of their f32 forms fit in one
+// word. `named` is the filter as a `Ctu` names it, and not 0.
 fn load_tap(named: i32, index: i32) -> u32 {
   let tap = tap_fields(named, index);
   let log_width = u32(params.bitDepth - tap.clipShift + 1);

@@ -1,4 +1,5 @@
-// The workgroup memory of `inter_bdof`, and its first use: the strips of two units.
+// This module declares the workgroup memory of `inter_bdof`. It first holds the horizontally filtered strips of two
+// units, and `optical_flow` then reuses it.
 
 import package::common::inter_unit::InterUnit;
 import package::common::luma_strips::{Piece, ROWS_ABOVE, ROW_QUADS, STRIP_QUADS, STRIP_ROWS, Strip, TEAM_LANES};

@@ -1,4 +1,5 @@
-// 8.7.5.3: varScale of each region, from the mean of the mapped luma beside its first coding unit.
+// This kernel finds varScale of each region, from the mean of the mapped luma beside its first coding unit (H.266
+// 8.7.5.3).
 
 import package::common::bindings::{chroma_scales, params, picture, scale_regions, step_range};
 import package::common::dispatch::{LANES, item_index};

@@ -1,5 +1,5 @@
-// 8.8.3: all vertical chroma edges, or all horizontal ones. An invocation has the two or four lines of one cell's edge.
-// Each vector holds Cb and Cr of one line.
+// This kernel deblocks all vertical chroma edges, or all horizontal ones (H.266 8.8.3). An invocation has the two or
+// four lines of one cell's edge, and each vector holds Cb and Cr of one line.
 
 import package::common::bindings::{params, step_range, picture};
 import package::common::cells::chroma_cell_at;

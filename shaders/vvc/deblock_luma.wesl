@@ -1,4 +1,5 @@
-// 8.8.3: all vertical luma edges, or all horizontal ones. An invocation looks at the edge of one cell.
+// This kernel deblocks all vertical luma edges, or all horizontal ones (H.266 8.8.3). An invocation looks at the edge
+// of one cell.
 
 import package::common::bindings::{params, picture};
 import package::common::cells::luma_cell_at;

@@ -1,4 +1,5 @@
-// 8.8.3.6: the long luma filters, and the choice of them. Each vector holds one sample of each of two lines.
+// These are the long luma filters of deblocking, and the decision to use them (H.266 8.8.3.6). Each vector holds one
+// sample of each of two lines.
 
 import package::common::deblock_edges::within;
 import package::common::deblock_queue::Edge;

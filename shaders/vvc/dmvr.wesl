@@ -1,5 +1,5 @@
-// 8.5.3: decoder-side motion vector refinement. A unit's 40 invocations interpolate its two search areas, and then
-// each compares one pair of rows at five offsets.
+// This kernel does decoder-side motion vector refinement (H.266 8.5.3). A unit's 40 invocations interpolate its two
+// search areas, and then each compares one pair of rows at five offsets.
 
 import package::common::bindings::{params, refinements, step_range};
 import package::common::dispatch::group_index;
@@ -30,7 +30,7 @@ fn bilinear_taps(phase: i32, shift: u32) -> vec2f {
   return vec2f(vec2i(16 - phase, phase)) * shift_factor(shift);
 }
 
-// But for the factor of its taps, each sum is an integer below 17·2¹⁶ at any depth, and so exact in an f32.
+// Apart from the power of two in its taps, each sum is an integer below 17·2¹⁶ at any depth, and so exact in an f32.
 fn mix_samples(first: vec4f, second: vec4f, taps: vec2f) -> vec4f {
   return floor(taps.x * first + (taps.y * second + 0.5));
 }
@@ -117,7 +117,7 @@ fn choose(first_cost: i32, samples: i32) -> Refinement::Fields {
   if unrefined < samples {
     return Refinement::Fields(0, 0, true);
   }
-  // A cost has its index below it, so that the least of these is the first of the least costs.
+  // Each cost is packed above its index, so that one minimum finds the least cost, and the first of equal ones.
   var ranked = 0x7fffffff;
   for (var i = 0; i < OFFSETS; i++) {
     ranked = min(ranked, (cost(first_cost, i) << 5) | i);
@@ -161,7 +161,7 @@ fn main(
   }
   workgroupBarrier();
 
-  // Neighbouring invocations choose for all the units, so that a GPU can run them as one and end the rest.
+  // The first invocations choose for all the units, so that they run in one wave and the other waves can end.
   let chooser = i32(invocation);
   if chooser < UNITS && first_item + chooser < step_range.count {
     let index = step_range.first + first_item + chooser;

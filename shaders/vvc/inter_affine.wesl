@@ -1,4 +1,4 @@
-// 8.5.6: luma of affine blocks. An invocation predicts one sub-block.
+// This kernel predicts the luma of affine blocks (H.266 8.5.6). An invocation predicts one 4×4 sub-block.
 
 import package::common::bindings::{luma_taps, step_range};
 import package::common::dispatch::{LANES, item_index};
@@ -47,7 +47,8 @@ fn filter_row(window: Window, y: i32, taps: Taps) -> vec4f {
   return floor(slide(taps.near, vec4f(row.a), b) + taps.far.x * b + taps.far.y * vec4f(b.yzw, f32(row.c.x)));
 }
 
-// 8.5.6.3.2. The filter of phase 0 makes two passes equal to one.
+// 8.5.6.3.2. Both passes always run: at phase 0 a filter changes nothing, so the result is that of the other pass
+// alone.
 fn interpolate(window: Window) -> Rows {
   let plain = load_taps(phase_of(window).x);
   let across = Taps(plain.near * first_factor(0), plain.far * first_factor(0));

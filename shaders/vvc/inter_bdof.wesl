@@ -1,5 +1,5 @@
-// 8.5.6.5: luma with bi-directional optical flow. A workgroup takes its four units two at a time. A unit has two
-// teams, one for each half, and so each of its 32 invocations has a piece of 4×2 samples.
+// This kernel predicts luma with bi-directional optical flow, taking a workgroup's four units two at a time (H.266
+// 8.5.6.5). A unit has a team for each half, and so each of its 32 invocations has a piece of 4×2 samples.
 
 import package::common::bindings::step_range;
 import package::common::dispatch::group_index;

@@ -1,5 +1,5 @@
-// 8.5.6.3: one plane of the blocks that have a resampled reference. Their other reference may be an ordinary one.
-// An invocation predicts one tile. The bounds that interpolation.wesl gives hold for these filters too.
+// This kernel predicts one plane of the blocks that have a resampled reference, and perhaps an ordinary one too (H.266
+// 8.5.6.3). An invocation predicts one tile, within the bounds that interpolation.wesl gives for f32.
 
 import package::common::bindings::{chroma_taps, luma_taps, params, references, step_range};
 import package::common::dispatch::LANES;
@@ -16,8 +16,9 @@ import package::work::{InterKind, LumaFilter, Reference};
 const UNSCALED = 1 << 14;
 // Added to a row of the table of filters where the half-sample filter applies.
 const HALF_SAMPLE = 1 << 8;
-// A tile reads no more rows than this at the largest ratio that a `Reference` can hold, which is 4. As the bound of a
-// loop that ends sooner, it is constant, so that no compiler adds a counter of its own, and too large to be unrolled.
+// A tile reads no more rows than this at the largest ratio that a `Reference` can hold, which is 4. The loop over them
+// ends sooner by itself, but a constant bound keeps compilers from adding a counter, and this one is too large to
+// unroll.
 const MOST_TURNS = 20;
 
 // 8.5.6.3.1: where the block at luma position `origin` starts in the reference, with 10 fractional bits.
@@ -40,7 +41,7 @@ fn reference_start(reference: Reference::Fields, origin: vec2i, mv: vec2i, plane
 struct Axis {
   // The position of its first sample, with 10 fractional bits.
   start: i32,
-  // The step to the next sample, above 16 bits for what `choose_filters` gave.
+  // The low 16 bits hold what `choose_filters` gave, and the rest the step to the next sample.
   stride_and_filters: i32,
 }
 

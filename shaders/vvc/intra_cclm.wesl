@@ -1,4 +1,4 @@
-// 8.4.5.2.14: chroma as a linear function of the reconstructed luma.
+// The cross-component linear model predicts chroma as a linear function of the reconstructed luma (H.266 8.4.5.2.14).
 
 import package::common::bindings::{params, tables};
 import package::common::intra_block::{clip_samples, halves, Quad, unpack_quad};
@@ -60,7 +60,7 @@ fn luma_under(b: Intra::Fields, q: Quad) -> vec2i {
   return downsample(b, q.x.x, q.y);
 }
 
-// The first four lanes of a block each take one.
+// The first four lanes of a block each fetch one of the four neighbours.
 fn pick_neighbour(seat: Seat) {
   let b = seat.block;
   let i = seat.lane;
@@ -73,7 +73,7 @@ fn pick_neighbour(seat: Seat) {
   let log_picks = select(2u, 1u, num_samp_t > 0 && num_samp_l > 0);
   let top = num_samp_t > 0 && (num_samp_l == 0 || i < 2);
   let count = select(num_samp_l, num_samp_t, top);
-  // Two samples alone stand for four, the second one first.
+  // If there are only two neighbours, each is picked twice, in the order second, first, second, first.
   let n = select(i & ((1i << log_picks) - 1), ~i & 1, count < (1i << log_picks));
   let position = (count >> (log_picks + 1)) + n * max(1, count >> log_picks);
   let place = select(vec2i(-1, position), vec2i(position, -1), top);

@@ -1,4 +1,4 @@
-// The chroma blocks that read the current picture, Cb and Cr together.
+// This kernel reconstructs the chroma blocks that read the current picture, Cb and Cr together (H.266 8.4.5).
 
 import package::common::dispatch::group_index;
 import package::common::intra_group::plan_of;

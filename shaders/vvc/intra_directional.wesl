@@ -1,4 +1,5 @@
-// 8.4.5.2: planar, DC and angular prediction with PDPC, and the blend of CIIP.
+// These are the planar, DC and angular intra modes, with position-dependent prediction combination (PDPC) and the blend
+// of CIIP (H.266 8.4.5.2).
 
 import package::common::bindings::{chroma_filters, tables};
 import package::common::intra_block::{clip_samples, Quad, shift_down, spread, unpack_quad};

@@ -1,4 +1,5 @@
-// The luma blocks that read the current picture. A folded step has chroma's groups of the same level too.
+// This kernel reconstructs the luma blocks that read the current picture (H.266 8.4.5). With `Fold.Chroma` it takes
+// chroma's groups of the same level too.
 
 import package::common::dispatch::group_index;
 import package::common::intra_group::plan_of;

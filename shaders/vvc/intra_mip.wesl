@@ -1,4 +1,5 @@
-// 8.4.5.2.2: matrix-based intra prediction, in three stages with a barrier before each.
+// Matrix-based intra prediction reduces the references, multiplies them by a matrix, and upsamples the result (H.266
+// 8.4.5.2.2). A barrier comes before each of the three stages.
 
 import package::common::bindings::{params, tables};
 import package::common::intra_block::{halves, Quad, shift_down, spread, unpack_quad};

@@ -1,4 +1,5 @@
-// The samples of the current picture that a block is predicted from.
+// This module gathers the samples of the current picture that a block is predicted from: the row and column beside it
+// (H.266 8.4.5.2.8), or the source of an intra block copy.
 import package::common::bindings::params;
 import package::common::intra_block::{Quad, unpack_quad};
 import package::common::intra_group::Seat;

@@ -1,4 +1,5 @@
-// 8.4.5: a workgroup reconstructs one group of blocks that read the current picture. `chroma` is always a constant.
+// A workgroup reconstructs one group of blocks that read the current picture, round by round (H.266 8.4.5). `chroma` is
+// always a constant.
 
 import package::common::dispatch::is_folded;
 import package::common::intra_block::{quad_count, quad_of, reconstruct};

@@ -1,4 +1,5 @@
-// 8.7.5.3: varScale of a group of chroma blocks, where chroma trails luma and so cannot wait for `chroma_scale`.
+// A group of chroma blocks finds its own varScale here (H.266 8.7.5.3). It must where chroma shares luma's dispatches,
+// since `chroma_scale` could run only after all of them.
 
 import package::common::bindings::params;
 import package::common::intra_region::stored_sample;

@@ -1,5 +1,5 @@
-// 8.5.6.5: BDOF's gradients and flow. An invocation finds the gradients of its own piece and shares them, and the two
-// invocations of a sub-block each add up half of its window. All of this reuses the memory of the unit's strips.
+// An invocation finds BDOF's gradients for its own piece and shares them, and the two invocations of a sub-block each
+// add up half of its window (H.266 8.5.6.5). All of this reuses the memory of the unit's strips.
 //
 // BDOF needs only the sum and the difference of the two predictions' gradients, and a gradient is linear. So a sample
 // is kept as one word, 2¹⁶·sum + difference, and one subtraction finds both. At 16 bits a gradient is within ±12,544,
@@ -82,7 +82,7 @@ fn pack_halves(low: vec4i, high: vec4i) -> vec4i {
 
 // Shares tempH and tempV of one row, which are the sums of its gradients halved, and returns their differences.
 fn share_temps(at: i32, gradients_h: vec4i, gradients_v: vec4i) -> vec4i {
-  // This takes back what a negative difference borrowed from the sum.
+  // A negative difference borrowed 1 from the sum in the upper half of its word. Adding this gives it back.
   let carry = 1 << 15;
   quads[at] = pack_halves((gradients_h + carry) >> vec4u(17), (gradients_v + carry) >> vec4u(17));
   return pack_halves(gradients_h, gradients_v);

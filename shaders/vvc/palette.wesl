@@ -1,4 +1,5 @@
-// 8.4.5.3: the samples of coding units in palette mode. They read nothing of the picture, and so need no levels.
+// This kernel paints the coding units in palette mode (H.266 8.4.5.3). They read nothing of the picture, so they need
+// not wait for their neighbours as intra blocks do.
 
 import package::common::bindings::{palette_values, palettes, params, picture, step_range, tables};
 import package::common::dispatch::{LANES, item_index};
@@ -6,7 +7,8 @@ import package::common::residual_output::{lower_halves, word_at};
 import package::work::Palette;
 import package::work::tables as table;
 
-// An escape value has at most 17 bits. Whatever is held to 2 ** 16 before the shift is clipped after it anyway.
+// An escape value has at most 17 bits. Limiting it to 2 ** 16 before the shift prevents overflow, and changes no
+// result, since such a value is clipped afterwards anyway.
 fn scale_escape(value: i32, qp: i32) -> i32 {
   let octave = qp / 6;
   let product = value * tables[table::LEVEL_SCALES + qp - 6 * octave];

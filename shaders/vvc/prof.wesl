@@ -1,4 +1,5 @@
-// 8.5.6.4: prediction refinement with optical flow, of one affine sub-block.
+// Prediction refinement with optical flow (PROF) corrects each sample of an affine sub-block for the difference between
+// its own vector and the sub-block's (H.266 8.5.6.4).
 
 import package::common::bindings::{affines, params};
 import package::common::inter_unit::{round_mv, slope_over};

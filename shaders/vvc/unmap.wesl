@@ -1,4 +1,5 @@
-// 8.8.2: the inverse luma mapping of LMCS, in the slices that use it. An invocation maps 4×4 samples.
+// This kernel applies the inverse luma mapping of LMCS, in the slices that use it (H.266 8.8.2). An invocation maps 4×4
+// samples.
 
 import package::common::bindings::{ctus, params, picture_quads, slices};
 import package::common::dispatch::LANES;

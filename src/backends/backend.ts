@@ -1,3 +1,6 @@
+// A back end turns work lists into samples, and knows nothing of syntax. This is the contract that the GPU's and the
+// CPU's both keep.
+
 import type { Span } from '../base/clock.js';
 import type { Crop, PictureFormat, PictureWork } from '../work/picture-work.js';
 import type { Tools } from '../work/tools.js';
@@ -31,7 +34,21 @@ export interface BackendCounts {
   alfBanksUploaded: number;
 }
 
-/** Turns work lists into samples. It knows nothing of syntax. */
+/** How long the GPU back end has spent waiting, as running totals since it was opened. */
+export interface Timings {
+  /** Wall time during which at least one pipeline was compiling. */
+  compileMs: number;
+  /** How many pipelines have been compiled. */
+  pipelines: number;
+  /** From the call of `submit` until DMVR's refinements are there, summed over the pictures that read some back. */
+  refinementWaitMs: number;
+  refinementWaits: number;
+}
+
+export function noTimings(): Timings {
+  return { compileMs: 0, pipelines: 0, refinementWaitMs: 0, refinementWaits: 0 };
+}
+
 export interface Backend<S extends Surface = Surface> {
   readonly kind: 'gpu' | 'cpu';
   /** The adapter's name, for reports. */
@@ -49,7 +66,7 @@ export interface Backend<S extends Surface = Surface> {
    */
   prepare?(format: PictureFormat, tools: Tools, ended: AbortSignal): void;
   allocate(format: PictureFormat): S;
-  /** Every picture that refers to the surface must have been submitted, and every read of it finished. */
+  /** Before this, every picture that refers to the surface must have been submitted, and every read of it finished. */
   release(surface: S): void;
   /** Makes the picture mid-grey, to stand in for a reference that the stream does not have. */
   clear(surface: S): void;

@@ -1,3 +1,6 @@
+// Both back ends store a picture as padded luma and interleaved Cb-Cr pairs. This file lays those planes out, and
+// unpacks them for callers and for picture hashes.
+
 import { invalid } from '../base/errors.js';
 import { type Crop, chromaShifts, type PictureFormat, strideOf } from '../work/picture-work.js';
 import type { StoredPlanes, Surface } from './backend.js';
@@ -67,7 +70,7 @@ export function canDonate({ format: donor }: Surface, { format }: Surface): bool
   return same.every((name) => donor[name] === format[name]);
 }
 
-/** Kernels take these for granted, and a damaged stream can break them. */
+/** Kernels take for granted that references have the picture's format, which a damaged stream need not respect. */
 export function checkReferences({ format }: Surface, references: Surface[]): void {
   const same = ['maxWidth', 'maxHeight', 'chromaFormat', 'bitDepth', 'chromaBitDepth'] as const;
   if (references.some((reference) => same.some((name) => reference.format[name] !== format[name]))) {
@@ -109,13 +112,15 @@ function unpack(
   return [y, cb, cr];
 }
 
-/** As raw YUV files have them: if any plane has more than 8 bits, all have 16-bit values. None is scaled. */
+/**
+ * Copies the planes as raw YUV files have them: if any has more than 8 bits, all have 16-bit values. None is scaled.
+ */
 export function copyPlanes(stored: StoredPlanes, { format }: Surface, crop: Crop): Plane[] {
   const depth = Math.max(format.bitDepth, format.chromaFormat ? format.chromaBitDepth : 0);
   return unpack(stored, format.chromaFormat, crop, depth, depth);
 }
 
-/** As picture hashes take them: not cropped, and each in the bytes that its own depth needs. */
+/** Copies the planes as picture hashes take them: not cropped, and each in the bytes that its own depth needs. */
 export function hashedPlanes(stored: StoredPlanes, { format }: Surface): Plane[] {
   return unpack(stored, format.chromaFormat, wholePicture(format), format.bitDepth, format.chromaBitDepth);
 }

@@ -1,3 +1,6 @@
+// Each canvas is asked for its context only once, since Firefox throws when a worker asks a page's canvas a second
+// time.
+
 import type { Canvas } from './options.js';
 
 interface Contexts {
@@ -7,7 +10,7 @@ interface Contexts {
 
 const known = new WeakMap<Canvas, Contexts>();
 
-/** Null if the canvas has another kind. Firefox throws when a worker asks a page's canvas for its context twice. */
+/** Returns null if the canvas has another kind of context. */
 export function contextOf<Kind extends keyof Contexts>(canvas: Canvas, kind: Kind): Contexts[Kind] {
   const contexts = known.get(canvas) ?? {};
   known.set(canvas, contexts);

@@ -1,4 +1,6 @@
-// Directions have x to the right, y up and z ahead.
+// This file places the viewer and the faces of a cube map in 360° video. Directions have x to the right, y up and z
+// ahead.
+
 import type { CubeFace, CubeMapProjection, Orientation } from '../metadata/projection.js';
 import type { Crop } from '../work/picture-work.js';
 
@@ -42,6 +44,7 @@ function divide(
   count: number,
   { guardBand, padding }: CubeMapProjection,
 ): [number, number][] {
+  // A hemisphere is one whole face between two half faces on either side. Guard bands lie before the faces of `breaks`.
   const shares = count === 5 ? [0.5, 0.5, 1, 0.5, 0.5] : Array<number>(count).fill(1);
   const breaks = count === 5 ? [1, 4] : count % 2 ? [] : [count / 2];
   const outer = guardBand.exterior ? guardBand.samples : 0;
@@ -53,6 +56,9 @@ function divide(
     return [end - share * whole + padding, Math.max(2, share * whole - 2 * padding)];
   });
 }
+
+/** A start and a length on a face's axis, which runs from −1 to 1. No direction falls within these. */
+const NOT_HELD = [9, 1];
 
 /** Six rows of four for each of the six faces, as the shader takes them. */
 export function faceRows(cube: CubeMapProjection, area: Crop): number[] {
@@ -67,7 +73,7 @@ export function faceRows(cube: CubeMapProjection, area: Crop): number[] {
     // A hemisphere has the halves that adjoin its middle face, and nothing of the face opposite.
     const held = [right, down].map((axis) => {
       const towards = faces.length === 5 ? dot(axis, FACES[faces[2].side][0]) : 0;
-      return index < 0 ? [9, 1] : towards ? [Math.min(towards, 0), 1] : [-1, 2];
+      return index < 0 ? NOT_HELD : towards ? [Math.min(towards, 0), 1] : [-1, 2];
     });
     const [[left, width], [top, height]] = [
       across[Math.max(index, 0) % columns],

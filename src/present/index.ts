@@ -1,4 +1,5 @@
-// Frames to textures and canvases.
+// A frame is drawn to a texture or a canvas here: with WebGPU if it has a device, else with WebGL2, and by way of a
+// spare canvas if the target has a 2D context.
 
 import type { GpuBackend } from '../backends/gpu/backend.js';
 import type { GpuSurface } from '../backends/gpu/surfaces.js';
@@ -13,7 +14,7 @@ import { GpuRenderer } from './webgpu.js';
 
 const FORMATS = ['rgba8unorm', 'bgra8unorm', 'rgb10a2unorm', 'rgba16float'];
 
-/** `target` is called last, since a canvas's texture lasts only until the next wait. */
+/** `target` is called last, since a canvas's current texture may expire at any `await`. */
 async function render(
   picture: Showable,
   device: GPUDevice,
@@ -70,18 +71,18 @@ export async function toTexture(picture: Showable, options: TextureOptions): Pro
 }
 
 /** The device and the range that each WebGPU context was last configured for. */
-const configured = new WeakMap<GPUCanvasContext, { device: GPUDevice; wanted: boolean; format: GPUTextureFormat }>();
+const configured = new WeakMap<GPUCanvasContext, { device: GPUDevice; hdr: boolean; format: GPUTextureFormat }>();
 
-function configure(context: GPUCanvasContext, device: GPUDevice, wanted: boolean): GPUTextureFormat {
+function configure(context: GPUCanvasContext, device: GPUDevice, hdr: boolean): GPUTextureFormat {
   const known = configured.get(context);
-  if (known?.device === device && known.wanted === wanted) return known.format;
+  if (known?.device === device && known.hdr === hdr) return known.format;
   let format: GPUTextureFormat = 'rgba16float';
-  if (wanted) context.configure({ device, format, alphaMode: 'opaque', toneMapping: { mode: 'extended' } });
-  if (!wanted || context.getConfiguration?.()?.toneMapping?.mode !== 'extended') {
+  if (hdr) context.configure({ device, format, alphaMode: 'opaque', toneMapping: { mode: 'extended' } });
+  if (!hdr || context.getConfiguration?.()?.toneMapping?.mode !== 'extended') {
     format = navigator.gpu.getPreferredCanvasFormat();
     context.configure({ device, format, alphaMode: 'opaque' });
   }
-  configured.set(context, { device, wanted, format });
+  configured.set(context, { device, hdr, format });
   return format;
 }
 
@@ -106,8 +107,11 @@ async function drawDirectly(picture: Showable, canvas: Canvas, options: DrawOpti
   return true;
 }
 
-/** Contexts are few, so all drawing by way of another canvas shares one for each API, and takes turns. */
-const spareCanvases: OffscreenCanvas[] = [];
+/**
+ * A browser allows a page only a few contexts. So all drawing by way of another canvas shares one canvas for each API,
+ * and each drawing waits for the one before it.
+ */
+const spareCanvases: { webgpu?: OffscreenCanvas; webgl2?: OffscreenCanvas } = {};
 let spareFree: Promise<unknown> = Promise.resolve();
 
 export function withSpareCanvas<T>(
@@ -118,7 +122,7 @@ export function withSpareCanvas<T>(
   use: (drawn: OffscreenCanvas) => T,
 ): Promise<T> {
   const result = spareFree.then(async () => {
-    const api = picture.device ? 0 : 1;
+    const api = picture.device ? 'webgpu' : 'webgl2';
     spareCanvases[api] ??= new OffscreenCanvas(width, height);
     const canvas = Object.assign(spareCanvases[api], { width, height });
     if (!(await drawDirectly(picture, canvas, { ...options, hdr: false })))

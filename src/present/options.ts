@@ -1,3 +1,5 @@
+// These types say how a caller wants a frame drawn, and what drawing needs to know of the frame.
+
 import type { Backend, Surface } from '../backends/backend.js';
 import type { FrameDescription } from '../metadata/description.js';
 import type { Projection } from '../metadata/projection.js';

@@ -1,8 +1,10 @@
+// This file packs a frame's planes in the nearest pixel format of WebCodecs.
+
 import { bytesOf, type Plane } from '../backends/planes.js';
 import { concatenate } from '../bitstream/annex-b.js';
 import type { FrameDescription } from '../metadata/description.js';
 
-/** The planes in the nearest pixel format of WebCodecs. Other depths are shifted to it, and 4:0:0 gets grey chroma. */
+/** A depth that WebCodecs lacks is shifted to one that it has, and 4:0:0 gets grey chroma. */
 export function planarImage(
   { bitDepth, chromaBitDepth, chromaFormat }: FrameDescription,
   planes: Plane[],

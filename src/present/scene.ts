@@ -1,4 +1,5 @@
-// Fills the rows that `shaders/present/view.wgsl` reads.
+// A scene is all that `shaders/present/view.wgsl` needs to know to draw one frame, as rows of four numbers. WebGPU and
+// WebGL2 take the same rows.
 
 import { clamp } from '../base/arithmetic.js';
 import type { Orientation, Projection } from '../metadata/projection.js';
@@ -12,11 +13,22 @@ export const SCENE_ROWS = 51;
 export interface Target {
   width: number;
   height: number;
-  /** It has room above white. */
+  /** Its format can hold values brighter than white. */
   extended: boolean;
 }
 
+/** The projections as `view.wgsl` numbers them. */
+const enum Shape {
+  Flat,
+  Equirectangular,
+  Cube,
+}
+
+/** The ChromaLocType of H.273 that puts chroma on the top-left luma sample. Only 4:2:0 has a choice. */
+const COSITED = 2;
+/** A pixel that covers many samples averages at most this many each way. */
 const MAX_TAPS = 4;
+/** The mappings of a cube's faces, in the order in which `view.wgsl` numbers them. */
 const MAPPINGS = ['plain', 'equi-angular', 'parameterised'];
 
 /** The left eye's part of a picture, without guard bands. */
@@ -100,12 +112,18 @@ export function buildScene(
     view && sphere ? sphereView(view, sphere, samplesRound, target) : flatView(look, area, crop, target, fit);
   const { transfer, gamut, converts, peak } = lightOf(look);
   const [subX, subY] = [look.chromaFormat !== '4:4:4', look.chromaFormat === '4:2:0'];
-  const location = subY ? look.colour.chromaLocation : 2;
+  const location = subY ? look.colour.chromaLocation : COSITED;
   const wraps = erp !== undefined && left + right < 1e-6;
 
   const scene = new Float32Array(4 * SCENE_ROWS);
+  // In the shader's names: MODES, VIEW, AREA, BOUNDS, CHROMA, TO_RGB, GAMUT, OUTPUT, SHAPE and FACES.
   scene.set([
-    ...[erp ? 1 : cube ? 2 : 0, clamp(Math.round(taps), 1, MAX_TAPS), transfer, +target.extended],
+    ...[
+      erp ? Shape.Equirectangular : cube ? Shape.Cube : Shape.Flat,
+      clamp(Math.round(taps), 1, MAX_TAPS),
+      transfer,
+      +target.extended,
+    ],
     ...rows,
     ...[area.left, area.top, area.width, area.height],
     ...[left, top, 1 - left - right, 1 - top - bottom],

@@ -1,3 +1,6 @@
+// This file makes a WebCodecs `VideoFrame` of a frame: from its planes if the browser has their format, and otherwise
+// by drawing it.
+
 import { copyPlanes } from '../backends/planes.js';
 import type { Showable } from './options.js';
 import { planarImage } from './planar.js';

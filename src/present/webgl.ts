@@ -1,6 +1,8 @@
+// This renderer draws with WebGL2, where a frame has no WebGPU device. It translates the view shader from WGSL, so that
+// both APIs run the same code.
+
 import type { StoredPlanes } from '../backends/backend.js';
 import { DecodeError } from '../base/errors.js';
-import { toGlsl } from './glsl.js';
 import { SCENE_ROWS } from './scene.js';
 import { VIEW_SHADER } from './shader.generated.js';
 
@@ -23,6 +25,26 @@ vec3 texel(int plane, ivec2 at) {
 };
 
 type SourceKind = keyof typeof SOURCES;
+
+/** GLSL's words for those of WGSL. */
+const GLSL_WORDS: Record<string, string> = {
+  f32: 'float',
+  i32: 'int',
+  vec2f: 'vec2',
+  vec3f: 'vec3',
+  vec4f: 'vec4',
+  vec2i: 'ivec2',
+  atan2: 'atan',
+};
+
+/** Translates the small part of WGSL to which `shaders/present/view.wgsl` keeps. */
+function toGlsl(wgsl: string): string {
+  const code = wgsl
+    .replace(/\bfn (\w+)(\(.*?\)) -> (\w+)/g, '$3 $1$2')
+    .replace(/\b(?:let |var )?(\w+): (\w+)/g, '$2 $1')
+    .replace(/\w+/g, (word) => GLSL_WORDS[word] ?? word);
+  return `#define select(otherwise, value, wanted) ((wanted) ? (value) : (otherwise))\n${code}`;
+}
 
 function fragmentOf(kind: SourceKind): string {
   return `#version 300 es
@@ -54,7 +76,7 @@ export class GlRenderer {
         gl.texParameteri(gl.TEXTURE_2D, filter, gl.NEAREST);
     }
     const lost = (event: Event): void => {
-      // Asks for the context back.
+      // Without this the browser would never restore the context.
       event.preventDefault();
       renderers.delete(gl);
     };

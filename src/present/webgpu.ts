@@ -1,3 +1,6 @@
+// This renderer draws with WebGPU, straight from the textures that the GPU back end decodes into, or from an upload of
+// the CPU's planes.
+
 import type { StoredPlanes } from '../backends/backend.js';
 import { BufferUsage, TextureUsage } from '../backends/gpu/usage.js';
 import { SCENE_ROWS } from './scene.js';

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { linkShader, loadModules, reflect } from '../../harness/build-shaders.js';
 import { fieldsOf, loadContract } from '../../harness/work-modules.js';
-import { PARAMS_LAYOUT } from '../../src/backends/gpu/params.js';
 import { SHADERS, TABLES } from '../../src/backends/gpu/shaders.generated.js';
 import { dispatchSize, SHAPES } from '../../src/backends/gpu/shapes.js';
+import { PARAMS_LAYOUT } from '../../src/backends/gpu/uploads.js';
 import { defaultParams } from '../../src/work/picture-work.js';
 import { CHROMA_FILTERS, LUMA_FILTERS } from '../../src/work/tables/interpolation.js';
 

@@ -1,3 +1,6 @@
+// The CPU back end runs a picture's steps on the calling thread. For each step it calls the twin of the shader that the
+// GPU would run.
+
 import { now, type Span } from '../../base/clock.js';
 import { initialAlfTaps, LoadedBanks } from '../../work/alf-table.js';
 import { type Step, sameStage, stageName } from '../../work/kernels.js';
@@ -18,7 +21,8 @@ export function allocateMemory(samples: number, chromaValues: number, scratch = 
   return {
     picture: [new Uint16Array(samples), new Uint16Array(chromaValues)],
     scratch: [new Uint16Array(scratch * samples), new Uint16Array(scratch * chromaValues)],
-    // A unit that DMVR refines has at least 128 samples, and a region at least 8×32 in a picture's padded rows.
+    // A unit that DMVR refines has at least 128 samples. A region of LMCS has at least 8 rows of 32, counting the
+    // padding.
     refinements: new Int32Array(samples >> 7),
     chromaScales: new Int32Array(samples >> 8),
     lumaCells: new Int32Array(cells),
@@ -36,7 +40,6 @@ export function runStep(space: Workspace, step: Step, temporaries = new Temporar
   }
 }
 
-/** Runs the shaders' twins on the calling thread. */
 export class CpuBackend implements Backend<CpuSurface> {
   readonly kind = 'cpu';
   readonly description = 'CPU';
@@ -53,7 +56,7 @@ export class CpuBackend implements Backend<CpuSurface> {
     const index = this.free.findLastIndex(
       ({ luma, chroma }) => luma.length === y.length && chroma.length === pairs.length,
     );
-    // With none of this size, the oldest spare goes, so that the sizes of past streams drain away.
+    // If no spare has this size, the oldest is dropped, so that those of past streams are not kept for ever.
     const [spare] = this.free.splice(Math.max(index, 0), 1);
     const { luma, chroma } = index < 0 ? blankPlanes(format) : spare;
     return { format, luma, chroma, stride: y.stride, chromaStride: pairs.stride };
@@ -97,7 +100,7 @@ export class CpuBackend implements Backend<CpuSurface> {
     const scratch = scratchPlanes(params);
     const tooSmall = luma.length < target.luma.length || chroma.length < target.chroma.length;
     if (tooSmall || this.memory.scratch[0].length < scratch * luma.length) {
-      // Streams of different formats take turns, so no plane shrinks.
+      // No plane shrinks, since streams of different formats may take turns on one back end.
       const [samples, values] = [
         Math.max(luma.length, target.luma.length),
         Math.max(chroma.length, target.chroma.length),

@@ -1,3 +1,5 @@
+// This is the CPU back end as a worker runs it: each call arrives as plain data, and names its surfaces by number.
+
 import type { Span } from '../../base/clock.js';
 import type { Crop, PictureFormat, PictureWork } from '../../work/picture-work.js';
 import type { StoredPlanes } from '../backend.js';
@@ -21,7 +23,6 @@ export interface SampleResult {
   alfBanksUploaded?: number;
 }
 
-/** The CPU back end as a worker runs it: its calls are plain data. */
 export class CpuServer {
   private readonly backend = new CpuBackend();
   private readonly surfaces = new Map<number, CpuSurface>();

@@ -1,3 +1,6 @@
+// Every kernel has a twin, which does in TypeScript what its shader does in WGSL. This table finds each by the kernel's
+// name, and hands it the working memory that it needs.
+
 import type { Kernel, Step } from '../../work/kernels.js';
 import { edgeCells } from './common/edge-cells.js';
 import { interChroma } from './common/inter-chroma.js';

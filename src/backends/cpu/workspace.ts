@@ -1,10 +1,12 @@
+// A workspace holds the inputs and outputs of one picture's twins. Each array has the layout of the buffer that the
+// shaders use in its place, so the two can be compared word for word.
+
 import type { Filters, Lists, Params } from '../../work/picture-work.js';
 import type { StoredPlanes } from '../backend.js';
 
 /** Luma, and Cb-Cr pairs, in rows of `params.stride` and `params.chromaStride` values. */
 export type PlanePair = [Uint16Array, Uint16Array];
 
-/** All that the twins read and write. Each array has the layout of the buffer that the shaders use in its place. */
 export interface Workspace {
   params: Params;
   lists: Lists;

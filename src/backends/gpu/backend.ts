@@ -1,10 +1,20 @@
+// The GPU back end runs the steps of each picture as compute shaders. This class plans a picture and joins the parts
+// that do the rest: the pipelines, the queue, the surfaces and read-back.
+
 import { now, type Span } from '../../base/clock.js';
 import { quiet } from '../../base/promises.js';
 import type { Kernel } from '../../work/kernels.js';
 import type { Crop, PictureFormat, PictureWork } from '../../work/picture-work.js';
 import { planSteps } from '../../work/steps.js';
 import { expectedKernels, type Tools } from '../../work/tools.js';
-import type { Backend, BackendCounts, StoredPlanes, Submission } from '../backend.js';
+import {
+  type Backend,
+  type BackendCounts,
+  noTimings,
+  type StoredPlanes,
+  type Submission,
+  type Timings,
+} from '../backend.js';
 import { checkReferences, wholePicture } from '../planes.js';
 import { type AdapterOptions, Device } from './device.js';
 import { patchSurface } from './patch.js';
@@ -13,10 +23,8 @@ import { Pipelines, type Variant } from './pipelines.js';
 import { WorkQueue } from './queue.js';
 import { ReadBack } from './read-back.js';
 import { accessOf, type GpuSurface, type SurfaceArray, SurfacePool } from './surfaces.js';
-import { noTimings, type Timings } from './timings.js';
 import { type PictureTrace, Tracer } from './tracer.js';
 
-/** Runs the steps of each picture as compute shaders. */
 export class GpuBackend implements Backend<GpuSurface> {
   readonly kind = 'gpu';
   readonly description: string;
@@ -53,7 +61,7 @@ export class GpuBackend implements Backend<GpuSurface> {
   }
 
   prepare(format: PictureFormat, tools: Tools, ended: AbortSignal): void {
-    // A kernel that does not compile fails the picture that needs it, if any does.
+    // A failure is ignored here: a kernel that does not compile fails the first picture that needs it, if any does.
     quiet(this.pipelines.anticipate(expectedKernels(format, tools, this.pipelines.isBuiltIn), ended));
   }
 
@@ -76,7 +84,7 @@ export class GpuBackend implements Backend<GpuSurface> {
     quiet(this.queue.action(accessOf(donor ? [donor] : [], [target]), patch));
   }
 
-  /** Resolves once the picture is in line and has its pipelines. The GPU gets it when there is room. */
+  /** Resolves once the picture is queued and its pipelines are compiled. The GPU gets it when there is room. */
   async submit(
     work: PictureWork,
     target: GpuSurface,
@@ -89,7 +97,7 @@ export class GpuBackend implements Backend<GpuSurface> {
     const steps = planSteps(work, this.pipelines.isBuiltIn);
     const pipelines = quiet(this.pipelines.prepare(steps, work.params));
     const refiningSteps = wantRefinements ? steps.findIndex(({ kernel }) => kernel === 'dmvr') + 1 : 0;
-    // A caller's own DMVR may use the working buffers.
+    // DMVR can run ahead of its picture if it is the first step. A caller's own cannot: it may use the working buffers.
     const refinesEarly = refiningSteps === 1 && this.pipelines.isBuiltIn('dmvr');
     const trace = this.trace(work);
     const picture = { work, steps, pipelines, target, references, refiningSteps, refinesEarly, trace };

@@ -1,3 +1,5 @@
+// A kernel names its bindings, and this file finds the buffer or texture behind each name and makes the bind groups.
+
 import type { Filters } from '../../work/picture-work.js';
 import type { Buffers } from './buffers.js';
 import type { Pipeline } from './pipelines.js';
@@ -29,6 +31,7 @@ export function bufferName(binding: string, plane: number, { sao }: Filters): st
     case 'chroma_residuals':
       return 'scratch1';
     case 'cross_corrections':
+      // Deblocking is done with the motion cells by the time that ALF runs.
       return 'motion_cells';
     case 'alf_source':
       return alfSource(plane);

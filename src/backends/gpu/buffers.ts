@@ -1,3 +1,6 @@
+// The buffers that kernels bind are kept here by name, and grow on demand. The queue keeps uploads and dispatches in
+// order, so one of each serves all pictures.
+
 import { DecodeError } from '../../base/errors.js';
 import type { BackendCounts } from '../backend.js';
 import { BufferUsage } from './usage.js';
@@ -7,7 +10,6 @@ const MIN_BYTES = 4096;
 const GROWTH = 1.25;
 const USAGE = BufferUsage.Storage | BufferUsage.Uniform | BufferUsage.CopySource | BufferUsage.CopyTarget;
 
-/** The buffers that kernels bind, by name. The queue keeps uploads and dispatches in order, so one of each will do. */
 export class Buffers {
   private replaced = 0;
   private readonly buffers = new Map<string, GPUBuffer>();

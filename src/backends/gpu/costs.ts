@@ -1,5 +1,5 @@
-// A guess at how long each step takes on a laptop's integrated GPU. It only sizes submits, and `Pace` corrects it by
-// measured time, so it needs to be right about the steps' proportions, and only roughly.
+// This file guesses how long each step takes on a laptop's integrated GPU. The guess only sizes submits, and `Pace`
+// corrects it by measured time, so it needs only the steps' rough proportions.
 
 import type { Step } from '../../work/kernels.js';
 import type { Params } from '../../work/picture-work.js';

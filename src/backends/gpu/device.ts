@@ -1,5 +1,6 @@
+// This file opens or adopts a WebGPU device, and turns its late and silent failures into errors that the decoder sees.
+
 import { DecodeError, reasonOf } from '../../base/errors.js';
-import { startPolling } from './polling.js';
 
 const ERROR_FILTERS: GPUErrorFilter[] = ['validation', 'out-of-memory', 'internal'];
 const OPTIONAL_FEATURES: GPUFeatureName[] = ['timestamp-query'];
@@ -20,6 +21,26 @@ export interface AdapterOptions {
 function nameOf(info: GPUAdapterInfo | undefined): string {
   const { vendor = '', architecture = '', device = '', description = '' } = info ?? {};
   return description || `${vendor} ${architecture} ${device}`.trim() || 'an unnamed WebGPU adapter';
+}
+
+/** Starts whatever a WebGPU implementation needs while its results are awaited, and returns what stops it. */
+function startPolling(queue: GPUQueue): () => void {
+  if (globalThis.navigator?.userAgent.includes('Firefox')) {
+    // Firefox looks for finished work every 100 ms, and at each submit.
+    const timer = setInterval(() => queue.submit([]), 1);
+    return () => clearInterval(timer);
+  }
+  if (globalThis.process?.release?.name === 'node' && typeof document === 'undefined') {
+    // Dawn polls on every turn of Node's event loop, which takes a whole core. A short sleep in each turn frees it.
+    const cell = new Int32Array(new SharedArrayBuffer(4));
+    const nap = (): void => {
+      Atomics.wait(cell, 0, 0, 0.5);
+      next = setImmediate(nap);
+    };
+    let next = setImmediate(nap);
+    return () => clearImmediate(next);
+  }
+  return () => {};
 }
 
 /**
@@ -117,7 +138,7 @@ export class Device {
         if (outcome.status === 'fulfilled') resolve(outcome.value);
         else this.failWith(outcome.reason);
         this.waiting.delete(reject);
-        if (!this.waiting.size) this.rest();
+        if (!this.waiting.size) this.endPolling();
       });
     });
   }
@@ -133,7 +154,7 @@ export class Device {
     if (this.owned) this.gpu.destroy();
   }
 
-  private rest(): void {
+  private endPolling(): void {
     this.stopPolling?.();
     this.stopPolling = undefined;
   }
@@ -146,7 +167,7 @@ export class Device {
     this.failure ??= new DecodeError('gpu-failure', message);
     for (const reject of this.waiting) reject(this.failure);
     this.waiting.clear();
-    this.rest();
+    this.endPolling();
     return this.failure;
   }
 }

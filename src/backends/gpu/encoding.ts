@@ -1,3 +1,5 @@
+// The step encoder turns a run of a picture's steps into WebGPU commands, with one dispatch for each step.
+
 import { type Step, sameStage } from '../../work/kernels.js';
 import type { Filters, Params } from '../../work/picture-work.js';
 import type { BackendCounts } from '../backend.js';
@@ -19,7 +21,6 @@ export interface UploadedPicture {
 
 export type BeginPass = (encoder: GPUCommandEncoder, step: Step) => GPUComputePassEncoder;
 
-/** Turns steps into commands. */
 export class StepEncoder {
   private readonly groups: BindGroups;
   private readonly offset = [0];

@@ -1,4 +1,5 @@
-// Decides how much work may be in the GPU's queue: enough that the GPU never waits for more, and no more than that.
+// The pace decides how much work may be in the GPU's queue: enough that the GPU never waits for more, and no more.
+
 import { clamp } from '../../base/arithmetic.js';
 import type { Cost } from './costs.js';
 
@@ -6,13 +7,15 @@ import type { Cost } from './costs.js';
 const SLICE_MS = 2;
 /** Chromium takes about this long to tell of finished work, though it may answer sooner about an empty queue. */
 const MIN_COVER_MS = 3;
-/** News that takes longer comes from a thread that is busy, and drawing gains nothing if decoding follows suit. */
+/** A longer latency means that the caller's thread is busy. Queueing more work to cover it would only delay drawing. */
 const MAX_LATENCY_MS = 20;
 /** The latency is the least of this many measurements, since the caller's own work can delay any one of them. */
 const LATENCY_SAMPLES = 4;
 /** How far one slice's measured time moves the estimates towards it. */
 const GAIN = 0.25;
-/** A slice counts as at most this many times its estimate, since a pause of the caller's thread looks just the same. */
+/**
+ * A slice counts as at most this many times its estimate, since a pause of the caller's thread looks like a slow GPU.
+ */
 const MAX_SURPRISE = 3;
 /** The range of a GPU's time over the guess of `costOf`: from the fastest card to a software adapter on a busy core. */
 const MIN_SCALE = 1 / 64;
@@ -30,7 +33,7 @@ export class Pace {
     return this.slices.length === 0;
   }
 
-  /** When the news comes that the oldest slice is done, those behind it must have kept the GPU busy until then. */
+  /** The end of the oldest slice is reported late, so there is room until the slices behind it can fill that delay. */
   get hasRoom(): boolean {
     const behind = this.slices.slice(1).reduce((sum, { cost }) => sum + this.estimate(cost), 0);
     return behind < Math.max(this.latency, MIN_COVER_MS) + SLICE_MS / 2;

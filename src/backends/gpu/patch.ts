@@ -1,3 +1,5 @@
+// Concealment on the GPU copies rectangles from a donor picture, or fills them with grey, and needs no shader.
+
 import type { Crop } from '../../work/picture-work.js';
 import type { BackendCounts } from '../backend.js';
 import { canDonate, patchAreas } from '../planes.js';
@@ -6,7 +8,7 @@ import { type GpuSurface, planeOf } from './surfaces.js';
 /** Grey is written this many rows at a time. */
 const BAND_ROWS = 64;
 
-/** `Backend.patch`. The CTU grid is also one of texels, so copies do it all. */
+/** Does `Backend.patch`. A rectangle on the CTU grid starts on a whole texel, so copies between textures are enough. */
 export function patchSurface(
   gpu: GPUDevice,
   counts: BackendCounts,

@@ -1,4 +1,5 @@
-// Takes pictures through the queue: uploads each one's lists when its turn comes, and encodes its steps slice by slice.
+// This file takes pictures through the queue. It uploads each one's lists when its turn comes, and encodes its steps
+// one submit at a time.
 
 import { quiet } from '../../base/promises.js';
 import type { Step } from '../../work/kernels.js';

@@ -1,7 +1,11 @@
+// Each kernel is compiled once for each profile that its code tells apart, if possible before a picture needs it. An
+// experiment can put its own variant in a kernel's place.
+
 import { now } from '../../base/clock.js';
 import { DecodeError } from '../../base/errors.js';
 import type { Kernel, Step } from '../../work/kernels.js';
 import type { ExpectedKernels } from '../../work/tools.js';
+import { noTimings, type Timings } from '../backend.js';
 import type { Device } from './device.js';
 import { type Binding, type Shader, shaderOf } from './shader.js';
 import { BINDINGS, SHADERS } from './shaders.generated.js';
@@ -15,7 +19,6 @@ import {
   withLanes,
   withProfile,
 } from './specialise.js';
-import { noTimings, type Timings } from './timings.js';
 import { COMPUTE_STAGE } from './usage.js';
 
 /** How a kernel differs from the built-in one. */
@@ -90,7 +93,6 @@ function recipeOf(kernel: Kernel, { code, lanes: named, shape = SHAPES[kernel] }
 /** The pipelines of a picture's steps. */
 export type PipelineSet = ReadonlyMap<Kernel, Pipeline>;
 
-/** Compiles each kernel once for each profile that its code tells apart. */
 export class Pipelines {
   private readonly recipes = new Map<Kernel, Recipe>();
   private compiled = 0;
@@ -117,7 +119,8 @@ export class Pipelines {
   async anticipate({ params, first, later, rare }: ExpectedKernels, ended: AbortSignal): Promise<void> {
     const load = (kernel: Kernel): Promise<Pipeline> => this.load(kernel, this.recipe(kernel), profileOf(params));
     await Promise.allSettled(first.map(load));
-    // A software adapter compiles slowly, and on the cores that decode, so there a long shot costs more than it saves.
+    // A software adapter compiles slowly, and on the cores that decode, so it leaves rare kernels until they are
+    // needed.
     for (const kernel of this.device.software ? later : [...later, ...rare]) {
       while (this.compiling.size) await Promise.allSettled(this.compiling);
       if (ended.aborted) return;
@@ -172,7 +175,7 @@ export class Pipelines {
     const { gpu } = this.device;
     const label = `${kernel} ${this.compiled++}`;
     const { layout, outcome } = this.device.run(() => {
-      // A scope of its own, since a shader that does not compile has done the device no harm.
+      // This has an error scope of its own, so that a shader that does not compile does not fail the whole device.
       gpu.pushErrorScope('validation');
       const layout = gpu.createBindGroupLayout({ label, entries: bindings.map(layoutEntry) });
       const module = gpu.createShaderModule({ label, code });

@@ -1,9 +1,10 @@
 // WebGPU's queue is strictly in order, so whatever has been submitted delays all that follows, drawing included. This
-// one holds work back, hands it over a slice at a time, and lets what somebody waits for go first. It knows nothing of
-// WebGPU, so the tests and the benchmark run it against a model.
+// queue holds work back, hands it over a few steps at a time, and lets what somebody waits for go first.
+
 import { type Cost, totalCost } from './costs.js';
 import { Pace } from './pace.js';
 
+/** The queue knows nothing of WebGPU, so the tests and the benchmark can run it against a model. */
 export interface QueueHost {
   now(): number;
   /** Settles when all that has been submitted so far is done. */
@@ -49,7 +50,10 @@ interface Job extends Access {
 
 type NewJob = Pick<Job, 'reads' | 'writes' | 'costs' | 'next' | 'exclusive' | 'urgent' | 'submit'>;
 
-/** A picture that nobody waits for yet is still to be shown, and may belong to another stream. */
+/**
+ * At most this many pictures may overtake one that nobody waits for yet: it must still be shown, perhaps in another
+ * stream.
+ */
 const MAX_OVERTAKEN = 3;
 
 function conflict(one: Access, other: Access): boolean {
@@ -69,6 +73,7 @@ export class WorkQueue {
 
   /** Settles when the GPU has done the picture. Rejects with what `ready` or `submit` failed with. */
   async picture({ reads, writes, costs, earlySteps, ready, submit }: QueuedPicture): Promise<void> {
+    // This token stands for what the early steps write, so that the rest of the picture waits for them.
     const results = [{}];
     const early = {
       reads,
@@ -167,7 +172,7 @@ export class WorkQueue {
     const { host, pace } = this;
     pace.noteSubmitted(cost, host.now());
     const done = host.workDone();
-    // After a failure too, so that each held job has its turn to fail.
+    // This runs after a failure too, so that each held job is submitted, and rejected, in its turn.
     const goOn = (): void => {
       pace.noteFinished(host.now());
       this.pump();

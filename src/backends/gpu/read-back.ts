@@ -1,3 +1,6 @@
+// Results come back to the CPU through pooled staging buffers. Each read is submitted before its method returns, so it
+// sees nothing of later work.
+
 import type { BackendCounts, StoredPlanes } from '../backend.js';
 import { planeLayout } from '../planes.js';
 import type { Device } from './device.js';
@@ -5,8 +8,9 @@ import { type GpuSurface, planeExtent, planeOf } from './surfaces.js';
 import { BufferUsage, MAP_READ } from './usage.js';
 
 const MAX_IDLE = 16;
+/** Staging buffers come in powers of two from this size on, so that reads of similar sizes can share them. */
+const MIN_BYTES = 4096;
 
-/** Brings results to the CPU through pooled staging buffers. Each read is submitted before its method returns. */
 export class ReadBack {
   /** The most recently used is last. */
   private readonly idle: GPUBuffer[] = [];
@@ -73,7 +77,7 @@ export class ReadBack {
   }
 
   private take(bytes: number): GPUBuffer {
-    const size = Math.min(2 ** Math.ceil(Math.log2(Math.max(bytes, 4096))), this.device.gpu.limits.maxBufferSize);
+    const size = Math.min(2 ** Math.ceil(Math.log2(Math.max(bytes, MIN_BYTES))), this.device.gpu.limits.maxBufferSize);
     const index = this.idle.findLastIndex((buffer) => buffer.size === size);
     if (index >= 0) return this.idle.splice(index, 1)[0];
     return this.device.gpu.createBuffer({ size, usage: BufferUsage.MapRead | BufferUsage.CopyTarget });

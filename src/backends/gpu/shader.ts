@@ -1,3 +1,5 @@
+// This file finds the bindings that a kernel's WGSL declares, from which its pipeline's layout is made.
+
 export interface Binding {
   /** Its name in `shaders/common/bindings.wesl`. */
   name: string;

@@ -1,3 +1,6 @@
+// A kernel's shape says how many records, or how much of the picture, one workgroup covers. The size of each dispatch
+// follows from it.
+
 import type { Kernel, Step } from '../../work/kernels.js';
 import type { Params } from '../../work/picture-work.js';
 

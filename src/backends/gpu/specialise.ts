@@ -1,6 +1,7 @@
-// Sets a kernel's constants in its text. WGSL's `override` would do the same, but Safari is reported to fail silently on
-// some `override` expressions, and they cannot size a workgroup array everywhere.
-import type { Params } from '../../work/picture-work.js';
+// This file specialises a kernel by setting constants in its text. WGSL's `override` would do the same, but Safari is
+// reported to fail silently on some `override` expressions, and they cannot size a workgroup array everywhere.
+
+import { ChromaFormat, type Params } from '../../work/picture-work.js';
 
 /** The constants of `shaders/common/profile.wesl`. */
 export interface Profile {
@@ -13,6 +14,7 @@ export interface Profile {
 export const MAIN_PROFILE: Profile = { SHALLOW: true, CHROMA_420: true, HEVC: false };
 
 const MAX_SHALLOW_DEPTH = 12;
+/** Log2TransformRange without extended precision. */
 const PLAIN_LOG_RANGE = 15;
 
 export type ProfileParams = Pick<Params, 'bitDepth' | 'chromaBitDepth' | 'chromaFormat' | 'logRange' | 'hevc'>;
@@ -20,7 +22,7 @@ export type ProfileParams = Pick<Params, 'bitDepth' | 'chromaBitDepth' | 'chroma
 export function profileOf({ bitDepth, chromaBitDepth, chromaFormat, logRange, hevc }: ProfileParams): Profile {
   return {
     SHALLOW: Math.max(bitDepth, chromaBitDepth) <= MAX_SHALLOW_DEPTH && logRange === PLAIN_LOG_RANGE,
-    CHROMA_420: chromaFormat <= 1,
+    CHROMA_420: chromaFormat <= ChromaFormat.Yuv420,
     HEVC: hevc !== 0,
   };
 }

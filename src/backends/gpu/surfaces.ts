@@ -1,9 +1,11 @@
+// Decoded pictures are layers of texture arrays, so that a kernel reaches all its references through one binding. This
+// file allocates, grows and retires those arrays.
+
 import { clamp } from '../../base/arithmetic.js';
 import { DecodeError } from '../../base/errors.js';
 import type { PictureFormat } from '../../work/picture-work.js';
 import type { Surface } from '../backend.js';
 import { type Geometry, planeLayout, storedArea, wholePicture } from '../planes.js';
-import { type IsBusy, type Layer, takeLayer } from './layers.js';
 import type { Access } from './queue.js';
 import { TextureUsage } from './usage.js';
 
@@ -48,11 +50,30 @@ export function planeOf({ array, layer }: GpuSurface, plane: number, texel = 0, 
   return { texture: array.textures[plane], origin: [texel, row, layer] };
 }
 
-/** What a job of the queue touches. It also reads each surface's array, which so outlives it. */
+/**
+ * What a job of the queue touches. It counts as reading each surface's array too, so that the array is not destroyed
+ * first.
+ */
 export function accessOf(read: GpuSurface[], written: GpuSurface[]): Access {
   const memoryOf = ({ array, layer }: GpuSurface): Layer => array.layers[layer];
   const arrays = new Set([...read, ...written].map(({ array }) => array));
   return { reads: [...read.map(memoryOf), ...arrays], writes: written.map(memoryOf) };
+}
+
+/** The memory of one picture. It is reused while work on its last picture may still be held, so the queue tracks it. */
+export interface Layer {
+  used: boolean;
+}
+
+/** Whether held work still touches the layer. */
+export type IsBusy = (layer: Layer) => boolean;
+
+/** Takes a free layer. In a busy one the picture would have to wait for pictures that it does not predict from. */
+export function takeLayer(layers: Layer[], isBusy: IsBusy): number {
+  const idle = layers.findIndex((layer) => !layer.used && !isBusy(layer));
+  const index = idle >= 0 ? idle : layers.findIndex(({ used }) => !used);
+  layers[index].used = true;
+  return index;
 }
 
 /** The pictures that can refer to each other, as layers of one texture array for each plane. */
@@ -90,7 +111,9 @@ export class SurfaceArray {
     for (const texture of this.textures) texture.destroy();
   }
 
-  /** While it grows, the old and the new array both exist. So it starts with all that the stream should need. */
+  /**
+   * Growing needs memory for the old array and the new at once, so the first size is all that the stream should need.
+   */
   private nextSize(capacity: number): number {
     const layers = this.layers.length;
     return Math.max(capacity, layers && layers + clamp(layers >> 2, 2, 16));

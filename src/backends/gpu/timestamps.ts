@@ -1,3 +1,6 @@
+// This class times compute passes with timestamp queries. The queue keeps writes and reads in order, so one query set
+// serves all pictures.
+
 import type { Device } from './device.js';
 import { ReadBack } from './read-back.js';
 import { BufferUsage } from './usage.js';
@@ -5,7 +8,6 @@ import { BufferUsage } from './usage.js';
 /** A query set holds at most 4,096 timestamps. */
 export const MAX_TIMED_PASSES = 2048;
 
-/** Times compute passes. The queue keeps writes and reads in order, so one query set will do. */
 export class Timestamps {
   private readonly querySet: GPUQuerySet;
   private readonly resolved: GPUBuffer;
@@ -16,7 +18,7 @@ export class Timestamps {
     const usage = BufferUsage.QueryResolve | BufferUsage.CopySource;
     this.querySet = device.gpu.createQuerySet({ type: 'timestamp', count: 2 * MAX_TIMED_PASSES });
     this.resolved = device.gpu.createBuffer({ size: 16 * MAX_TIMED_PASSES, usage });
-    // With counts of its own: measuring must not change the bytes that a decode is said to read.
+    // This has counts of its own, since measuring must not change the bytes that a decode is said to read.
     this.readBack = new ReadBack(device, { dispatches: 0, bytesUploaded: 0, bytesRead: 0, alfBanksUploaded: 0 });
   }
 

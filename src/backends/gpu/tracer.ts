@@ -1,3 +1,6 @@
+// The tracer turns the GPU's times into spans on the decoder's clock: one for each stage of a picture, or one for the
+// whole picture where the adapter has no timestamps.
+
 import { now, type Span } from '../../base/clock.js';
 import { quiet } from '../../base/promises.js';
 import { type Step, sameStage, stageName } from '../../work/kernels.js';
@@ -24,7 +27,6 @@ export interface PictureTrace {
   report(): Promise<void>;
 }
 
-/** Turns the passes of each picture into spans. */
 export class Tracer {
   private readonly timestamps: Timestamps | undefined;
   /** The stage of each pass whose times have not been asked for, and when the first of them was encoded. */

@@ -1,28 +1,55 @@
+// This file fills the buffers that the steps of a picture read, and sizes those that they write.
+
 import { initialAlfTaps, LoadedBanks } from '../../work/alf-table.js';
 import type { Step } from '../../work/kernels.js';
 import { ChromaCell, LumaCell, MotionCell } from '../../work/layouts/filter.js';
 import { Reference } from '../../work/layouts/inter.js';
-import { type AlfBank, type Lists, type Params, scratchPlanes } from '../../work/picture-work.js';
+import { type AlfBank, defaultParams, type Lists, type Params, scratchPlanes } from '../../work/picture-work.js';
 import { set } from '../../work/record.js';
 import { CHROMA_FILTERS, LUMA_FILTERS } from '../../work/tables/interpolation.js';
 import { planeLayout } from '../planes.js';
 import type { Buffers } from './buffers.js';
-import { PARAMS_LAYOUT, packParams } from './params.js';
 import { TABLES } from './shaders.generated.js';
 import type { GpuSurface } from './surfaces.js';
 
 /** Bytes from one step's `step_range` to the next: the default alignment of a uniform binding. */
 export const STEP_STRIDE = 256;
 
+/** The length of `references` in `bindings.wesl`. */
+const REFERENCE_SLOTS = 32;
+
 /** The binding of a list: its name in snake case. */
 export function bindingName(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 }
 
-/** Fills the buffers that the steps of a picture read, and sizes those that they write. */
+/** WGSL aligns a vector of four to four words, and rounds the size of a uniform struct up to as many. */
+function layOut(): { offsets: Map<keyof Params, number>; words: number } {
+  const offsets = new Map<keyof Params, number>();
+  let at = 0;
+  for (const [name, value] of Object.entries(defaultParams())) {
+    const size = Array.isArray(value) ? 4 : 1;
+    at = Math.ceil(at / size) * size;
+    offsets.set(name as keyof Params, at);
+    at += size;
+  }
+  return { offsets, words: Math.ceil(at / 4) * 4 };
+}
+
+/** The shaders' `Params` struct, in words. */
+export const PARAMS_LAYOUT = layOut();
+
+function packParams(params: Params, words: Int32Array): void {
+  for (const [name, at] of PARAMS_LAYOUT.offsets) {
+    const value = params[name];
+    if (Array.isArray(value)) words.set(value, at);
+    else words[at] = value;
+  }
+}
+
 export class Uploads {
   private readonly params = new Int32Array(PARAMS_LAYOUT.words);
-  private readonly references = new Int32Array(32 * Reference.Words);
+  private readonly references = new Int32Array(REFERENCE_SLOTS * Reference.Words);
   private ranges = new Int32Array(0);
   private readonly banks = new LoadedBanks();
 

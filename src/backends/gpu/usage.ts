@@ -1,4 +1,4 @@
-// WebGPU's own names for these flags are globals in browsers, but not in Node.
+// These are WebGPU's usage flags. Its own names for them are globals in browsers, but not in Node.
 
 export const enum BufferUsage {
   MapRead = 1,

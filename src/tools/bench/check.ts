@@ -1,6 +1,6 @@
 // Checks a back end's output for a clip, before any of its times are believed.
 import { createMD5 } from 'hash-wasm';
-import type { Timings } from '../../backends/gpu/timings.js';
+import type { Timings } from '../../backends/backend.js';
 import { bytesOf } from '../../backends/planes.js';
 import { DecodeError, reasonOf } from '../../base/errors.js';
 import type { CodecName } from '../../bitstream/nal.js';

@@ -1,8 +1,8 @@
 // Sets up a decoder with a back end and workers that nothing has used before, so that its first pass is truly cold.
 import type { DecodeOptions } from '../../api/decode.js';
 import type { Backend } from '../../backends/backend.js';
+import { noTimings, type Timings } from '../../backends/backend.js';
 import type { GpuBackend } from '../../backends/gpu/backend.js';
-import { noTimings, type Timings } from '../../backends/gpu/timings.js';
 import { type Lease, leaseOf } from '../../base/leases.js';
 import { Decoder } from '../../decoder/decoder.js';
 import { leaseCpuBackend, leaseRunner } from '../../decoder/resources.js';

@@ -4,8 +4,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { ModelGpu } from '../../../harness/bench/gpu-model.js';
 import { totalCost } from '../../../src/backends/gpu/costs.js';
-import { takeLayer } from '../../../src/backends/gpu/layers.js';
 import { WorkQueue } from '../../../src/backends/gpu/queue.js';
+import { takeLayer } from '../../../src/backends/gpu/surfaces.js';
 
 const wide = (steps, ms) => Array(steps).fill({ wideMs: ms, chainMs: 0 });
 const chain = (steps, ms) => Array(steps).fill({ wideMs: 0, chainMs: ms });
@@ -37,7 +37,7 @@ function rig({ latencyMs = 3, wideScale = 1, chainScale = wideScale } = {}) {
   const run = async (until = Infinity) => {
     for (await setImmediate(); timers.length; await setImmediate()) {
       timers.sort((a, b) => a.at - b.at);
-      if (timers[0].at > until) return;
+      if (timers[0].at > until) break;
       time = Math.max(time, timers[0].at);
       timers.shift().resolve();
     }

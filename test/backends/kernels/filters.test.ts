@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { planeFormat, valueAt, valuesAcross } from '../../../src/backends/cpu/common/plane-format.js';
 import { runStep } from '../../../src/backends/cpu/backend.js';
+import { planeFormat, valueAt, valuesAcross } from '../../../src/backends/cpu/common/plane-format.js';
 import type { Workspace } from '../../../src/backends/cpu/workspace.js';
 import type { Kernel } from '../../../src/work/kernels.js';
 import type { Params } from '../../../src/work/picture-work.js';

@@ -1,7 +1,9 @@
 // Random pictures of intra blocks in decoding order, for both codecs.
+
 import { expect } from 'vitest';
 import { runStep } from '../../../src/backends/cpu/backend.js';
 import type { Workspace } from '../../../src/backends/cpu/workspace.js';
+import { logRegionSize } from '../../../src/work/intra/dependencies.js';
 import { IntraOrderer } from '../../../src/work/intra/order.js';
 import { FOLD_ALL } from '../../../src/work/kernels.js';
 import { Intra, IntraGroup } from '../../../src/work/layouts/intra.js';
@@ -82,7 +84,7 @@ export function randomBlocks(
     for (let row = y; row < y + 2 ** logHeight; row++)
       decoded.fill(1, row * width + x, row * width + x + 2 ** logWidth);
   };
-  const logRegion = Math.min(6, params.logCtuSize);
+  const logRegion = logRegionSize(params);
   for (const [x, y] of regionCorners(random, params))
     visit([x >> shiftX, y >> shiftY, logRegion - shiftX, logRegion - shiftY]);
   return concatenate(blocks);
@@ -127,6 +129,7 @@ export async function expectShadersToMake(
       }
     }
     const outputs = await runShaders({ ...space, lists }, steps);
-    expect(differences(outputs, expected, ['picture0', 'picture1'])).toBe('');
+    // Only the picture may change: every other buffer must be as it was given.
+    expect(differences(outputs, { ...space, picture: expected.picture })).toBe('');
   }
 }

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { scaleChroma } from '../../../src/backends/cpu/common/residual-output.js';
 import { runStep } from '../../../src/backends/cpu/backend.js';
+import { scaleChroma } from '../../../src/backends/cpu/common/residual-output.js';
 import type { Workspace } from '../../../src/backends/cpu/workspace.js';
 import { wideAngleMode } from '../../../src/codecs/vvc/entropy/intra-modes.js';
 import { Intra, IntraKind, IntraMode } from '../../../src/work/layouts/intra.js';

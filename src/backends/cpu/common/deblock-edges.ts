@@ -1,3 +1,6 @@
+// Deblocking in both codecs asks these questions of an edge: whether it may be filtered, whether motion differs across
+// it, and what its thresholds are (H.266 8.8.3, H.265 8.7.2).
+
 import { clamp } from '../../../base/arithmetic.js';
 import { Around, Ctu, MotionCell, Slice } from '../../../work/layouts/filter.js';
 import { bits, get } from '../../../work/record.js';
@@ -18,7 +21,7 @@ export function firstEdgeClosed(space: Workspace, region: Region, horizontal: nu
   return (get(space.lists.ctus, before, Ctu.Closed) & (horizontal ? Around.Below : Around.Right)) !== 0;
 }
 
-/** 8.8.3.6.2 */
+/** 8.8.3.6.2: the threshold β. `tcOf` gives tC. */
 export function betaOf(qp: number, offsetDiv2: number, bitDepth: number): number {
   return DEBLOCK_BETA[clamp(qp + 2 * offsetDiv2, 0, 63)] << (bitDepth - 8);
 }

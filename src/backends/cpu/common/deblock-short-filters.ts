@@ -1,12 +1,17 @@
-// VVC 8.8.3.6.7, HEVC 8.7.2.5.7: the luma filters that change at most three samples, and their decisions.
-// One side of a line is given by the index of its sample at the edge, and the step that leads away from the edge.
+// These are the deblocking filters that change at most three samples, with their decisions (H.266 8.8.3.6.7, H.265
+// 8.7.2.5.7). One side of a line is given by the index of its sample at the edge, and the step that leads away from the
+// edge.
+
 import { clamp } from '../../../base/arithmetic.js';
 
 export function isSmallStep(s: Uint16Array, q: number, across: number, last: number, tc: number): boolean {
   return Math.max(Math.abs(s[q - across] - s[q]), Math.abs(s[q + last - across] - s[q + last])) < (5 * tc + 1) >> 1;
 }
 
-/** The strong filter moves a sample by at most 2·tc, plus `taper` at the edge and less `taper` furthest from it. */
+/**
+ * Decides on and filters four lines. The strong filter moves the middle of a side's three samples by at most 2·tc. That
+ * limit is `taper` higher for the sample at the edge, and `taper` lower for the furthest.
+ */
 export function filterShort(
   s: Uint16Array,
   q: number,
@@ -54,7 +59,7 @@ export function within(value: number, centre: number, limit: number): number {
   return clamp(value, centre - limit, centre + limit);
 }
 
-/** With dE equal to 2. */
+/** The strong filter, for which dE is 2. */
 function filterStrong(s: Uint16Array, q: number, across: number, tc: number, taper: number): void {
   const p2 = s[q - 3 * across];
   const p1 = s[q - 2 * across];
@@ -72,7 +77,7 @@ function filterStrong(s: Uint16Array, q: number, across: number, tc: number, tap
   s[q + 2 * across] = within((2 * s[q + 3 * across] + 3 * q2 + sumQ + 4) >> 3, q2, 2 * tc - taper);
 }
 
-/** With dE equal to 1. */
+/** The weak filter, for which dE is 1. `twoP` and `twoQ` say whether it changes a second sample on that side. */
 function filterWeak(
   s: Uint16Array,
   q: number,

@@ -1,4 +1,5 @@
-// 8.7.3: from a block's sparse levels to its scaled transform coefficients.
+// Scaling turns a block's sparse levels into transform coefficients (H.266 8.7.3). For a block that skips the
+// transform, they are already the residual.
 
 import { clamp } from '../../../base/arithmetic.js';
 import { Coefficient, Residual, ResidualKind, ScalingMatrix } from '../../../work/layouts/residual.js';
@@ -6,6 +7,19 @@ import { bits, get } from '../../../work/record.js';
 import { LEVEL_SCALES } from '../../../work/tables/transform.js';
 import type { Workspace } from '../workspace.js';
 import { bitDepthOf, saturate, saturateTo } from './residual-output.js';
+
+/** m[x][y] of a block without a scaling matrix. */
+const FLAT_FACTOR = 16;
+
+/** The first id of the scaling matrices that have 4×4 entries, of those with 8×8, and of those with a DC value too. */
+const enum FirstMatrix {
+  Of4x4 = 2,
+  Of8x8 = 8,
+  WithDc = 14,
+}
+
+/** The value of `Residual.Rdpcm` that sums along the rows. */
+const RDPCM_HORIZONTAL = 1;
 
 /** `shift` is bdShift less qP / 6. A level of 17 bits times a `factor` of at most 255 · 102 stays within 32 bits. */
 function scale(level: number, factor: number, shift: number, logRange: number): number {
@@ -28,9 +42,11 @@ function matrixFactor(
   logWidth: number,
   logHeight: number,
 ): number {
-  const logSide = id < 2 ? 1 : id < 8 ? 2 : 3;
+  const logSide = id < FirstMatrix.Of4x4 ? 1 : id < FirstMatrix.Of8x8 ? 2 : 3;
   const entry =
-    id > 13 && x + y === 0 ? ScalingMatrix.Dc : ((y << logSide) >> logHeight) * 8 + ((x << logSide) >> logWidth);
+    id >= FirstMatrix.WithDc && x + y === 0
+      ? ScalingMatrix.Dc
+      : ((y << logSide) >> logHeight) * 8 + ((x << logSide) >> logWidth);
   return matrices[id * ScalingMatrix.Size + entry];
 }
 
@@ -63,7 +79,7 @@ export function dequantise(space: Workspace, at: number, block: Int32Array): voi
     const x = bits(coefficients[i], Coefficient.X);
     const y = bits(coefficients[i], Coefficient.Y);
     const level = bits(coefficients[i], Coefficient.Level);
-    const factor = id < 0 ? 16 : matrixFactor(scalingMatrices, id, x, y, logWidth, logHeight);
+    const factor = id < 0 ? FLAT_FACTOR : matrixFactor(scalingMatrices, id, x, y, logWidth, logHeight);
     let value = unscaled ? level : scale(level, factor * levelScale, shift, logRange);
     if (shifted && !unscaled) value = shiftSkipped(value, 15 - bitDepth - logWidth);
     block[((y << logWidth) + x) ^ turn] = value;
@@ -72,7 +88,7 @@ export function dequantise(space: Workspace, at: number, block: Int32Array): voi
   if (!bdpcm && !rdpcm) return;
 
   // BDPCM sums levels along a line, and only then scales them. HEVC's RDPCM sums the finished residual.
-  const horizontal = kind === ResidualKind.BdpcmHorizontal || rdpcm === 1;
+  const horizontal = kind === ResidualKind.BdpcmHorizontal || rdpcm === RDPCM_HORIZONTAL;
   const lines = 1 << (horizontal ? logHeight : logWidth);
   const length = 1 << (horizontal ? logWidth : logHeight);
   const step = horizontal ? 1 : lines;
@@ -80,7 +96,7 @@ export function dequantise(space: Workspace, at: number, block: Int32Array): voi
     let sum = 0;
     for (let i = 0, to = horizontal ? line * length : line; i < length; i++, to += step) {
       sum = rdpcm ? sum + block[to] : saturateTo(sum + block[to], logRange);
-      block[to] = rdpcm ? saturate(sum) : scale(sum, 16 * levelScale, shift, logRange);
+      block[to] = rdpcm ? saturate(sum) : scale(sum, FLAT_FACTOR * levelScale, shift, logRange);
     }
   }
 }

@@ -1,9 +1,15 @@
+// This kernel paints the 4×4 cells of each transform unit with what deblocking needs to know of it (H.266 8.8.3.3 and
+// 8.8.3.4).
+
 import type { Step } from '../../../work/kernels.js';
 import { CellEdge, ChromaCell, EdgeBlock, LumaCell } from '../../../work/layouts/filter.js';
 import { bits, place } from '../../../work/record.js';
 import type { Workspace } from '../workspace.js';
 
-/** Paints the cells of each transform unit with what deblocking needs to know of it. */
+/** The bits of `ChromaCell.Edge` and `ChromaCell.Large`. */
+const VERTICAL = 1;
+const HORIZONTAL = 2;
+
 export function edgeCells(space: Workspace, step: Step): void {
   const blocks = space.lists.edgeBlocks;
   const { chromaShiftX, chromaShiftY } = space.params;
@@ -20,7 +26,7 @@ export function edgeCells(space: Workspace, step: Step): void {
       paintLuma(space.lumaCells, cellStride, column, row, columns, rows, word, blocks[at + 2], leftEdges);
     }
     if (bits(word, EdgeBlock.Chroma)) {
-      const large = (columns >= 2 << chromaShiftX ? 1 : 0) | (rows >= 2 << chromaShiftY ? 2 : 0);
+      const large = (columns >= 2 << chromaShiftX ? VERTICAL : 0) | (rows >= 2 << chromaShiftY ? HORIZONTAL : 0);
       paintChroma(space.chromaCells, row * cellStride + column, cellStride, columns, rows, large, word, blocks[at + 2]);
     }
   }
@@ -85,8 +91,8 @@ function paintChroma(
     place(bits(qps, EdgeBlock.QpCb), ChromaCell.QpCb) |
     place(bits(qps, EdgeBlock.QpCr), ChromaCell.QpCr);
   for (let j = 0, at = first; j < rows; j++, at += stride) {
-    const cell = j === 0 ? common | (2 << ChromaCell.Edge) : common;
-    cells[at] = cell | (1 << ChromaCell.Edge);
+    const cell = j === 0 ? common | (HORIZONTAL << ChromaCell.Edge) : common;
+    cells[at] = cell | (VERTICAL << ChromaCell.Edge);
     for (let i = 1; i < columns; i++) cells[at + i] = cell;
   }
 }

@@ -1,3 +1,6 @@
+// The loop filters visit a picture in regions that no boundary crosses. This file finds the regions, and the neighbours
+// that each may not read.
+
 import { Around, Ctu } from '../../../work/layouts/filter.js';
 import type { Params, Vector4 } from '../../../work/picture-work.js';
 import { get } from '../../../work/record.js';
@@ -16,7 +19,7 @@ export interface Region {
   closed: number;
 }
 
-/** Visits the picture's regions in raster order. The region is only lent. */
+/** Visits the picture's regions in raster order. One object is reused for all of them, so `visit` must not keep it. */
 export function forEachRegion(space: Workspace, visit: (region: Region) => void): void {
   const { width, height, logCtuSize, widthInCtus, virtualX, virtualY } = space.params;
   const region: Region = { ctu: 0, x: 0, y: 0, width: 0, height: 0, closed: 0 };

@@ -1,3 +1,5 @@
+// This kernel predicts the chroma of every inter block that has no resampled reference (H.266 8.5.6).
+
 import type { Step } from '../../../work/kernels.js';
 import { InterKind } from '../../../work/layouts/inter.js';
 import type { Workspace } from '../workspace.js';
@@ -20,7 +22,6 @@ export function predictChroma(unit: InterUnit, prediction: Prediction): void {
   }
 }
 
-/** 8.5.6: chroma of every block that has no resampled reference. */
 export function interChroma(space: Workspace, step: Step, unit: InterUnit): void {
   unit.choosePlane(space.params, 1);
   for (let index = step.first; index < step.first + step.count; index++) {

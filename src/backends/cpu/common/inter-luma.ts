@@ -1,3 +1,5 @@
+// This kernel predicts the luma of translational and GPM blocks (H.266 8.5.6).
+
 import type { Step } from '../../../work/kernels.js';
 import { LumaFilter } from '../../../work/tables/interpolation.js';
 import type { Workspace } from '../workspace.js';
@@ -5,7 +7,6 @@ import type { InterUnit } from './inter-unit.js';
 import { interpolateLuma } from './interpolation.js';
 import { storeUnit } from './weighting.js';
 
-/** 8.5.6: luma of translational and GPM blocks. */
 export function interLuma(space: Workspace, step: Step, unit: InterUnit): void {
   unit.choosePlane(space.params, 0);
   for (let index = step.first; index < step.first + step.count; index++) {

@@ -1,3 +1,6 @@
+// The inter kernels work on units of at most 16×16 luma samples. This file unpacks a unit's records into its position,
+// its vectors and its references.
+
 import { affineVector, clampMv, roundMv } from '../../../base/arithmetic.js';
 import { Slice } from '../../../work/layouts/filter.js';
 import { Affine, Inter, InterKind, Refinement, Unit } from '../../../work/layouts/inter.js';
@@ -12,7 +15,10 @@ export const enum Predicted {
   Pitch = 34,
   Origin = 35,
   Size = 612,
-  /** Added to every value, which is then not negative up to 12 bits. As a multiple of 64 it cancels out of gradients. */
+  /**
+   * This is added to every value, so that up to 12 bits none is negative. As a multiple of 64 it cancels out of
+   * gradients.
+   */
   Bias = 24576,
 }
 
@@ -132,7 +138,10 @@ export class InterUnit {
     }
   }
 
-  /** Two equal predictions give what one does, unless they have weights of their own. */
+  /**
+   * Drops the second of two equal predictions, since their average is the first, unless weights or DMVR tell them
+   * apart.
+   */
   dropRepeat({ lists }: Workspace): void {
     const first = this.predictions[0];
     const second = this.predictions[1];

@@ -1,3 +1,6 @@
+// Fractional sample interpolation filters a reference horizontally and then vertically (H.266 8.5.6.3). HEVC's filters
+// are among VVC's, so it serves both.
+
 import { CHROMA_FILTERS, LUMA_FILTERS, LumaFilter } from '../../../work/tables/interpolation.js';
 import { type InterUnit, Predicted, type Prediction, type Values } from './inter-unit.js';
 import { halfTaps, quarterTaps } from './quarter-filters.js';
@@ -99,7 +102,7 @@ function filterLuma(
   } else eightTaps(source, from, along, across, target, to, targetAlong, targetAcross, length, lines, row, shift, bias);
 }
 
-/** The same with a chroma filter, two values a turn. */
+/** The same as `eightTaps`, with a chroma filter. It makes two values in each turn of its loop. */
 function fourTaps(
   source: Values,
   from: number,

@@ -1,4 +1,5 @@
-// What all intra modes share in both codecs: the block and its residual.
+// All intra modes of both codecs share this walk over a step's blocks, and the addition of a block's residual to its
+// prediction.
 
 import { clamp } from '../../../base/arithmetic.js';
 import type { Step } from '../../../work/kernels.js';
@@ -61,7 +62,7 @@ export function forEachIntraBlock<Block extends IntraBlock>(
   }
 }
 
-/** 8.7.5.1 */
+/** 8.7.5.1: adds the residual that waits in the scratch plane to the block's prediction. */
 export function addResidual(plane: Uint16Array, scratch: Uint16Array, b: IntraBlock): void {
   if (!((bits(b.fields, Intra.Coded) >> b.half) & 1)) return;
   const { step, stride, upper } = b;

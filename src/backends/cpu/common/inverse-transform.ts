@@ -1,4 +1,6 @@
-// 8.7.4: from scaled transform coefficients to residual samples.
+// The inverse transforms turn scaled coefficients into residual samples: LFNST if the block has it, then the columns,
+// then the rows (H.266 8.7.4).
+
 import { Residual, TransformType } from '../../../work/layouts/residual.js';
 import { hasWideResiduals, type Params } from '../../../work/picture-work.js';
 import { bits } from '../../../work/record.js';
@@ -14,7 +16,7 @@ export class TransformBuffers {
   readonly columns = new Int32Array(32 * 64);
 }
 
-/** 8.7.4.2, in place. Returns the last row and column that it may fill. */
+/** 8.7.4.2: the low-frequency non-separable transform, in place. Returns the last row and column that it may fill. */
 function inverseLfnst(
   block: Int32Array,
   fields: number,
@@ -43,7 +45,10 @@ function inverseLfnst(
   return large ? 7 : 3;
 }
 
-/** 8.7.4.4: one line, from the frequencies 0 to `last`, which lie `step` apart. Only a `wide` one has a `logLimit` but 15. */
+/**
+ * 8.7.4.4: transforms one line, from the frequencies 0 to `last`, which lie `step` apart. The results are clipped to
+ * `logLimit` bits and a sign, and that is 15 unless the line is `wide`.
+ */
 function transformLine(
   input: Int32Array,
   from: number,

@@ -1,4 +1,6 @@
-// The residuals of 4:4:4 units whose components depend on each other. It runs once for each plane, luma first.
+// This kernel finishes the residuals of 4:4:4 units whose components depend on each other, by VVC's adaptive colour
+// transform or HEVC's cross-component prediction. It runs once for each plane, luma first.
+
 import type { Step } from '../../../work/kernels.js';
 import { Mix } from '../../../work/layouts/residual.js';
 import { upperHalvesOffset } from '../../../work/picture-work.js';

@@ -1,3 +1,5 @@
+// This kernel writes the unrefined motion of each 4×4 cell, which deblocking compares across an edge (H.266 8.8.3.5).
+
 import type { Step } from '../../../work/kernels.js';
 import { MotionCell } from '../../../work/layouts/filter.js';
 import { Inter, InterKind, Slot } from '../../../work/layouts/inter.js';
@@ -5,6 +7,9 @@ import { get } from '../../../work/record.js';
 import { gpmCellType, gpmLine } from '../../../work/tables/gpm.js';
 import type { Workspace } from '../workspace.js';
 import { type InterUnit, Prediction } from './inter-unit.js';
+
+/** The sType (8.5.7.3) of a GPM cell that lies on the split, and so may keep the motion of both partitions. */
+const ON_SPLIT = 2;
 
 type Motion = Readonly<Pick<Prediction, 'slot' | 'mvX' | 'mvY'>>;
 
@@ -18,7 +23,6 @@ function writeCell(cells: Int32Array, at: number, first: Motion, second: Motion)
   cells[at + 3] = second.mvY;
 }
 
-/** The unrefined motion of each 4×4 cell, which deblocking compares (8.8.3.5). */
 export function motionCells(space: Workspace, step: Step, unit: InterUnit): void {
   const blocks = space.lists.interBlocks;
   const cells = space.motionCells;
@@ -38,7 +42,7 @@ export function motionCells(space: Workspace, step: Step, unit: InterUnit): void
         } else if (kind === InterKind.Gpm) {
           const line = gpmLine(get(blocks, unit.block, Inter.Detail), unit.logWidth, unit.logHeight);
           const type = gpmCellType(line, unit.offsetX + x, unit.offsetY + y);
-          if (type !== 2 || !get(blocks, unit.block, Inter.GpmBoth)) {
+          if (type !== ON_SPLIT || !get(blocks, unit.block, Inter.GpmBoth)) {
             writeCell(cells, at, type ? second : first, UNUSED);
             continue;
           }

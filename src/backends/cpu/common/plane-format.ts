@@ -1,3 +1,5 @@
+// These helpers let one piece of code address either plane, whatever its subsampling and bit depth.
+
 import type { Params } from '../../../work/picture-work.js';
 
 /** How plane 0, which is luma, or plane 1, which is Cb-Cr pairs, is sampled and stored. */

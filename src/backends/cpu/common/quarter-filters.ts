@@ -1,5 +1,7 @@
-// The luma filters of the quarter phases, which are all of HEVC's and most of VVC's. With constant taps and four values a
-// turn they take half the time of `eightTaps`, whose arguments they share. `length` is a multiple of 4.
+// The luma filters of the quarter phases, which are all of HEVC's and most of VVC's, are written out here with constant
+// taps. They take half the time of `eightTaps`, whose arguments they share, but need a `length` that is a multiple of
+// 4.
+
 import type { Values } from './inter-unit.js';
 
 function quarter(a: number, b: number, c: number, d: number, e: number, f: number, g: number): number {
@@ -10,7 +12,7 @@ function half(a: number, b: number, c: number, d: number, e: number, f: number, 
   return (((b + g) << 2) - a - h - Math.imul(11, c + f) + Math.imul(40, d + e)) | 0;
 }
 
-/** Run backwards, it is the filter of three quarters. */
+/** The filter of one quarter. Run backwards, it is that of three quarters. */
 export function quarterTaps(
   source: Values,
   from: number,

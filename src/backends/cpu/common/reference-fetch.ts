@@ -1,3 +1,6 @@
+// Inter prediction reads reference pictures through this class, which applies DMVR's padding, wraparound, and the
+// bounds of the picture or subpicture (H.266 8.5.6.3.2).
+
 import { clamp } from '../../../base/arithmetic.js';
 import { Slice } from '../../../work/layouts/filter.js';
 import { Reference } from '../../../work/layouts/inter.js';
@@ -5,6 +8,7 @@ import { get } from '../../../work/record.js';
 import type { Workspace } from '../workspace.js';
 import type { PlaneFormat } from './plane-format.js';
 
+/** A bound so far away that `hold` has no effect. */
 const UNHELD = 1 << 28;
 
 /** The largest fetch is for 16 samples at the largest ratio that a `Reference` can hold. */
@@ -59,7 +63,9 @@ export class ReferenceFetch {
     this.hold(-UNHELD, -UNHELD, UNHELD, UNHELD);
   }
 
-  /** DMVR reads nothing that the unrefined vector would not have read. */
+  /**
+   * Limits reads to a window, beyond which its border repeats. DMVR may read only what the unrefined vector would have.
+   */
   hold(left: number, top: number, right: number, bottom: number): void {
     this.holdLeft = left;
     this.holdTop = top;
@@ -67,7 +73,9 @@ export class ReferenceFetch {
     this.holdBottom = bottom;
   }
 
-  /** 8.5.6.3.2: hold, then wrap once, then clamp. */
+  /**
+   * 8.5.6.3.2: a column is limited to the window of `hold`, then wrapped round once, and then clamped to the bounds.
+   */
   column(x: number): number {
     const held = clamp(x, this.holdLeft, this.holdRight);
     const wrapped = held < 0 ? held + this.wrapOffset : held >= this.width ? held - this.wrapOffset : held;

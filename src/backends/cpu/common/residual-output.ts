@@ -1,4 +1,5 @@
-// What the kernels that make and use residuals share: their place in the planes, and chroma residual scaling.
+// The kernels that make and use residuals share these functions, which store a residual in the planes, read it back,
+// and scale chroma's for LMCS.
 
 import { clamp } from '../../../base/arithmetic.js';
 import { logRegionSize } from '../../../work/intra/dependencies.js';
@@ -9,7 +10,7 @@ export function saturate(value: number): number {
   return value < -32768 ? -32768 : value > 32767 ? 32767 : value;
 }
 
-/** To `logLimit` bits and a sign. */
+/** Clips to `logLimit` bits and a sign. */
 export function saturateTo(value: number, logLimit: number): number {
   return clamp(value, -1 << logLimit, (1 << logLimit) - 1);
 }
@@ -23,7 +24,7 @@ export function residualAt(scratch: Uint16Array, at: number, upper: number): num
   return upper ? (scratch[at + upper] << 16) | scratch[at] : (scratch[at] << 16) >> 16;
 }
 
-/** 8.7.5.3, for a block at chroma sample (x, y). */
+/** 8.7.5.3: scales the residual of the block at chroma sample (x, y) by its region's varScale. */
 export function scaleChroma(space: Workspace, x: number, y: number, samples: Int32Array, count: number): void {
   const { width, bitDepth, chromaShiftX, chromaShiftY } = space.params;
   const logRegion = logRegionSize(space.params);
@@ -33,7 +34,7 @@ export function scaleChroma(space: Workspace, x: number, y: number, samples: Int
   const limit = 1 << bitDepth;
   for (let i = 0; i < count; i++) {
     const value = clamp(samples[i], -limit, limit - 1);
-    // Taking 1 from a negative product rounds its magnitude instead.
+    // The standard rounds the magnitude and restores the sign. Taking 1 from a negative product has the same effect.
     samples[i] = (Math.imul(value, varScale) + 1024 + (value >> 31)) >> 11;
   }
 }

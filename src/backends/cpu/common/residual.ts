@@ -1,4 +1,6 @@
-// 8.7.2: the residual of each transform block, added to its inter prediction or left for an intra block.
+// This kernel makes the residual of each transform block (H.266 8.7.2). It adds it to the inter prediction, or leaves
+// it in the scratch plane for an intra block.
+
 import type { Step } from '../../../work/kernels.js';
 import { Residual, ResidualKind } from '../../../work/layouts/residual.js';
 import { bits, get } from '../../../work/record.js';
@@ -6,6 +8,9 @@ import type { Workspace } from '../workspace.js';
 import { dequantise } from './dequantise.js';
 import { inverseTransform, TransformBuffers } from './inverse-transform.js';
 import { putResidual, scaleChroma } from './residual-output.js';
+
+/** The TuCResMode in which the derived component is as large as the coded one. In the others it is half of it. */
+const JOINT_EQUAL = 2;
 
 export class ResidualBuffers extends TransformBuffers {
   /** The coefficients of a block, and then its residual. */
@@ -41,7 +46,7 @@ export function residual(space: Workspace, step: Step, buffers: ResidualBuffers)
     const component = bits(fields, Residual.Component);
     const joint = bits(fields, Residual.Joint);
     if (joint) {
-      const shift = joint === 2 ? 0 : 1;
+      const shift = joint === JOINT_EQUAL ? 0 : 1;
       for (let i = 0; i < count; i++) derived[i] = Math.imul(jointSign, block[i]) >> shift;
       output(space, at, 3 - component, derived);
     }

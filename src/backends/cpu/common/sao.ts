@@ -1,3 +1,6 @@
+// Sample adaptive offset adds to each deblocked sample an offset chosen by its value or by its neighbours (H.266 8.8.4,
+// H.265 8.7.3). It reads the picture and writes the scratch plane.
+
 import { clamp } from '../../../base/arithmetic.js';
 import type { Step } from '../../../work/kernels.js';
 import { Ctu, Sao, SaoType } from '../../../work/layouts/filter.js';
@@ -11,7 +14,6 @@ const OFFSET_FIELDS = [Sao.Offset1, Sao.Offset2, Sao.Offset3, Sao.Offset4];
 const NEIGHBOUR_X = [1, 0, 1, -1];
 const NEIGHBOUR_Y = [0, 1, 1, 1];
 
-/** 8.8.4: from the picture to the scratch plane. */
 export function sao(space: Workspace, { plane }: Step): void {
   const { ctus } = space.lists;
   const format = planeFormat(space.params, plane);
@@ -75,7 +77,7 @@ function offsetEdges(
   for (let y = 0, row = first; y < height; y++, row += stride) {
     const above = region.closed >> (3 * zone(y - dy, height));
     const below = region.closed >> (3 * zone(y + dy, height));
-    // The first and the last sample may have neighbours in other regions than those between them have.
+    // A row is three runs: its first sample, its middle and its last, since each may have neighbours in other regions.
     for (let x = 0, end = 1; x < width; x = end, end = Math.max(end + 1, width - 1)) {
       if (((above >> zone(x - dx, width)) | (below >> zone(x + dx, width))) & 1) continue;
       for (let at = row + (x << plane), stop = row + (end << plane); at < stop; at += 1 + plane) {
@@ -92,7 +94,7 @@ function zone(position: number, size: number): number {
   return position < 0 ? 0 : position < size ? 1 : 2;
 }
 
-/** Without a branch, which noise would defeat. */
+/** `Math.sign` without a branch, which the CPU could not predict on noisy samples. */
 function sign(value: number): number {
   return (value >> 31) - ((0 - value) >> 31);
 }

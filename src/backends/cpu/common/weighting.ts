@@ -1,3 +1,6 @@
+// Weighted sample prediction combines a unit's one or two predictions and writes the result to the picture (H.266
+// 8.5.6.6 and 8.5.7.2).
+
 import { clamp } from '../../../base/arithmetic.js';
 import { Slice } from '../../../work/layouts/filter.js';
 import { Inter, InterKind, Weight } from '../../../work/layouts/inter.js';
@@ -65,7 +68,7 @@ function average(space: Workspace, unit: InterUnit): void {
   }
 }
 
-/** 8.5.6.6.3 */
+/** 8.5.6.6.3: explicit weighted prediction. */
 function blendExplicit(space: Workspace, unit: InterUnit): void {
   const { plane, headroom } = unit.format;
   const { interBlocks, slices, weights } = space.lists;
@@ -85,7 +88,7 @@ function blendExplicit(space: Workspace, unit: InterUnit): void {
   }
 }
 
-/** 8.5.7.2 */
+/** 8.5.7.2: the blend of GPM, whose weights follow each sample's distance from the split. */
 function blendPartitions(space: Workspace, unit: InterUnit): void {
   const { format } = unit;
   const { plane, shiftX, shiftY, stride, max } = format;

@@ -1,4 +1,5 @@
-// 8.7.2: all vertical edges of a plane, or all horizontal ones. Chroma follows the cells of luma.
+// This kernel deblocks all vertical edges of a plane, or all horizontal ones (H.265 8.7.2). Chroma has no cells of its
+// own, and uses luma's.
 
 import { clamp } from '../../../base/arithmetic.js';
 import type { Step } from '../../../work/kernels.js';
@@ -13,6 +14,8 @@ import { type PlaneFormat, planeFormat, valueAt } from '../common/plane-format.j
 import type { Workspace } from '../workspace.js';
 
 const ANY_EDGE = (1 << CellEdge.Transform) | (1 << CellEdge.Motion);
+/** Vectors that differ by this many sixteenths of a sample make an edge. */
+const WHOLE_SAMPLE = 16;
 
 function tcOf(qp: number, strength: number, offsetDiv2: number, bitDepth: number): number {
   return HEVC_TC[clamp(qp + 2 * (strength - 1 + offsetDiv2), 0, 53)] << (bitDepth - 8);
@@ -48,14 +51,18 @@ function deblockRegion(
       const edge = horizontal ? bits(q, LumaCell.Top) : q;
       if (!(edge & ANY_EDGE)) continue;
       const p = lumaCells[cell - cellBefore];
-      // 8.7.2.4
+      // 8.7.2.4: bS is 2 beside an intra block, and 1 beside a residual or where motion differs. Chroma needs 2.
       const intra = bits(p | q, LumaCell.Intra);
       if (!intra) {
         if (plane) continue;
         const coded = bits(edge, CellEdge.Transform) & bits(p | q, LumaCell.Coded);
-        if (!coded && !(bits(edge, CellEdge.Motion) && motionDiffers(space.motionCells, cell - cellBefore, cell, 16)))
+        if (
+          !coded &&
+          !(bits(edge, CellEdge.Motion) && motionDiffers(space.motionCells, cell - cellBefore, cell, WHOLE_SAMPLE))
+        )
           continue;
       }
+      // In HEVC, `Palette` marks the lossless and PCM blocks, whose samples must stay as they are.
       if (bits(p & q, LumaCell.Palette)) continue;
 
       const qp = (bits(p, LumaCell.Qp) + bits(q, LumaCell.Qp) + 1) >> 1;

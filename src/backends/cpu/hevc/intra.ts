@@ -1,4 +1,5 @@
-// 8.4.4.2: the intra blocks of a plane, prediction and then the residual.
+// This kernel reconstructs the intra blocks of a plane: it predicts each from its neighbours, and adds its residual
+// (H.265 8.4.4.2).
 
 import { clamp } from '../../../base/arithmetic.js';
 import type { Step } from '../../../work/kernels.js';
@@ -39,7 +40,7 @@ function loadSide(
   }
 }
 
-/** 8.4.4.2.2 */
+/** 8.4.4.2.2: a sample that is not available takes the value of the last before it on the line that is. */
 function loadReferences(plane: Uint16Array, b: HevcIntraBlock): void {
   const { line, origin, step, stride, logWidth } = b;
   loadSide(line, plane, origin - stride, step, b.aboveCount, logWidth, 1);
@@ -55,7 +56,7 @@ function loadReferences(plane: Uint16Array, b: HevcIntraBlock): void {
   }
 }
 
-/** 8.4.4.2.3 */
+/** 8.4.4.2.3: filters the references by [1 2 1], or replaces those of a flat 32×32 block with straight lines. */
 function smooth(b: HevcIntraBlock): void {
   const { line } = b;
   const reach = 2 << b.logWidth;
@@ -127,7 +128,7 @@ function predictAngular(plane: Uint16Array, b: HevcIntraBlock, mode: number): vo
     const position = Math.imul(v + 1, angle);
     const fraction = position & 31;
     for (let k = CORNER + 1 + (position >> 5), end = k + size, at = b.origin + v * away; k < end; k++, at += along) {
-      plane[at] = ((32 - fraction) * main[k] + fraction * main[k + 1] + 16) >> 5;
+      plane[at] = (Math.imul(32 - fraction, main[k]) + Math.imul(fraction, main[k + 1]) + 16) >> 5;
     }
   }
   for (let v = 0; v < size && bits(b.fields, Intra.EdgeFiltered); v++) {

@@ -1,10 +1,12 @@
+// SAO must leave lossless and PCM blocks alone (H.265 8.7.3.2). It filters them like the rest, and this kernel then
+// copies their samples back.
+
 import type { Step } from '../../../work/kernels.js';
 import { EdgeBlock } from '../../../work/layouts/filter.js';
 import { get } from '../../../work/record.js';
 import { planeFormat, valueAt, valuesAcross } from '../common/plane-format.js';
 import type { Workspace } from '../workspace.js';
 
-/** 8.7.3.2: takes SAO back from the lossless and PCM blocks that it must leave alone. */
 export function lossless(space: Workspace, { plane, first, count }: Step): void {
   const blocks = space.lists.edgeBlocks;
   const format = planeFormat(space.params, plane);

@@ -1,3 +1,6 @@
+// This kernel applies the adaptive loop filter and the cross-component filter to chroma, and writes the decoded picture
+// (H.266 8.8.5.4 and 8.8.5.7).
+
 import { clamp } from '../../../base/arithmetic.js';
 import { AlfTable, AlfTap, Around, Ctu } from '../../../work/layouts/filter.js';
 import { bits, get } from '../../../work/record.js';
@@ -13,7 +16,6 @@ export class AlfChromaBuffers {
   readonly clipRuns = new Int32Array(AlfTable.Taps);
 }
 
-/** 8.8.5.4 and 8.8.5.7: writes the decoded picture's chroma. */
 export function alfChroma(space: Workspace, buffers: AlfChromaBuffers): void {
   const { ctus } = space.lists;
   const format = planeFormat(space.params, 1);
@@ -75,7 +77,7 @@ function filterRegion(
   }
 }
 
-/** CC-ALF. `x` and `y` count luma samples. */
+/** Adds the correction of the cross-component filter (CC-ALF). `x` and `y` count luma samples. */
 function addFromLuma(
   space: Workspace,
   region: Region,

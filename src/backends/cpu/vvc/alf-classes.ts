@@ -1,3 +1,6 @@
+// ALF chooses the filter of each 4×4 luma block by the direction and the strength of the gradients around it (H.266
+// 8.8.5.3).
+
 import { Patch } from './alf-patch.js';
 
 /** Gradient sums are kept for each 4×2 samples, from two samples above and left of the region on. */
@@ -63,7 +66,7 @@ export function classify(sums: Int32Array, x: number, y: number, boundary: numbe
   const axisLow = Math.min(vertical, horizontal);
   const diagonalHigh = Math.max(falling, rising);
   const diagonalLow = Math.min(falling, rising);
-  // Up to 44 bits, which a double holds exactly.
+  // These products have up to 44 bits, which a double holds exactly.
   const isDiagonal = diagonalHigh * axisLow > axisHigh * diagonalLow;
   const high = isDiagonal ? diagonalHigh : axisHigh;
   const low = isDiagonal ? diagonalLow : axisLow;

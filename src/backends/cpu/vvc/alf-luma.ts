@@ -1,3 +1,5 @@
+// This kernel applies the adaptive loop filter to luma, and writes the decoded picture (H.266 8.8.5.2).
+
 import { clamp } from '../../../base/arithmetic.js';
 import { AlfTable, AlfTap, Ctu } from '../../../work/layouts/filter.js';
 import { bits, get } from '../../../work/record.js';
@@ -25,7 +27,6 @@ export class AlfLumaBuffers {
   readonly classClips = new Uint8Array(AlfTable.Classes);
 }
 
-/** 8.8.5.2: writes the decoded picture's luma. */
 export function alfLuma(space: Workspace, buffers: AlfLumaBuffers): void {
   copyPlane(space.params, 0, alfSource(space, 0), space.target.luma);
   let unpacked = 0;
@@ -134,7 +135,7 @@ function filterClipped(
   }
 }
 
-/** Without clipping, the centre sample comes out of the differences and takes one weight of its own. */
+/** Without clipping the filter is linear, so the centre sample is subtracted once, times the total of the weights. */
 function filterLinear(
   { patch: s, coefficients }: AlfLumaBuffers,
   target: Uint16Array,

@@ -1,3 +1,6 @@
+// ALF copies each region into a patch with padded margins, so that its filters need no case for a boundary (H.266
+// 8.8.5.5 and 8.8.5.6). Luma and chroma also share the table that clips differences.
+
 import { clamp } from '../../../base/arithmetic.js';
 import { AlfTap, Around } from '../../../work/layouts/filter.js';
 import { bits } from '../../../work/record.js';

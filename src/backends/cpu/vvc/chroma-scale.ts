@@ -1,4 +1,6 @@
-// 8.7.5.3: varScale of each region, from the mean of the mapped luma beside its first coding unit.
+// This kernel finds varScale, by which LMCS scales a region's chroma residuals, from the mean of the mapped luma beside
+// its first coding unit (H.266 8.7.5.3).
+
 import { logRegionSize } from '../../../work/intra/dependencies.js';
 import type { Step } from '../../../work/kernels.js';
 import { Mapping, ScaleRegion } from '../../../work/layouts/residual.js';

@@ -1,3 +1,5 @@
+// This kernel deblocks all vertical chroma edges, or all horizontal ones (H.266 8.8.3).
+
 import { clamp } from '../../../base/arithmetic.js';
 import type { Step } from '../../../work/kernels.js';
 import { ChromaCell, Slice } from '../../../work/layouts/filter.js';
@@ -8,7 +10,6 @@ import { forEachRegion, type Region } from '../common/filter-regions.js';
 import { type PlaneFormat, planeFormat, valueAt } from '../common/plane-format.js';
 import type { Workspace } from '../workspace.js';
 
-/** 8.8.3: all vertical chroma edges, or all horizontal ones. */
 export function deblockChroma(space: Workspace, step: Step): void {
   const format = planeFormat(space.params, 1);
   const held = new Uint16Array(HELD_SAMPLES);
@@ -90,7 +91,7 @@ function suitsStrong(s: Uint16Array, q: number, across: number, reachP: number, 
   );
 }
 
-/** 8.8.3.6.10 */
+/** 8.8.3.6.10: the long chroma filter. */
 function filterStrong(s: Uint16Array, q: number, across: number, reachP: number, tc: number): void {
   const p = q - across;
   const p3 = s[p - reachP * across];

@@ -1,6 +1,7 @@
-import { curvature, filterShort, isSmallStep, slope, within } from '../common/deblock-short-filters.js';
+// These are the long luma filters of deblocking, and the choice between them and the short ones (H.266 8.8.3.6). One
+// side of a line is given by the index of its sample at the edge, and the step that leads away from the edge.
 
-// One side of a line is given by the index of its sample at the edge, and the step that leads away from the edge.
+import { curvature, filterShort, isSmallStep, slope, within } from '../common/deblock-short-filters.js';
 
 /** 8.8.3.6.2: decides on and filters the four lines of the edge whose first Q sample is at `q`. */
 export function filterLumaEdge(
@@ -25,7 +26,10 @@ export function filterLumaEdge(
   } else filterShort(s, q, across, along, lengthQ, beta, tc, tc, max);
 }
 
-/** 8.8.3.6.6 for a large block. Two lines that pass also have a total curvature below β. */
+/**
+ * 8.8.3.6.6 for a large block. The test of the total curvature against β is left out: two lines that pass this pass
+ * that.
+ */
 function suitsLong(s: Uint16Array, q: number, across: number, lengthP: number, lengthQ: number, beta: number): boolean {
   const p = q - across;
   const back = 0 - across;
@@ -45,7 +49,7 @@ function longSlope(s: Uint16Array, at: number, step: number, length: number): nu
   return (near + far + Math.abs(s[at + 3 * step] - end) + 1) >> 1;
 }
 
-/** 8.8.3.6.8 */
+/** 8.8.3.6.8: blends each side's samples between the middle of the edge and that side's outer end. */
 function filterLong(s: Uint16Array, q: number, across: number, lengthP: number, lengthQ: number, tc: number): void {
   const p = q - across;
   const back = 0 - across;

@@ -1,3 +1,6 @@
+// This kernel deblocks all vertical luma edges, or all horizontal ones (H.266 8.8.3). It finds each edge's strength,
+// thresholds and filter lengths from the cells on its two sides.
+
 import type { Step } from '../../../work/kernels.js';
 import { CellEdge, LumaCell, Slice } from '../../../work/layouts/filter.js';
 import type { Params } from '../../../work/picture-work.js';
@@ -16,8 +19,10 @@ import type { Workspace } from '../workspace.js';
 import { filterLumaEdge } from './deblock-luma-filters.js';
 
 const ANY_EDGE = (1 << CellEdge.Transform) | (1 << CellEdge.Motion);
+const MOTION_DECIDES = -1;
+/** Vectors that differ by this many sixteenths of a sample make an edge. */
+const HALF_SAMPLE = 8;
 
-/** 8.8.3: all vertical luma edges, or all horizontal ones. */
 export function deblockLuma(space: Workspace, step: Step): void {
   const held = new Uint16Array(HELD_SAMPLES);
   forEachRegion(space, (region) => deblockRegion(space, region, step.option, held));
@@ -48,7 +53,8 @@ function deblockRegion(space: Workspace, region: Region, horizontal: number, hel
       if (!(edge & ANY_EDGE)) continue;
       const p = lumaCells[cell - cellBefore];
       let strength = strengthFromModes(p, q, edge);
-      if (strength < 0) strength = motionDiffers(motionCells, cell - cellBefore, cell, 8) ? 1 : 0;
+      if (strength === MOTION_DECIDES)
+        strength = motionDiffers(motionCells, cell - cellBefore, cell, HALF_SAMPLE) ? 1 : 0;
       if (strength === 0) continue;
 
       let lengthP = bits(edge, CellEdge.InnerLength);
@@ -76,13 +82,13 @@ function deblockRegion(space: Workspace, region: Region, horizontal: number, hel
   }
 }
 
-/** 8.8.3.5: bS, or −1 where motion decides. */
+/** 8.8.3.5: bS, as far as the modes of the two cells settle it. */
 function strengthFromModes(p: number, q: number, edge: number): number {
   if (bits(p & q, LumaCell.Bdpcm) | bits(p & q, LumaCell.Palette)) return 0;
   if (bits(p | q, LumaCell.Intra)) return 2;
   if (bits(p | q, LumaCell.Palette)) return 1;
   if (bits(edge, CellEdge.Transform) & bits(p | q, LumaCell.Coded)) return 1;
-  return 0 - bits(edge, CellEdge.Motion);
+  return bits(edge, CellEdge.Motion) ? MOTION_DECIDES : 0;
 }
 
 /** 8.8.3.6.2: qpOffset of luma-adaptive deblocking. */

@@ -1,3 +1,6 @@
+// Decoder-side motion vector refinement moves a unit's two vectors in opposite directions until their predictions match
+// best (H.266 8.5.3).
+
 import type { Step } from '../../../work/kernels.js';
 import { Refinement } from '../../../work/layouts/inter.js';
 import { place } from '../../../work/record.js';
@@ -6,6 +9,8 @@ import type { Workspace } from '../workspace.js';
 
 /** A unit and the search range of two samples all round it. */
 const PITCH = 20;
+/** The search tries five offsets each way, and the unrefined vector is in the middle of their costs. */
+const SIDE = 5;
 const CENTRE = 12;
 
 export class SearchBuffers {
@@ -15,7 +20,7 @@ export class SearchBuffers {
   /** The last row of the horizontal pass. */
   readonly above = new Uint16Array(PITCH);
   /** sadList, by 5·(dy + 2) + dx + 2. */
-  readonly costs = new Int32Array(25);
+  readonly costs = new Int32Array(SIDE * SIDE);
 }
 
 /** 8.5.3.2.2: bilinear interpolation to 10 bits. */
@@ -56,7 +61,7 @@ function distance(a: number, b: number): number {
   return (((a - b) ^ sign) - sign) | 0;
 }
 
-/** 8.5.3.3, without an offset. Costs are over every other row. */
+/** 8.5.3.3: the cost of the unrefined vectors. A cost is the sum of absolute differences over every other row. */
 function centreCost({ width, height }: InterUnit, { search0, search1 }: SearchBuffers): number {
   let sum = 0;
   for (let y = 2; y < height + 2; y += 2) {
@@ -101,7 +106,7 @@ function rowOfCosts({ width, height }: InterUnit, { search0, search1, costs }: S
       b3 = b4;
     }
   }
-  const at = CENTRE + 5 * dy;
+  const at = CENTRE + SIDE * dy;
   costs[at - 2] = sum0;
   costs[at - 1] = sum1;
   costs[at] = sum2;
@@ -115,27 +120,27 @@ function fraction(costs: Int32Array, best: number, step: number): number {
   return curvature ? ((8 * (costs[best - step] - costs[best + step])) / curvature) | 0 : 0;
 }
 
-/** 8.5.3.1 */
+/** 8.5.3.1: finds the offset with the least cost, and returns it as a `Refinement`. */
 function search(unit: InterUnit, buffers: SearchBuffers): number {
   const { costs } = buffers;
   const area = unit.width * unit.height;
   const unmoved = centreCost(unit, buffers);
+  // The unrefined vector's cost is cut by a quarter, so that it wins near ties.
   const favoured = unmoved - (unmoved >> 2);
   if (favoured < area) return 1 << Refinement.SkipBdof;
   for (let dy = -2; dy <= 2; dy++) rowOfCosts(unit, buffers, dy);
   costs[CENTRE] = favoured;
   let best = CENTRE;
-  for (let i = 0; i < 25; i++) if (costs[i] < costs[best]) best = i;
-  let x = 16 * ((best % 5) - 2);
-  let y = 16 * (((best / 5) | 0) - 2);
+  for (let i = 0; i < SIDE * SIDE; i++) if (costs[i] < costs[best]) best = i;
+  let x = 16 * ((best % SIDE) - 2);
+  let y = 16 * (((best / SIDE) | 0) - 2);
   if (Math.abs(x) < 32 && Math.abs(y) < 32) {
     x += fraction(costs, best, 1);
-    y += fraction(costs, best, 5);
+    y += fraction(costs, best, SIDE);
   }
   return place(x, Refinement.X) | place(y, Refinement.Y) | ((costs[best] < 2 * area ? 1 : 0) << Refinement.SkipBdof);
 }
 
-/** 8.5.3: decoder-side motion vector refinement. */
 export function dmvr(space: Workspace, step: Step, unit: InterUnit, buffers: SearchBuffers): void {
   const { bitDepth, firstRefined } = space.params;
   unit.choosePlane(space.params, 0);

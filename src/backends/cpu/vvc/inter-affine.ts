@@ -1,3 +1,6 @@
+// This kernel predicts the luma of affine blocks, with a vector for each 4×4 sub-block, and refines it with optical
+// flow (H.266 8.5.6.3 and 8.5.6.4).
+
 import { clamp, roundMv } from '../../../base/arithmetic.js';
 import type { Step } from '../../../work/kernels.js';
 import { LumaFilter } from '../../../work/tables/interpolation.js';
@@ -63,7 +66,6 @@ export function predictAffineLuma(unit: InterUnit, prediction: Prediction, prof:
   }
 }
 
-/** 8.5.6: luma of affine blocks. */
 export function interAffine(space: Workspace, step: Step, unit: InterUnit, prof: ProfBuffers): void {
   unit.choosePlane(space.params, 0);
   for (let index = step.first; index < step.first + step.count; index++) {

@@ -1,3 +1,6 @@
+// This kernel predicts luma with bi-directional optical flow, which corrects the average of two predictions by their
+// gradients (H.266 8.5.6.5).
+
 import { clamp, floorLog2 } from '../../../base/arithmetic.js';
 import type { Step } from '../../../work/kernels.js';
 import { LumaFilter } from '../../../work/tables/interpolation.js';
@@ -35,7 +38,7 @@ function deriveTerms(unit: InterUnit, terms: FlowTerms): void {
       const v1 = (p1[at + PITCH] >> 6) - (p1[at - PITCH] >> 6);
       const tempH = (h0 + h1) >> 1;
       const tempV = (v0 + v1) >> 1;
-      // A window repeats the unit's edge samples.
+      // A window that reaches past the unit repeats its edge sample, which therefore counts twice.
       const twice = at === row || at === row + width - 1 ? 1 : 0;
       const signH = ((tempH >> 31) | ((0 - tempH) >>> 31)) << twice;
       const signV = ((tempV >> 31) | ((0 - tempV) >>> 31)) << twice;
@@ -87,7 +90,6 @@ function applyFlow(space: Workspace, unit: InterUnit, terms: FlowTerms, x: numbe
   }
 }
 
-/** 8.5.6.5: luma with bi-directional optical flow. */
 export function interBdof(space: Workspace, step: Step, unit: InterUnit, terms: FlowTerms): void {
   unit.choosePlane(space.params, 0);
   for (let index = step.first; index < step.first + step.count; index++) {

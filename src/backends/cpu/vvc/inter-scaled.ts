@@ -1,3 +1,6 @@
+// This kernel predicts one plane of the blocks that have a resampled reference (H.266 8.5.6.3). Their other reference
+// may be an ordinary one.
+
 import type { Step } from '../../../work/kernels.js';
 import { InterKind, Reference } from '../../../work/layouts/inter.js';
 import { get } from '../../../work/record.js';
@@ -9,6 +12,7 @@ import { storeUnit } from '../common/weighting.js';
 import type { Workspace } from '../workspace.js';
 import { type ProfBuffers, predictAffineLuma } from './inter-affine.js';
 
+/** A scaling ratio of 1, which has 14 fractional bits. */
 const UNSCALED = 1 << 14;
 
 /** 8.5.6.3.1 in one direction: where each sample of a block lies in the reference, and its filter. */
@@ -34,7 +38,7 @@ class Axis {
   locate(unit: InterUnit, origin: number, mv: number, skip: number, count: number): void {
     const { scale, shift } = this;
     const { plane } = unit.format;
-    // Up to 38 bits, which a double holds exactly.
+    // This product has up to 38 bits, which a double holds exactly.
     const exact = ((((origin - this.window) >> shift) << (4 + shift)) + mv) * scale + this.siting;
     const rounded = Math.sign(exact) * Math.floor((Math.abs(exact) + (128 << shift)) / (256 << shift));
     const start = rounded + (this.referenceWindow << (10 - shift)) + (32 >> plane);
@@ -126,7 +130,6 @@ function predictScaled(space: Workspace, unit: InterUnit, prediction: Prediction
   }
 }
 
-/** 8.5.6.3: one plane of the blocks that have a resampled reference. Their other reference may be an ordinary one. */
 export function interScaled(
   space: Workspace,
   step: Step,

@@ -1,4 +1,5 @@
-// 8.4.5.2.14: chroma as a linear function of the reconstructed luma.
+// The cross-component linear model predicts chroma as a linear function of the reconstructed luma, fitted to four
+// neighbours (H.266 8.4.5.2.14).
 
 import { clamp, floorLog2 } from '../../../base/arithmetic.js';
 import { Intra, IntraMode } from '../../../work/layouts/intra.js';
@@ -45,7 +46,7 @@ function pickNeighbours(space: Workspace, b: VvcIntraBlock): void {
   for (let i = 0; i < 4; i++) {
     const top = numSampT > 0 && (numSampL === 0 || i < 2);
     const count = top ? numSampT : numSampL;
-    // Two samples alone stand for four, the second one first.
+    // If there are only two neighbours, each is picked twice, in the order second, first, second, first.
     const n = count < 1 << logPicks ? ~i & 1 : i & ((1 << logPicks) - 1);
     const position = (count >> (logPicks + 1)) + n * Math.max(1, count >> logPicks);
     const x = top ? position : -1;

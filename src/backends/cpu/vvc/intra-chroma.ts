@@ -1,4 +1,6 @@
-// The chroma blocks that read the current picture: prediction, then the residual.
+// This kernel reconstructs the chroma blocks that read the current picture: it predicts each, and adds its residual
+// (H.266 8.4.5).
+
 import type { Step } from '../../../work/kernels.js';
 import { Intra, IntraKind } from '../../../work/layouts/intra.js';
 import { bits } from '../../../work/record.js';

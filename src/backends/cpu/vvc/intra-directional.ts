@@ -1,4 +1,5 @@
-// 8.4.5.2: planar, DC and angular prediction with PDPC, and the blend of CIIP.
+// These are the planar, DC and angular intra modes, with position-dependent prediction combination (PDPC) and the blend
+// of CIIP (H.266 8.4.5.2).
 
 import { clamp } from '../../../base/arithmetic.js';
 import { Intra, IntraKind, IntraMode } from '../../../work/layouts/intra.js';
@@ -22,7 +23,10 @@ function smoothSide(line: Int32Array, last: number): void {
   }
 }
 
-/** 8.4.5.2.10. It would not change the repeated samples. */
+/**
+ * 8.4.5.2.10: filters the references by [1 2 1]. Those that only repeat the last are left out, as they would not
+ * change.
+ */
 function smoothReferences(b: VvcIntraBlock): void {
   const { above, left } = b;
   const corner = (left[CORNER + 1] + 2 * above[CORNER] + above[CORNER + 1] + 2) >> 2;
@@ -189,7 +193,7 @@ export function predictDirectional(plane: Uint16Array, b: VvcIntraBlock): void {
     for (let at = row, end = i + width; i < end; i++, at += step) interPrediction[i] = plane[at];
   }
   predict(plane, b);
-  // 8.5.6.7
+  // 8.5.6.7: CIIP blends the two predictions, with weights in quarters.
   const weight = bits(b.fields, Intra.CiipWeight);
   for (let i = 0, row = b.origin; i < count; row += stride) {
     for (let at = row, end = i + width; i < end; i++, at += step) {

@@ -1,4 +1,5 @@
-// 8.4.5.2.2: matrix-based intra prediction.
+// Matrix-based intra prediction reduces a block's references to a few samples, multiplies them by a matrix, and
+// upsamples the result (H.266 8.4.5.2.2).
 
 import { clamp } from '../../../base/arithmetic.js';
 import { Intra } from '../../../work/layouts/intra.js';
@@ -6,7 +7,7 @@ import { bits } from '../../../work/record.js';
 import { MIP_WEIGHTS_0, MIP_WEIGHTS_1, MIP_WEIGHTS_2 } from '../../../work/tables/mip.js';
 import { CORNER, loadReferences, type VvcIntraBlock } from './intra-references.js';
 
-/** 8.4.5.2.3 */
+/** 8.4.5.2.3: averages one side's references down to 2 ** `logCount` entries of `boundary`, from `to` on. */
 function reduceSide(line: Int32Array, logSize: number, logCount: number, boundary: Int32Array, to: number): void {
   const shift = logSize - logCount;
   for (let i = 0; i < 1 << logCount; i++) {

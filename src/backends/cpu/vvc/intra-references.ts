@@ -1,4 +1,6 @@
-// The samples of the current picture that a block is predicted from.
+// This file gathers the samples of the current picture that a block is predicted from: the row and column beside it
+// (H.266 8.4.5.2.8), or the source of an intra block copy.
+
 import { Intra } from '../../../work/layouts/intra.js';
 import { bits } from '../../../work/record.js';
 import { IntraBlock } from '../common/intra-block.js';
@@ -55,6 +57,7 @@ export function loadReferences(plane: Uint16Array, b: VvcIntraBlock): void {
 /** 8.6.3: the block's source is in the same plane. */
 export function copyBlock(plane: Uint16Array, b: IntraBlock): void {
   const { step, stride } = b;
+  // An IBC block has no references, so its `Above` and `Left` hold the position of its source.
   const offset = (b.leftCount - b.y) * stride + (b.aboveCount - b.x) * step;
   for (let y = 0, row = b.origin; y < 1 << b.logHeight; y++, row += stride) {
     for (let at = row, end = row + (step << b.logWidth); at < end; at += step) plane[at] = plane[at + offset];

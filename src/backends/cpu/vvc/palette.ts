@@ -1,4 +1,6 @@
-// 8.4.5.3: the samples of coding units in palette mode. They read nothing of the picture, and so need no levels.
+// This kernel paints the coding units in palette mode (H.266 8.4.5.3). They read nothing of the picture, so they need
+// not wait for their neighbours as intra blocks do.
+
 import type { Step } from '../../../work/kernels.js';
 import { Palette } from '../../../work/layouts/palette.js';
 import { get } from '../../../work/record.js';

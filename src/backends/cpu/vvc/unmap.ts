@@ -1,4 +1,5 @@
-// 8.8.2: the inverse luma mapping of LMCS, in the slices that use it.
+// This kernel applies the inverse luma mapping of LMCS, in the slices that use it (H.266 8.8.2).
+
 import { Ctu, Slice } from '../../../work/layouts/filter.js';
 import { Mapping } from '../../../work/layouts/residual.js';
 import { get } from '../../../work/record.js';
