@@ -186,6 +186,9 @@ describe('the temporal candidate (8.5.3.2.8)', () => {
     // (341000 + 127) >> 8 = 1332 and (683000 + 127) >> 8 = 2668, where exact thirds would give 1333 and 2667.
     const col = collocated([block(48, 48, uni(13, 1000, 0))], { lists: [[13], []] });
     expect(merged(col)).toEqual(bi([4, 1332, 0], [16, -2668, 0]));
+    // td = 5, so tx = 3277. The factors are rounded: (13108 + 32) >> 6 = 205 and (−26216 + 32) >> 6 = −410.
+    const fifths = collocated([block(48, 48, uni(11, 256, 0))], { lists: [[11], []] });
+    expect(merged(fifths)).toEqual(bi([4, 205, 0], [16, -410, 0]));
   });
 
   test('of two collocated vectors the one that crosses this picture is taken, or in low delay each list its own', () => {
