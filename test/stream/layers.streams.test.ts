@@ -32,11 +32,14 @@ test.each(['temporal_alf.266', 'temporal_layers.265', 'long_open_gop.266'])(
   async (name) => {
     const units = unitsOf(bytesOf(name));
     const decoder = new Decoder({ backend: 'cpu', workers: 0, strict: true, verify: true });
-    async function* source() {
-      for (const [index, unit] of units.entries()) {
-        decoder.maxTemporalId = [6, 0, 1, 6, 6][Math.floor((5 * index) / units.length)];
-        yield joined([unit]);
-        await setTimeout(0);
+    function* source() {
+      const limits = [6, 0, 1, 6, 6];
+      for (const [stage, limit] of limits.entries()) {
+        decoder.maxTemporalId = limit;
+        yield joined(units.filter((_, index) => Math.floor((limits.length * index) / units.length) === stage));
+        // A byte stream may have zeros between its units. These are more than the decoder reads ahead, so the next
+        // limit is set only after it has read this stage.
+        yield new Uint8Array(1 << 18);
       }
     }
     const layers = [];
