@@ -55,7 +55,7 @@ export function measureChain(work: PictureWork): Figures {
 
 /** A dispatch of one workgroup alone, as the GPU runs it and as the twins do. */
 function stepsOf({ lists }: PictureWork, { step, group }: Link): { folded: Step; plain: Step } {
-  const plane = get(lists.intraPlans, group * IntraPlan.Words, IntraPlan.Chroma);
+  const plane = get(lists.intraPlans as Int32Array, group * IntraPlan.Words, IntraPlan.Chroma);
   const kernel = (plane ? step.kernel.replace('luma', 'chroma') : step.kernel) as Kernel;
   const plain = { kernel, plane, first: group, count: 1, option: 0 };
   return { plain, folded: { ...step, first: group, trailing: group, count: 1, option: step.folds ? plane : 0 } };

@@ -60,16 +60,6 @@ async function lossesOf(folder: string, root: string): Promise<string[]> {
   ];
 }
 
-/** A record's known-losses.json gives the reason for each loss that stays. One that is mended must leave it. */
-function withoutKnown(losses: string[], folder: string): string[] {
-  const path = join(folder, 'known-losses.json');
-  const known = existsSync(path) ? Object.keys(JSON.parse(readFileSync(path, 'utf8'))) : [];
-  return [
-    ...losses.filter((loss) => !known.includes(loss)),
-    ...known.filter((loss) => !losses.includes(loss)).map((loss) => `known-losses.json still lists "${loss}"`),
-  ];
-}
-
 function misuse(message: string): void {
   say(message);
   process.exitCode = 2;
@@ -88,9 +78,9 @@ if ((action !== 'check' && !name) || operands.length > 1) {
   await record(name, root);
 } else {
   for (const folder of recordFolders()) {
-    const losses = withoutKnown(await lossesOf(folder, root), folder);
+    const losses = await lossesOf(folder, root);
     for (const loss of losses) console.log(`${basename(folder)}: ${loss}`);
-    say(`New losses since release ${basename(folder)}: ${losses.length}`);
+    say(`Losses since release ${basename(folder)}: ${losses.length}`);
     if (losses.length) process.exitCode = 1;
   }
 }

@@ -164,7 +164,8 @@ export interface Lists {
   mappings: Int32Array;
   intraBlocks: Int32Array;
   intraGroups: Int32Array;
-  intraPlans: Int32Array;
+  /** The front ends always write it. Without it, the GPU takes a group's blocks one at a time. */
+  intraPlans?: Int32Array;
   interBlocks: Int32Array;
   affines: Int32Array;
   units: Int32Array;

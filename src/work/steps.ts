@@ -25,7 +25,7 @@ function planReconstruction(work: PictureWork, mayFold: MayFold): Step[] {
   const residualKernel = hasWideResiduals(work.params) ? 'residual_wide' : 'residual';
   const involved: Kernel[] = [...intraKernels, residualKernel, 'chroma_scale'];
   // Whether each intra step takes a level of both planes, so that chroma needs no steps of its own.
-  const together = hasChroma && work.chromaTrails && involved.every(mayFold);
+  const together = hasChroma && work.chromaTrails && work.lists.intraPlans !== undefined && involved.every(mayFold);
   const steps: Step[] = [];
   const run = (kernel: Kernel, plane: number, first: number, end: number, option = 0, folds = 0): void => {
     if (end > first) steps.push({ kernel, plane, first, count: end - first, option, folds });

@@ -99,7 +99,7 @@ export const intra: Model = (space, step) => {
   const { intraPlans, intraBlocks } = space.lists;
   const { SHALLOW, CHROMA_420 } = profileOf(space.params);
   const groups = groupsOf(step).map((group) => {
-    const plan: Field = (field) => get(intraPlans, group * IntraPlan.Words, field);
+    const plan: Field = (field) => get(intraPlans as Int32Array, group * IntraPlan.Words, field);
     const plane = plan(IntraPlan.Chroma);
     const blocks = Array.from({ length: plan(IntraPlan.Count) }, (_, index): Field => {
       return (field) => get(intraBlocks, (plan(IntraPlan.First) + index) * Intra.Words, field);

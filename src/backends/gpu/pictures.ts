@@ -2,6 +2,7 @@
 // one submit at a time.
 
 import { quiet } from '../../base/promises.js';
+import { listsWithPlans } from '../../work/intra/plans.js';
 import type { Step } from '../../work/kernels.js';
 import type { PictureWork } from '../../work/picture-work.js';
 import type { BackendCounts, Submission } from '../backend.js';
@@ -57,7 +58,8 @@ export class PictureRunner {
   add(picture: PlannedPicture): Submission {
     const { device, uploads } = this;
     const { work, steps, target, references, refiningSteps, trace } = picture;
-    const { params, lists, filters } = work;
+    const { params, filters } = work;
+    const lists = listsWithPlans(work);
     uploads.checkLists(lists);
     const earlySteps = picture.refinesEarly ? refiningSteps : 0;
     let pipelines: PipelineSet;

@@ -1,5 +1,6 @@
 // Captures one picture's work and references from a decode, and runs the CPU twins up to one stage of it, so that a
 // shader can be tried on real data.
+
 import type { StoredPlanes } from '../../backends/backend.js';
 import { allocateMemory, CpuBackend, runStep } from '../../backends/cpu/backend.js';
 import type { Workspace } from '../../backends/cpu/workspace.js';
@@ -7,6 +8,7 @@ import { blankPlanes } from '../../backends/planes.js';
 import type { ByteSource, PacketSource } from '../../decoder/decoder.js';
 import { Decoder } from '../../decoder/decoder.js';
 import { initialAlfTaps, LoadedBanks } from '../../work/alf-table.js';
+import { listsWithPlans } from '../../work/intra/plans.js';
 import { type Kernel, type Step, sameStage, stageName } from '../../work/kernels.js';
 import type { PictureWork } from '../../work/picture-work.js';
 import { scratchPlanes } from '../../work/picture-work.js';
@@ -55,7 +57,8 @@ export function isolateStage({ work, references }: Capture, kernel: Kernel, plan
     const stages = new Set(all.filter((step) => step.kernel !== 'store').map(stageName));
     throw new RangeError(`the picture has no such stage, only ${[...stages].join(', ')}`);
   }
-  const { params, lists, filters } = work;
+  const { params, filters } = work;
+  const lists = listsWithPlans(work);
   const target = blankPlanes(params);
   const memory = allocateMemory(target.luma.length, target.chroma.length, scratchPlanes(params));
   const space = { ...memory, params, lists, filters, target, references, alfTaps: initialAlfTaps() };

@@ -7,6 +7,7 @@ import { ScaleRegion } from '../layouts/residual.js';
 import type { Params } from '../picture-work.js';
 import { bits, get, ListWriter, set } from '../record.js';
 import { ReadyTimes } from './dependencies.js';
+import { noteKinds, writePlan } from './plans.js';
 import { Group, logLanesWanted, Timetable } from './timetable.js';
 
 /** The lists are only lent, until the next picture is ordered. */
@@ -150,28 +151,10 @@ function scaleOf(scales: Scales | undefined, region: number): number {
   return scales && region < scales.starts.length ? scales.starts[region] : NO_SCALE;
 }
 
-function writePlan(plans: Int32Array, at: number, firstWord: number, roundEnds: number): void {
-  plans[at] = firstWord;
-  plans[at + 1] = roundEnds;
-  plans[at + 2] = plans[at + 3] = 0;
-}
-
 function writeScale(plans: Int32Array, at: number, records: Int32Array, scale: number): void {
   set(plans, at, IntraPlan.Scaled, 1);
   set(plans, at, IntraPlan.ScaleColumn, get(records, scale, ScaleRegion.X) >> 2);
   set(plans, at, IntraPlan.ScaleRow, get(records, scale, ScaleRegion.Y) >> 2);
   set(plans, at, IntraPlan.ScaleLeft, get(records, scale, ScaleRegion.Left));
   set(plans, at, IntraPlan.ScaleAbove, get(records, scale, ScaleRegion.Above));
-}
-
-/** MIP and IBC need barriers of their own, which the whole workgroup must know of. */
-function noteKinds(plans: Int32Array, blocks: Int32Array, at: number): void {
-  const first = get(plans, at, IntraPlan.First);
-  let mipBlocks = 0;
-  for (let index = 0; index < get(plans, at, IntraPlan.Count); index++) {
-    const kind = get(blocks, (first + index) * Intra.Words, Intra.Kind);
-    if (kind === IntraKind.Mip) mipBlocks |= 1 << index;
-    else if (kind === IntraKind.Ibc) set(plans, at, IntraPlan.Copies, 1);
-  }
-  set(plans, at, IntraPlan.MipBlocks, mipBlocks);
 }

@@ -20,7 +20,7 @@ export function groupsOf({ first, count, option, trailing = 0 }: Step): number[]
   return Array.from({ length: count }, (_, index) => (index < own ? first + index : trailing + index - own));
 }
 
-export function roundsOf({ intraPlans, intraBlocks }: Lists, group: number): Round[] {
+export function roundsOf({ intraPlans = new Int32Array(0), intraBlocks }: Lists, group: number): Round[] {
   const field = (name: IntraPlan): number => get(intraPlans, group * IntraPlan.Words, name);
   const rounds: Round[] = [];
   for (let index = 0, first = 0, quads = 0; index < field(IntraPlan.Count); index++) {

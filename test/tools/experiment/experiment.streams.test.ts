@@ -36,6 +36,14 @@ const opened = [];
 const keep = (closable) => opened[opened.push(closable) - 1];
 afterAll(() => opened.map((closable) => closable.close()));
 
+test.each(['tiny.265', 'tiny.266', 'erp_wrap.'])('the GPU takes lists of %s that have no intra plans', async (name) => {
+  const golden = pick(goldens, name);
+  const backend = keep(await GpuBackend.create(gpu));
+  backend.submit = ({ lists: { intraPlans: _, ...lists }, ...work }, ...rest) =>
+    GpuBackend.prototype.submit.call(backend, { ...work, lists }, ...rest);
+  expect((await digest(backend, [readFileSync(golden.path)])).md5).toBe(golden.md5);
+});
+
 describe('spans', () => {
   async function trace(backend) {
     const spans = [];
