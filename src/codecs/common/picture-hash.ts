@@ -3,7 +3,7 @@
 
 import type { CodecName } from '../../bitstream/nal.js';
 import { type PictureHash, SeiType, splitSeiMessages } from '../../bitstream/sei.js';
-import { ChromaFormat } from './chroma-format.js';
+import { ChromaFormat } from '../../work/picture-work.js';
 import { times } from './syntax.js';
 
 /** dph_sei_single_component_flag. It shares VVC's second byte with dph_sei_reserved_zero_7bits; HEVC has neither. */

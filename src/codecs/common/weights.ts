@@ -5,8 +5,8 @@ import { clamp } from '../../base/arithmetic.js';
 import { inRange } from '../../base/errors.js';
 import type { BitReader } from '../../bitstream/bit-reader.js';
 import { Weight } from '../../work/layouts/inter.js';
+import { ChromaFormat } from '../../work/picture-work.js';
 import { place } from '../../work/record.js';
-import { ChromaFormat } from './chroma-format.js';
 import { times } from './syntax.js';
 
 /** The weights of reference refIdx of a list are in row 16·list + refIdx. */

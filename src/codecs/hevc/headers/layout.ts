@@ -2,8 +2,7 @@
 // It also refuses the features that Shadec does not decode.
 
 import { invalid, unsupported } from '../../../base/errors.js';
-import { type Crop, chromaShifts } from '../../../work/picture-work.js';
-import { ChromaFormat } from '../../common/chroma-format.js';
+import { ChromaFormat, type Crop, chromaShifts } from '../../../work/picture-work.js';
 import type { Segment } from '../../common/substreams.js';
 import { inCtus } from '../../common/syntax.js';
 import type { Pps } from './pps.js';

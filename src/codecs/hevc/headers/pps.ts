@@ -3,7 +3,7 @@
 
 import { invalid } from '../../../base/errors.js';
 import { BitReader } from '../../../bitstream/bit-reader.js';
-import { ChromaFormat } from '../../common/chroma-format.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import { inCtus, times } from '../../common/syntax.js';
 import { Profile } from './profile.js';
 import { parseScalingMatrices } from './scaling-lists.js';

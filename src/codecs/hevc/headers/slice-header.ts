@@ -4,7 +4,7 @@
 import { inRange, invalid } from '../../../base/errors.js';
 import type { BitReader } from '../../../bitstream/bit-reader.js';
 import { HevcNalType } from '../../../bitstream/nal.js';
-import { ChromaFormat } from '../../common/chroma-format.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import { readIndex, times } from '../../common/syntax.js';
 import { parseWeightTable, type WeightTable } from '../../common/weights.js';
 import { type Layout, tileCount } from './layout.js';

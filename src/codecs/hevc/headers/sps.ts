@@ -3,7 +3,7 @@
 
 import { inRange, invalid } from '../../../base/errors.js';
 import { BitReader } from '../../../bitstream/bit-reader.js';
-import { ChromaFormat } from '../../common/chroma-format.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import type { DpbLimits } from '../../common/picture-buffer.js';
 import { NO_WINDOW, parseDpbLimits, parseWindow, readBounded, times, type Window } from '../../common/syntax.js';
 import type { ProfileTierLevel } from '../../common/usability.js';

@@ -2,7 +2,7 @@
 // the collocated picture and deblocking. The two places differ only in the names of the elements.
 
 import type { BitReader } from '../../../bitstream/bit-reader.js';
-import { ChromaFormat } from '../../common/chroma-format.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import { times } from '../../common/syntax.js';
 import type { Pps } from './pps.js';
 import { type Deblocking, parseDeblockingOffsets } from './shared-syntax.js';

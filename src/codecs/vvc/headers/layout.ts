@@ -2,8 +2,7 @@
 // 7.4.3.5). It rejects a pair that do not fit each other.
 
 import { invalid } from '../../../base/errors.js';
-import { type Crop, chromaShifts } from '../../../work/picture-work.js';
-import { ChromaFormat } from '../../common/chroma-format.js';
+import { ChromaFormat, type Crop, chromaShifts } from '../../../work/picture-work.js';
 import type { CtuRect, Segment } from '../../common/substreams.js';
 import { inCtus, NO_WINDOW, type Window } from '../../common/syntax.js';
 import type { Pps } from './pps.js';

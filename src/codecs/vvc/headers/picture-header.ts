@@ -2,7 +2,7 @@
 // or at the start of the picture's only slice.
 
 import type { BitReader } from '../../../bitstream/bit-reader.js';
-import { ChromaFormat } from '../../common/chroma-format.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import { parseWeightTable, type WeightTable } from '../../common/weights.js';
 import {
   type AlfUse,

@@ -4,7 +4,7 @@
 import { inRange, invalid } from '../../../base/errors.js';
 import type { BitReader } from '../../../bitstream/bit-reader.js';
 import { VvcNalType } from '../../../bitstream/nal.js';
-import { ChromaFormat } from '../../common/chroma-format.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import type { Segment } from '../../common/substreams.js';
 import { readIndex, times } from '../../common/syntax.js';
 import { parseWeightTable, type WeightTable } from '../../common/weights.js';

@@ -4,7 +4,7 @@
 import { clamp } from '../../../base/arithmetic.js';
 import { invalid } from '../../../base/errors.js';
 import type { BitReader } from '../../../bitstream/bit-reader.js';
-import { ChromaFormat } from '../../common/chroma-format.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import { times } from '../../common/syntax.js';
 
 export interface TransformTools {

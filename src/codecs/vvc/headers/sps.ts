@@ -2,7 +2,7 @@
 // sequence.
 
 import { BitReader } from '../../../bitstream/bit-reader.js';
-import { ChromaFormat } from '../../common/chroma-format.js';
+import { ChromaFormat } from '../../../work/picture-work.js';
 import type { DpbLimits } from '../../common/picture-buffer.js';
 import { inCtus, NO_WINDOW, parseWindow, readBounded, times, type Window } from '../../common/syntax.js';
 import type { ProfileTierLevel } from '../../common/usability.js';
