@@ -1,7 +1,10 @@
-/** Lets a server import the module. */
+// Defines the properties of `<shadec-video>` that only reflect an attribute: reading one parses the attribute, and
+// writing one sets it.
+
+/** A server has no `HTMLElement`, and must still be able to import the module. */
 const Base = globalThis.HTMLElement ?? (class {} as typeof HTMLElement);
 
-/** The properties of `<shadec-video>` that only reflect its attributes. */
+/** The accessors are put on its prototype by `reflect`, below. */
 export class Reflecting extends Base {
   declare autoplay: boolean;
   declare loop: boolean;

@@ -1,4 +1,6 @@
-/** Shows `<track>` captions. A real `<video>` with no source loads and parses them, and this follows the time. */
+// Shows `<track>` captions. Copies of the tracks go into a real `<video>` with no source, which loads and parses them;
+// as its time never moves, the active cues are chosen here.
+
 export class Captions {
   private readonly copies = new Map<HTMLTrackElement, HTMLTrackElement>();
   private readonly active = new WeakMap<TextTrack, TextTrackCue[]>();
@@ -18,6 +20,7 @@ export class Captions {
     video.textTracks.addEventListener('change', () => this.update());
   }
 
+  /** Brings the copies into line with the element's `<track>` children. */
   copyTracks(): void {
     const { copies } = this;
     const wanted = [...this.element.querySelectorAll<HTMLTrackElement>(':scope > track')];
@@ -35,6 +38,7 @@ export class Captions {
     this.update();
   }
 
+  /** Finds the cues of the present time, fires `cuechange` where they differ, and draws those of showing tracks. */
   update(): void {
     const time = this.time();
     const same = (a: TextTrackCue[], b: TextTrackCue[]): boolean =>

@@ -1,3 +1,5 @@
+// Connects each element to the one worker that plays for the whole page. The worker starts with the first connection,
+// and ends a while after the last.
 import { reasonOf } from '../base/errors.js';
 import { Shared } from '../base/leases.js';
 import { scriptUrl } from '../base/platform/scripts.js';
@@ -5,7 +7,7 @@ import { spawnWebWorker, type Thread } from '../base/platform/threads.js';
 import type { Command, FromEngine, Notice, ToEngine } from './protocol.js';
 import { engineUrl } from './script.js';
 
-/** The page's end of the worker that plays for all its elements. */
+/** The page's end of the worker. It hands each notice to its player, and finds the scripts that the worker asks for. */
 class Engine {
   closed = false;
   readonly listeners = new Map<number, (notice: Notice | { kind: 'died'; reason: string }) => void>();

@@ -1,3 +1,5 @@
+// The class of `<shadec-video>`. It adds to the media element what `HTMLVideoElement` has (size, poster, captions and
+// frame callbacks) and the 360° view.
 import type { Projection } from '../metadata/projection.js';
 import type { DrawOptions } from '../present/options.js';
 import { Captions } from './captions.js';
@@ -8,8 +10,11 @@ import type { Path, PlayerStats, Presented } from './protocol.js';
 import { Stage } from './stage.js';
 
 const MAX_CANVAS_SIDE = 4096;
+/** HTML's default object size, which a `<video>` has until its own is known. */
+const DEFAULT_WIDTH = 300;
+const DEFAULT_HEIGHT = 150;
 
-/** `<shadec-video>`: what `HTMLVideoElement` adds to a media element, and the 360° view. */
+/** `<shadec-video>`, which plays VVC and HEVC and is used like `<video>`. */
 export class ShadecVideo extends MediaElement {
   static readonly observedAttributes = [
     'src',
@@ -33,6 +38,7 @@ export class ShadecVideo extends MediaElement {
   #lastCallback = 0;
   /** The size and projection that the stage was last set for. */
   #shape = '';
+  /** HTML's show poster flag: nothing has played or been sought since the load. */
   #posterDue = true;
 
   constructor() {
@@ -125,7 +131,7 @@ export class ShadecVideo extends MediaElement {
   }
 
   connectedCallback(): void {
-    // What a script set before the element was defined hides the accessors.
+    // A property that a script set before the element was defined hides its accessor, so it is set again through that.
     for (const [name, value] of Object.entries(this).filter(([own]) => own in ShadecVideo.prototype)) {
       Reflect.deleteProperty(this, name);
       Reflect.set(this, name, value);
@@ -138,7 +144,7 @@ export class ShadecVideo extends MediaElement {
     this.openSoon();
   }
 
-  /** An element that is only being moved is back before the microtask. */
+  /** It waits for a microtask, so that an element that is only being moved in the document goes on playing. */
   disconnectedCallback(): void {
     queueMicrotask(() => {
       if (this.isConnected) return;
@@ -195,6 +201,7 @@ export class ShadecVideo extends MediaElement {
     if (!poster.hidden) poster.src = this.poster;
   }
 
+  /** Fits the stage and the gestures to the video's size and projection, if either has changed. */
   #reshape(): void {
     const projection = this.activeProjection ?? undefined;
     const { videoWidth, videoHeight, width, height } = this;
@@ -202,7 +209,7 @@ export class ShadecVideo extends MediaElement {
     if (shape === this.#shape) return;
     this.#shape = shape;
     const spherical = isSpherical(projection);
-    this.#stage.setSize(videoWidth || 300, videoHeight || 150, width, height);
+    this.#stage.setSize(videoWidth || DEFAULT_WIDTH, videoHeight || DEFAULT_HEIGHT, width, height);
     this.#stage.video.classList.toggle('spherical', spherical);
     this.#looking.enabled = spherical;
     if (spherical && !this.hasAttribute('tabindex')) this.tabIndex = 0;
@@ -212,6 +219,7 @@ export class ShadecVideo extends MediaElement {
     this.#sendLook();
   }
 
+  /** Tells the worker how large to draw, and which view. */
   #sendLook(): void {
     const { clientWidth, clientHeight, session } = this;
     if (!session) return;

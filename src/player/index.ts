@@ -2,8 +2,9 @@
 import { ShadecVideo } from './element.js';
 
 export type { AudioTrack, AudioTrackList } from './lists.js';
-export { configuration, type PlayerConfiguration, type PlayerError } from './media-element.js';
 export type { Path, PlayerStats } from './protocol.js';
+export { configuration, type PlayerConfiguration } from './settings.js';
+export type { PlayerError } from './states.js';
 export { ShadecVideo };
 
 declare global {

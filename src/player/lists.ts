@@ -1,7 +1,7 @@
-// The list types of HTML's media elements, which a script cannot construct.
+// Stands in for `TimeRanges` and `AudioTrackList` of HTML's media elements, which a script cannot construct.
 import type { TimeRange } from '../container/media.js';
 
-/** From microseconds to seconds. */
+/** The ranges are given in microseconds, and read in seconds. */
 export function timeRanges(...given: (TimeRange | undefined)[]): TimeRanges {
   const ranges = given.filter((range) => range !== undefined);
   const at = (index: number): TimeRange => {

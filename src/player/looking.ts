@@ -1,10 +1,19 @@
+// Holds the view of 360° video, and moves it by drag, pinch, wheel, keys and the device's orientation.
 import { clamp } from '../base/arithmetic.js';
 import type { View } from '../present/options.js';
 
+/** The degrees that one press of a key turns or zooms. */
 const KEY_STEP = 5;
 /** In CSS pixels. A pointer that has moved further was not a click. */
 const DRAG = 4;
 const RADIANS = Math.PI / 180;
+const PRIMARY_BUTTON = 0;
+/** The limits of the field of view, in degrees. */
+const MIN_FOV = 10;
+const MAX_FOV = 150;
+/** The factor on the field of view for each pixel that the wheel scrolls. Some wheels count in lines. */
+const ZOOM_PER_PIXEL = 1.001;
+const PIXELS_PER_LINE = 30;
 
 /** By key: the turn to the right, the tilt up, and the zoom. */
 // biome-ignore format: a table
@@ -21,10 +30,9 @@ function headingOf({ alpha, beta, gamma }: DeviceOrientationEvent): [yaw: number
   return [Math.atan2(east, north) / RADIANS, Math.asin(-Math.cos(b) * Math.cos(c)) / RADIANS];
 }
 
-/** The view of 360° video, and the gestures that move it. */
 export class Looking {
   view: Required<View> = { yaw: 0, pitch: 0, roll: 0, fov: 90 };
-  /** The video is spherical. */
+  /** Gestures count only while the video is spherical. */
   enabled = false;
   private readonly pointers = new Map<number, PointerEvent>();
   private travelled = 0;
@@ -36,7 +44,7 @@ export class Looking {
   ) {
     element.addEventListener('pointerdown', (event) => {
       if (!this.pointers.size) this.travelled = 0;
-      if (this.enabled && event.button === 0) this.pointers.set(event.pointerId, event);
+      if (this.enabled && event.button === PRIMARY_BUTTON) this.pointers.set(event.pointerId, event);
     });
     element.addEventListener('pointermove', (event) => this.drag(event));
     for (const type of ['pointerup', 'pointercancel', 'pointerleave'] as const)
@@ -44,7 +52,7 @@ export class Looking {
     // The end of a drag must not pause the video.
     element.addEventListener('click', (event) => this.travelled > DRAG && event.stopPropagation());
     element.addEventListener('wheel', (event) => this.zoom(event), { passive: false });
-    // Controls round the element act on `keyup` too.
+    // Controls round the element act on `keyup`, so a key that moves the view is kept from them then too.
     for (const type of ['keydown', 'keyup'] as const) element.addEventListener(type, (event) => this.press(event));
   }
 
@@ -56,7 +64,7 @@ export class Looking {
       yaw: yaw - 360 * Math.round(yaw / 360),
       pitch: clamp(pitch, -90, 90),
       roll,
-      fov: clamp(fov, 10, 150),
+      fov: clamp(fov, MIN_FOV, MAX_FOV),
     };
     this.onChange();
   }
@@ -90,16 +98,17 @@ export class Looking {
         Math.hypot(clientX - other.clientX, clientY - other.clientY) || 1;
       this.set({ fov: (view.fov * span(last)) / span(event) });
     } else {
-      const degrees =
+      const degreesPerPixel =
         (2 * Math.tan((view.fov * RADIANS) / 2)) / RADIANS / Math.max(element.clientWidth, element.clientHeight);
-      this.set({ yaw: view.yaw - dx * degrees, pitch: view.pitch + dy * degrees });
+      this.set({ yaw: view.yaw - dx * degreesPerPixel, pitch: view.pitch + dy * degreesPerPixel });
     }
   }
 
   private zoom(event: WheelEvent): void {
     if (!this.enabled) return;
     event.preventDefault();
-    this.set({ fov: this.view.fov * 1.001 ** (event.deltaY * (event.deltaMode ? 30 : 1)) });
+    const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : PIXELS_PER_LINE);
+    this.set({ fov: this.view.fov * ZOOM_PER_PIXEL ** pixels });
   }
 
   private press(event: KeyboardEvent): void {

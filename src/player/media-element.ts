@@ -1,34 +1,31 @@
+// Gives the element the members of `HTMLMediaElement`. It keeps what outlasts a load (the source, pause, rate and
+// volume), and opens a session for each load.
 import type { ErrorCode } from '../base/errors.js';
-import type { Limits } from '../base/limits.js';
 import { quiet } from '../base/promises.js';
 import { viewOf } from '../container/reader.js';
 import { Reflecting } from './attributes.js';
 import { AudioTrackList, timeRanges } from './lists.js';
-import type { PlayerSettings, Presented, Source } from './protocol.js';
+import type { Presented, Source } from './protocol.js';
 import { Session, type SessionHost } from './session.js';
+import { configuredEngineUrl, settingsOf } from './settings.js';
+import {
+  HAVE_FUTURE_DATA,
+  HAVE_NOTHING,
+  MEDIA_ERR_SRC_NOT_SUPPORTED,
+  NETWORK_EMPTY,
+  NETWORK_IDLE,
+  NETWORK_LOADING,
+  NETWORK_NO_SOURCE,
+  type PlayerError,
+  playerError,
+} from './states.js';
 
-/** As `MediaError`, with Shadec's own code as `reason`. */
-export interface PlayerError {
-  code: 2 | 3 | 4;
-  reason: ErrorCode;
-  message: string;
-}
-
-export interface PlayerConfiguration {
-  /** Where your own site serves the package's `dist/player-worker.js` and `dist/worker.js`, if it forbids `blob:`. */
-  playerWorkerUrl?: string | URL;
-  workerUrl?: string | URL;
-  limits?: Partial<Limits>;
-}
-
-/** For all players, from their next load on. */
-export const configuration: PlayerConfiguration = {};
-
-const DECODERS = ['shadec', 'gpu', 'cpu'];
+const CONTAINER_TYPES =
+  /^(video\/(mp4|quicktime|x-matroska|matroska|mp2t|h26[56])|application\/(vnd\.apple\.|x-)mpegurl)\b/i;
+const SAMPLE_ENTRIES = /hvc1|hev1|vvc1|vvi1/;
 /** A worker that dies again within this many milliseconds is not started a third time. */
 const RESTART_MS = 5000;
 
-/** What `HTMLMediaElement` has: loading, playing and seeking. */
 export abstract class MediaElement extends Reflecting {
   readonly audioTracks = new AudioTrackList();
   defaultPlaybackRate = 1;
@@ -45,6 +42,7 @@ export abstract class MediaElement extends Reflecting {
   #rate = 1;
   #volume = 1;
   #muted: boolean | undefined;
+  /** The promises of `play` that are still pending. */
   #promises: { resolve(): void; reject(error: unknown): void }[] = [];
   #restartedAt = -Infinity;
 
@@ -58,7 +56,7 @@ export abstract class MediaElement extends Reflecting {
     return this.#session;
   }
 
-  /** A file, or a stream of bytes. It goes before `src`. */
+  /** A file, or a stream of bytes. While it is set, `src` is ignored. */
   get srcObject(): Blob | ReadableStream<Uint8Array> | null {
     return (this.#srcObject as Blob | undefined) ?? null;
   }
@@ -81,11 +79,13 @@ export abstract class MediaElement extends Reflecting {
   }
 
   get networkState(): number {
-    return this.#error?.code === 4 ? 3 : !this.#session ? 0 : this.readyState > 2 || this.#error ? 1 : 2;
+    if (this.#error?.code === MEDIA_ERR_SRC_NOT_SUPPORTED) return NETWORK_NO_SOURCE;
+    if (!this.#session) return NETWORK_EMPTY;
+    return this.readyState >= HAVE_FUTURE_DATA || this.#error ? NETWORK_IDLE : NETWORK_LOADING;
   }
 
   get readyState(): number {
-    return this.#session?.readyState ?? 0;
+    return this.#session?.readyState ?? HAVE_NOTHING;
   }
 
   get paused(): boolean {
@@ -101,7 +101,7 @@ export abstract class MediaElement extends Reflecting {
   }
 
   get duration(): number {
-    return this.readyState ? (this.#session as Session).duration / 1e6 : Number.NaN;
+    return this.#session?.hasMetadata ? this.#session.duration / 1e6 : Number.NaN;
   }
 
   get currentTime(): number {
@@ -119,7 +119,7 @@ export abstract class MediaElement extends Reflecting {
   }
 
   get seekable(): TimeRanges {
-    return timeRanges(this.readyState ? this.#session?.seekable : undefined);
+    return timeRanges(this.#session?.hasMetadata ? this.#session.seekable : undefined);
   }
 
   /** The pitch of the sound changes with it. */
@@ -163,11 +163,9 @@ export abstract class MediaElement extends Reflecting {
   }
 
   canPlayType(type: string): CanPlayTypeResult {
-    if (
-      !/^(video\/(mp4|quicktime|x-matroska|matroska|mp2t|h26[56])|application\/(vnd\.apple\.|x-)mpegurl)\b/i.test(type)
-    )
-      return '';
-    return !/codecs/i.test(type) ? 'maybe' : /hvc1|hev1|vvc1|vvi1/.test(type) ? 'probably' : '';
+    if (!CONTAINER_TYPES.test(type)) return '';
+    if (!/codecs/i.test(type)) return 'maybe';
+    return SAMPLE_ENTRIES.test(type) ? 'probably' : '';
   }
 
   load(): void {
@@ -177,7 +175,8 @@ export abstract class MediaElement extends Reflecting {
 
   /** Resolves when playback has started. */
   play(): Promise<void> {
-    if (this.#error?.code === 4) return Promise.reject(new DOMException(this.#error.message, 'NotSupportedError'));
+    if (this.#error?.code === MEDIA_ERR_SRC_NOT_SUPPORTED)
+      return Promise.reject(new DOMException(this.#error.message, 'NotSupportedError'));
     this.#open();
     const started = new Promise<void>((resolve, reject) => this.#promises.push({ resolve, reject }));
     this.#mayAutoplay = false;
@@ -186,8 +185,8 @@ export abstract class MediaElement extends Reflecting {
       this.#paused = false;
       this.#session?.run();
       this.emit('play');
-      this.emit(this.readyState > 2 ? 'playing' : 'waiting');
-    } else if (this.readyState > 2) this.#settle();
+      this.emit(this.readyState >= HAVE_FUTURE_DATA ? 'playing' : 'waiting');
+    } else if (this.readyState >= HAVE_FUTURE_DATA) this.#settle();
     return started;
   }
 
@@ -232,7 +231,7 @@ export abstract class MediaElement extends Reflecting {
     );
   }
 
-  /** @internal Forgets the source's state, and loads it again unless that is to wait. */
+  /** @internal Forgets the source's state, and loads it again unless `preload` says to wait. */
   protected reload(): void {
     if (this.#session || this.#error) {
       this.#settle(new DOMException('play() was interrupted by a new load', 'AbortError'));
@@ -244,7 +243,7 @@ export abstract class MediaElement extends Reflecting {
     this.openSoon();
   }
 
-  /** @internal */
+  /** @internal It waits for a microtask, so that all attributes that a script sets together count for the load. */
   protected openSoon(): void {
     if (this.#loadDue) return;
     this.#loadDue = true;
@@ -276,18 +275,6 @@ export abstract class MediaElement extends Reflecting {
   #open(): void {
     const source = this.#appending ? undefined : (this.#srcObject ?? this.currentSrc);
     if (this.#session || this.#error || source === '') return;
-    const { playerWorkerUrl, workerUrl, limits } = configuration;
-    const absolute = (url: string | URL | undefined): string | undefined =>
-      url ? new URL(url, document.baseURI).href : undefined;
-    const settings: PlayerSettings = {
-      decoder: DECODERS.includes(this.decoder) ? (this.decoder as PlayerSettings['decoder']) : 'auto',
-      powerPreference: this.powerPreference === 'low-power' ? 'low-power' : 'high-performance',
-      strict: this.strict,
-      maxLatency: 1e6 * this.maxLatency || Infinity,
-      credentials: this.crossOrigin === 'use-credentials' ? 'include' : 'same-origin',
-      limits,
-      workerUrl: absolute(workerUrl),
-    };
     const host: SessionHost = {
       rate: () => (this.#paused ? 0 : this.#rate),
       emit: (type, detail) => this.emit(type, detail),
@@ -298,13 +285,13 @@ export abstract class MediaElement extends Reflecting {
       failed: (code, message) => this.#fail(code, message),
       lost: (reason) => this.#restart(`the player's worker died: ${reason}`),
     };
-    this.#session = new Session(host, source, settings, absolute(playerWorkerUrl), this.#startTime);
+    this.#session = new Session(host, source, settingsOf(this), configuredEngineUrl(), this.#startTime);
     this.#session.transport.volume = this.muted ? 0 : this.#volume;
     this.emit('loadstart');
     this.changed('session');
   }
 
-  /** A file whose server takes no ranges can only be fetched again. */
+  /** Goes back to the start. A file whose server takes no ranges cannot seek, so it is fetched again. */
   #rewind(): void {
     if (this.#session?.seekable) this.#session.seek(0);
     else if (this.currentSrc) {
@@ -324,6 +311,7 @@ export abstract class MediaElement extends Reflecting {
     this.emit('ended');
   }
 
+  /** Loads the source in a new worker, at the same time. Bytes from a stream or from the page cannot be had again. */
   #restart(message: string): void {
     const hopeless =
       performance.now() - this.#restartedAt < RESTART_MS ||
@@ -339,11 +327,12 @@ export abstract class MediaElement extends Reflecting {
   }
 
   #fail(reason: ErrorCode, message: string): void {
-    this.#error = { code: !this.readyState ? 4 : reason === 'read-failure' ? 2 : 3, reason, message };
+    this.#error = playerError(reason, message, this.readyState);
     this.#settle(new DOMException(message, 'NotSupportedError'));
     this.emit('error');
   }
 
+  /** Resolves the pending promises of `play`, or rejects them with `error`. */
   #settle(error?: DOMException): void {
     for (const { resolve, reject } of this.#promises.splice(0)) error ? reject(error) : queueMicrotask(resolve);
   }

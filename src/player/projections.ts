@@ -1,3 +1,4 @@
+// Decides which projection is shown, where the attributes `projection` and `stereo` may override what the stream says.
 import { containerCubeMap, cubeMap, equirectangular, type Projection, type Stereo } from '../metadata/projection.js';
 
 /** By the value of the attribute `projection`. */
@@ -11,7 +12,7 @@ const FORCED: Record<string, () => Projection> = {
 
 const STEREO: (string | null)[] = ['mono', 'top-bottom', 'side-by-side'];
 
-/** The stream's own projection, but for what the attributes say. */
+/** Each attribute replaces only its own part of `own`, and an unknown value replaces nothing. */
 export function chooseProjection(
   own: Projection | undefined,
   name: string | null,

@@ -1,21 +1,12 @@
-// What passes between the elements and the one worker that plays for all of them. Times are in microseconds.
+// Defines the commands and notices that pass between the elements and the one worker that plays for all of them.
+// Times are in microseconds.
 import type { ErrorCode } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
 import type { ScriptName } from '../base/platform/scripts.js';
 import type { TimeRange } from '../container/media.js';
 import type { Projection } from '../metadata/projection.js';
 import type { DrawOptions } from '../present/options.js';
-
-/** The media time at a moment on the clock of `now`, and how fast it moves from then on. */
-export interface ClockState {
-  time: number;
-  at: number;
-  rate: number;
-}
-
-export function timeAt({ time, at, rate }: ClockState, moment: number): number {
-  return time + 1000 * Math.max(0, moment - at) * rate;
-}
+import type { ClockState } from './clock.js';
 
 export interface PlayerSettings {
   decoder: 'auto' | 'shadec' | 'gpu' | 'cpu';
@@ -27,7 +18,7 @@ export interface PlayerSettings {
   workerUrl: string | undefined;
 }
 
-/** Without one, the page appends the bytes. */
+/** `undefined` means that the page appends the bytes. */
 export type Source = string | Blob | ReadableStream<Uint8Array> | undefined;
 
 /** Who decodes and draws. */
@@ -37,11 +28,12 @@ export type Command =
   | { kind: 'open'; source: Source; settings: PlayerSettings }
   | { kind: 'append'; data: Uint8Array | undefined }
   | { kind: 'canvas'; canvas: OffscreenCanvas }
-  /** Reports that name an earlier `epoch` are stale. */
+  /** Each seek starts a new `epoch`, so that the element can ignore notices that were on their way before it. */
   | { kind: 'seek'; time: number; epoch: number }
   | { kind: 'clock'; clock: ClockState }
   | { kind: 'look'; width: number; height: number; options: DrawOptions }
   | { kind: 'hidden'; hidden: boolean }
+  /** Sound counts its own epochs, since a change of track restarts it without a seek. */
   | { kind: 'audio'; track: number | undefined; epoch: number }
   | { kind: 'close' };
 
@@ -67,7 +59,7 @@ export interface Presented {
   width: number;
   height: number;
   projection: Projection | undefined;
-  /** When it was drawn, on the clock of `now`. */
+  /** When it was drawn, on the wall clock. */
   at: number;
 }
 
@@ -85,10 +77,12 @@ export type Notice =
       audioTracks: { language: string | undefined; name: string | undefined }[];
     }
   | { kind: 'duration'; duration: number }
+  /** The part of a live stream that can be sought in. */
   | { kind: 'window'; range: TimeRange }
   /** The first frame of an epoch is on the canvas. */
   | { kind: 'ready'; epoch: number; time: number }
   | { kind: 'presented'; epoch: number; frame: Presented; buffered: number; stats: PlayerStats }
+  /** The decoder has fallen so far behind that the clock must stop for it, or it has caught up. */
   | { kind: 'starved' | 'fed'; epoch: number }
   /** The stream goes on at another time. */
   | { kind: 'jump'; epoch: number; time: number }

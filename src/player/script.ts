@@ -1,8 +1,9 @@
+// Makes an address for the players' worker out of its text in the package, so that a site need not serve it as a file.
 import { blobUrl } from '../base/platform/scripts.js';
 
 let url: string | undefined;
 
-/** The players' worker, as `harness/build-scripts.ts` bundles it. */
+/** `harness/build-scripts.ts` bundles the text from engine/worker.ts. */
 export async function engineUrl(): Promise<string> {
   url ??= blobUrl((await import('#scripts/player')).default);
   return url;

@@ -1,13 +1,18 @@
+// One load of one source. It turns the worker's notices into the states and events of HTML's media elements, and starts
+// and stops the transport to match.
 import { clamp } from '../base/arithmetic.js';
 import type { ErrorCode } from '../base/errors.js';
 import type { TimeRange } from '../container/media.js';
+import { systemClock } from './clock.js';
 import { type Connection, connect } from './connection.js';
 import type { Command, Notice, PlayerSettings, PlayerStats, Presented, Source } from './protocol.js';
+import { openWebAudio } from './speaker.js';
+import { HAVE_CURRENT_DATA, HAVE_ENOUGH_DATA, HAVE_FUTURE_DATA, HAVE_METADATA, HAVE_NOTHING } from './states.js';
 import { Transport } from './transport.js';
 
 /** What a session needs of its element. */
 export interface SessionHost {
-  /** Whether the viewer wants it to play, and how fast. */
+  /** How fast the viewer wants it to play, which is 0 while it is paused. */
   rate(): number;
   emit(type: string, detail?: unknown): void;
   newCanvas(): OffscreenCanvas;
@@ -22,11 +27,12 @@ export interface SessionHost {
 }
 
 const TICK_MS = 50;
+/** HTML asks for a `timeupdate` at least every 250 ms. */
 const TICKS_BETWEEN_UPDATES = 5;
+const FRAMES_BETWEEN_PROGRESS = 16;
 
-/** One load of one source: the states and events of HTML's media elements, over the worker's notices. */
 export class Session {
-  readyState = 0;
+  readyState = HAVE_NOTHING;
   seeking = false;
   ended = false;
   /** Times are in microseconds. */
@@ -40,11 +46,12 @@ export class Session {
   audioTrack: number | undefined = 0;
   /** Why there is no sound, though there is a track. */
   silence: string | undefined;
-  readonly transport = new Transport((clock) => this.send({ kind: 'clock', clock }));
+  readonly transport = new Transport(systemClock, openWebAudio, (clock) => this.send({ kind: 'clock', clock }));
   private readonly connection: Connection;
   private epoch = 0;
   private soundEpoch = 0;
   private starved = false;
+  /** Where the last frame ends, once it has been shown. */
   private drainedAt: number | undefined;
   private timer: ReturnType<typeof setInterval> | undefined;
   private ticks = 0;
@@ -64,8 +71,12 @@ export class Session {
     this.receive({ kind: 'needs-canvas' });
   }
 
+  get hasMetadata(): boolean {
+    return this.readyState >= HAVE_METADATA;
+  }
+
   get time(): number {
-    return this.readyState ? Math.min(this.transport.time, this.duration) : this.startTime;
+    return this.hasMetadata ? Math.min(this.transport.time, this.duration) : this.startTime;
   }
 
   send(command: Command, transfer?: Transferable[]): void {
@@ -73,11 +84,11 @@ export class Session {
   }
 
   seek(wanted: number): void {
-    if (!this.readyState) this.startTime = wanted;
-    if (!this.readyState || !this.seekable) return;
+    if (!this.hasMetadata) this.startTime = wanted;
+    if (!this.hasMetadata || !this.seekable) return;
     const time = Math.round(clamp(wanted, this.seekable.start, this.seekable.end));
     [this.seeking, this.ended, this.starved, this.drainedAt] = [true, false, false, undefined];
-    this.readyState = 1;
+    this.readyState = HAVE_METADATA;
     this.buffered = { start: time, end: time };
     this.send({ kind: 'seek', time, epoch: ++this.epoch });
     this.run(time);
@@ -94,7 +105,7 @@ export class Session {
 
   /** Starts or stops the clock, as the state now calls for. */
   run(time?: number): void {
-    const rate = this.readyState > 2 && !this.ended ? this.host.rate() : 0;
+    const rate = this.readyState >= HAVE_FUTURE_DATA && !this.ended ? this.host.rate() : 0;
     if (time !== undefined || rate !== this.transport.clock.rate) this.transport.set(rate, time);
     clearInterval(this.timer);
     if (rate) this.timer = setInterval(() => this.tick(), TICK_MS);
@@ -115,7 +126,7 @@ export class Session {
   }
 
   private checkEnd(): void {
-    if (this.ended || this.seeking || !this.readyState) return;
+    if (this.ended || this.seeking || !this.hasMetadata) return;
     if (this.drainedAt !== undefined && this.duration === Infinity)
       this.receive({ kind: 'duration', duration: this.drainedAt });
     if (this.transport.time < this.duration) return;
@@ -137,7 +148,7 @@ export class Session {
       case 'duration':
         this.duration = notice.duration;
         if (this.seekable) this.seekable.end = notice.duration;
-        if (this.readyState) host.emit('durationchange');
+        if (this.hasMetadata) host.emit('durationchange');
         break;
       case 'window':
         this.seekable = notice.range;
@@ -178,14 +189,14 @@ export class Session {
         host.emit('notice', { code: notice.code, message: notice.message });
         break;
       case 'error':
-        this.readyState = Math.min(this.readyState, 2);
+        this.readyState = Math.min(this.readyState, HAVE_CURRENT_DATA);
         this.run();
         host.failed(notice.code, notice.message);
     }
   }
 
   private present({ frame, stats, buffered }: Notice & { kind: 'presented' }): void {
-    const resized = this.readyState > 0 && (frame.width !== this.frame?.width || frame.height !== this.frame.height);
+    const resized = this.hasMetadata && (frame.width !== this.frame?.width || frame.height !== this.frame.height);
     this.frame = frame;
     this.stats = stats;
     this.buffered = {
@@ -193,14 +204,14 @@ export class Session {
       end: Math.min(buffered, this.duration),
     };
     if (resized) this.host.emit('resize');
-    if (stats.presentedFrames % 16 === 1) this.host.emit('progress');
+    if (stats.presentedFrames % FRAMES_BETWEEN_PROGRESS === 1) this.host.emit('progress');
     this.host.presented(frame);
   }
 
   private becomeReady(time: number): void {
     const { host, seeking } = this;
-    const first = this.readyState === 0;
-    [this.readyState, this.seeking, this.starved] = [4, false, false];
+    const first = !this.hasMetadata;
+    [this.readyState, this.seeking, this.starved] = [HAVE_ENOUGH_DATA, false, false];
     this.run(time);
     if (first) {
       for (const type of ['durationchange', 'resize', 'loadedmetadata', 'loadeddata']) host.emit(type);
@@ -219,9 +230,9 @@ export class Session {
   }
 
   private setStarved(starved: boolean): void {
-    if (starved === this.starved || this.seeking || !this.readyState) return;
+    if (starved === this.starved || this.seeking || !this.hasMetadata) return;
     this.starved = starved;
-    this.readyState = starved ? 2 : 4;
+    this.readyState = starved ? HAVE_CURRENT_DATA : HAVE_ENOUGH_DATA;
     this.run();
     if (!starved) this.host.emit('canplay');
     if (this.host.rate()) this.host.emit(starved ? 'waiting' : 'playing');

@@ -1,3 +1,5 @@
+// Builds the element's shadow tree: the canvas, and over it the poster, the captions and a notice.
+
 const STYLE = `
 :host { display: inline-block; position: relative; overflow: hidden; vertical-align: bottom; max-width: 100%; container-type: normal }
 :host([hidden]), [hidden] { display: none }
@@ -11,9 +13,8 @@ p { margin: .1em 5%; padding: .1em .4em; background: #000c; text-align: center; 
 .captions { justify-content: end; bottom: 12% } .captions p { font-size: max(14px, 5cqh) }
 .notice p { margin-top: 1em; font-size: 13px }`;
 
-/** The element's shadow tree. */
 export class Stage {
-  /** It lies on top and shows nothing. Controls take clicks only from a `<video>`, and it holds the text tracks. */
+  /** An invisible `<video>` lies on top, because controls take clicks only from one. It also holds the text tracks. */
   readonly video = document.createElement('video');
   readonly poster = Object.assign(document.createElement('img'), { alt: '', hidden: true });
   readonly captions = Object.assign(document.createElement('div'), { className: 'captions' });
@@ -43,7 +44,7 @@ export class Stage {
     this.sizing.replaceSync(`:host { ${sides} aspect-ratio: auto ${videoWidth} / ${videoHeight} }`);
   }
 
-  /** In place of the old one, and so of its picture. */
+  /** Replaces the canvas, which also clears the picture. */
   newCanvas(): HTMLCanvasElement {
     const canvas = document.createElement('canvas');
     this.canvas.replaceWith(canvas);

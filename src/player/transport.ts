@@ -1,119 +1,115 @@
-import { now } from '../base/clock.js';
-import { type AudioChunk, type ClockState, timeAt } from './protocol.js';
+// Keeps a player's media time on the main thread, and schedules its sound. While sound plays, the time follows what is
+// heard, and the worker shows pictures by that time.
+import { type ClockState, timeAt, type WallClock } from './clock.js';
+import type { AudioChunk } from './protocol.js';
+import type { OpenSpeaker, Sound, Speaker } from './speaker.js';
 
-/** In seconds: the notice that the audio thread needs. */
+/** Sound starts this many seconds ahead, because the audio thread cannot start any at once. */
 const START_LEAD = 0.04;
-/** Sound that is this near to following on, in seconds, does so exactly. */
+/** Timestamps are rounded, so a piece within this many seconds of the last one's end starts exactly there. */
 const SEAM = 0.003;
+/** The speaker's readings jitter, so the clock is corrected only when it is out by more milliseconds than this. */
+const TOLERANCE_MS = 3;
+/** A piece is forgotten this many microseconds after its end. */
+const KEPT = 1_000_000;
 
-/** A player's clock, and its sound. While sound plays, the clock follows what is heard. */
+interface Piece {
+  timestamp: number;
+  sound: Sound;
+  /** Present once the piece is scheduled. */
+  stop?: () => void;
+}
+
 export class Transport {
   clock: ClockState = { time: 0, at: 0, rate: 0 };
-  private audio: { context: AudioContext; gain: GainNode } | undefined;
-  /** When `time` sounds, on the context's clock. Absent while nothing does. */
+  /** It is opened for the first piece of sound. */
+  private speaker: Speaker | undefined;
+  /** The media time `time` plays at `when` on the speaker's clock. It is absent while no sound plays. */
   private anchor: { time: number; when: number } | undefined;
-  private chunks: { timestamp: number; buffer: AudioBuffer; node?: AudioBufferSourceNode }[] = [];
+  private pieces: Piece[] = [];
+  /** Where the piece that was scheduled last ends, on the speaker's clock. */
   private nextWhen = 0;
   private level = 1;
 
-  constructor(private readonly onClock: (clock: ClockState) => void) {}
+  /** `onClock` is told of every change of `clock`. */
+  constructor(
+    private readonly wall: WallClock,
+    private readonly openSpeaker: OpenSpeaker,
+    private readonly onClock: (clock: ClockState) => void,
+  ) {}
 
   get time(): number {
-    return timeAt(this.clock, now());
+    return timeAt(this.clock, this.wall.now());
   }
 
-  /** The browser does not let sound start before the viewer has used the page. */
+  /** It plays in silence, because the browser allows no sound yet. */
   get blocked(): boolean {
-    return (
-      this.clock.rate > 0 &&
-      this.audio?.context.state === 'suspended' &&
-      navigator.userActivation?.hasBeenActive === false
-    );
+    return this.clock.rate > 0 && this.speaker?.blocked === true;
   }
 
   set volume(level: number) {
     this.level = level;
-    if (this.audio) this.audio.gain.gain.value = level;
+    this.speaker?.setVolume(level);
   }
 
-  /** A rate of 0 stops it. */
+  /** Goes on from `time` at `rate`, and schedules all sound afresh. A rate of 0 stops both. */
   set(rate: number, time = this.time): void {
-    for (const chunk of this.chunks) {
-      chunk.node?.stop();
-      chunk.node = undefined;
+    for (const piece of this.pieces) {
+      piece.stop?.();
+      piece.stop = undefined;
     }
     this.anchor = undefined;
-    this.clock = { time, at: now(), rate };
-    const context = this.audio?.context;
-    if (rate > 0 && context?.state === 'running') {
-      this.anchor = { time, when: context.currentTime + START_LEAD };
-      for (const chunk of this.chunks) this.schedule(chunk);
-    } else if (rate > 0) context?.resume().catch(() => {});
+    this.clock = { time, at: this.wall.now(), rate };
+    const { speaker } = this;
+    if (rate > 0 && speaker?.state === 'running') {
+      this.anchor = { time, when: speaker.currentTime + START_LEAD };
+      for (const piece of this.pieces) this.schedule(piece);
+    } else if (rate > 0) speaker?.resume();
     this.follow(true);
   }
 
-  /** To be called several times a second. */
+  /** Corrects the clock by what is heard. It must be called several times a second. */
   follow(changed = false): void {
-    const { anchor, clock, audio } = this;
-    const heard = this.time - 1e6;
-    this.chunks = this.chunks.filter(({ timestamp, buffer }) => timestamp + 1e6 * buffer.duration > heard);
-    if (anchor && audio) {
-      const { contextTime = 0, performanceTime } = audio.context.getOutputTimestamp();
-      const at = performanceTime
-        ? performance.timeOrigin + performanceTime + 1000 * (anchor.when - contextTime)
-        : now() + 1000 * (anchor.when - audio.context.currentTime);
-      if (changed || Math.abs(at - clock.at) > 3) this.clock = { time: anchor.time, at, rate: clock.rate };
-    } else if (clock.rate > 0 && audio?.context.state === 'suspended' && !this.blocked)
-      audio.context.resume().catch(() => {});
+    const { anchor, clock, speaker } = this;
+    const oldest = this.time - KEPT;
+    this.pieces = this.pieces.filter(({ timestamp, sound }) => timestamp + 1e6 * sound.duration > oldest);
+    if (anchor && speaker) {
+      const at = speaker.heardAt(anchor.when);
+      if (changed || Math.abs(at - clock.at) > TOLERANCE_MS) this.clock = { time: anchor.time, at, rate: clock.rate };
+    } else if (clock.rate > 0 && speaker?.state === 'suspended' && !speaker.blocked) speaker.resume();
     if (changed || this.clock !== clock) this.onClock(this.clock);
   }
 
-  add({ timestamp, sampleRate, channels }: AudioChunk): void {
-    if (!channels[0]?.length) return;
-    this.audio ??= this.openAudio(sampleRate);
-    const buffer = new AudioBuffer({ sampleRate, numberOfChannels: channels.length, length: channels[0].length });
-    for (const [channel, samples] of channels.entries()) buffer.copyToChannel(samples, channel);
-    const chunk = { timestamp, buffer };
-    this.chunks.push(chunk);
-    this.schedule(chunk);
+  add(chunk: AudioChunk): void {
+    if (!chunk.channels[0]?.length) return;
+    this.speaker ??= this.openSpeaker(chunk.sampleRate, this.level, () => this.set(this.clock.rate));
+    const piece = { timestamp: chunk.timestamp, sound: this.speaker.load(chunk) };
+    this.pieces.push(piece);
+    this.schedule(piece);
   }
 
   dropSound(): void {
-    for (const { node } of this.chunks.splice(0)) node?.stop();
+    for (const { stop } of this.pieces.splice(0)) stop?.();
   }
 
   close(): void {
     this.dropSound();
-    if (this.audio) this.audio.context.onstatechange = null;
-    this.audio?.context.close().catch(() => {});
+    this.speaker?.close();
   }
 
-  /** At the track's own rate, pieces join without resampling. */
-  private openAudio(sampleRate: number): NonNullable<Transport['audio']> {
-    const context = new AudioContext({ sampleRate });
-    const gain = new GainNode(context, { gain: this.level });
-    gain.connect(context.destination);
-    context.onstatechange = () => this.set(this.clock.rate);
-    if (context.state === 'running') queueMicrotask(() => this.set(this.clock.rate));
-    return { context, gain };
-  }
-
-  private schedule(chunk: Transport['chunks'][0]): void {
-    const { anchor, audio } = this;
-    if (!anchor || !audio) return;
-    const { context, gain } = audio;
+  /** A piece whose start has passed plays from its middle, so that it stays in its place. */
+  private schedule(piece: Piece): void {
+    const { anchor, speaker } = this;
+    if (!anchor || !speaker) return;
     const { rate } = this.clock;
-    const { buffer, timestamp } = chunk;
+    const { sound, timestamp } = piece;
     const exact = anchor.when + (timestamp - anchor.time) / 1e6 / rate;
     const when =
       Math.abs(exact - this.nextWhen) < SEAM
         ? this.nextWhen
-        : Math.round(exact * context.sampleRate) / context.sampleRate;
-    this.nextWhen = when + buffer.duration / rate;
-    const start = Math.max(when, anchor.when, context.currentTime);
-    if (start >= this.nextWhen) return;
-    chunk.node = new AudioBufferSourceNode(context, { buffer, playbackRate: rate });
-    chunk.node.connect(gain);
-    chunk.node.start(start, (start - when) * rate);
+        : Math.round(exact * speaker.sampleRate) / speaker.sampleRate;
+    this.nextWhen = when + sound.duration / rate;
+    const start = Math.max(when, anchor.when, speaker.currentTime);
+    if (start < this.nextWhen) piece.stop = sound.play(start, (start - when) * rate, rate);
   }
 }

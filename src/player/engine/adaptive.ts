@@ -1,12 +1,16 @@
+// Chooses among the renditions of an HLS stream by bandwidth and decoding speed, and joins their packets into one
+// stream. Any other media counts as one rendition.
 import type { Packet } from '../../bitstream/packet.js';
 import type { Media, VideoTrack } from '../../container/media.js';
 import { kindOf } from './packets.js';
 
 /** The share of the measured bandwidth and decoding speed that a rendition may need. */
 const MARGIN = 0.8;
+/** Pictures of two renditions whose times are within this many microseconds are the same picture. */
 const SAME_TIME = 1000;
+/** The factor by which the estimate of the decoder's speed may rise with one measurement. */
+const MAX_RISE = 1.02;
 
-/** Chooses among the renditions of an HLS stream. Any other media has one. */
 export class Renditions {
   current: VideoTrack;
   /** Luma samples a second that the decoder has shown it can do, and frames a second that playing needs. */
@@ -22,9 +26,9 @@ export class Renditions {
     this.current = first;
   }
 
-  /** A slow second counts at once, and a fast one only by and by, so that a rendition that was too much stays so. */
+  /** The estimate falls at once and rises slowly, so that a rendition that was too heavy is not soon tried again. */
   measured(samplesPerSecond: number, frameRate: number): void {
-    this.speed = Math.min(samplesPerSecond, 1.02 * this.speed);
+    this.speed = Math.min(samplesPerSecond, MAX_RISE * this.speed);
     this.frameRate = frameRate;
   }
 
@@ -34,7 +38,7 @@ export class Renditions {
     let count = 0;
     try {
       for (let { value: packet } = await source.next(); packet; { value: packet } = await source.next()) {
-        // The first segment has been fetched, so it is used.
+        // The first packet never switches, because its segment has already been fetched.
         const wanted = count++ ? this.choose() : this.current;
         if (wanted !== this.current && closesGop(packet)) {
           const other = wanted.packets({ start: (packet.timestamp ?? 0) + SAME_TIME });

@@ -1,3 +1,5 @@
+// Queues the packets of an input that cannot seek. With a latency cap, the input is read as fast as it comes, and
+// playback that lags too far skips to the latest random access point.
 import { isRandomAccess } from '../../bitstream/nal.js';
 import type { Packet } from '../../bitstream/packet.js';
 import { unitsOf } from './packets.js';
@@ -12,15 +14,17 @@ interface Entry {
 
 /** With no random access point in sight, reading stops at this much. */
 const MAX_BYTES = 64 << 20;
+/** Without a latency cap, reading stays this many packets ahead of the decoder. */
+const READ_AHEAD = 64;
+/** Of the parameter sets of dropped packets, the latest so many are kept. */
 const MAX_PARAMETER_SETS = 96;
 
-/** The packets of an input that cannot seek. With a latency cap it is read as fast as it comes, and may be skipped. */
 export class LiveQueue {
-  /** For a raw stream. */
+  /** A raw stream has no timestamps, so each of its packets counts as this many microseconds. */
   frameDuration = 40_000;
   /** The time of the latest packet. */
   newest = 0;
-  /** From the last random access point that was given out. `next` is the first that was not. */
+  /** They start at the last random access point given to the decoder. `next` indexes the first that it has not had. */
   private entries: Entry[] = [];
   private next = 0;
   private bytes = 0;
@@ -45,7 +49,7 @@ export class LiveQueue {
     return this.entries[0]?.time ?? this.newest;
   }
 
-  /** From the last random access point on. */
+  /** Starts at the last random access point, so that a decoder that has been restarted can take them. */
   async *packets(signal: AbortSignal): AsyncGenerator<Packet> {
     const [first] = this.entries;
     this.next = 0;
@@ -80,20 +84,21 @@ export class LiveQueue {
       this.wake();
       const behind = time - (this.position() ?? this.start);
       const target = behind > this.maxLatency ? this.entries.findLastIndex((entry) => entry.randomAccess) : -1;
+      // A skip restarts the decoder, so it must gain at least half of the cap.
       if (target >= 0 && this.entries[target].time > time - behind + this.maxLatency / 2) {
         this.dropBefore(target);
         this.onSkip();
       }
       const full = (): boolean =>
         this.maxLatency === Infinity
-          ? this.entries.length - this.next > 64
+          ? this.entries.length - this.next > READ_AHEAD
           : this.bytes > MAX_BYTES && this.next < this.entries.length;
       while (full() && !this.ended) await this.change();
       if (this.ended) return;
     }
   }
 
-  /** The parameter sets of what is dropped pass to what is then first. */
+  /** Later pictures may need the dropped packets' parameter sets, so the new first entry takes them over. */
   private dropBefore(index: number): void {
     const dropped = this.entries.splice(0, index);
     const [first] = this.entries;

@@ -1,8 +1,8 @@
-// The browser's own decoder, through WebCodecs.
+// Decodes with the browser's own decoder, through WebCodecs. That reports no projection, so the SEI is read here.
 import { Channel } from '../../base/channel.js';
 import { isSupportedNatively } from '../../base/platform/native.js';
 import { unescapeInPlace, withStartCodes } from '../../bitstream/annex-b.js';
-import { isRandomAccess } from '../../bitstream/nal.js';
+import { isRandomAccess, NAL_HEADER_BYTES } from '../../bitstream/nal.js';
 import type { Packet } from '../../bitstream/packet.js';
 import { splitSeiMessages } from '../../bitstream/sei.js';
 import { unspecifiedUsability } from '../../codecs/common/usability.js';
@@ -20,13 +20,14 @@ const MAX_QUEUED = 4;
 /** A decoder that has taken this many pictures and given none has failed without saying so. */
 const MAX_SWALLOWED = 48;
 
-/** The configuration, if the browser claims to decode the track. A raw stream has no times to give it. */
+/** The configuration, if the browser claims to decode the track. A raw stream never gets one: it has no timestamps. */
 export async function nativeConfig({
   codecString = '',
   width,
   height,
   bytes,
 }: VideoTrack): Promise<VideoDecoderConfig | undefined> {
+  // These sample entries say that the parameter sets come in the stream, which is how they are fed.
   const config = {
     codec: codecString.replace(/^hvc1/, 'hev1').replace(/^vvc1/, 'vvi1'),
     ...(width && height && { codedWidth: width, codedHeight: height }),
@@ -108,7 +109,7 @@ export async function* nativePictures(
 
   const feed = async (): Promise<void> => {
     decoder.configure(config);
-    // RASL pictures of the first random access point lack their references.
+    // Nothing before the first random access point can be decoded, nor can its RASL pictures, so they are left out.
     let accessPoints = 0;
     for await (const packet of packets) {
       const units = unitsOf(packet).filter(({ layerId }) => layerId === 0);
@@ -119,7 +120,7 @@ export async function* nativePictures(
       const all = [...(key ? packet.config.parameterSets : []), ...units.map(({ bytes }) => bytes)];
       const messages = units
         .filter(({ role }) => role === 'prefix-sei')
-        .flatMap(({ bytes }) => splitSeiMessages(unescapeInPlace(bytes.slice(2), [])));
+        .flatMap(({ bytes }) => splitSeiMessages(unescapeInPlace(bytes.slice(NAL_HEADER_BYTES), [])));
       projection = sei.next(packet.config.codec, messages, kind === 'idr').projection ?? track.projection;
       while (!failure && decoder.decodeQueueSize + waiting.size >= MAX_QUEUED) {
         await new Promise<void>((resolve) => {

@@ -1,6 +1,6 @@
+// Looks into packets without decoding them, to find where playback can start or switch.
 import { describeNal, type NalInfo, type PictureKind } from '../../bitstream/nal.js';
-import type { Packet } from '../../bitstream/packet.js';
-import { splitPacket } from '../../bitstream/packet.js';
+import { type Packet, splitPacket } from '../../bitstream/packet.js';
 
 /** As many of a packet's NAL units as can be read. */
 export function unitsOf(packet: Packet): (NalInfo & { bytes: Uint8Array })[] {
@@ -11,7 +11,7 @@ export function unitsOf(packet: Packet): (NalInfo & { bytes: Uint8Array })[] {
       if (info) units.push({ ...info, bytes });
     }
   } catch {
-    // The decoder reports it.
+    // The decoder meets the same damage, and reports it.
   }
   return units;
 }

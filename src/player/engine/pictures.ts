@@ -1,14 +1,14 @@
+// Gives decoded pictures one shape, so that timing and drawing need not know whether Shadec or the browser made them.
 import type { Decoder } from '../../decoder/decoder.js';
 import type { Frame } from '../../decoder/frame.js';
 import type { DrawOptions, Look } from '../../present/options.js';
 import type { Path } from '../protocol.js';
 
-/** A decoded picture, whoever decoded it. */
 export interface Picture {
   timestamp: number;
   duration: number | null;
   look: Look;
-  /** Its luma samples. */
+  /** The number of its luma samples. */
   area: number;
   path: Path;
   temporalId: number;

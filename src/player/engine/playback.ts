@@ -1,17 +1,13 @@
+// One element's side in the worker. It opens the media, starts a run of pictures for each seek or recovery, and tells
+// the element what is on its canvas. The element owns the clock, and this follows a copy.
 import { Channel } from '../../base/channel.js';
 import { now } from '../../base/clock.js';
 import { typedError } from '../../base/errors.js';
+import { MAX_TEMPORAL_ID } from '../../bitstream/nal.js';
 import { type Media, openMedia } from '../../container/index.js';
 import { shownSize } from '../../present/scene.js';
-import {
-  type ClockState,
-  type Command,
-  type Notice,
-  type PlayerSettings,
-  type PlayerStats,
-  type Source,
-  timeAt,
-} from '../protocol.js';
+import { type ClockState, systemClock, timeAt } from '../clock.js';
+import type { Command, Notice, PlayerSettings, PlayerStats, Source } from '../protocol.js';
 import type { Picture } from './pictures.js';
 import { Run, type RunHost } from './run.js';
 import { Screen } from './screen.js';
@@ -19,11 +15,10 @@ import { Shedding } from './shedding.js';
 import { decodeSound } from './sound.js';
 import { VideoSource } from './video.js';
 
-/** So many failures of the device or the workers within so many milliseconds end playback. */
+/** Playback ends if the device or the workers fail more often than this within `RECOVERY_MS`. */
 const MAX_RECOVERIES = 4;
 const RECOVERY_MS = 20_000;
 
-/** One element's side in the worker. It follows the element's clock. */
 export class Playback {
   private readonly closing = new AbortController();
   private readonly appended = new Channel<Uint8Array>();
@@ -42,6 +37,7 @@ export class Playback {
   /** What to tell when the run's first picture is on the canvas. */
   private awaited: { picture?: Picture; kind: 'ready' | 'jump' | 'fed'; time: number | undefined } | undefined;
   private hidden = false;
+  /** The moments of the latest failures, and of the frames presented in the last second. */
   private failures: number[] = [];
   private recent: number[] = [];
   private readonly counts = { presentedFrames: 0, droppedFrames: 0, damagedFrames: 0 };
@@ -67,7 +63,7 @@ export class Playback {
       this.epoch = command.epoch;
       this.clock = { time: command.time, at: 0, rate: 0 };
       // The frame that a seek lands on may be in any layer.
-      this.shedding.limit = 6;
+      this.shedding.limit = MAX_TEMPORAL_ID;
       this.start(command.time, 'ready');
     } else {
       this.hidden = command.hidden;
@@ -125,6 +121,7 @@ export class Playback {
     this.run = undefined;
   }
 
+  /** Starts a run at `time`, or without one wherever the stream starts. `kind` is told when its first picture shows. */
   private start(time: number | undefined, kind: 'ready' | 'jump' | 'fed'): void {
     this.stopRun();
     if (!this.opened || this.closing.signal.aborted) return;
@@ -156,7 +153,7 @@ export class Playback {
       },
       measured: (speed, frameRate) => video.renditions.measured(speed, frameRate),
     };
-    const run = new Run(host, time ?? -Infinity, video.renditions.current.presented, media.live);
+    const run = new Run(systemClock, host, time ?? -Infinity, video.renditions.current.presented, media.live);
     this.run = run;
     run.play(video.pictures(time, run.abort.signal)).catch((error) => this.run === run && this.recover(error));
   }

@@ -1,4 +1,6 @@
-import { now } from '../../base/clock.js';
+// Chooses the picture to show. A run takes pictures from one place in the stream on, keeps a few decoded ahead, shows
+// each when the media time reaches it, and drops those that are overtaken.
+import type { WallClock } from '../clock.js';
 import type { Picture } from './pictures.js';
 
 /** What a run needs of its playback. Times are in microseconds. */
@@ -13,27 +15,36 @@ export interface RunHost {
   measured(samplesPerSecond: number, frameRate: number): void;
 }
 
+/** How many pictures are decoded ahead. */
 const QUEUED = 4;
 /** How long the next picture may be overdue before the clock stops for it. */
 const PATIENCE = 300_000;
 /** A gap of this much in a live stream's times is skipped and not waited out. */
 const GAP = 2_000_000;
+/** The time from one picture to the next, until two have shown it, and the most that it is taken to be. */
+const DEFAULT_INTERVAL = 40_000;
+const MAX_INTERVAL = 1_000_000;
+/** The decoder's speed is reported once for each stretch of media of this length. */
+const MEASURED_STRETCH = 1_000_000;
+/** Timestamps are rounded to microseconds, so two that differ by this much are the same time. */
+const ROUNDING = 1;
 
-/** Pictures from one place in the stream on: it decodes a few ahead, and shows each at its time. */
 export class Run {
   readonly abort = new AbortController();
   /** The end of the latest picture that was decoded. */
   decodedTo: number;
   private readonly queue: Picture[] = [];
   private shown: Picture | undefined;
-  private interval = 40_000;
+  private interval = DEFAULT_INTERVAL;
   private done = false;
   private starved = false;
-  private timer: ReturnType<typeof setTimeout> | undefined;
+  private cancelTimer: (() => void) | undefined;
+  /** Lets `play` take the next picture, when it waits for room in the queue. */
   private resume: (() => void) | undefined;
 
   /** `target` is the time whose picture comes first. Pictures outside `range` are decoded but not shown. */
   constructor(
+    private readonly wall: WallClock,
     private readonly host: RunHost,
     private readonly target: number,
     private readonly range: { start: number; end: number },
@@ -43,19 +54,19 @@ export class Run {
   }
 
   async play(pictures: AsyncIterable<Picture>): Promise<void> {
-    const { queue, range } = this;
-    let [asked, waitedMs, samples, count] = [now(), 0, 0, 0];
+    const { queue, range, wall } = this;
+    let [asked, waitedMs, samples, count] = [wall.now(), 0, 0, 0];
     let previous: number | undefined;
     for await (const picture of pictures) {
       const { timestamp, duration } = picture;
-      if (previous !== undefined && timestamp > previous) this.interval = Math.min(timestamp - previous, 1e6);
+      if (previous !== undefined && timestamp > previous) this.interval = Math.min(timestamp - previous, MAX_INTERVAL);
       previous = timestamp;
       if (this.abort.signal.aborted || timestamp >= range.end) {
         picture.close();
         break;
       }
-      if (this.shown) [waitedMs, samples, count] = [waitedMs + now() - asked, samples + picture.area, count + 1];
-      if (count * this.interval >= 1e6) {
+      if (this.shown) [waitedMs, samples, count] = [waitedMs + wall.now() - asked, samples + picture.area, count + 1];
+      if (count * this.interval >= MEASURED_STRETCH) {
         this.host.measured(
           (1000 * samples) / Math.max(waitedMs, 1),
           (1e6 * Math.max(this.host.rate(), 1)) / this.interval,
@@ -63,7 +74,7 @@ export class Run {
         waitedMs = samples = count = 0;
       }
       this.decodedTo = timestamp + (duration ?? this.interval);
-      if (this.decodedTo <= range.start + 1) picture.close();
+      if (this.decodedTo <= range.start + ROUNDING) picture.close();
       else queue.push(picture);
       this.tick();
       while (queue.length >= QUEUED) {
@@ -71,16 +82,16 @@ export class Run {
           this.resume = resolve;
         });
       }
-      asked = now();
+      asked = wall.now();
     }
     this.done = true;
     this.tick();
   }
 
-  /** Looks at the clock, and at what is queued. */
+  /** Shows what is due, and sets a timer for what is next. It must be called whenever the media's clock changes. */
   tick(): void {
     const { queue, host } = this;
-    clearTimeout(this.timer);
+    this.cancelTimer?.();
     if (this.abort.signal.aborted) return;
     if (!this.shown) this.findFirst();
     else this.follow(host.time());
@@ -97,7 +108,7 @@ export class Run {
     }
     const wait = (queue[0]?.timestamp ?? this.decodedTo + PATIENCE) - host.time();
     if (host.rate() === 0 || this.starved) return;
-    if (wait > 0 || queue.length) this.timer = setTimeout(() => this.tick(), wait / 1000 / host.rate());
+    if (wait > 0 || queue.length) this.cancelTimer = this.wall.after(wait / 1000 / host.rate(), () => this.tick());
     else {
       this.starved = true;
       host.report('starved', 0);
@@ -106,15 +117,15 @@ export class Run {
 
   stop(): void {
     this.abort.abort();
-    clearTimeout(this.timer);
+    this.cancelTimer?.();
     for (const picture of this.queue.splice(0)) picture.close();
     this.resume?.();
   }
 
-  /** The last picture that starts at the target or before. Times are rounded, so one microsecond is no difference. */
+  /** Shows the last picture that starts at the target or before, as soon as it is certain that no later one does. */
   private findFirst(): void {
     const { queue, target } = this;
-    while (queue.length > 1 && queue[1].timestamp <= target + 1) queue.shift()?.close();
+    while (queue.length > 1 && queue[1].timestamp <= target + ROUNDING) queue.shift()?.close();
     if (queue.length > 1 || (queue.length && (this.done || queue[0].timestamp >= target))) this.present(undefined);
   }
 

@@ -1,13 +1,17 @@
+// Owns a player's canvas and the picture on it. One drawing is under way at a time, and another follows if the picture
+// or the view changed meanwhile.
 import { now } from '../../base/clock.js';
 import { contextOf } from '../../present/contexts.js';
 import type { DrawOptions } from '../../present/options.js';
 import type { Path } from '../protocol.js';
 import type { Picture } from './pictures.js';
 
-/** The canvas and the picture on it. It draws once at a time, and again if anything changed meanwhile. */
+/** The mean drawing time moves by this share of each new one. */
+const SMOOTHING = 1 / 8;
+
 export class Screen {
   current: Picture | undefined;
-  /** A running mean. */
+  /** A running mean of the time that a drawing takes. */
   drawMs = 0;
   private canvas: OffscreenCanvas | undefined;
   /** Whether the canvas's context is WebGPU's, once it has one. */
@@ -15,8 +19,9 @@ export class Screen {
   private look = { width: 0, height: 0, options: {} as DrawOptions };
   private dirty = false;
   private drawing = false;
-  /** The latest pictures whose drawing has begun, and has ended. */
+  /** The latest picture whose drawing has begun. One that is replaced before that counts as skipped. */
   private begun: Picture | undefined;
+  /** The latest picture that was reported as drawn. Drawing it again for another view is not reported. */
   private reported: Picture | undefined;
 
   constructor(
@@ -39,7 +44,7 @@ export class Screen {
     this.redraw();
   }
 
-  /** The picture is the screen's from now on. */
+  /** The screen owns the picture from now on, and closes it when the next one comes. */
   show(picture: Picture | undefined): void {
     if (picture && this.current && this.current !== this.begun) this.events.skipped();
     this.current?.close();
@@ -49,7 +54,7 @@ export class Screen {
 
   close(): void {
     this.show(undefined);
-    // Contexts are few, and their memory is not freed until they are collected.
+    // A browser allows few contexts, and left alone it frees one only when it is collected.
     const { canvas, usesGpu } = this;
     if (canvas && usesGpu) contextOf(canvas, 'webgpu')?.unconfigure();
     else if (canvas && usesGpu === false)
@@ -80,7 +85,7 @@ export class Screen {
         const [width, height] = [Math.max(1, look.width), Math.max(1, look.height)];
         if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
         await current.draw(canvas, look.options);
-        this.drawMs += (now() - start - this.drawMs) / 8;
+        this.drawMs += (now() - start - this.drawMs) * SMOOTHING;
         if (this.reported !== current) this.events.drawn(current);
         this.reported = current;
       } catch (error) {

@@ -1,16 +1,20 @@
+// Chooses the highest temporal layer that the decoder can keep up with, from how late its pictures are.
+import { MAX_TEMPORAL_ID } from '../../bitstream/nal.js';
+
 /** A picture this late, in microseconds, shows that the decoder is behind. */
 const LATE = 60_000;
-/** In milliseconds: the least time between two steps down, and the calm that a first step up needs. */
+/** The least time between two steps down, in which the first can take effect. */
 const SETTLE_MS = 400;
+/** How long no picture must be late before a layer is taken back: at first, and at most. */
 const CALM_MS = 2000;
+const MAX_CALM_MS = 16 * CALM_MS;
 
-/** Chooses the highest temporal layer that the decoder can keep up with. */
 export class Shedding {
-  limit = 6;
+  limit = MAX_TEMPORAL_ID;
   private highest = 0;
   private changedAt = -Infinity;
   private lateAt = -Infinity;
-  /** It doubles each time that a layer which came back was too much. */
+  /** It doubles whenever a layer that was taken back soon has to be shed again. */
   private calmMs = CALM_MS;
   private raised = false;
 
@@ -20,10 +24,11 @@ export class Shedding {
     if (lateness > LATE) {
       this.lateAt = now;
       if (now - this.changedAt < SETTLE_MS || Math.min(this.limit, this.highest) === 0) return;
-      if (this.raised && now - this.changedAt < this.calmMs) this.calmMs = Math.min(2 * this.calmMs, 16 * CALM_MS);
+      if (this.raised && now - this.changedAt < this.calmMs) this.calmMs = Math.min(2 * this.calmMs, MAX_CALM_MS);
       [this.limit, this.changedAt, this.raised] = [Math.min(this.limit, this.highest) - 1, now, false];
-    } else if (this.limit < 6 && now - Math.max(this.lateAt, this.changedAt) > this.calmMs) {
-      [this.limit, this.changedAt, this.raised] = [this.limit + 1 >= this.highest ? 6 : this.limit + 1, now, true];
+    } else if (this.limit < MAX_TEMPORAL_ID && now - Math.max(this.lateAt, this.changedAt) > this.calmMs) {
+      const limit = this.limit + 1 >= this.highest ? MAX_TEMPORAL_ID : this.limit + 1;
+      [this.limit, this.changedAt, this.raised] = [limit, now, true];
     }
   }
 }

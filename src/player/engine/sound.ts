@@ -1,9 +1,14 @@
+// Decodes an audio track through WebCodecs, a little ahead of the clock, into samples that the main thread plays.
 import { reasonOf } from '../../base/errors.js';
 import type { AudioTrack } from '../../container/media.js';
 import type { AudioChunk } from '../protocol.js';
 
 /** How far sound is decoded ahead of the clock. A hidden page's timers fire only once a second. */
 const LEAD = 2_500_000;
+const MAX_QUEUED = 64;
+const POLL_MS = 50;
+/** AAC, MP3, AC-3 and E-AC-3, whose decoders give one output for each packet. */
+const ONE_OUTPUT_A_PACKET = /^mp4a|^mp3|c-3$/;
 
 export interface SoundSink {
   signal: AbortSignal;
@@ -31,19 +36,20 @@ export async function decodeSound(track: AudioTrack, { signal, time, chunk }: So
     if (!config) return reason;
     if (!(await AudioDecoder.isConfigSupported(config)).supported)
       return `this browser cannot decode the audio codec ${config.codec}`;
-    // Decoders count on from their first packet, and some from 0, so each output takes its own packet's time.
+    // A decoder times its outputs by counting samples, which ignores gaps, and some count from 0. So where it can,
+    // an output takes its own packet's time.
     const times: number[] = [];
     const output = (data: AudioData): void => {
       const timestamp = times.shift() ?? data.timestamp;
       if (!signal.aborted)
-        chunk({ ...chunkOf(data), timestamp: /^mp4a|^mp3|c-3$/.test(config.codec) ? timestamp : data.timestamp });
+        chunk({ ...chunkOf(data), timestamp: ONE_OUTPUT_A_PACKET.test(config.codec) ? timestamp : data.timestamp });
       data.close();
     };
     decoder = new AudioDecoder({ output, error: (error) => (failure = error) });
     decoder.configure(config);
     for await (const { data, timestamp, duration } of track.packets({ start: time() })) {
-      while (!signal.aborted && (timestamp > time() + LEAD || decoder.decodeQueueSize > 64))
-        await new Promise((resolve) => setTimeout(resolve, 50));
+      while (!signal.aborted && (timestamp > time() + LEAD || decoder.decodeQueueSize > MAX_QUEUED))
+        await new Promise((resolve) => setTimeout(resolve, POLL_MS));
       if (signal.aborted) return undefined;
       if (timestamp < time() - LEAD) continue;
       times.push(timestamp);

@@ -1,3 +1,5 @@
+// Gives a media's pictures from any time on, by the browser's decoder where it claims the stream, and otherwise by
+// Shadec's.
 import { DecodeError, reasonOf } from '../../base/errors.js';
 import type { Packet } from '../../bitstream/packet.js';
 import type { Media } from '../../container/media.js';
@@ -11,16 +13,15 @@ import { type Picture, picturesOf } from './pictures.js';
 export interface VideoEvents {
   /** The time on screen, once there is one. */
   position(): number | undefined;
-  /** A live stream has run too far ahead. */
+  /** Playback lagged too far behind a live stream, whose queue has dropped packets. Decoding must start afresh. */
   skipped(): void;
   warning(code: DecodeError['code'] | 'notice', message: string): void;
 }
 
-/** A media's pictures from any time on, by the browser's decoder or by Shadec's. */
 export class VideoSource {
   readonly renditions: Renditions;
   readonly decoder: Decoder;
-  /** For an input that cannot seek. */
+  /** Only an input that cannot seek has one. */
   readonly queue: LiveQueue | undefined;
   private native: Promise<VideoDecoderConfig | undefined> | undefined;
 
@@ -46,7 +47,7 @@ export class VideoSource {
     const { renditions, queue, decoder } = this;
     const track = renditions.current;
     const config = await this.native;
-    // A raw stream's frames are counted from where decoding starts.
+    // The decoder times a raw stream's frames from 0 wherever it starts, so the time of that place is added.
     const shift = track.bytes ? (queue?.start ?? 0) : 0;
     const packets: AsyncIterable<Packet> = queue?.packets(signal) ?? renditions.packets(start);
     if (!config) return yield* picturesOf(decoder.decode(packets, { signal, hints: track }), decoder, shift);

@@ -1,4 +1,5 @@
-// The entry of the players' worker. It holds the device, and its decoders share their workers.
+// The entry of the worker that plays for all elements of a page, so that they share one device and one pool of
+// decoding workers. It hands each command to its element's playback.
 import { provideScripts, type ScriptName } from '../../base/platform/scripts.js';
 import { connectToParent } from '../../base/platform/threads.js';
 import type { FromEngine, ToEngine } from '../protocol.js';
@@ -21,6 +22,7 @@ const parent = connectToParent<ToEngine, FromEngine>((message) => {
   if (command.kind === 'close') playbacks.delete(player);
 });
 
+// Only the page has the texts of the other workers' scripts, so it is asked for their addresses.
 provideScripts((script) => {
   const known = scripts.get(script);
   if (known) return known.url;

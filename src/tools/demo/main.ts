@@ -1,6 +1,7 @@
-// The page of `shadec play` and of the demo.
+// Runs the page of `shadec play` and of the demo: it opens the served or a dropped file, and shows the statistics.
 import 'media-chrome';
 import '../../player/index.js';
+import { MAX_TEMPORAL_ID } from '../../bitstream/nal.js';
 
 const video = document.querySelector('shadec-video') as HTMLElementTagNameMap['shadec-video'];
 const byId = <T extends HTMLElement>(id: string): T => document.getElementById(id) as T;
@@ -23,11 +24,12 @@ function showStats(): void {
   const { stats, videoWidth, videoHeight, activeProjection } = video;
   byId('stats').hidden = !stats || !byId<HTMLInputElement>('overlay').checked;
   if (!stats?.path) return;
+  const layers = stats.maxTemporalId < MAX_TEMPORAL_ID ? `, layers 0–${stats.maxTemporalId}` : '';
   const rows = {
     Path: PATHS[stats.path],
     On: stats.detail,
     Video: `${videoWidth}×${videoHeight}${activeProjection ? `, ${activeProjection.type}` : ''}`,
-    'Frame rate': `${video.paused ? 0 : stats.frameRate}/s${stats.maxTemporalId < 6 ? `, layers 0–${stats.maxTemporalId}` : ''}`,
+    'Frame rate': `${video.paused ? 0 : stats.frameRate}/s${layers}`,
     Dropped: `${stats.droppedFrames} of ${stats.droppedFrames + stats.presentedFrames}`,
     ...Object.fromEntries(Object.entries(stats.stages).map(([stage, ms]) => [stage, `${ms.toFixed(1)} ms`])),
   };
@@ -50,7 +52,7 @@ byId<HTMLSelectElement>('projection').addEventListener('change', () => {
   video.projection = byId<HTMLSelectElement>('projection').value;
 });
 byId<HTMLInputElement>('gyroscope').addEventListener('change', async () => {
-  // Safari asks the viewer first.
+  // Safari gives the device's orientation only after the viewer has allowed it.
   await (globalThis.DeviceOrientationEvent as { requestPermission?(): Promise<unknown> })
     ?.requestPermission?.()
     .catch(() => {});
