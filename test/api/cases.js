@@ -91,8 +91,8 @@ export const CASES = {
       frame.close();
     }
     const { kind, reason } = decoder.backend;
-    if (info.architecture !== 'swiftshader') return same([kind, reason, warnings], ['gpu', undefined, []]);
-    same([kind, /SwiftShader/.test(reason), warnings], ['cpu', true, [`${reason}; decoding on the CPU`]]);
+    if (info.architecture !== 'swiftshader') same([kind, reason, warnings], ['gpu', undefined, []]);
+    else same([kind, /SwiftShader/.test(reason), warnings], ['cpu', true, [`${reason}; decoding on the CPU`]]);
   },
 
   async 'auto decodes on a device that it is given, whatever the adapter'({ read, gpu }) {

@@ -2,6 +2,7 @@
 import 'media-chrome';
 import { decode } from '../../dist/api/index.js';
 import { configuration } from '../../dist/player/index.js';
+import { prepareWatch } from './watch.js';
 
 const once = (target, type) =>
   new Promise((resolve, reject) => {
@@ -12,9 +13,9 @@ const once = (target, type) =>
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-async function until(condition, what, ms = 90_000) {
-  for (const start = performance.now(); !condition(); await sleep(10)) {
-    if (performance.now() - start > ms)
+async function until(condition, what, everyMs = 10) {
+  for (const start = performance.now(); !condition(); await sleep(everyMs)) {
+    if (performance.now() - start > 90_000)
       throw new Error(`gave up waiting for ${what}, after ${events.join(' ')}: ${video.error?.message}`);
   }
 }
@@ -39,7 +40,7 @@ function mount(attributes, width = 256, height = 128, controls = false) {
   return video;
 }
 
-function hashOf(canvas) {
+function hashOf(canvas = video.shadowRoot.querySelector('canvas')) {
   const context = new OffscreenCanvas(canvas.width, canvas.height).getContext('2d');
   context.drawImage(canvas, 0, 0);
   return context
@@ -49,8 +50,8 @@ function hashOf(canvas) {
 
 let device;
 
-/** The time of each frame of a linear decode, and the hash of those that are wanted, drawn as the player draws. */
-async function linearDecode(url, isWanted) {
+/** The time of each frame of a linear decode up to `end`, and the hash of those wanted, drawn as the player draws. */
+async function linearDecode(url, isWanted, end = Infinity) {
   if (video.path === 'webgpu') device ??= await (await navigator.gpu.requestAdapter()).requestDevice();
   const canvas = new OffscreenCanvas(256, 128);
   const frames = [];
@@ -60,21 +61,19 @@ async function linearDecode(url, isWanted) {
     if (wanted) await frame.draw(canvas, { projection: { type: 'flat', stereo: 'mono' } });
     frames.push({ time, hash: wanted ? hashOf(canvas) : undefined });
     frame.close();
+    if (time >= end) break;
   }
   return frames;
 }
 
-/** Seeks, and waits for the canvas to show `frame`. */
+/** Seeks, and throws unless the canvas then shows `frame`. */
 async function seekAndCompare(time, frame) {
   const presented = new Promise((resolve) => video.requestVideoFrameCallback((_, { mediaTime }) => resolve(mediaTime)));
   video.currentTime = time;
   const [mediaTime] = await Promise.all([presented, once(video, 'seeked')]);
   if (mediaTime !== frame.time) throw new Error(`a seek to ${time} showed ${mediaTime}, not ${frame.time}`);
-  await shows(frame);
-}
-
-function shows({ hash, time }) {
-  return until(() => hashOf(video.shadowRoot.querySelector('canvas')) === hash, `the picture at ${time}`);
+  await settle();
+  if (hashOf() !== frame.hash) throw new Error(`the picture at ${frame.time} is not the linear decode's`);
 }
 
 /** Logs each frame that is presented from now on. */
@@ -95,7 +94,8 @@ Object.assign(globalThis, {
   mount,
   linearDecode,
   seekAndCompare,
-  shows,
+  hashOf,
+  prepareWatch,
   logFrames,
   configuration,
   decode,

@@ -51,11 +51,8 @@ describe.runIf(findBrowser('chromium')).each(SETUPS)('%j', (setup) => {
     return () => screenshot(rig.page, width, height);
   }
 
-  /** The screen follows the worker's drawing late on a busy machine, so it gets several looks. */
   async function expectClose(name, shown, wanted, mean, most) {
-    let found = difference(await shown(), wanted);
-    for (let tries = 0; tries < 30 && (found.mean >= mean || found.most > most); tries++)
-      found = difference(await shown(), wanted);
+    const found = difference(await shown(), wanted);
     console.log(`${name}: a mean difference of ${found.mean.toFixed(2)}, and 99% within ${found.most}`);
     expect(found.mean).toBeLessThan(mean);
     expect(found.most).toBeLessThanOrEqual(most);
@@ -140,7 +137,7 @@ describe.runIf(findBrowser('chromium')).each(SETUPS)('%j', (setup) => {
   test('drag, keys, wheel, the device and touch move the view, and a drag is no click', async () => {
     const { page } = rig;
     await show(await encode('small.mp4', 'scale=128:64'), 400, 400, { gyroscope: '', projection: 'equirectangular' });
-    await screenshot(page, 400, 400);
+    await page.evaluate('settle()');
     const look = () => page.evaluate(() => [video.yaw, video.pitch, video.fov].map(Math.round));
     await page.evaluate(() => document.body.addEventListener('click', () => events.push('click')));
     await page.mouse.move(200, 200);

@@ -1,13 +1,20 @@
-import { describe, expect, test } from 'vitest';
+// The player at play: controls, seeks, timing, reloads and faults. They share one page for each setup, because a
+// software adapter takes long to compile the shaders.
+import { beforeAll, describe, expect, test } from 'vitest';
 import { randomOf } from '../../harness/fuzz/mutate.js';
 import { findBrowser } from '../../harness/setup/tools.js';
-import { CLIP, SETUPS, THOROUGH, usePlayer } from './rig.js';
+import { useFolder } from '../support/run-cli.js';
+import { CLIP, inWorkers, SETUPS, THOROUGH, usePlayer } from './rig.js';
+import { FRAME_MS, judge, makeSyncClip, TONE } from './sync.js';
 
 const REPEATS = THOROUGH ? 50 : 3;
 const EVERYWHERE = [
   ...SETUPS.map((setup) => ({ browser: 'chromium', ...setup })),
   { browser: 'firefox', isolated: false, webgpu: true },
 ];
+
+const syncClip = useFolder()('sync.mp4');
+beforeAll(async () => void (await makeSyncClip(syncClip)));
 
 for (const { browser, ...setup } of EVERYWHERE) {
   describe.runIf(findBrowser(browser))(`${browser}, ${JSON.stringify(setup)}`, () => {
@@ -64,48 +71,51 @@ for (const { browser, ...setup } of EVERYWHERE) {
       expect(result).toEqual([new Set(targets).size, true, true]);
     }, 900_000);
 
-    test.runIf(browser === 'chromium')('sound and picture are within 40 ms', async () => {
-      const offsets = await run(async (src) => {
-        // Taps what goes to the speakers, and notes when each beep is heard.
-        const beeps = [];
-        const { connect } = AudioNode.prototype;
-        AudioNode.prototype.connect = function (target) {
-          if (target instanceof AudioDestinationNode) {
-            const { context } = this;
-            const tap = new AnalyserNode(context, { fftSize: 32768 });
-            const samples = new Float32Array(tap.fftSize);
-            connect.call(this, tap);
-            const timer = setInterval(() => {
-              if (context.state === 'closed') clearInterval(timer);
-              const end = context.currentTime;
-              tap.getFloatTimeDomainData(samples);
-              const onset = samples.findIndex((value) => Math.abs(value) > 0.02);
-              const { contextTime, performanceTime } = context.getOutputTimestamp();
-              const heard =
-                performanceTime + 1000 * (end - (samples.length - onset) / context.sampleRate - contextTime);
-              if (onset > 2000 && end === context.currentTime && !(heard - beeps.at(-1) < 500)) beeps.push(heard);
-            }, 50);
-          }
-          return connect.call(this, target);
-        };
-        await once(mount({ src, decoder: 'cpu' }), 'canplay');
-        video.currentTime = 2.5;
-        await once(video, 'seeked');
-        const frames = logFrames();
-        await video.play();
-        await until(() => video.currentTime > 8.3, 'playback');
-        video.pause();
-        AudioNode.prototype.connect = connect;
-        return beeps.map((heard) => {
-          const frame = frames.findLast(({ presentationTime }) => presentationTime <= heard);
-          const seen = frame.mediaTime + (heard - frame.presentationTime) / 1000;
-          return Math.round(1000 * (Math.round(seen) - seen));
+    describe('picture against sound', () => {
+      // Headless Firefox has no sound device, so there the picture is held against the element's clock.
+      const prepare = () =>
+        run(
+          (clip, sound) => prepareWatch(clip, sound),
+          { src: rig.server.offer(syncClip), frameMs: FRAME_MS, tone: TONE },
+          browser === 'chromium',
+        );
+      const watch = async (seconds) => judge(await run((...args) => watch(...args), seconds, 10 * seconds));
+
+      test('frames are drawn in time, and the one on screen is fresh', async () => {
+        await prepare();
+        const { figures, faults } = await watch(3);
+        console.log('Picture against sound, in ms:', JSON.stringify(figures));
+        expect([await run(() => video.path), faults]).toEqual([setup.webgpu ? 'webgpu' : 'cpu', []]);
+      });
+
+      test.skipIf(setup.webgpu)('a frozen picture fails, though the player reports every frame', async () => {
+        await prepare();
+        await inWorkers(rig.page, () => {
+          // A texture that is never renewed is drawn again and again.
+          globalThis.texImage2D = WebGL2RenderingContext.prototype.texImage2D;
+          WebGL2RenderingContext.prototype.texImage2D = () => {};
         });
-      }, CLIP);
-      console.log('The picture lags the sound by, in ms:', offsets.join(' '));
-      expect(offsets.length).toBeGreaterThan(3);
-      // A busy machine delays single frames, but a wrong clock shifts them all.
-      expect(offsets.map(Math.abs).sort((a, b) => a - b)[THOROUGH ? offsets.length >> 1 : 0]).toBeLessThan(40);
+        const { faults } = await watch(1.5).finally(() =>
+          inWorkers(rig.page, () => void Object.assign(WebGL2RenderingContext.prototype, { texImage2D })),
+        );
+        expect(faults).toEqual(['the frame on screen is old']);
+      });
+
+      test.skipIf(setup.webgpu)('a drifting picture fails', async () => {
+        await prepare();
+        await run(() => {
+          const postMessage = Worker.prototype.postMessage;
+          globalThis.mend = () => void Object.assign(Worker.prototype, { postMessage });
+          Worker.prototype.postMessage = function (message, ...rest) {
+            const { command } = message;
+            if (command?.kind === 'clock') command.clock = { ...command.clock, rate: 0.8 * command.clock.rate };
+            postMessage.call(this, message, ...rest);
+          };
+        });
+        const { faults } = await watch(1.5).finally(() => run(() => mend()));
+        expect(faults).toContain('frames are drawn out of time');
+        expect(faults).not.toContain('too little was played');
+      });
     });
 
     test.runIf(browser === 'chromium')(`${REPEATS} reloads leave no more workers and no more GPU memory`, async () => {
@@ -166,5 +176,75 @@ for (const { browser, ...setup } of EVERYWHERE) {
       expect(after.workers).toBeLessThanOrEqual(before.workers);
       expect(after.bytes).toBeLessThanOrEqual(1.05 * before.bytes);
     });
+
+    test.runIf(browser === 'chromium').each(
+      [
+        ['a lost device', () => globalThis.device?.destroy(), 'gpu-failure'],
+        ['a killed worker', () => globalThis.victim?.terminate(), 'worker-failure'],
+      ].slice(setup.webgpu ? 0 : 1, THOROUGH || !setup.webgpu ? 2 : 1),
+    )('after %s playback goes on with the right pictures', async (_, fault, code) => {
+      await run((src) => once(mount({ src, muted: '', projection: 'flat' }), 'canplay'), CLIP);
+      // Only the player's own worker has a device, and workers of its own.
+      await inWorkers(rig.page, () => {
+        for (const [type, method, name] of [
+          [globalThis.GPUDevice, 'createCommandEncoder', 'device'],
+          [Worker, 'postMessage', 'victim'],
+        ]) {
+          const original = type?.prototype[method];
+          if (!original) continue;
+          type.prototype[method] = function (...args) {
+            globalThis[name] = this;
+            return original.apply(this, args);
+          };
+        }
+      });
+      await run(async () => {
+        video.currentTime = 1;
+        await video.play();
+        await until(() => video.currentTime > 1.3, 'playback');
+      });
+      await inWorkers(rig.page, fault);
+      const result = await run(async (src) => {
+        await until(() => notices.length, 'the report');
+        const time = video.currentTime;
+        const frames = logFrames();
+        await until(() => frames.at(-1)?.mediaTime > time + 0.5, 'playback');
+        video.pause();
+        // A decoder that is behind presents more frames after the pause, so the canvas may hold any that came meanwhile.
+        const first = frames.length - 1;
+        await settle();
+        const hash = hashOf();
+        await settle();
+        const times = frames.slice(first).map(({ mediaTime }) => mediaTime);
+        const right = await linearDecode(src, (_, own) => times.includes(own), times.at(-1));
+        return [
+          notices.map((notice) => notice.code),
+          video.error,
+          Math.abs(frames[0].mediaTime - time) < 0.5,
+          right.some((frame) => frame.hash === hash),
+        ];
+      }, CLIP);
+      expect(result).toEqual([expect.arrayContaining([code]), null, true, true]);
+    });
+
+    test.runIf(browser === 'chromium' && setup.webgpu && process.platform === 'linux')(
+      'the player asks for the adapter of its power-preference, and passes over SwiftShader',
+      async () => {
+        await run((src) => once(mount({ src, decoder: 'cpu' }), 'canplay'), CLIP);
+        await inWorkers(rig.page, () => {
+          const { requestAdapter } = GPU.prototype;
+          GPU.prototype.requestAdapter = function (options) {
+            globalThis.asked = options.powerPreference;
+            return requestAdapter.call(this, options);
+          };
+        });
+        const result = await run(async (src) => {
+          await once(mount({ src, decoder: 'auto', 'power-preference': 'low-power' }), 'canplay');
+          return [video.path, video.powerPreference, notices.map(({ message }) => message)];
+        }, CLIP);
+        expect(result).toEqual(['cpu', 'low-power', expect.arrayContaining([expect.stringContaining('SwiftShader')])]);
+        expect(await inWorkers(rig.page, () => globalThis.asked)).toContain('low-power');
+      },
+    );
   });
 }

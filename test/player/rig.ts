@@ -26,6 +26,7 @@ export function usePlayer(name, { isolated = false, webgpu = true } = {}) {
     rig.page.on('pageerror', (error) => errors.push(`${error}`));
     // Left to itself, the player would pass over Chromium's SwiftShader.
     if (webgpu) await rig.page.evaluateOnNewDocument("globalThis.defaults = { decoder: 'gpu' }");
+    await rig.page.exposeFunction('settle', () => settle(rig.page));
     await rig.page.goto(rig.server.url);
   });
   afterEach(() => expect(errors.splice(0)).toEqual([]));
@@ -36,14 +37,28 @@ export function usePlayer(name, { isolated = false, webgpu = true } = {}) {
   return rig;
 }
 
-/** The screen's corner in RGB, once it has a picture, if it gets one. */
+/** Runs a script in each of the page's workers. One that has ended, or cannot run it, gives `undefined`. */
+export function inWorkers(page, script) {
+  return Promise.all(page.workers().map((worker) => worker.evaluate(script).catch(() => {})));
+}
+
+/**
+ * Waits until what the page has asked for, and what a worker has reported as drawn, is on the screen. A worker's
+ * canvas reaches the page with the worker's next animation frame, and a frame is over when the one after it starts.
+ * Firefox runs no script in a worker for us, and needs none: reading the canvas there waits for the worker.
+ */
+async function settle(page) {
+  const wholeFrame = () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => done(true))));
+  await page.evaluate(wholeFrame);
+  await inWorkers(page, wholeFrame);
+  await page.evaluate(wholeFrame);
+}
+
+/** The screen's corner in RGB. The caller first waits for the event that says that the picture has been drawn. */
 export async function screenshot(page, width, height) {
-  for (let tries = 1; ; tries++) {
-    await page.evaluate('sleep(150)');
-    const { data, channels } = decode(await page.screenshot({ clip: { x: 0, y: 0, width, height } }));
-    const rgb = data.filter((_, i) => i % channels < 3);
-    if (tries === 40 || new Set(rgb).size > 30) return rgb;
-  }
+  await settle(page);
+  const { data, channels } = decode(await page.screenshot({ clip: { x: 0, y: 0, width, height } }));
+  return data.filter((_, i) => i % channels < 3);
 }
 
 /** The mean absolute difference, and the one that 99% of the values stay within. */

@@ -25,11 +25,11 @@ describe.runIf(findBrowser('chromium')).each(SETUPS)('%j', (setup) => {
         '-f',
         'lavfi',
         '-i',
-        `testsrc2=size=${size}:rate=10:duration=8,noise=alls=30:allf=t`,
+        `testsrc2=size=${size}:rate=10:duration=5,noise=alls=30:allf=t`,
         '-f',
         'lavfi',
         '-i',
-        'sine=duration=8',
+        'sine=duration=5',
       ];
       const coding = [
         '-c:v',
@@ -67,7 +67,7 @@ describe.runIf(findBrowser('chromium')).each(SETUPS)('%j', (setup) => {
     const steps = frames.slice(1).map(({ mediaTime }, i) => Math.round(10 * (mediaTime - frames[i].mediaTime)));
     expect(Math.min(...steps)).toBe(1);
     // Each picture is shown once, or was decoded but came too late on a busy machine.
-    expect(frames.length + dropped).toBe(80);
+    expect(frames.length + dropped).toBe(50);
   });
 
   test.runIf(!setup.webgpu).each(['long_open_gop.m2t', 'long_open_gop_fragments.mp4', 'long_open_gop.266'])(
@@ -92,111 +92,42 @@ describe.runIf(findBrowser('chromium')).each(SETUPS)('%j', (setup) => {
     },
   );
 
-  test.each(
-    [
-      ['a lost device', () => globalThis.device?.destroy(), 'gpu-failure'],
-      ['a killed worker', () => globalThis.victim?.terminate(), 'worker-failure'],
-    ].slice(setup.webgpu ? 0 : 1, THOROUGH || !setup.webgpu ? 2 : 1),
-  )('after %s playback goes on with the right pictures', async (_, fault, code) => {
-    await run((src) => once(mount({ src, muted: '', projection: 'flat' }), 'canplay'), CLIP);
-    // Only the player's own worker has a device, and workers of its own.
-    const inWorkers = (script) =>
-      Promise.all(rig.page.workers().map((worker) => worker.evaluate(script).catch(() => {})));
-    await inWorkers(() => {
-      for (const [type, method, name] of [
-        [globalThis.GPUDevice, 'createCommandEncoder', 'device'],
-        [Worker, 'postMessage', 'victim'],
-      ]) {
-        const original = type?.prototype[method];
-        if (!original) continue;
-        type.prototype[method] = function (...args) {
-          globalThis[name] = this;
-          return original.apply(this, args);
-        };
-      }
-    });
-    await run(async () => {
-      video.currentTime = 1;
-      await video.play();
-      await until(() => video.currentTime > 1.3, 'playback');
-    });
-    await inWorkers(fault);
-    const result = await run(async (src) => {
-      await until(() => notices.length, 'the report');
-      const time = video.currentTime;
-      const frames = logFrames();
-      await until(() => frames.at(-1)?.mediaTime > time + 0.5, 'playback');
-      video.pause();
-      // A busy worker presents more frames before it hears of the pause.
-      let last: { time: number } | undefined;
-      while (last?.time !== frames.at(-1).mediaTime) {
-        const { mediaTime } = frames.at(-1);
-        last = (await linearDecode(src, (_, own) => own === mediaTime)).find((frame) => frame.time === mediaTime);
-      }
-      await shows(last);
-      return [notices.map((notice) => notice.code), video.error, Math.abs(frames[0].mediaTime - time) < 0.5];
-    }, CLIP);
-    expect(result).toEqual([expect.arrayContaining([code]), null, true]);
-  });
-
-  test.runIf(setup.webgpu && process.platform === 'linux')(
-    'the player asks for the adapter of its power-preference, and passes over SwiftShader',
+  test.runIf(THOROUGH || !setup.webgpu)(
+    "the browser's decoder is used, and when it fails Shadec takes over at the same place",
     async () => {
-      await run((src) => once(mount({ src, decoder: 'cpu' }), 'canplay'), CLIP);
-      const inWorkers = (script) =>
-        Promise.all(rig.page.workers().map((worker) => worker.evaluate(script).catch(() => {})));
-      await inWorkers(() => {
-        const { requestAdapter } = GPU.prototype;
-        GPU.prototype.requestAdapter = function (options) {
-          globalThis.asked = options.powerPreference;
-          return requestAdapter.call(this, options);
-        };
-      });
+      const { routes } = rig.server;
+      routes.set('/worker.js', join(ROOT, 'dist/worker.js'));
+      routes.set(
+        '/claiming.js',
+        Buffer.concat([
+          Buffer.from('{'),
+          await bundle('test/player/claiming-browser.js'),
+          Buffer.from('}'),
+          readFileSync(join(ROOT, 'dist/player-worker.js')),
+        ]),
+      );
       const result = await run(async (src) => {
-        await once(mount({ src, decoder: 'auto', 'power-preference': 'low-power' }), 'canplay');
-        return [video.path, video.powerPreference, notices.map(({ message }) => message)];
+        Object.assign(configuration, { playerWorkerUrl: '/claiming.js', workerUrl: '/worker.js' });
+        await once(mount({ src, decoder: 'auto', muted: '', projection: 'equirectangular' }), 'canplay');
+        const first = video.path;
+        const frames = logFrames();
+        await video.play();
+        await until(() => video.path !== 'native' && video.currentTime > 2.5, 'the takeover');
+        video.pause();
+        Object.assign(configuration, { playerWorkerUrl: undefined, workerUrl: undefined });
+        const steps = frames.slice(1).map(({ mediaTime }, i) => mediaTime - frames[i].mediaTime);
+        return [
+          first,
+          notices.find(({ code }) => code === 'worker-failure').message,
+          Math.min(...steps) >= 0,
+          Math.max(...steps) < 0.7,
+        ];
       }, CLIP);
-      expect(result).toEqual(['cpu', 'low-power', expect.arrayContaining([expect.stringContaining('SwiftShader')])]);
-      expect(await inWorkers(() => globalThis.asked)).toContain('low-power');
+      expect(result).toEqual(['native', expect.stringContaining('Shadec takes over'), true, true]);
     },
   );
 
-  if (setup.webgpu && !THOROUGH) return;
-  test("the browser's decoder is used, and when it fails Shadec takes over at the same place", async () => {
-    const { routes } = rig.server;
-    routes.set('/worker.js', join(ROOT, 'dist/worker.js'));
-    routes.set(
-      '/claiming.js',
-      Buffer.concat([
-        Buffer.from('{'),
-        await bundle('test/player/claiming-browser.js'),
-        Buffer.from('}'),
-        readFileSync(join(ROOT, 'dist/player-worker.js')),
-      ]),
-    );
-    const result = await run(async (src) => {
-      Object.assign(configuration, { playerWorkerUrl: '/claiming.js', workerUrl: '/worker.js' });
-      await once(mount({ src, decoder: 'auto', muted: '', projection: 'equirectangular' }), 'canplay');
-      const first = video.path;
-      const frames = logFrames();
-      await video.play();
-      await until(() => video.path !== 'native' && video.currentTime > 2.5, 'the takeover');
-      video.pause();
-      Object.assign(configuration, { playerWorkerUrl: undefined, workerUrl: undefined });
-      const steps = frames.slice(1).map(({ mediaTime }, i) => mediaTime - frames[i].mediaTime);
-      return [
-        first,
-        notices.find(({ code }) => code === 'worker-failure').message,
-        Math.min(...steps) >= 0,
-        Math.max(...steps) < 0.7,
-      ];
-    }, CLIP);
-    expect(result).toEqual(['native', expect.stringContaining('Shadec takes over'), true, true]);
-  });
-
-  if (setup.webgpu) return;
-
-  test('captions show as text, and errors and silence are explained', async () => {
+  test.skipIf(setup.webgpu)('captions show as text, and errors and silence are explained', async () => {
     const vtt = rig.server.offer(
       Buffer.from('WEBVTT\n\n00:01.000 --> 00:02.000\n<b>Hello</b> &lt;img src=x&gt;\n'),
       '.vtt',
@@ -231,52 +162,58 @@ describe.runIf(findBrowser('chromium')).each(SETUPS)('%j', (setup) => {
     ]);
   });
 
-  test('the poster shows until playback, buffered covers the position, and playbackRate sets the pace', async () => {
-    await runFfmpeg(['-f', 'lavfi', '-i', 'color=red:size=16x16', '-frames:v', '1', file('poster.png')]);
-    const result = await run(
-      async (src, poster) => {
-        await once(mount({ src, poster, decoder: 'cpu' }), 'canplay');
-        const image = video.shadowRoot.querySelector('img');
-        await image.decode();
-        const before = [image.hidden, image.naturalWidth];
-        video.playbackRate = 0.25;
-        await video.play();
-        await until(() => video.currentTime > 0.1, 'playback');
-        const [from, start] = [video.currentTime, performance.now()];
-        await until(() => video.currentTime > from + 0.4, 'slow playback');
-        video.pause();
-        const { buffered, currentTime } = video;
-        return {
-          poster: [...before, image.hidden],
-          covered: buffered.start(0) <= currentTime && currentTime <= buffered.end(buffered.length - 1),
-          pace: (1000 * (currentTime - from)) / (performance.now() - start),
-        };
-      },
-      CLIP,
-      rig.server.offer(file('poster.png')),
-    );
-    expect(result).toMatchObject({ poster: [false, 16, true], covered: true });
-    // A busy machine can only slow it down.
-    expect(result.pace).toBeLessThan(0.5);
-  });
+  test.skipIf(setup.webgpu)(
+    'the poster shows until playback, buffered covers the position, and playbackRate sets the pace',
+    async () => {
+      await runFfmpeg(['-f', 'lavfi', '-i', 'color=red:size=16x16', '-frames:v', '1', file('poster.png')]);
+      const result = await run(
+        async (src, poster) => {
+          await once(mount({ src, poster, decoder: 'cpu' }), 'canplay');
+          const image = video.shadowRoot.querySelector('img');
+          await image.decode();
+          const before = [image.hidden, image.naturalWidth];
+          video.playbackRate = 0.25;
+          await video.play();
+          await until(() => video.currentTime > 0.1, 'playback');
+          const [from, start] = [video.currentTime, performance.now()];
+          await until(() => video.currentTime > from + 0.4, 'slow playback');
+          video.pause();
+          const { buffered, currentTime } = video;
+          return {
+            poster: [...before, image.hidden],
+            covered: buffered.start(0) <= currentTime && currentTime <= buffered.end(buffered.length - 1),
+            pace: (1000 * (currentTime - from)) / (performance.now() - start),
+          };
+        },
+        CLIP,
+        rig.server.offer(file('poster.png')),
+      );
+      expect(result).toMatchObject({ poster: [false, 16, true], covered: true });
+      // A busy machine can only slow it down.
+      expect(result.pace).toBeLessThan(0.5);
+    },
+  );
 
-  test('a hidden page decodes no pictures, and shows the present one when it is back', async () => {
-    const result = await run(async (src) => {
-      const hide = (value) => {
-        Object.defineProperty(document, 'hidden', { value, configurable: true });
-        document.dispatchEvent(new Event('visibilitychange'));
-      };
-      await mount({ src, muted: '', decoder: 'cpu' }).play();
-      hide(true);
-      await sleep(300);
-      const frames = logFrames();
-      await until(() => video.currentTime > 2, 'the clock');
-      const whileHidden = frames.length;
-      hide(false);
-      await until(() => frames.length, 'a frame');
-      video.pause();
-      return [whileHidden, frames[0].mediaTime > 1.9];
-    }, CLIP);
-    expect(result).toEqual([0, true]);
-  });
+  test.skipIf(setup.webgpu)(
+    'a hidden page decodes no pictures, and shows the present one when it is back',
+    async () => {
+      const result = await run(async (src) => {
+        const hide = (value) => {
+          Object.defineProperty(document, 'hidden', { value, configurable: true });
+          document.dispatchEvent(new Event('visibilitychange'));
+        };
+        await mount({ src, muted: '', decoder: 'cpu' }).play();
+        hide(true);
+        await sleep(300);
+        const frames = logFrames();
+        await until(() => video.currentTime > 2, 'the clock');
+        const whileHidden = frames.length;
+        hide(false);
+        await until(() => frames.length, 'a frame');
+        video.pause();
+        return [whileHidden, frames[0].mediaTime > 1.9];
+      }, CLIP);
+      expect(result).toEqual([0, true]);
+    },
+  );
 });
