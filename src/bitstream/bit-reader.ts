@@ -9,12 +9,12 @@ export class BitReader {
 
   constructor(private readonly data: Uint8Array) {}
 
-  flag(name?: string): boolean {
+  flag(name: string): boolean {
     return this.u(1, name) === 1;
   }
 
   /** u(n), for n up to 32. */
-  u(count: number, name?: string): number {
+  u(count: number, name: string): number {
     let at = this.position;
     this.skip(count, name);
     let value = 0;
@@ -37,7 +37,7 @@ export class BitReader {
     return inRange(code & 1 ? (code + 1) >> 1 : 0 - (code >> 1), min, max, name);
   }
 
-  skip(count: number, name = 'a syntax element'): void {
+  skip(count: number, name: string): void {
     this.position += count;
     if (this.position > this.data.length * 8) invalid(`the data ends in the middle of ${name}`);
   }
