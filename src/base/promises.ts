@@ -1,4 +1,4 @@
-// Two aids for promises: letting one fail unwatched, and waiting for a change.
+// Aids for promises: letting one fail unwatched, and waiting for a change or for a time.
 /** Returns the promise, and marks its rejection as handled: it is awaited later, reported by another, or harmless. */
 export function quiet<T>(promise: Promise<T>): Promise<T> {
   promise.catch(() => {});
@@ -17,4 +17,17 @@ export class Signal {
   notify(): void {
     for (const resume of this.waiters.splice(0)) resume();
   }
+}
+
+/** Rejects with the signal's reason as soon as that is aborted. */
+export function wait(milliseconds: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    const abort = (): void => {
+      clearTimeout(timer);
+      reject(signal.reason);
+    };
+    const timer = setTimeout(() => resolve(signal.removeEventListener('abort', abort)), milliseconds);
+    signal.addEventListener('abort', abort);
+  });
 }

@@ -3,11 +3,15 @@
 
 import { DecodeError } from '../base/errors.js';
 import type { VideoDescription } from './media.js';
+import type { Network } from './network/index.js';
 
 /** What every format's reader is given. */
 export interface Context {
   /** The options of every request. Closing the media aborts their signal. */
   fetch: RequestInit & { signal: AbortSignal };
+  /** Closing the media aborts it. */
+  signal: AbortSignal;
+  network: Network;
   maxSpoolBytes: number;
   maxNesting: number;
   warn(warning: DecodeError): void;

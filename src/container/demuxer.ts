@@ -80,7 +80,7 @@ export class Demuxer {
           handleUnhandledError,
         });
     this.input = new Input({ source, formats });
-    context.fetch.signal.addEventListener('abort', () => this.input.dispose());
+    context.signal.addEventListener('abort', () => this.input.dispose());
   }
 
   /** `details` are by track id. */
@@ -191,7 +191,7 @@ export class Demuxer {
     try {
       return await action();
     } catch (error) {
-      this.context.fetch.signal.throwIfAborted();
+      this.context.signal.throwIfAborted();
       throw error instanceof DecodeError
         ? error
         : new DecodeError('invalid-data', `the container is damaged: ${reasonOf(error)}`);

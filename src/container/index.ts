@@ -6,6 +6,7 @@ import { DEFAULT_LIMITS } from '../base/limits.js';
 import type { Context } from './context.js';
 import { isPlaylist, openFile, readHead } from './formats.js';
 import type { Contents, Media, MediaInput, MediaOptions, VideoTrack } from './media.js';
+import { Network } from './network/index.js';
 import { openReader } from './source.js';
 
 export type {
@@ -52,6 +53,8 @@ export async function openMedia(input: MediaInput, options: MediaOptions = {}): 
   }
   const context: Context = {
     fetch: { ...options.fetch, signal },
+    signal,
+    network: new Network({ ...options.fetch, signal }),
     maxSpoolBytes: options.maxSpoolBytes ?? DEFAULT_MAX_SPOOL_BYTES,
     maxNesting: options.maxNesting ?? DEFAULT_LIMITS.maxNesting,
     warn: (warning) => options.onWarning?.(warning),

@@ -1,35 +1,17 @@
 // Fetches the playlists and segments of an HLS stream, with retries and a small cache, and measures how fast segments
 // arrive.
 
-import { DecodeError } from '../../base/errors.js';
 import { quiet } from '../../base/promises.js';
 import { concatenate } from '../../bitstream/annex-b.js';
 import { type Context, checkHeld } from '../context.js';
-import { HttpStatus, request } from '../http.js';
 import { chunksOf, type Reader } from '../reader.js';
 import { openReader, type Source } from '../source.js';
-import { Spool } from '../spool.js';
 import { type Playlist, parsePlaylist, type Resource } from './playlist.js';
 
 /** This many segments are cached, since audio and video may read the same ones, and each fetches one ahead. */
 const CACHED = 6;
-const ATTEMPTS = 3;
-/** In microseconds. The wait before another attempt grows by this much each time. */
-const RETRY_WAIT = 200_000;
 /** The time of a smaller answer tells the round trip, and not the rate. */
 const MEASURED_BYTES = 8192;
-
-export function wait(microseconds: number, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve, reject) => {
-    signal.throwIfAborted();
-    const abort = (): void => {
-      clearTimeout(timer);
-      reject(signal.reason);
-    };
-    const timer = setTimeout(() => resolve(signal.removeEventListener('abort', abort)), microseconds / 1000);
-    signal.addEventListener('abort', abort);
-  });
-}
 
 export class Loader {
   /** In bits a second. */
@@ -46,7 +28,7 @@ export class Loader {
   }
 
   async playlist(url: string): Promise<Playlist> {
-    const { bytes, address } = await this.download({ url });
+    const { bytes, address } = await this.download({ url }, 'playlist');
     return parsePlaylist(new TextDecoder().decode(bytes), address);
   }
 
@@ -62,7 +44,7 @@ export class Loader {
 
   private async timed(resource: Resource): Promise<Uint8Array> {
     const start = performance.now();
-    const { bytes } = await this.download(resource);
+    const { bytes } = await this.download(resource, 'segment');
     const rate = (8000 * bytes.length) / Math.max(1, performance.now() - start);
     // The estimate falls at once, and rises by halves.
     if (bytes.length > MEASURED_BYTES)
@@ -70,28 +52,18 @@ export class Loader {
     return bytes;
   }
 
-  private async download(resource: Resource): Promise<{ bytes: Uint8Array; address: string }> {
+  private async download(
+    resource: Resource,
+    kind: 'playlist' | 'segment',
+  ): Promise<{ bytes: Uint8Array; address: string }> {
     const { url, range } = resource;
     const { context, root } = this;
     if (root.open && !/^https?:/.test(url)) {
       const { reader } = await openReader(await root.open(url), context);
       return { bytes: await this.readAll(reader, range).finally(() => reader.close()), address: url };
     }
-    for (let attempt = 1; ; attempt++) {
-      try {
-        const response = await request(url, context.fetch, range && `bytes=${range[0]}-${range[1] - 1}`);
-        const body = new Spool(response.body ?? [], 0);
-        return {
-          bytes: await this.readAll(body, response.status === HttpStatus.PartialContent ? undefined : range).finally(
-            () => body.close(),
-          ),
-          address: response.url || url,
-        };
-      } catch (error) {
-        if (attempt === ATTEMPTS || !(error instanceof DecodeError) || error.code !== 'read-failure') throw error;
-        await wait(attempt * RETRY_WAIT, context.fetch.signal);
-      }
-    }
+    const loaded = await context.network.load(url, { kind, range, maxBytes: context.maxSpoolBytes });
+    return { bytes: loaded.bytes, address: loaded.url };
   }
 
   private async readAll(reader: Reader, [start, end]: [number, number] = [0, Infinity]): Promise<Uint8Array> {

@@ -2,12 +2,13 @@
 // segment as a file.
 
 import { invalid, unsupported } from '../../base/errors.js';
+import { wait } from '../../base/promises.js';
 import { concatenate } from '../../bitstream/annex-b.js';
 import type { Context } from '../context.js';
 import { openFile, readHead } from '../formats.js';
 import type { Contents, TimeRange } from '../media.js';
 import { bytesReader } from '../reader.js';
-import { type Loader, wait } from './loader.js';
+import type { Loader } from './loader.js';
 import type { Playlist, Segment } from './playlist.js';
 
 export interface TimedSegment extends Segment {
@@ -73,7 +74,7 @@ export class Rendition {
         yield segment;
       } else if (playlist.ended) return;
       else {
-        await wait(playlist.targetDuration / 2, this.context.fetch.signal);
+        await wait(playlist.targetDuration / 2000, this.context.signal);
         playlist = await this.load();
       }
     }
@@ -85,7 +86,7 @@ export class Rendition {
       [...(segment.init ? [segment.init] : []), segment].map((part) => this.loader.bytes(part)),
     );
     if (parts[0][0] === PLAYLIST_START) invalid('a segment is a playlist');
-    const context = { ...this.context, fetch: { signal: new AbortController().signal }, absoluteTimes: true };
+    const context = { ...this.context, signal: new AbortController().signal, absoluteTimes: true };
     const reader = bytesReader(concatenate(parts));
     return openFile(reader, await readHead(reader), context);
   }
