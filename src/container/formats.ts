@@ -48,7 +48,7 @@ export async function openFile(reader: Reader, head: Uint8Array, context: Contex
   const text = textOf(head);
   if (/^(ftyp|styp|moov|moof|mdat|wide|free|skip)/.test(text.slice(4)))
     return (await import('./mp4/index.js')).openMp4(reader, context);
-  if (text.startsWith(EBML_MAGIC)) return (await import('./matroska.js')).openMatroska(reader, context);
+  if (text.startsWith(EBML_MAGIC)) return (await import('./matroska/index.js')).openMatroska(reader, context);
   const grid = findPackets(head, 0);
   if (grid) return (await import('./ts/index.js')).openTransportStream(reader, grid, context);
   const other = OTHER_FORMATS.find(([pattern]) => pattern.test(text));

@@ -3,6 +3,7 @@
 
 import { DecodeError } from '../base/errors.js';
 import { DEFAULT_LIMITS } from '../base/limits.js';
+import { otherCodecMessage } from './codec-names.js';
 import type { Context } from './context.js';
 import { isPlaylist, openFile, readHead } from './formats.js';
 import type { Contents, Media, MediaInput, MediaOptions, VideoTrack } from './media.js';
@@ -37,8 +38,7 @@ function chooseTrack({ videoTracks, audioTracks }: Contents, index: number | und
   const track = index === undefined ? (videoTracks.find(usable) ?? videoTracks[0]) : videoTracks[index];
   if (!track) refuse(`there is no video track ${index}: the last is ${videoTracks.length - 1}`);
   if (track.encrypted) refuse('the video is encrypted, and Shadec has no DRM');
-  if (!usable(track))
-    refuse(`the video codec is ${track.codecString ?? 'unknown'}, and Shadec decodes only VVC and HEVC`);
+  if (!usable(track)) refuse(otherCodecMessage(track.codecString));
   return track;
 }
 

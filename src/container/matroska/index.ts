@@ -2,16 +2,16 @@
 // does not tell: VVC's configuration, encryption and the projection.
 
 import { MATROSKA, WEBM } from 'mediabunny';
-import { invalid, overLimit } from '../base/errors.js';
-import { parseRecord } from '../bitstream/configuration.js';
-import type { CodecName } from '../bitstream/nal.js';
-import type { Projection, Stereo } from '../metadata/projection.js';
-import { type Context, checkHeld, INTERLEAVE_BYTES } from './context.js';
-import { Demuxer, type TrackDetails } from './demuxer.js';
-import type { Contents } from './media.js';
-import { numberAt } from './mp4/boxes.js';
-import { type Reader, readRange } from './reader.js';
-import { sphericalProjection, withStereo } from './spherical.js';
+import { invalid, overLimit } from '../../base/errors.js';
+import { parseRecord } from '../../bitstream/configuration.js';
+import type { CodecName } from '../../bitstream/nal.js';
+import type { Projection, Stereo } from '../../metadata/projection.js';
+import { type Context, checkHeld, INTERLEAVE_BYTES } from '../context.js';
+import { Demuxer, type TrackDetails } from '../demuxer.js';
+import type { Contents } from '../media.js';
+import { numberAt } from '../mp4/boxes.js';
+import { type Reader, readRange } from '../reader.js';
+import { sphericalProjection, withStereo } from '../spherical.js';
 
 /** Element ids, by the names of RFC 9559. */
 const enum Id {
