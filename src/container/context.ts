@@ -17,6 +17,11 @@ export interface Context {
   warn(warning: DecodeError): void;
   /** Times are as the file has them, as HLS needs. Otherwise a transport stream starts at 0. */
   absoluteTimes?: boolean;
+  /**
+   * For segments that are read as one stream: whether one starts after the byte `after`, and at the byte `upTo` or
+   * before it. A transport stream's continuity counters may start again there, and that is no damage.
+   */
+  segmentStartsIn?(after: number, upTo: number): boolean;
 }
 
 /** This much of an input that cannot seek stays in memory, because audio and video of one time may lie far apart. */
