@@ -1,5 +1,5 @@
 // `decode()`, the simplest way in: from a file, URL or stream in any container to frames.
-import type { MediaInput } from '../container/index.js';
+import type { MediaInput, NetworkOptions } from '../container/index.js';
 import { Decoder } from '../decoder/decoder.js';
 import type { Frame } from '../decoder/frame.js';
 import { checkCount, type DecoderOptions } from '../decoder/options.js';
@@ -12,6 +12,8 @@ export interface SourceOptions {
   start?: number;
   /** For every request, if the source is a URL. */
   fetch?: RequestInit;
+  /** Retries, the stall timeout, and a hook that changes each request. */
+  network?: NetworkOptions;
   /** Ends the loop, which then throws the signal's reason. */
   signal?: AbortSignal;
   /** The most that is held of an input that cannot seek. 256 MiB by default. */
@@ -37,6 +39,7 @@ export async function* decodeWith(decoder: Decoder, source: MediaInput, options:
   const { openMedia } = await import('../container/index.js');
   const media = await openMedia(source, {
     fetch,
+    network: options.network,
     signal,
     maxSpoolBytes,
     maxNesting: options.limits?.maxNesting,

@@ -8,6 +8,7 @@ export type { Packet, TrackConfig } from '../bitstream/packet.js';
 export type { FrameSei } from '../bitstream/sei.js';
 export type { Colour, Ratio } from '../codecs/common/usability.js';
 export type { MediaInput, RandomAccess } from '../container/media.js';
+export type { NetworkOptions, NetworkRequest, RequestChanges, RequestHook } from '../container/network/options.js';
 export { type BackendInfo, type ByteSource, Decoder, type PacketSource, type RunOptions } from '../decoder/decoder.js';
 export type { Frame } from '../decoder/frame.js';
 export type { DecoderOptions } from '../decoder/options.js';

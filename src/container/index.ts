@@ -7,8 +7,10 @@ import { otherCodecMessage } from './codec-names.js';
 import type { Context } from './context.js';
 import { isPlaylist, openFile, readHead } from './formats.js';
 import type { Contents, Media, MediaInput, MediaOptions, VideoTrack } from './media.js';
-import { Network } from './network/index.js';
-import { openReader } from './source.js';
+import { isChange } from './network/faults.js';
+import { MAX_FRESH_STARTS, Network } from './network/index.js';
+import { closedBy } from './reader.js';
+import { isAddress, openReader } from './source.js';
 
 export type {
   AudioPacket,
@@ -24,6 +26,7 @@ export type {
   VideoDescription,
   VideoTrack,
 } from './media.js';
+export type { NetworkOptions, NetworkRequest, RequestChanges, RequestHook } from './network/options.js';
 
 const DEFAULT_MAX_SPOOL_BYTES = 256 * 2 ** 20;
 
@@ -54,18 +57,24 @@ export async function openMedia(input: MediaInput, options: MediaOptions = {}): 
   const context: Context = {
     fetch: { ...options.fetch, signal },
     signal,
-    network: new Network({ ...options.fetch, signal }),
+    network: new Network({ ...options.fetch, signal }, options.network),
     maxSpoolBytes: options.maxSpoolBytes ?? DEFAULT_MAX_SPOOL_BYTES,
     maxNesting: options.maxNesting ?? DEFAULT_LIMITS.maxNesting,
     warn: (warning) => options.onWarning?.(warning),
   };
-  const open = async (): Promise<Contents> => {
+  const open = async (starts = 0): Promise<Contents> => {
     const source = await openReader(input, context);
-    if (signal.aborted) source.reader.close();
-    signal.addEventListener('abort', () => source.reader.close());
+    source.reader = closedBy(signal, source.reader);
     const head = await readHead(source.reader);
-    if (isPlaylist(head)) return (await import('./hls/index.js')).openHls(source, context);
-    return openFile(source.reader, head, context);
+    if (!isPlaylist(head)) return openFile(source.reader, head, context);
+    try {
+      return await (await import('./hls/index.js')).openHls(source, context);
+    } catch (error) {
+      // A live playlist that broke off may well have changed by the time of the retry.
+      if (!isChange(error) || !isAddress(input) || starts === MAX_FRESH_STARTS) throw error;
+      source.reader.close();
+      return open(starts + 1);
+    }
   };
   try {
     const contents = await new Promise<Contents>((resolve, reject) => {

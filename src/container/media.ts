@@ -6,6 +6,7 @@ import type { CodecName } from '../bitstream/nal.js';
 import type { Packet } from '../bitstream/packet.js';
 import type { Colour, Ratio } from '../codecs/common/usability.js';
 import type { Projection } from '../metadata/projection.js';
+import type { NetworkOptions } from './network/options.js';
 
 export type Bytes = ArrayBufferLike | ArrayBufferView;
 
@@ -37,6 +38,8 @@ export type MediaInput =
 export interface MediaOptions {
   /** For every request. */
   fetch?: RequestInit;
+  /** Retries, the stall timeout, and a hook that changes each request. */
+  network?: NetworkOptions;
   /** Closes the media. What is pending rejects with the signal's reason. */
   signal?: AbortSignal;
   /** The most that is held of an input that cannot seek, and the largest packet or header. 256 MiB by default. */

@@ -69,6 +69,40 @@ export function randomAccessReader(file: RandomAccess): Reader {
   };
 }
 
+/** Closes the reader when the signal is aborted. From then on, reads reject with its reason, pending ones included. */
+export function closedBy(signal: AbortSignal, reader: Reader): Reader {
+  const pending = new Set<(reason: unknown) => void>();
+  let open = true;
+  const close = (): void => {
+    if (open) reader.close();
+    open = false;
+  };
+  if (signal.aborted) close();
+  signal.addEventListener('abort', () => {
+    for (const reject of pending) reject(signal.reason);
+    close();
+  });
+  return {
+    get size() {
+      return reader.size;
+    },
+    get seekable() {
+      return reader.seekable;
+    },
+    some: (start, most) =>
+      new Promise((resolve, reject) => {
+        signal.throwIfAborted();
+        pending.add(reject);
+        reader
+          .some(start, most)
+          .then(resolve, reject)
+          .then(() => pending.delete(reject));
+      }),
+    keep: (bytes) => reader.keep?.(bytes),
+    close,
+  };
+}
+
 export function bytesReader(bytes: Uint8Array): Reader {
   return randomAccessReader({ size: bytes.length, read: (start, end) => bytes.subarray(start, end) });
 }

@@ -2,7 +2,7 @@
 
 import { DecodeError } from '../base/errors.js';
 import type { Context } from './context.js';
-import { openUrl } from './http.js';
+import { isPlaylist } from './formats.js';
 import type { MediaInput, RandomAccess } from './media.js';
 import { bytesReader, isRandomAccess, type Reader, randomAccessReader, viewOf } from './reader.js';
 import { Spool } from './spool.js';
@@ -11,15 +11,23 @@ export interface Source extends Pick<RandomAccess, 'url' | 'open'> {
   reader: Reader;
 }
 
-export async function openReader(input: MediaInput, { fetch, maxSpoolBytes }: Context): Promise<Source> {
-  if (typeof input === 'string' || input instanceof URL) return openUrl(String(input), fetch, maxSpoolBytes);
+export function isAddress(input: MediaInput): input is string | URL | Request {
+  return typeof input === 'string' || input instanceof URL || input instanceof Request;
+}
+
+export async function openReader(input: MediaInput, { network, maxSpoolBytes, warn }: Context): Promise<Source> {
+  if (isAddress(input))
+    return network.open(input instanceof URL ? input.href : input, {
+      maxSpoolBytes,
+      warn,
+      canRejoin: (head) => !isPlaylist(head),
+    });
   if (typeof input !== 'object' || !input)
     throw new TypeError('the source must be a URL, a File or Blob, bytes, or a stream of bytes');
-  if (input instanceof Request) return openUrl(input, fetch, maxSpoolBytes);
   if (input instanceof Response) {
     if (!input.ok)
       throw new DecodeError('read-failure', `cannot fetch ${input.url}: the server answered ${input.status}`);
-    return { reader: new Spool(input.body ?? [], maxSpoolBytes), url: input.url };
+    return { reader: new Spool(input.body ?? [], maxSpoolBytes, input.url || undefined), url: input.url };
   }
   if (input instanceof Blob)
     return {

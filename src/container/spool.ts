@@ -27,11 +27,14 @@ export class Spool implements Reader {
   /** Chunks before this one have been dropped. */
   private first = 0;
   private end = 0;
+  private closed = false;
   private pulling: Promise<void> | undefined;
 
   constructor(
     stream: Stream,
     private limit: number,
+    /** What an error calls the input. */
+    private readonly name = 'the stream',
   ) {
     this.source = iteratorOf(stream);
   }
@@ -46,10 +49,11 @@ export class Spool implements Reader {
   }
 
   async some(start: number, most: number): Promise<Uint8Array> {
-    while (start >= this.end && this.size === undefined) {
+    while (start >= this.end && this.size === undefined && !this.closed) {
       this.pulling ??= this.pull();
       await this.pulling;
     }
+    if (this.closed) throw new DOMException('the input was closed', 'AbortError');
     if (start >= this.end) return new Uint8Array(0);
     let [low, high] = [this.first, this.chunks.length - 1];
     while (low < high) {
@@ -67,7 +71,7 @@ export class Spool implements Reader {
   }
 
   close(): void {
-    this.size ??= this.end;
+    this.closed = true;
     this.chunks = [];
     quiet((async () => this.source.return?.())());
   }
@@ -77,8 +81,9 @@ export class Spool implements Reader {
     try {
       next = await this.source.next();
     } catch (error) {
-      throw readFailure('the stream', error);
+      throw readFailure(this.name, error);
     }
+    if (this.closed) return;
     if (next.done) this.size = this.end;
     else {
       const { chunks } = this;

@@ -1,6 +1,7 @@
 // The entry `shadec/player`. Importing it defines `<shadec-video>`.
 import { ShadecVideo } from './element.js';
 
+export type { NetworkOptions, NetworkRequest, RequestChanges, RequestHook } from '../container/network/options.js';
 export type { AudioTrack, AudioTrackList } from './lists.js';
 export type { Path, PlayerStats } from './protocol.js';
 export { configuration, type PlayerConfiguration } from './settings.js';

@@ -4,6 +4,7 @@ import type { ErrorCode } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
 import type { ScriptName } from '../base/platform/scripts.js';
 import type { TimeRange } from '../container/media.js';
+import type { NetworkOptions, NetworkRequest } from '../container/network/options.js';
 import type { Projection } from '../metadata/projection.js';
 import type { DrawOptions } from '../present/options.js';
 import type { ClockState } from './clock.js';
@@ -16,7 +17,14 @@ export interface PlayerSettings {
   credentials: RequestCredentials;
   limits: Partial<Limits> | undefined;
   workerUrl: string | undefined;
+  network: NetworkOptions;
 }
+
+/** A function cannot be sent to the worker, so that is only told whether there is a hook to ask the page about. */
+export type SentSettings = Omit<PlayerSettings, 'network'> & {
+  network: Omit<NetworkOptions, 'onRequest' | 'onRetry'>;
+  hooked: boolean;
+};
 
 /** `undefined` means that the page appends the bytes. */
 export type Source = string | Blob | ReadableStream<Uint8Array> | undefined;
@@ -25,7 +33,9 @@ export type Source = string | Blob | ReadableStream<Uint8Array> | undefined;
 export type Path = 'native' | 'webgpu' | 'cpu';
 
 export type Command =
-  | { kind: 'open'; source: Source; settings: PlayerSettings }
+  | { kind: 'open'; source: Source; settings: SentSettings }
+  /** Answers the notice of the same kind and `id`, with the changed request or the reason why the hook failed. */
+  | { kind: 'request'; id: number; result: NetworkRequest | string }
   | { kind: 'append'; data: Uint8Array | undefined }
   | { kind: 'canvas'; canvas: OffscreenCanvas }
   /** Each seek starts a new `epoch`, so that the element can ignore notices that were on their way before it. */
@@ -92,6 +102,9 @@ export type Notice =
   | { kind: 'silent'; reason: string }
   /** A canvas keeps its kind of context, so another path needs another canvas. */
   | { kind: 'needs-canvas' }
+  /** The page's hook is to change this request. */
+  | { kind: 'request'; id: number; request: NetworkRequest }
+  | { kind: 'retry'; message: string; delay: number }
   | { kind: 'warning'; code: ErrorCode | 'notice'; message: string }
   | { kind: 'error'; code: ErrorCode; message: string };
 

@@ -1,8 +1,9 @@
 // One load of one source. It turns the worker's notices into the states and events of HTML's media elements, and starts
 // and stops the transport to match.
 import { clamp } from '../base/arithmetic.js';
-import type { ErrorCode } from '../base/errors.js';
+import { DecodeError, type ErrorCode, reasonOf } from '../base/errors.js';
 import type { TimeRange } from '../container/media.js';
+import { applyHook, type RequestHook } from '../container/network/options.js';
 import { systemClock } from './clock.js';
 import { type Connection, connect } from './connection.js';
 import type { Command, Notice, PlayerSettings, PlayerStats, Presented, Source } from './protocol.js';
@@ -59,7 +60,7 @@ export class Session {
   constructor(
     private readonly host: SessionHost,
     source: Source,
-    settings: PlayerSettings,
+    private readonly settings: PlayerSettings,
     engineUrl: string | undefined,
     /** Where to go once the metadata is there. */
     public startTime: number,
@@ -67,7 +68,9 @@ export class Session {
     this.connection = connect(engineUrl, (notice) =>
       notice.kind === 'died' ? host.lost(notice.reason) : this.receive(notice),
     );
-    this.send({ kind: 'open', source, settings }, source instanceof ReadableStream ? [source] : []);
+    const { onRequest, onRetry: _, ...network } = settings.network;
+    const sent = { ...settings, network, hooked: onRequest !== undefined };
+    this.send({ kind: 'open', source, settings: sent }, source instanceof ReadableStream ? [source] : []);
     this.receive({ kind: 'needs-canvas' });
   }
 
@@ -185,6 +188,14 @@ export class Session {
         this.send({ kind: 'canvas', canvas }, [canvas]);
         break;
       }
+      case 'request':
+        applyHook(this.settings.network.onRequest as RequestHook, notice.request)
+          .catch(reasonOf)
+          .then((result) => this.send({ kind: 'request', id: notice.id, result }));
+        break;
+      case 'retry':
+        this.settings.network.onRetry?.(new DecodeError('read-failure', notice.message), notice.delay);
+        break;
       case 'warning':
         host.emit('notice', { code: notice.code, message: notice.message });
         break;

@@ -1,5 +1,6 @@
 // Gathers the settings of one load, from the element's attributes and from the configuration that all players share.
 import type { Limits } from '../base/limits.js';
+import type { NetworkOptions } from '../container/network/options.js';
 import type { Reflecting } from './attributes.js';
 import type { PlayerSettings } from './protocol.js';
 
@@ -8,6 +9,8 @@ export interface PlayerConfiguration {
   playerWorkerUrl?: string | URL;
   workerUrl?: string | URL;
   limits?: Partial<Limits>;
+  /** Retries, the stall timeout, and a hook that changes each request. Its functions run on the page. */
+  network?: NetworkOptions;
 }
 
 /** For all players, from their next load on. */
@@ -34,6 +37,7 @@ export function settingsOf(element: Reflecting): PlayerSettings {
     maxLatency: 1e6 * element.maxLatency || Infinity,
     credentials: element.crossOrigin === 'use-credentials' ? 'include' : 'same-origin',
     limits: configuration.limits,
+    network: { ...configuration.network },
     workerUrl: absolute(configuration.workerUrl),
   };
 }

@@ -78,9 +78,9 @@ export class FaultServer {
     for (const name of readdirSync(folder)) this.offer(prefix + name, () => readFileSync(join(folder, name)));
   }
 
-  /** Listens, on the same port as before if it has been stopped. */
-  async start(): Promise<void> {
-    await once(this.server.listen(this.port, '127.0.0.1'), 'listening');
+  /** Listens, by default on the same port as before. 0 takes a free one. */
+  async start(port = this.port): Promise<void> {
+    await once(this.server.listen(port, '127.0.0.1'), 'listening');
     this.port = (this.server.address() as AddressInfo).port;
   }
 
@@ -149,7 +149,8 @@ export function useFaultServer(): FaultServer {
   beforeEach(() => {
     server.faults = () => undefined;
     server.requests = [];
-    return server.start();
+    // A new port keeps a client from trying a connection that the last test has left in its pool.
+    return server.start(0);
   });
   afterEach(() => server.stop());
   return server;

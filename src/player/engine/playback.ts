@@ -7,8 +7,9 @@ import { MAX_TEMPORAL_ID } from '../../bitstream/nal.js';
 import { type Media, openMedia } from '../../container/index.js';
 import { shownSize } from '../../present/scene.js';
 import { type ClockState, systemClock, timeAt } from '../clock.js';
-import type { Command, Notice, PlayerSettings, PlayerStats, Source } from '../protocol.js';
+import type { Command, Notice, PlayerStats, SentSettings, Source } from '../protocol.js';
 import type { Picture } from './pictures.js';
+import { PageHooks } from './requests.js';
 import { Run, type RunHost } from './run.js';
 import { Screen } from './screen.js';
 import { Shedding } from './shedding.js';
@@ -22,6 +23,7 @@ const RECOVERY_MS = 20_000;
 export class Playback {
   private readonly closing = new AbortController();
   private readonly appended = new Channel<Uint8Array>();
+  private readonly hooks = new PageHooks((notice) => this.tell(notice));
   private readonly shedding = new Shedding();
   private readonly screen = new Screen({
     drawn: (picture) => this.drawn(picture),
@@ -44,7 +46,7 @@ export class Playback {
 
   constructor(
     source: Source,
-    settings: PlayerSettings,
+    settings: SentSettings,
     private readonly tell: (notice: Notice, transfer?: ArrayBuffer[]) => void,
   ) {
     this.open(source, settings).catch((error) => this.fail(error));
@@ -52,6 +54,7 @@ export class Playback {
 
   obey(command: Exclude<Command, { kind: 'open' }>): void {
     if (command.kind === 'append') command.data ? this.appended.push(command.data) : this.appended.end();
+    else if (command.kind === 'request') this.hooks.answer(command);
     else if (command.kind === 'canvas') this.screen.setCanvas(command.canvas);
     else if (command.kind === 'look') this.screen.setLook(command);
     else if (command.kind === 'audio') this.startSound(command.track, command.epoch);
@@ -78,14 +81,18 @@ export class Playback {
     return timeAt(this.clock, now());
   }
 
-  private async open(source: Source, settings: PlayerSettings): Promise<void> {
+  private async open(source: Source, settings: SentSettings): Promise<void> {
     const warning = (code: (Notice & { kind: 'warning' })['code'], message: string): void =>
       this.tell({ kind: 'warning', code, message });
     const media = await openMedia(source ?? this.appended, {
       signal: this.closing.signal,
       fetch: { credentials: settings.credentials },
+      network: this.hooks.options(settings),
       maxNesting: settings.limits?.maxNesting,
-      onWarning: ({ code, message }) => warning(code, message),
+      onWarning(error) {
+        if (settings.strict && error.code !== 'unsupported') throw error;
+        warning(error.code, error.message);
+      },
     });
     const position = (): number | undefined => (this.awaited ? undefined : this.time);
     const video = new VideoSource(media, settings, {

@@ -31,6 +31,8 @@ export interface ClipOptions extends DecodeOptions {
 export async function loadClip({ name, source, md5 }: Subject, options: ClipOptions = {}): Promise<Clip> {
   const { frames = Infinity, maxSpoolBytes = DEFAULT_MAX_BYTES, signal } = options;
   const media = await openMedia(source, {
+    fetch: options.fetch,
+    network: options.network,
     signal,
     maxSpoolBytes,
     maxNesting: options.limits?.maxNesting,

@@ -3,8 +3,9 @@
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { DEFAULT_LIMITS, type DecodeOptions as Decoding, type Limits } from '../../api/index.js';
+import { NETWORK_DEFAULTS } from '../../container/network/options.js';
 import { DEFAULT_RUNS } from '../bench/passes.js';
-import { Failure } from './failure.js';
+import { Failure, say } from './failure.js';
 
 export const USAGE = `Shadec decodes VVC (H.266) and HEVC (H.265) on WebGPU.
 
@@ -42,6 +43,11 @@ For decode, compare, bench, inspect and check:
   --output-layer-set N  choose the layers of a multilayer VVC stream
   --limit NAME=N        change a limit: ${Object.keys(DEFAULT_LIMITS).slice(0, 4).join(', ')},
                         ${Object.keys(DEFAULT_LIMITS).slice(4).join(', ')} or maxSpoolBytes
+  --header "NAME: V"    send this header with every request; it can be repeated
+  --retries N           try a failed request again up to N times in a row (the default: ${NETWORK_DEFAULTS.retries})
+  --retry-delay MS      pause so long before the first retry, and twice as long each time (the default: ${NETWORK_DEFAULTS.retryDelay})
+  --max-retry-delay MS  the longest such pause (the default: ${NETWORK_DEFAULTS.maxRetryDelay})
+  --stall-timeout MS    fail a request that gives no byte for so long (the default: ${NETWORK_DEFAULTS.stallTimeout})
 
 For decode, compare and bench:
   --strict              stop at the first fault, instead of concealing it; bench always does
@@ -126,6 +132,11 @@ const FLAGS = {
   'max-temporal-id': TEXT,
   'output-layer-set': TEXT,
   limit: { ...TEXT, multiple: true },
+  header: { ...TEXT, multiple: true },
+  retries: TEXT,
+  'retry-delay': TEXT,
+  'max-retry-delay': TEXT,
+  'stall-timeout': TEXT,
   workers: TEXT,
   'no-shared-memory': SWITCH,
   'min-job-bytes': TEXT,
@@ -142,7 +153,8 @@ const FLAGS = {
   version: SWITCH,
 } as const;
 
-const READING = ['track', 'max-temporal-id', 'output-layer-set', 'limit'];
+const NETWORK = ['header', 'retries', 'retry-delay', 'max-retry-delay', 'stall-timeout'];
+const READING = [...NETWORK, 'track', 'max-temporal-id', 'output-layer-set', 'limit'];
 const DECODING = [
   ...READING,
   'strict',
@@ -181,6 +193,24 @@ function split(args: string[]) {
   }
 }
 
+function networkOf(values: ReturnType<typeof split>['values']): Pick<Decoding, 'fetch' | 'network'> {
+  const headers = (values.header ?? []).map((text): [string, string] => {
+    const [, name, value] =
+      /^([\w!#$%&'*+.^`|~-]+):(.*)$/.exec(text) ?? misuse(`--header needs "NAME: VALUE", not "${text}"`);
+    return [name, value];
+  });
+  return {
+    fetch: { headers },
+    network: {
+      retries: wholeNumber('retries', values.retries, 10 ** 9),
+      retryDelay: wholeNumber('retry-delay', values['retry-delay'], 10 ** 9),
+      maxRetryDelay: wholeNumber('max-retry-delay', values['max-retry-delay'], 10 ** 9),
+      stallTimeout: wholeNumber('stall-timeout', values['stall-timeout'], 10 ** 9, 1),
+      onRetry: ({ message }, delay) => say(`Retrying in ${delay / 1000} s: ${message}`),
+    },
+  };
+}
+
 function decodingOf(values: ReturnType<typeof split>['values']): Decoding {
   const given = (values.limit ?? []).map((text) => {
     const [name, value = ''] = text.split('=');
@@ -192,6 +222,7 @@ function decodingOf(values: ReturnType<typeof split>['values']): Decoding {
   if (powerPreference !== undefined && powerPreference !== 'high-performance' && powerPreference !== 'low-power')
     misuse(`--power-preference is high-performance or low-power, not "${powerPreference}"`);
   return {
+    ...networkOf(values),
     powerPreference,
     limits,
     maxSpoolBytes,

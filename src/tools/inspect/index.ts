@@ -162,6 +162,7 @@ export async function inspect(source: MediaInput, options: InspectOptions = {}):
   let inspection: Inspection | undefined;
   const media = await openMedia(source, {
     fetch,
+    network: options.network,
     signal,
     maxSpoolBytes,
     maxNesting: limits.maxNesting,
