@@ -82,13 +82,16 @@ describe.runIf(findBrowser('chromium'))('the network', () => {
   test.each([undefined, 'hidden'] as const)('it notices a file that changed (headers: %s)', async (cors) => {
     server.faults = () => ({ cors, maxRange: 500 });
     const url = server.offer('/a', () => (server.requests.length > 1 ? Buffer.from(TINY).reverse() : TINY));
-    expect((await play(url)).error).toMatchObject({ reason: 'read-failure', message: /the file changed/ });
+    expect((await play(url)).error).toMatchObject({
+      reason: 'read-failure',
+      message: expect.stringMatching(/the file changed/),
+    });
   });
 
   test('a range that stays cut short is an error', async () => {
     server.faults = ({ count }) => ({ endAfter: count ? 0 : 500 });
     const { error } = await play(server.offer('/a', TINY), { retries: 1 });
-    expect(error).toMatchObject({ reason: 'read-failure', message: /cut short/ });
+    expect(error).toMatchObject({ reason: 'read-failure', message: expect.stringMatching(/cut short/) });
   });
 
   test('a wrong address fails at once, and CORS is blamed only where it is the cause', async () => {

@@ -121,7 +121,10 @@ describe('ranges', () => {
         const reader = await open(server.offer('/a', SMALL), { retries: 2 });
         for await (const chunk of chunksOf(reader, 0)) size += chunk.length;
       };
-      await expect(loop()).rejects.toMatchObject({ code: 'read-failure', message: /cut short|gave none/ });
+      await expect(loop()).rejects.toMatchObject({
+        code: 'read-failure',
+        message: expect.stringMatching(/cut short|gave none/),
+      });
       expect(size).toBe(40_000);
     },
   );

@@ -11,7 +11,7 @@ import { golden, md5, shadec } from '../../support/run-cli.js';
 const server = useFaultServer();
 const read = (name) => readFileSync(join(GOLDENS, name));
 const CLIPS = ['.266', '.m2t', '.mkv', '.mp4', '_fragments.mp4'].map((end) => `long_open_gop${end}`);
-const network = { retryDelay: 1 };
+const network = { retryDelay: 1, maxRetryDelay: 1 };
 const onWarning = (warning) => {
   throw warning;
 };
@@ -29,17 +29,22 @@ describe.each(CLIPS)('%s', (name) => {
     'gives the same packets after a 503 and a dropped body: %j',
     async (habit) => {
       server.faults = ({ count }) => ({ ...habit, ...[{ status: 503 }, { dropAfter: 15_000 }][count] });
-      expect(await packetsOf(server.offer('/a', read(name)))).toEqual(await packetsOf(read(name)));
+      const local = habit.noRanges ? [read(name)] : read(name);
+      expect(await packetsOf(server.offer('/a', read(name)))).toEqual(await packetsOf(local));
     },
   );
 
   test.each([false, true])('a lasting fault is a read-failure (no ranges: %s)', async (noRanges) => {
     server.faults = ({ count }) => (count ? { status: 502 } : { noRanges, dropAfter: 50_000 });
     const url = server.offer('/a', read(name));
-    await expect(packetsOf(url)).rejects.toMatchObject({ code: 'read-failure', message: /\/a: .* 502/ });
+    await expect(packetsOf(url)).rejects.toMatchObject({
+      code: 'read-failure',
+      message: expect.stringMatching(/\/a: .* 502/),
+    });
   });
 
-  test.each(['a URL', 'a URL with no ranges', 'a stream', 'an iterator'])(
+  // The plain MP4 file has its index last, so it gives no packet before its end.
+  test.each(['a URL', ...(name === 'long_open_gop.mp4' ? [] : ['a URL with no ranges', 'a stream', 'an iterator'])])(
     'close() makes a loop over %s reject, though it waits for bytes',
     async (kind) => {
       const start = read(name).subarray(0, 75_000);
