@@ -84,6 +84,8 @@ export interface VideoDescription {
   presented: TimeRange;
   /** The peak bits a second of an HLS rendition. */
   bandwidth: number | undefined;
+  /** The VIDEO-RANGE of an HLS rendition that gives one: `SDR`, `HLG` or `PQ`. */
+  videoRange?: string;
 }
 
 export interface VideoTrack extends VideoDescription {
@@ -100,6 +102,8 @@ export interface AudioPacket {
   data: Uint8Array;
   timestamp: number;
   duration: number;
+  /** Only where the configuration changes, as it may in HLS: the one that holds from this packet on. */
+  config?: AudioDecoderConfig;
 }
 
 export type AudioSupport = { config: AudioDecoderConfig; reason?: undefined } | { config?: undefined; reason: string };

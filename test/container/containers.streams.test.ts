@@ -268,7 +268,7 @@ test("a live playlist is followed, with the caller's fetch options, and an encry
   setTimeout(list, 400, '#EXT-X-DISCONTINUITY\n#EXTINF:0.2,\na.ts\n#EXT-X-ENDLIST');
   expect(await md5sOf(`${server.url}live.m3u8`)).toEqual([...TINY, ...TINY]);
   await expect(md5sOf(`${server.url}live.m3u8`, { fetch: { method: 'POST' } })).rejects.toThrow('405');
-  list('#EXT-X-KEY:METHOD=AES-128,URI="key"');
+  list('#EXT-X-KEY:METHOD=SAMPLE-AES,URI="key"\n#EXTINF:0.2,\na.ts');
   await expect(md5sOf(`${server.url}live.m3u8`)).rejects.toThrow('encrypted');
   server.close();
 });

@@ -1,169 +1,192 @@
 // Opens an HLS stream (RFC 8216). Each variant becomes a video track, whose packets run on from segment to segment on
 // one timeline.
 
-import { invalid, unsupported } from '../../base/errors.js';
+import { DecodeError, invalid } from '../../base/errors.js';
 import { codecOfEntry } from '../../bitstream/configuration.js';
-import type { Packet, TrackConfig } from '../../bitstream/packet.js';
 import { blankDescription, type Context } from '../context.js';
-import type { AudioTrack, Contents, VideoDescription, VideoTrack } from '../media.js';
+import type { Contents, VideoDescription, VideoTrack } from '../media.js';
 import type { Source } from '../source.js';
+import { type AudioSource, HlsAudioTrack } from './audio.js';
 import { Loader } from './loader.js';
-import { Rendition, type TimedSegment } from './rendition.js';
+import { type Opened, openAlone } from './piece.js';
+import type { Playlist } from './playlist.js';
+import { Rendition } from './rendition.js';
+import type { Attributes } from './tags.js';
+import { Timeline } from './timeline.js';
+import { videoPackets } from './video.js';
+import { isLoss, walk } from './walk.js';
 
-const AUDIO_CODECS = /^(mp4a|ac-3|ec-3|opus|flac)/i;
+const NOT_VIDEO = /^(mp4a|ac-[34]|ec-3|opus|flac|alac|dts|mh[am]1|wvtt|stpp)/i;
+/** This many segments of a rendition are tried for one that shows its tracks. */
+const MAX_SAMPLES = 5;
 
-/** Puts time stamps on the playlists' timeline. One shift serves all renditions, as they agree (RFC 8216, 6.2.4). */
-class Timeline {
-  private readonly shifts = new Map<number, Promise<number>>();
-
-  constructor(private readonly main: Rendition) {}
-
-  /** What to add to the time stamps of a segment. It is measured once for each stretch between discontinuities. */
-  shiftOf({ discontinuity }: TimedSegment): Promise<number> {
-    const shift = this.shifts.get(discontinuity) ?? this.measure(discontinuity);
-    this.shifts.set(discontinuity, shift);
-    shift.catch(() => this.shifts.delete(discontinuity));
-    return shift;
-  }
-
-  private async measure(discontinuity: number): Promise<number> {
-    const { main } = this;
-    await main.load();
-    const segment =
-      main.segments.find((other) => other.discontinuity === discontinuity) ??
-      invalid('the renditions differ in their discontinuities');
-    const [track] = (await main.open(segment)).videoTracks;
-    let first = Infinity;
-    for await (const { timestamp = 0 } of track?.packets() ?? [])
-      if (timestamp >= track.presented.start) first = Math.min(first, timestamp);
-    return first < Infinity ? segment.start - first : 0;
-  }
+interface Variant {
+  rendition: Rendition;
+  attributes: Attributes;
 }
 
-function sameConfig(a: TrackConfig, b: TrackConfig): boolean {
-  return (
-    a.codec === b.codec && a.lengthSize === b.lengthSize && a.parameterSets.join(' ') === b.parameterSets.join(' ')
-  );
+/** A rendition, and the tracks of its first segment. */
+interface Sample extends Opened {
+  rendition: Rendition;
 }
 
-async function* videoPackets(
-  rendition: Rendition,
-  timeline: Timeline,
-  start: number | undefined,
-): AsyncGenerator<Packet> {
-  let config: TrackConfig | undefined;
-  let first = true;
-  for (let before = 0; first; before++) {
-    for await (const segment of rendition.from(start, before)) {
-      const shift = await timeline.shiftOf(segment);
-      const [track] = (await rendition.open(segment)).videoTracks;
-      let tooLate = false;
-      for await (const packet of track?.packets({ start: first && start !== undefined ? start - shift : undefined }) ??
-        []) {
-        const timestamp = packet.timestamp === undefined ? undefined : packet.timestamp + shift;
-        // The wanted picture is shown before this segment's first random access point, so start one segment earlier.
-        tooLate =
-          first && !before && start !== undefined && (timestamp ?? 0) > start + 1 && segment !== rendition.segments[0];
-        if (tooLate) break;
-        first = false;
-        if (!config || (packet.config !== config && !sameConfig(config, packet.config))) config = packet.config;
-        yield { ...packet, config, timestamp };
-      }
-      if (tooLate) break;
-    }
-    first &&= before === 0;
-  }
-}
-
-function audioTrack(
-  rendition: Rendition,
-  index: number,
-  timeline: Timeline,
-  labels: Pick<AudioTrack, 'language' | 'name'>,
-): AudioTrack {
+function describeVariant(attributes: Attributes): Partial<VideoDescription> {
+  const { CODECS, RESOLUTION, BANDWIDTH, 'VIDEO-RANGE': videoRange } = attributes;
+  const names = CODECS?.split(',').map((name) => name.trim());
+  const codecString = names?.find(codecOfEntry) ?? names?.find((name) => !NOT_VIDEO.test(name));
   return {
-    ...labels,
-    async decoderConfig() {
-      for await (const segment of rendition.from(undefined)) {
-        const track = await rendition.open(segment).then(
-          ({ audioTracks }) => audioTracks[index],
-          () => undefined,
-        );
-        if (track) return track.decoderConfig();
-        break;
-      }
-      return { reason: 'the audio rendition is not in MP4 or MPEG-TS' };
-    },
-    async *packets({ start } = {}) {
-      for await (const segment of rendition.from(start)) {
-        const shift = await timeline.shiftOf(segment);
-        for await (const packet of (await rendition.open(segment)).audioTracks[index]?.packets() ?? [])
-          yield { ...packet, timestamp: packet.timestamp + shift };
-      }
-    },
-  };
-}
-
-function describeVariant({ CODECS, RESOLUTION = '', BANDWIDTH }: Record<string, string>): Partial<VideoDescription> {
-  const [width, height] = RESOLUTION.split('x').map((side) => Number(side) || undefined);
-  const codecString = CODECS?.split(/\s*,\s*/).find((name) => !AUDIO_CODECS.test(name));
-  return {
-    width,
-    height,
-    bandwidth: Number(BANDWIDTH) || undefined,
+    ...(RESOLUTION?.width && RESOLUTION.height && RESOLUTION),
+    ...(BANDWIDTH && { bandwidth: BANDWIDTH }),
+    ...(videoRange && { videoRange }),
     ...(CODECS && { codecString, codec: codecOfEntry(codecString ?? '') }),
   };
+}
+
+/** 6.2.3: variants that say the same of themselves are copies of one stream, at different addresses. */
+function linkBackups(variants: Variant[]): void {
+  const contents = variants.map(({ attributes: a }) =>
+    JSON.stringify([a.BANDWIDTH, a.RESOLUTION, a.CODECS, a['FRAME-RATE'], a['VIDEO-RANGE']]),
+  );
+  for (const [i, { rendition }] of variants.entries())
+    rendition.backups = variants
+      .filter((other, j) => contents[j] === contents[i] && other.rendition.url !== rendition.url)
+      .map((other) => other.rendition);
+}
+
+/** The damage that it passes is reported when the rendition is read. */
+async function sampleOf(rendition: Rendition, context: Context): Promise<Sample> {
+  let failure: unknown;
+  let tried = 0;
+  for await (const step of walk(rendition, {})) {
+    try {
+      if (step instanceof DecodeError) failure ??= step.cause ?? step;
+      else return { ...(await openAlone(step, context)), rendition: step.rendition };
+    } catch (error) {
+      failure ??= error;
+      if (!isLoss(error) || ++tried === MAX_SAMPLES) break;
+    }
+  }
+  throw failure ?? invalid('the playlist has no segment');
+}
+
+/**
+ * Samples the variants in order, until one has video that can be decoded. A variant whose CODECS rule that out is left
+ * alone, unless all do.
+ */
+async function sampleVariants(variants: Variant[], context: Context): Promise<Map<Variant, Sample>> {
+  const hopeful = variants.filter(({ attributes }) => !attributes.CODECS || describeVariant(attributes).codec);
+  const samples = new Map<Variant, Sample>();
+  const failed = new Set<Rendition>();
+  let failure: DecodeError | undefined;
+  for (const variant of hopeful.length ? hopeful : [variants[0]]) {
+    const { rendition } = variant;
+    if (failed.has(rendition)) continue;
+    try {
+      samples.set(variant, await sampleOf(rendition, context));
+    } catch (error) {
+      if (!isLoss(error)) throw error;
+      failure ??= error;
+      for (const each of [rendition, ...rendition.backups]) failed.add(each);
+    }
+    if (!samples.get(variant)?.videoTracks.some(({ codec }) => codec)) continue;
+    if (failure) context.warn(new DecodeError('unsupported', `${failure.message}, so a later variant is the default`));
+    return samples;
+  }
+  if (failure) throw failure;
+  return samples;
+}
+
+/** The sound of a variant, with the default first. `inUse` gives the rendition whose muxed sound is wanted. */
+function audioSources(
+  { renditions }: Playlist,
+  { attributes, rendition }: Variant,
+  variants: Variant[],
+  sample: Sample,
+  inUse: () => Rendition,
+  make: (url: string) => Rendition,
+): AudioSource[] {
+  const groupOf = ({ AUDIO }: Attributes): Playlist['renditions'] =>
+    renditions.filter((each) => each.attributes.TYPE === 'AUDIO' && each.attributes['GROUP-ID'] === AUDIO);
+  const group = groupOf(attributes);
+  const spare = variants
+    .filter((other) => rendition.backups.includes(other.rendition))
+    .flatMap((other) => groupOf(other.attributes));
+  const described = group.filter(({ url }) => !url);
+  const muxed = sample.audioTracks.map(({ language, name }, index) => {
+    const {
+      LANGUAGE = language,
+      NAME = name,
+      DEFAULT = described[index] ? 'NO' : 'YES',
+    } = described[index]?.attributes ?? {};
+    return { language: LANGUAGE, name: NAME, rendition: inUse, index, isDefault: DEFAULT === 'YES' };
+  });
+  const separate = group.flatMap(({ url, attributes: { LANGUAGE, NAME, DEFAULT } }) => {
+    if (!url) return [];
+    const spareUrls = spare.flatMap((each) => (each.url && each.attributes.NAME === NAME ? [each.url] : []));
+    const copies = [...new Set([url, ...spareUrls])].map(make);
+    for (const copy of copies) copy.backups = copies.filter((other) => other !== copy);
+    return { language: LANGUAGE, name: NAME, rendition: () => copies[0], index: 0, isDefault: DEFAULT === 'YES' };
+  });
+  return [...muxed, ...separate].sort((a, b) => Number(b.isDefault) - Number(a.isDefault));
 }
 
 export async function openHls(source: Source, context: Context): Promise<Contents> {
   const loader = new Loader(source, context);
   const root = await loader.rootPlaylist();
-  const variants = root.variants.length
-    ? root.variants
-    : [{ url: source.url, attributes: {} as Record<string, string> }];
-  const described = variants.map(({ attributes }) => describeVariant(attributes));
-  const mainIndex = Math.max(
-    0,
-    described.findIndex((variant) => variant.codec ?? !('codec' in variant)),
-  );
-  const main = new Rendition(variants[mainIndex].url, loader, context);
-  const playlist = await main.load(root.variants.length ? undefined : root);
-  if (root.encrypted || playlist.encrypted) unsupported('an encrypted HLS stream');
-  const { value: segment } = await main.from(undefined).next();
-  const sample = await main.open(segment ?? invalid('the playlist has no segment'));
-  const timeline = new Timeline(main);
+  let timeline: Timeline | undefined;
+  const make = (url: string | undefined): Rendition =>
+    new Rendition(url, loader, context.signal, async (rendition) => timeline?.align(rendition));
+  const links = root.variants.length ? root.variants : [{ url: source.url, attributes: {} }];
+  const variants = links.map(({ url, attributes }): Variant => ({ rendition: make(url), attributes }));
+  if (!root.variants.length) variants[0].rendition.adopt(root);
+  linkBackups(variants);
 
-  const videoTracks = variants.map(({ url }, i): VideoTrack => {
-    const rendition = i === mainIndex ? main : new Rendition(url, loader, context, main);
-    const { bytes, ...found } = sample.videoTracks[0] ?? {};
-    const named = Object.fromEntries(
-      Object.entries(described[i]).filter(([name, value]) => value !== undefined || name === 'codec'),
-    );
+  const samples = await sampleVariants(variants, context);
+  const [mainVariant, sample] = [...samples].at(-1) as [Variant, Sample];
+  const main = sample.rendition;
+  const times = new Timeline(main, context);
+  timeline = times;
+  // The window is kept current until the media closes.
+  main.hold();
+  for (const { rendition } of variants) if (rendition.window.first) await times.align(rendition);
+
+  let inUse = main;
+  const videoTracks = variants.map((variant, i): VideoTrack => {
+    const own = samples.get(variant) ?? sample;
+    const { bytes, ...found } = own.videoTracks.find(({ codec }) => codec) ?? own.videoTracks[0] ?? {};
+    const rendition = variant === mainVariant ? main : variant.rendition;
+    const sameRange = variant.attributes['VIDEO-RANGE'] === mainVariant.attributes['VIDEO-RANGE'];
+    const named = describeVariant(variant.attributes);
+    // A variant before the main one that might have been decodable has failed to load.
+    const failed = i < variants.indexOf(mainVariant) && !samples.has(variant) && (named.codec || !('codec' in named));
     return {
       ...blankDescription(),
       ...found,
+      ...(!sameRange && { colour: {} }),
       ...named,
+      ...(failed && { codec: undefined, codecString: 'unknown, as its variant could not be loaded' }),
       presented: { start: 0, end: Infinity },
-      packets: ({ start } = {}) => videoPackets(rendition, timeline, start),
+      async *packets({ start } = {}) {
+        for await (const packet of videoPackets(rendition, start, times, context)) {
+          yield packet;
+          // A caller that takes only one packet is looking for a place to switch.
+          inUse = rendition;
+        }
+      },
     };
   });
-  const group = root.audio.filter((attributes) => attributes['GROUP-ID'] === variants[mainIndex].attributes.AUDIO);
-  const separate = group
-    .sort((a, b) => Number(b.DEFAULT === 'YES') - Number(a.DEFAULT === 'YES'))
-    .map(({ URI, LANGUAGE, NAME }) =>
-      audioTrack(new Rendition(URI, loader, context, main), 0, timeline, { language: LANGUAGE, name: NAME }),
-    );
-  const muxed = sample.audioTracks.map(({ language, name }, index) =>
-    audioTrack(main, index, timeline, { language, name }),
-  );
+  const sources = audioSources(root, mainVariant, variants, sample, () => inUse, make);
   return {
     format: 'hls',
     seekable: true,
-    live: !playlist.ended,
-    videoTracks: sample.videoTracks.length ? videoTracks : [],
-    audioTracks: [...muxed, ...separate],
-    duration: async () => (main.playlist?.ended ? main.window.end : undefined),
-    liveWindow: () => (main.playlist?.ended ? undefined : main.window),
+    live: times.live,
+    videoTracks: [...samples.values()].some((each) => each.videoTracks.length) ? videoTracks : [],
+    audioTracks: sources.map((each) => new HlsAudioTrack(each, times, context)),
+    duration: async () => (main.ended ? main.window.range.end : undefined),
+    liveWindow() {
+      const followed = [main, inUse, ...inUse.backups].find(({ answers, window }) => answers && window.first) ?? main;
+      return followed.ended ? undefined : followed.window.range;
+    },
     downloadRate: () => loader.rate,
   };
 }

@@ -1,22 +1,72 @@
-// Fetches the playlists and segments of an HLS stream, with retries and a small cache, and measures how fast segments
-// arrive.
+// Gets the playlists, keys and segments of an HLS stream from the network or the disk. It decrypts them, keeps the
+// latest few, and measures how fast segments arrive.
 
+import { DecodeError, invalid, overLimit, reasonOf } from '../../base/errors.js';
 import { quiet } from '../../base/promises.js';
 import { concatenate } from '../../bitstream/annex-b.js';
-import { type Context, checkHeld } from '../context.js';
-import { chunksOf, type Reader } from '../reader.js';
+import type { Context } from '../context.js';
+import type { LoadOptions } from '../network/index.js';
+import { chunksOf, type Reader, readFailure } from '../reader.js';
 import { openReader, type Source } from '../source.js';
-import { type Playlist, parsePlaylist, type Resource } from './playlist.js';
+import { decrypt } from './decrypt.js';
+import { isRemote, type Playlist, parsePlaylist, type Resource } from './playlist.js';
+import { MAX_PLAYLIST_BYTES, type Variables } from './tags.js';
 
 /** This many segments are cached, since audio and video may read the same ones, and each fetches one ahead. */
 const CACHED = 6;
 /** The time of a smaller answer tells the round trip, and not the rate. */
 const MEASURED_BYTES = 8192;
+/** A key has 16 bytes. A page of text in its place is still read, to say how long it is. */
+const MAX_KEY_BYTES = 1 << 16;
+
+const PLAYLIST: LoadOptions = { kind: 'playlist', maxBytes: MAX_PLAYLIST_BYTES, limitName: 'bytes of a playlist' };
+const KEY: LoadOptions = { kind: 'key', maxBytes: MAX_KEY_BYTES, limitName: 'bytes of a key' };
+
+/** Holds the results of the latest loads, and forgets one that fails. */
+class Cache {
+  private readonly entries = new Map<string, Promise<Uint8Array>>();
+
+  get(name: string, load: () => Promise<Uint8Array>): Promise<Uint8Array> {
+    const { entries } = this;
+    const bytes = entries.get(name) ?? quiet(load());
+    bytes.catch(() => entries.get(name) === bytes && entries.delete(name));
+    entries.delete(name);
+    entries.set(name, bytes);
+    if (entries.size > CACHED) entries.delete(entries.keys().next().value as string);
+    return bytes;
+  }
+}
+
+async function readAll(reader: Reader, url: string, options: LoadOptions): Promise<Uint8Array> {
+  const { kind, range: [start, end] = [0, Infinity], maxBytes, limitName = 'maxSpoolBytes' } = options;
+  const check = (size: number): void => {
+    if (size > maxBytes) overLimit(`the ${kind} ${url} takes ${size} bytes or more`, maxBytes, limitName);
+  };
+  check(Math.min(end, reader.size ?? 0) - start);
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of chunksOf(reader, start, end)) {
+    size += chunk.length;
+    check(size);
+    chunks.push(chunk);
+  }
+  return concatenate(chunks);
+}
+
+export interface Attempt {
+  /** How often the playlist has restarted. After a restart, an old address may give new bytes. */
+  generation: number;
+  /** Fewer retries than the caller's settings allow, where there is a backup to try. */
+  retries?: number;
+}
 
 export class Loader {
   /** In bits a second. */
   rate: number | undefined;
-  private readonly cache = new Map<string, Promise<Uint8Array>>();
+  private variables: Variables | undefined;
+  private readonly segments = new Cache();
+  private readonly maps = new Cache();
+  private readonly keys = new Cache();
 
   constructor(
     private readonly root: Source,
@@ -24,27 +74,47 @@ export class Loader {
   ) {}
 
   async rootPlaylist(): Promise<Playlist> {
-    return parsePlaylist(new TextDecoder().decode(await this.readAll(this.root.reader)), this.root.url);
+    const { reader, url } = this.root;
+    const playlist = parsePlaylist(await readAll(reader, url ?? 'given', PLAYLIST), url || undefined);
+    if (playlist.variants.length) this.variables = playlist.variables;
+    return playlist;
   }
 
-  async playlist(url: string): Promise<Playlist> {
-    const { bytes, address } = await this.download({ url }, 'playlist');
-    return parsePlaylist(new TextDecoder().decode(bytes), address);
+  async playlist(url: string, retries?: number): Promise<Playlist> {
+    const loaded = await this.download(url, { ...PLAYLIST, retries });
+    // A server that is rewriting a playlist may send an empty file.
+    const bytes = loaded.bytes.length ? loaded.bytes : new TextEncoder().encode('#EXTM3U');
+    return parsePlaylist(bytes, loaded.url, this.variables);
   }
 
-  bytes(resource: Resource): Promise<Uint8Array> {
-    const key = `${resource.url} ${resource.range}`;
-    const bytes = this.cache.get(key) ?? quiet(this.timed(resource));
-    bytes.catch(() => this.cache.delete(key));
-    this.cache.delete(key);
-    this.cache.set(key, bytes);
-    if (this.cache.size > CACHED) this.cache.delete(this.cache.keys().next().value as string);
-    return bytes;
+  segment(segment: Resource, attempt: Attempt): Promise<Uint8Array> {
+    const name = `${attempt.generation} ${segment.sequence} ${segment.url} ${segment.range}`;
+    return this.segments.get(name, () => this.clear(segment, attempt));
   }
 
-  private async timed(resource: Resource): Promise<Uint8Array> {
+  map(map: Resource, attempt: Attempt): Promise<Uint8Array> {
+    return this.maps.get(`${attempt.generation} ${map.url} ${map.range}`, () => this.clear(map, attempt));
+  }
+
+  private async clear(resource: Resource, { generation, retries }: Attempt): Promise<Uint8Array> {
+    const { key } = resource;
+    if (!key) return this.timed(resource, retries);
+    const secret = await this.keys.get(
+      `${generation} ${key.url}`,
+      async () => (await this.download(key.url, { ...KEY, retries })).bytes,
+    );
+    return decrypt(await this.timed(resource, retries), secret, resource);
+  }
+
+  private async timed({ url, range }: Resource, retries: number | undefined): Promise<Uint8Array> {
     const start = performance.now();
-    const { bytes } = await this.download(resource, 'segment');
+    const { bytes } = await this.download(url, {
+      kind: 'segment',
+      range,
+      maxBytes: this.context.maxSpoolBytes,
+      retries,
+    });
+    if (range && bytes.length < range[1] - range[0]) invalid(`${url} ends before byte ${range[1]}`);
     const rate = (8000 * bytes.length) / Math.max(1, performance.now() - start);
     // The estimate falls at once, and rises by halves.
     if (bytes.length > MEASURED_BYTES)
@@ -52,28 +122,21 @@ export class Loader {
     return bytes;
   }
 
-  private async download(
-    resource: Resource,
-    kind: 'playlist' | 'segment',
-  ): Promise<{ bytes: Uint8Array; address: string }> {
-    const { url, range } = resource;
+  private async download(url: string, options: LoadOptions): Promise<{ bytes: Uint8Array; url: string }> {
     const { context, root } = this;
-    if (root.open && !/^https?:/.test(url)) {
-      const { reader } = await openReader(await root.open(url), context);
-      return { bytes: await this.readAll(reader, range).finally(() => reader.close()), address: url };
+    context.signal.throwIfAborted();
+    try {
+      if (url.startsWith('data:')) return { bytes: new Uint8Array(await (await fetch(url)).arrayBuffer()), url };
+      if (root.open && !isRemote(url)) {
+        const { reader } = await openReader(await root.open(url), context);
+        return { bytes: await readAll(reader, url, options).finally(() => reader.close()), url };
+      }
+    } catch (error) {
+      // The command line's own errors name the file already.
+      const named = reasonOf(error).startsWith('cannot read');
+      throw named ? new DecodeError('read-failure', reasonOf(error), { cause: error }) : readFailure(url, error);
     }
-    const loaded = await context.network.load(url, { kind, range, maxBytes: context.maxSpoolBytes });
-    return { bytes: loaded.bytes, address: loaded.url };
-  }
-
-  private async readAll(reader: Reader, [start, end]: [number, number] = [0, Infinity]): Promise<Uint8Array> {
-    const chunks: Uint8Array[] = [];
-    let size = 0;
-    for await (const chunk of chunksOf(reader, start, end)) {
-      size += chunk.length;
-      checkHeld(size, 'a playlist or segment', this.context);
-      chunks.push(chunk);
-    }
-    return concatenate(chunks);
+    if (url.startsWith('file:')) invalid(`the playlist names the local file ${url}: give the playlist as a file too`);
+    return context.network.load(url, options);
   }
 }

@@ -1,99 +1,221 @@
-// Parses an HLS playlist (RFC 8216, 4). Mediabunny finds no VVC in a master playlist or in transport segments, so
-// playlists are not left to it.
+// Gathers the tags of an HLS playlist into its variants, renditions and segments (RFC 8216, 4.3). Mediabunny finds no
+// VVC in a master playlist or in transport segments, so playlists are not left to it.
 
-import { invalid } from '../../base/errors.js';
+import { invalid, overLimit } from '../../base/errors.js';
+import { type Attributes, type ByteRange, type Line, readLines, type Variables } from './tags.js';
+
+export interface Key {
+  url: string;
+  /** Without one, the segment's sequence number serves. */
+  iv: Uint32Array | undefined;
+}
 
 export interface Resource {
   url: string;
   /** From the first byte up to the end. */
-  range?: [number, number];
+  range: [number, number] | undefined;
+  key: Key | undefined;
+  /** The sequence number of the segment, or for a map of the segment that follows it. */
+  sequence: number;
 }
 
 export interface Segment extends Resource {
-  sequence: number;
   /** In microseconds. */
   duration: number;
+  /** EXT-X-PROGRAM-DATE-TIME, in microseconds. */
+  date: number | undefined;
   /** Counts the places where the time stamps jump. */
   discontinuity: number;
-  init: Resource | undefined;
+  /** EXT-X-DISCONTINUITY stands before it. */
+  jumps: boolean;
+  gap: boolean;
+  map: Resource | undefined;
+  /** The name of its encryption, if that is one that Shadec cannot undo. */
+  protection: string | undefined;
+}
+
+/** A playlist that a master playlist names. */
+export interface Link {
+  url: string;
+  attributes: Attributes;
 }
 
 export interface Playlist {
-  variants: { url: string; attributes: Record<string, string> }[];
-  /** The attributes of each audio rendition that has a playlist. */
-  audio: Record<string, string>[];
+  variants: Link[];
+  /** Each EXT-X-MEDIA. One with no address describes a track of the variant itself. */
+  renditions: { url: string | undefined; attributes: Attributes }[];
+  /** The addresses of the I-frame playlists, which are not played. */
+  previews: string[];
   segments: Segment[];
   ended: boolean;
-  encrypted: boolean;
-  /** In microseconds. */
+  /** In microseconds, and 0 if it is not given. */
   targetDuration: number;
+  variables: Variables;
 }
 
-function attributesOf(text: string): Record<string, string> {
-  return Object.fromEntries(
-    Array.from(text.matchAll(/(?:^|,)\s*([A-Z0-9-]+)=(?:"([^"]*)"|([^,]*))/g), ([, name, quoted, plain]) => [
-      name,
-      quoted ?? plain,
-    ]),
-  );
+const MAX_LINKS = 1000;
+/** Each address holds a copy of the playlist's own, so their sum is bounded too. */
+const MAX_ADDRESS_CHARACTERS = 128 << 20;
+/** The KEYFORMAT of a key that is simply its sixteen bytes. */
+const PLAIN_KEY = 'identity';
+const DRM_SYSTEMS = new Map([
+  ['com.apple.streamingkeydelivery', 'FairPlay'],
+  ['com.microsoft.playready', 'PlayReady'],
+  ['urn:uuid:9a04f079-9840-4286-ab92-e65be0885f95', 'PlayReady'],
+  ['urn:uuid:edef8ba9-79d6-4ace-a3c8-27dcd51d21ed', 'Widevine'],
+]);
+
+export function isRemote(url: string | undefined): boolean {
+  return /^https?:/i.test(url ?? '');
 }
 
-function rangeOf(text: string, previousEnd: number): [number, number] {
-  const [length, start = previousEnd] = text.split('@').map(Number);
-  return length > 0 && start >= 0 ? [start, start + length] : invalid('the playlist has a bad byte range');
+function rangeOf({ length = 0, offset }: ByteRange, previousEnd: number): [number, number] {
+  const start = offset ?? previousEnd;
+  return length > 0 && Number.isSafeInteger(start + length)
+    ? [start, start + length]
+    : invalid('the playlist has a bad byte range');
 }
 
-export function parsePlaylist(text: string, base: string | undefined): Playlist {
-  const resolve = (address = ''): string => {
-    try {
-      return new URL(address, base).href;
-    } catch {
-      return invalid(
-        `the playlist's address "${address.slice(0, 200)}" cannot be resolved: give the playlist as a URL`,
-      );
-    }
-  };
-  const lines = text
-    .split(/\r\n?|\n/)
-    .map((line) => line.trim())
-    .filter(Boolean);
-  if (!lines[0]?.startsWith('#EXTM3U')) invalid('the playlist does not start with #EXTM3U');
-  const playlist: Playlist = {
+class Gatherer {
+  readonly playlist: Omit<Playlist, 'variables'> = {
     variants: [],
-    audio: [],
+    renditions: [],
+    previews: [],
     segments: [],
     ended: false,
-    encrypted: false,
-    targetDuration: 2e6,
+    targetDuration: 0,
   };
-  const next: Omit<Segment, 'url'> = { sequence: 0, duration: 0, discontinuity: 0, init: undefined };
-  let variant: Record<string, string> | undefined;
-  for (const line of lines) {
-    const [, tag, value = ''] = /^#(EXT[A-Z-]*)(?::(.*))?/.exec(line) ?? [];
-    const attributes = attributesOf(value);
-    if (tag === 'EXTINF') next.duration = Math.round(1e6 * Number.parseFloat(value));
-    else if (tag === 'EXT-X-BYTERANGE') next.range = rangeOf(value, playlist.segments.at(-1)?.range?.[1] ?? 0);
-    else if (tag === 'EXT-X-MEDIA-SEQUENCE') next.sequence = Number(value) || 0;
-    else if (tag === 'EXT-X-DISCONTINUITY-SEQUENCE') next.discontinuity = Number(value) || 0;
-    else if (tag === 'EXT-X-DISCONTINUITY') next.discontinuity++;
-    else if (tag === 'EXT-X-TARGETDURATION') playlist.targetDuration = 1e6 * Math.max(Number(value) || 2, 0.2);
-    else if (tag === 'EXT-X-ENDLIST' || (tag === 'EXT-X-PLAYLIST-TYPE' && value === 'VOD')) playlist.ended = true;
-    else if (tag === 'EXT-X-KEY' || tag === 'EXT-X-SESSION-KEY') playlist.encrypted ||= attributes.METHOD !== 'NONE';
-    else if (tag === 'EXT-X-MAP')
-      next.init = {
-        url: resolve(attributes.URI),
-        range: attributes.BYTERANGE ? rangeOf(attributes.BYTERANGE, 0) : undefined,
-      };
-    else if (tag === 'EXT-X-STREAM-INF') variant = attributes;
-    else if (tag === 'EXT-X-MEDIA' && attributes.TYPE === 'AUDIO' && attributes.URI)
-      playlist.audio.push({ ...attributes, URI: resolve(attributes.URI) });
-    else if (!line.startsWith('#')) {
-      if (variant) playlist.variants.push({ url: resolve(line), attributes: variant });
-      else if (next.duration >= 0) playlist.segments.push({ ...next, url: resolve(line) });
-      else invalid('a segment of the playlist has a bad duration');
-      if (!variant) Object.assign(next, { sequence: next.sequence + 1, range: undefined });
-      variant = undefined;
+  /** What the tags so far say of the next segment. */
+  private readonly next: Segment = {
+    url: '',
+    range: undefined,
+    key: undefined,
+    sequence: 0,
+    duration: 0,
+    date: undefined,
+    discontinuity: 0,
+    jumps: false,
+    gap: false,
+    map: undefined,
+    protection: undefined,
+  };
+  private variant: Attributes | undefined;
+  /** The key in force has been given since the last segment. */
+  private freshKey = false;
+  private characters = 0;
+
+  constructor(private readonly base: string | undefined) {}
+
+  take(line: Line): void {
+    const { playlist, next } = this;
+    const { attributes = {}, uri = '' } = line;
+    switch (line.tagType ?? line.customType ?? line.type) {
+      case 'uri':
+        if (this.variant) playlist.variants.push({ url: this.resolve(uri), attributes: this.variant });
+        else this.addSegment(this.resolve(uri));
+        this.variant = undefined;
+        break;
+      case 'inf':
+        next.duration = Number.isFinite(line.duration) ? Math.round(1e6 * (line.duration as number)) : 0;
+        break;
+      case 'byterange':
+        next.range = rangeOf(line, playlist.segments.at(-1)?.range?.[1] ?? 0);
+        break;
+      case 'gap':
+        next.gap = true;
+        break;
+      case 'discontinuity':
+        next.discontinuity++;
+        next.jumps = true;
+        break;
+      case 'program-date-time':
+        next.date = 1000 * Number(line.dateTimeObject) || undefined;
+        break;
+      case 'key':
+        this.takeKey(attributes);
+        break;
+      case 'map': {
+        const range = line.byterange && rangeOf(line.byterange, 0);
+        next.map = { url: this.resolve(uri), range, key: next.key, sequence: next.sequence };
+        break;
+      }
+      case 'media-sequence':
+        if (!playlist.segments.length) next.sequence = line.number || 0;
+        break;
+      case 'discontinuity-sequence':
+        if (!playlist.segments.length) next.discontinuity += line.number || 0;
+        break;
+      case 'targetduration':
+        playlist.targetDuration = 1e6 * (line.duration || 0);
+        break;
+      case 'playlist-type':
+        playlist.ended ||= line.playlistType === 'VOD';
+        break;
+      case 'endlist':
+        playlist.ended = true;
+        break;
+      case 'stream-inf':
+        this.variant = attributes;
+        break;
+      case 'media':
+        playlist.renditions.push({ url: attributes.URI ? this.resolve(attributes.URI) : undefined, attributes });
+        break;
+      case 'i-frame-playlist':
+        if (uri) playlist.previews.push(this.resolve(uri));
+        break;
+    }
+    if (playlist.variants.length + playlist.renditions.length + playlist.previews.length > MAX_LINKS)
+      overLimit('the master playlist names too many playlists', MAX_LINKS, 'variants and renditions');
+  }
+
+  private addSegment(url: string): void {
+    const { next, playlist } = this;
+    const duration = next.duration || playlist.targetDuration;
+    playlist.segments.push({ ...next, url, duration });
+    next.sequence++;
+    next.date &&= next.date + duration;
+    next.range = undefined;
+    next.duration = 0;
+    next.gap = next.jumps = this.freshKey = false;
+  }
+
+  /** 4.3.2.4. Tags that stand together offer one key in several formats, and the plain one is taken. */
+  private takeKey({ METHOD = 'AES-128', KEYFORMAT = PLAIN_KEY, URI, IV }: Attributes): void {
+    const { next } = this;
+    if (METHOD === 'NONE') {
+      next.key = next.protection = undefined;
+      this.freshKey = false;
+    } else if (METHOD === 'AES-128' && KEYFORMAT === PLAIN_KEY) {
+      next.key = { url: this.resolve(URI || invalid('an EXT-X-KEY of the playlist has no URI')), iv: IV };
+      next.protection = undefined;
+      this.freshKey = true;
+    } else if (!this.freshKey) {
+      const system = DRM_SYSTEMS.get(KEYFORMAT.toLowerCase()) ?? KEYFORMAT;
+      next.key = undefined;
+      next.protection = KEYFORMAT === PLAIN_KEY ? METHOD : `${system} DRM (${METHOD})`;
     }
   }
-  return playlist;
+
+  private resolve(address: string): string {
+    const { base } = this;
+    let url: string;
+    try {
+      url = new URL(address, base).href;
+    } catch {
+      invalid(`the playlist's address "${address.slice(0, 200)}" cannot be resolved: give the playlist as a URL`);
+    }
+    if (isRemote(base) && !isRemote(url) && !url.startsWith('data:'))
+      invalid(`a playlist from the network may not name ${url.slice(0, 200)}, which is not on the network`);
+    this.characters += url.length;
+    if (this.characters > MAX_ADDRESS_CHARACTERS)
+      overLimit("the playlist's addresses are too long together", MAX_ADDRESS_CHARACTERS, 'characters');
+    return url;
+  }
+}
+
+/** `base` is the playlist's own address, and `imports` are the variables of its master playlist. */
+export function parsePlaylist(bytes: Uint8Array, base: string | undefined, imports: Variables = new Map()): Playlist {
+  const gatherer = new Gatherer(base);
+  const variables = readLines(new TextDecoder().decode(bytes), base, imports, (line) => gatherer.take(line));
+  return { ...gatherer.playlist, variables };
 }

@@ -1,93 +1,145 @@
-// Follows one HLS media playlist. It places the segments in time, reloads a live playlist as it grows, and opens each
-// segment as a file.
+// Follows one HLS media playlist. It loads it when it is first needed, and reloads a live one on time for as long as
+// anybody holds it, whether they read or not (RFC 8216, 6.3.4).
 
-import { invalid, unsupported } from '../../base/errors.js';
-import { wait } from '../../base/promises.js';
-import { concatenate } from '../../bitstream/annex-b.js';
-import type { Context } from '../context.js';
-import { openFile, readHead } from '../formats.js';
-import type { Contents, TimeRange } from '../media.js';
-import { bytesReader } from '../reader.js';
+import { invalid } from '../../base/errors.js';
+import { quiet, Signal, wait } from '../../base/promises.js';
 import type { Loader } from './loader.js';
-import type { Playlist, Segment } from './playlist.js';
+import { isRemote, type Playlist } from './playlist.js';
+import { type TimedSegment, Window } from './window.js';
 
-export interface TimedSegment extends Segment {
-  start: number;
-}
+// These are in milliseconds.
+const MIN_INTERVAL = 200;
+const DEFAULT_INTERVAL = 2000;
+/** A reader waits out failed reloads for three target durations, and for at least this long. */
+const MIN_PATIENCE = 10_000;
 
-/** RFC 8216, 6.3.3: a live stream starts this many segments from its end, so that it does not stall. */
-const LIVE_EDGE_SEGMENTS = 3;
-/** Every playlist starts with `#`, and no segment does. */
-const PLAYLIST_START = '#'.charCodeAt(0);
+/** A request is soon given up where a backup can take over. */
+export const RETRIES_WITH_BACKUP = 1;
 
 export class Rendition {
-  playlist: Playlist | undefined;
-  segments: TimedSegment[] = [];
+  readonly window = new Window();
+  ended = false;
+  /** The renditions that have the same content at other addresses. */
+  backups: Rendition[] = [];
+  private holders = 0;
+  private following = false;
+  private loading: Promise<void> | undefined;
+  /** When the last load began. */
+  private loadedAt = -Infinity;
+  private grew = false;
+  private targetDuration = 0;
+  private failure: { error: unknown; since: number } | undefined;
+  private readonly reloaded = new Signal();
 
-  /** A live playlist has no fixed start, so at first it takes its segments' times from those of `leader`. */
   constructor(
-    private readonly url: string | undefined,
-    private readonly loader: Loader,
-    private readonly context: Context,
-    private readonly leader?: Rendition,
-  ) {}
-
-  get window(): TimeRange {
-    const last = this.segments.at(-1);
-    return { start: this.segments[0]?.start ?? 0, end: last ? last.start + last.duration : 0 };
+    readonly url: string | undefined,
+    readonly loader: Loader,
+    private readonly signal: AbortSignal,
+    /** Moves the window to its place on the timeline, where the playlist alone does not tell it. */
+    private readonly align: (rendition: Rendition) => Promise<void>,
+  ) {
+    signal.addEventListener('abort', () => this.reloaded.notify());
   }
 
-  async load(given?: Playlist): Promise<Playlist> {
-    if (this.playlist?.ended) return this.playlist;
-    const playlist =
-      given ?? (await this.loader.playlist(this.url ?? invalid('a live playlist must be given as a URL')));
-    if (playlist.variants.length) invalid('a master playlist names another');
-    const known = this.segments.length || playlist.ended ? this.segments : (this.leader?.segments ?? []);
-    const first = playlist.segments[0]?.sequence ?? 0;
-    const anchor = known.findLast(({ sequence }) => sequence <= first);
-    let start = anchor ? anchor.start + (first - anchor.sequence) * anchor.duration : 0;
-    this.segments = playlist.segments.map((segment) => {
-      start += segment.duration;
-      return { ...segment, start: start - segment.duration };
+  /** The last load did not fail. */
+  get answers(): boolean {
+    return !this.failure;
+  }
+
+  /** Takes a playlist that has been loaded. Returns whether its place in time is only an estimate. */
+  adopt(playlist: Playlist): boolean {
+    if (playlist.variants.length) invalid(`the master playlist names another, ${this.url}`);
+    // Nothing adds to a playlist on the disk.
+    const ended = playlist.ended || !isRemote(this.url);
+    const change = this.window.update(playlist.segments, ended);
+    this.ended = ended;
+    this.grew = change !== 'none';
+    this.targetDuration = playlist.targetDuration || this.targetDuration;
+    if (this.loadedAt === -Infinity) this.loadedAt = performance.now();
+    return change === 'jumped';
+  }
+
+  /** Makes the window current, unless it is being kept so. */
+  async open(retries?: number): Promise<void> {
+    if (!this.following && performance.now() >= this.loadedAt + this.interval) await this.load(retries);
+    else if (!this.following) await this.loading;
+  }
+
+  /** Loads the playlist now, unless it has ended. */
+  load(retries?: number): Promise<void> {
+    if (this.ended && !this.loading) return Promise.resolve();
+    this.loading ??= this.reload(retries).finally(() => {
+      this.loading = undefined;
+      this.reloaded.notify();
     });
-    this.playlist = playlist;
-    return playlist;
+    return this.loading;
   }
 
-  /** Gives the segments from the one at `time` on, or from `before` segments earlier. It waits for live ones. */
-  async *from(time: number | undefined, before = 0): AsyncGenerator<TimedSegment> {
-    let playlist = await this.load();
-    const index =
-      time !== undefined
-        ? this.segments.findLastIndex(({ start }) => start <= time) - before
-        : playlist.ended
-          ? 0
-          : this.segments.length - LIVE_EDGE_SEGMENTS;
-    let sequence = this.segments[Math.max(index, 0)]?.sequence ?? 0;
+  /** Keeps a live playlist reloading until the returned function is called. */
+  hold(): () => void {
+    this.holders++;
+    if (!this.following) quiet(this.follow());
+    return () => void this.holders--;
+  }
+
+  /**
+   * The segment that `find` picks from the window. In a live playlist it waits for one, and fails if reloads keep
+   * failing. Unless it is `patient`, it also fails as soon as one does, and if the playlist stands still.
+   */
+  async segment(find: (window: Window) => TimedSegment | undefined, patient = true): Promise<TimedSegment | undefined> {
     for (;;) {
-      if (playlist.encrypted) unsupported('an encrypted HLS stream');
-      const [segment, following] = this.segments.slice(Math.max(0, sequence - (this.segments[0]?.sequence ?? 0)));
-      if (segment) {
-        await this.loader.bytes(segment);
-        if (following) this.loader.bytes(following);
-        sequence = segment.sequence + 1;
-        yield segment;
-      } else if (playlist.ended) return;
-      else {
-        await wait(playlist.targetDuration / 2000, this.context.signal);
-        playlist = await this.load();
-      }
+      this.signal.throwIfAborted();
+      const segment = find(this.window);
+      if (segment || this.ended) return segment;
+      const { failure } = this;
+      const patience = Math.max(MIN_PATIENCE, (3 * this.targetDuration) / 1000);
+      if (failure && (!patient || performance.now() - failure.since >= patience)) throw failure.error;
+      if (!patient && performance.now() - this.window.grownAt >= patience) invalid(`${this.url} has stopped growing`);
+      await this.reloaded.next();
     }
   }
 
-  /** A segment as a file of its own. It holds nothing but memory, so it need not be closed. */
-  async open(segment: Segment): Promise<Contents> {
-    const parts = await Promise.all(
-      [...(segment.init ? [segment.init] : []), segment].map((part) => this.loader.bytes(part)),
-    );
-    if (parts[0][0] === PLAYLIST_START) invalid('a segment is a playlist');
-    const context = { ...this.context, signal: new AbortController().signal, absoluteTimes: true };
-    const reader = bytesReader(concatenate(parts));
-    return openFile(reader, await readHead(reader), context);
+  /** Resolves when the next reload has succeeded or failed. */
+  async nextReload(): Promise<void> {
+    this.signal.throwIfAborted();
+    if (this.following && !this.ended) await this.reloaded.next();
+  }
+
+  /** The time from one load to the next: that of a segment, or half of it if the last load brought nothing. */
+  private get interval(): number {
+    const last = this.window.segments.at(-1)?.duration;
+    const duration = Math.min(this.targetDuration || Infinity, last || Infinity) / 1000;
+    return Math.max(MIN_INTERVAL, duration < Infinity ? duration : DEFAULT_INTERVAL) / (this.grew ? 1 : 2);
+  }
+
+  private async reload(retries: number | undefined): Promise<void> {
+    const began = performance.now();
+    try {
+      // A window that is being read stays where it is, so that the reader's times run on.
+      const free = !this.following || !this.window.first;
+      const jumped = this.adopt(await this.loader.playlist(this.url as string, retries));
+      if (jumped && free) await this.align(this);
+      this.loadedAt = began;
+      this.failure = undefined;
+    } catch (error) {
+      this.grew = false;
+      this.failure = { error, since: this.failure?.since ?? began };
+      throw error;
+    }
+  }
+
+  private async follow(): Promise<void> {
+    this.following = true;
+    try {
+      for (let began = this.loadedAt; !this.ended; ) {
+        await wait(Math.max(0, Math.max(began, this.loadedAt) + this.interval - performance.now()), this.signal);
+        if (!this.holders) break;
+        began = performance.now();
+        // The failure is kept for a reader who runs out of segments.
+        await this.load(this.backups.length ? RETRIES_WITH_BACKUP : undefined).catch(() => {});
+      }
+    } finally {
+      this.following = false;
+    }
   }
 }

@@ -20,7 +20,10 @@ export class Renditions {
 
   constructor(private readonly media: Media) {
     const first = media.videoTrack();
-    const usable = media.videoTracks.filter(({ codec, encrypted }) => codec === first.codec && !encrypted);
+    const usable = media.videoTracks
+      .filter((track) => track.codec === first.codec && !track.encrypted && rangeOf(track) === rangeOf(first))
+      // A later copy of a rendition is its backup, to which the container turns by itself.
+      .filter((track, i, all) => all.findIndex((other) => isCopy(other, track)) === i);
     this.tracks = media.format === 'hls' ? usable.sort((a, b) => (a.bandwidth ?? 0) - (b.bandwidth ?? 0)) : [first];
     // The author's first choice is the one to start with.
     this.current = first;
@@ -61,6 +64,15 @@ export class Renditions {
       bandwidth <= MARGIN * rate && width * height * this.frameRate <= MARGIN * this.speed;
     return this.tracks.findLast(affordable) ?? this.tracks[0];
   }
+}
+
+/** A change between SDR and HDR would show as a jump in brightness. A rendition that gives no range is SDR. */
+function rangeOf({ videoRange = 'SDR' }: VideoTrack): string {
+  return videoRange;
+}
+
+function isCopy(a: VideoTrack, b: VideoTrack): boolean {
+  return a.bandwidth === b.bandwidth && a.width === b.width && a.height === b.height;
 }
 
 function closesGop(packet: Packet): boolean {

@@ -47,10 +47,11 @@ export async function decodeSound(track: AudioTrack, { signal, time, chunk }: So
     };
     decoder = new AudioDecoder({ output, error: (error) => (failure = error) });
     decoder.configure(config);
-    for await (const { data, timestamp, duration } of track.packets({ start: time() })) {
+    for await (const { data, timestamp, duration, config: changed } of track.packets({ start: time() })) {
       while (!signal.aborted && (timestamp > time() + LEAD || decoder.decodeQueueSize > MAX_QUEUED))
         await new Promise((resolve) => setTimeout(resolve, POLL_MS));
       if (signal.aborted) return undefined;
+      if (changed) decoder.configure(changed);
       if (timestamp < time() - LEAD) continue;
       times.push(timestamp);
       decoder.decode(new EncodedAudioChunk({ type: 'key', timestamp, duration, data }));

@@ -66,7 +66,8 @@ export async function compare(options: CompareOptions): Promise<Status> {
   const file = new GoldenFile(options.golden);
   if (diff === '-') throw new Failure('--diff needs a file name');
   if (diff) {
-    for (const { descriptor } of [input, file]) refuseOverwrite(diff, descriptor);
+    await input.protectFrom(diff);
+    refuseOverwrite(diff, file.descriptor);
     checkWritable(diff);
   }
 

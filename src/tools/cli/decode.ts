@@ -7,7 +7,7 @@ import { bytesOf } from '../../backends/planes.js';
 import { describeBackend } from './backend.js';
 import { plural, type Status, say } from './failure.js';
 import { openFrames } from './frames.js';
-import { Input, refuseOverwrite } from './input.js';
+import { Input } from './input.js';
 import type { DecodeOptions } from './options.js';
 import { Output } from './output.js';
 import { Progress } from './progress.js';
@@ -40,9 +40,9 @@ function printStats(stats: DecoderStats, { counts }: Backend): void {
 
 export async function decode(options: DecodeOptions): Promise<Status> {
   const input = new Input(options.input);
-  if (options.output) refuseOverwrite(options.output, input.descriptor);
+  if (options.output) await input.protectFrom(options.output);
   const output = options.output ? new Output(options.output) : undefined;
-  if (options.trace) refuseOverwrite(options.trace, input.descriptor);
+  if (options.trace) await input.protectFrom(options.trace);
   const trace = options.trace ? new TraceFile(options.trace) : undefined;
   const headers = options.y4m ? new Y4mHeaders() : undefined;
   const hash = options.md5 ? createHash('md5') : undefined;

@@ -1,11 +1,16 @@
 // Opens a command's input as something that the containers can read, and guards it against being overwritten.
 import { closeSync, createReadStream, fstatSync, openSync, readSync, type Stats, statSync } from 'node:fs';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { isPlaylist } from '../../container/formats.js';
 import type { MediaInput, RandomAccess } from '../../container/media.js';
 import { Failure, fileFailure } from './failure.js';
+import { pathOfUrl } from './file-url.js';
 
 /** A file of up to this size is read at once, so the position in it says nothing of progress. */
 const READ_AT_ONCE_BYTES = 1 << 20;
+/** This many bytes tell a playlist from other files. */
+const HEAD_BYTES = 256;
 
 /** Opens a file to read, refusing a folder at once rather than at the first read. */
 export function openToRead(path: string): number {
@@ -19,18 +24,27 @@ export function openToRead(path: string): number {
   return descriptor;
 }
 
+/** What tells a file from all others, under whatever name. Undefined for what is no file, or cannot be examined. */
+function identityOf(file: string | number): string | undefined {
+  try {
+    const stats = typeof file === 'number' ? fstatSync(file, { bigint: true }) : statSync(file, { bigint: true });
+    return stats.isFile() ? `${stats.dev} ${stats.ino}` : undefined;
+  } catch {
+    // Opening it will say what is wrong with it.
+    return undefined;
+  }
+}
+
+const identityOfOutput = (output: string): string | undefined => identityOf(output === '-' ? 1 : output);
+
+function refuse(output: string, what: string): never {
+  throw new Failure(`${output === '-' ? 'standard output' : output} is also ${what}: name another output`);
+}
+
 /** Fails if writing to `output` would destroy the file that `descriptor` reads, under whatever name. */
 export function refuseOverwrite(output: string, descriptor: number | undefined): void {
-  if (descriptor === undefined) return;
-  const source = fstatSync(descriptor, { bigint: true });
-  let same = false;
-  try {
-    const target = output === '-' ? fstatSync(1, { bigint: true }) : statSync(output, { bigint: true });
-    same = source.isFile() && target.dev === source.dev && target.ino === source.ino;
-  } catch {
-    // An output that cannot be examined is not the input. Opening it will say what is wrong with it.
-  }
-  if (same) throw new Failure(`${output === '-' ? 'standard output' : output} is also an input: name another output`);
+  const source = descriptor === undefined ? undefined : identityOf(descriptor);
+  if (source && source === identityOfOutput(output)) refuse(output, 'an input');
 }
 
 function fileAccess(path: string, descriptor: number, onRead: (end: number) => void = () => {}): RandomAccess {
@@ -43,8 +57,9 @@ function fileAccess(path: string, descriptor: number, onRead: (end: number) => v
       return bytes.subarray(0, readSync(descriptor, bytes, 0, bytes.length, start));
     },
     open(url) {
-      const other = openToRead(fileURLToPath(url));
-      return { ...fileAccess(fileURLToPath(url), other), close: () => closeSync(other) };
+      const otherPath = pathOfUrl(url);
+      const other = openToRead(otherPath);
+      return { ...fileAccess(otherPath, other), close: () => closeSync(other) };
     },
   };
 }
@@ -67,6 +82,20 @@ export class Input {
     return this.stats?.isFile() && this.stats.size > READ_AT_ONCE_BYTES
       ? Math.min(1, this.position / this.stats.size)
       : undefined;
+  }
+
+  /** Fails if writing to `output` would destroy this input or, if that is a playlist, any file that it names. */
+  async protectFrom(output: string): Promise<void> {
+    const { path, descriptor } = this;
+    refuseOverwrite(output, descriptor);
+    if (!descriptor || !this.stats?.isFile()) return;
+    const head = new Uint8Array(HEAD_BYTES);
+    if (!isPlaylist(head.subarray(0, readSync(descriptor, head, 0, head.length, 0)))) return;
+    const { playlistFiles } = await import('./playlist-files.js');
+    const [target, targetPath] = [identityOfOutput(output), resolve(output)];
+    for (const file of playlistFiles(resolve(path)))
+      if (file.path === targetPath || (target && target === identityOf(file.path)))
+        refuse(output, 'an input, which the playlist names');
   }
 
   /** Closes a file. A pipe is left to the stream that reads it. */

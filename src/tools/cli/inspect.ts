@@ -8,7 +8,7 @@ import { type Report, inspect as readReport } from '../inspect/index.js';
 import { takeSnapshot } from '../inspect/snapshot.js';
 import { describeViolation, renderText } from '../inspect/text.js';
 import { Failure, fileFailure, plural, printable, Status, say } from './failure.js';
-import { Input, refuseOverwrite } from './input.js';
+import { Input } from './input.js';
 import type { InspectOptions } from './options.js';
 import { checkWritable } from './output.js';
 
@@ -39,7 +39,7 @@ export async function inspect(options: InspectOptions): Promise<Status> {
   const { command, html, json } = options;
   const input = new Input(options.input);
   if (html) {
-    refuseOverwrite(html, input.descriptor);
+    await input.protectFrom(html);
     checkWritable(html);
   }
   let { source } = input;

@@ -1,9 +1,8 @@
 // `shadec play` serves the player's page and one video on loopback, until it is interrupted.
 import { readdirSync, readFileSync } from 'node:fs';
-import { basename, dirname, relative, resolve, sep } from 'node:path';
+import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { reasonOf } from '../../base/errors.js';
-import { parsePlaylist } from '../../container/hls/playlist.js';
 import { openMedia } from '../../container/index.js';
 import { Failure, printable, Status } from './failure.js';
 import { Input } from './input.js';
@@ -12,19 +11,15 @@ import { type Resource, serve } from './server.js';
 
 const PAGE = fileURLToPath(new URL('../../page/', import.meta.url));
 
-/** A playlist, and the playlists and segments that it names, as far as they lie in its folder. */
-function filesOf(playlist: string, folder: string, found = new Set<string>()): Set<string> {
-  found.add(playlist);
-  const { variants, audio, segments } = parsePlaylist(readFileSync(playlist, 'utf8'), pathToFileURL(playlist).href);
-  const local = (urls: (string | undefined)[]): string[] =>
-    urls
-      .filter((url) => url?.startsWith('file:'))
-      .map((url) => fileURLToPath(url as string))
-      .filter((path) => path.startsWith(folder + sep) && !found.has(path));
-  for (const path of local(segments.flatMap(({ url, init }) => [url, init?.url]))) found.add(path);
-  for (const path of local([...variants.map(({ url }) => url), ...audio.map(({ URI }) => URI)]))
-    filesOf(path, folder, found);
-  return found;
+/** A playlist and the files that it names, as far as they lie in its folder, each with what is served for it. */
+async function filesOf(playlist: string): Promise<[string, Resource][]> {
+  const { playlistFiles } = await import('./playlist-files.js');
+  const files = [...playlistFiles(playlist)].filter(({ path }) => path.startsWith(join(dirname(playlist), sep)));
+  // From a server, a playlist with no end tag would count as live.
+  return files.map(({ path, unfinished }) => [
+    path,
+    unfinished ? Buffer.concat([readFileSync(path), Buffer.from('\n#EXT-X-ENDLIST\n')]) : path,
+  ]);
 }
 
 /** The page and one video. Refuses a file that the player could not open. */
@@ -45,7 +40,8 @@ export async function playerRoutes(input: string, loop = false): Promise<Map<str
     // A file keeps no extension that would make a browser run it.
     const route = (each: string): string =>
       media.format === 'hls' ? pathToFileURL(`/media/${relative(dirname(path), each)}`).pathname : '/media/video.bin';
-    for (const each of media.format === 'hls' ? filesOf(path, dirname(path)) : [path]) routes.set(route(each), each);
+    for (const [each, served] of media.format === 'hls' ? await filesOf(path) : [[path, path]])
+      routes.set(route(each), served);
     url = route(path);
   }
   return routes.set('/source.json', Buffer.from(JSON.stringify({ url, name: basename(input), loop })));
