@@ -3,7 +3,8 @@
 
 import { locate } from '../base/errors.js';
 import { BitReader } from './bit-reader.js';
-import { type CodecName, VvcNalType } from './nal.js';
+import { unitsBetweenStartCodes } from './framing.js';
+import { type CodecName, describeNal, isParameterSet, VvcNalType } from './nal.js';
 import type { TrackConfig } from './packet.js';
 
 /** What a codec string says. */
@@ -49,8 +50,14 @@ export function trackConfig(codec: CodecName, description?: Uint8Array): TrackCo
   return description ? parseRecord(codec, description).config : { codec, lengthSize: 0, parameterSets: [] };
 }
 
-/** Reads the content of an `hvcC` or `vvcC` box. Nothing refers to `record` afterwards. */
+/**
+ * Reads the content of an `hvcC` or `vvcC` box, or the parameter sets with start codes that some muxers put in its
+ * place. Nothing refers to `record` afterwards.
+ */
 export function parseRecord(codec: CodecName, record: Uint8Array): ConfigurationRecord {
+  const parameterSets = unitsBetweenStartCodes(record);
+  if (parameterSets?.some((unit) => isParameterSet(describeNal(codec, unit)?.role)))
+    return { config: { codec, lengthSize: 0, parameterSets }, codecSuffix: '' };
   try {
     return codec === 'hevc' ? parseHevcRecord(record) : parseVvcRecord(record);
   } catch (error) {

@@ -1,4 +1,5 @@
-// Adapts mediabunny, which demuxes MP4, Matroska and the audio of MPEG-TS, to Shadec's readers, tracks and errors.
+// Adapts mediabunny to Shadec's readers, tracks and errors. It describes the tracks of MP4 and Matroska, and reads the
+// samples that an MP4 index lists and the audio of MPEG-TS.
 
 import {
   CustomSource,
@@ -14,22 +15,34 @@ import {
   ReadableStreamSource,
 } from 'mediabunny';
 import { DecodeError, reasonOf } from '../base/errors.js';
-import type { Packet, TrackConfig } from '../bitstream/packet.js';
 import { colourOfSpace } from '../metadata/colour.js';
-import { blankDescription, type Context, checkHeld, INTERLEAVE_BYTES } from './context.js';
-import type { AudioSupport, AudioTrack, Contents, MediaFormat, VideoDescription, VideoTrack } from './media.js';
+import { type Context, checkHeld, INTERLEAVE_BYTES } from './context.js';
+import type { AudioSupport, AudioTrack, VideoDescription } from './media.js';
 import { chunksOf, type Reader, readRange } from './reader.js';
+import { FLAGS_TRUSTED_FOR, type Sample, type SampleSource, type Seek } from './samples.js';
 
 /** The demuxer rounds its reads up by less than this. */
 const PREFETCH_BYTES = 1 << 20;
 
-/** What Shadec reads of a video track by itself. */
-export interface TrackDetails extends Partial<VideoDescription> {
-  /** Absent for another codec. */
-  configOf?(packet: EncodedPacket): TrackConfig | Promise<TrackConfig>;
-  /** How many packets the index lists, if it lists all. */
-  packetCount?: number;
+/** A track as mediabunny has it. Its `id` there is only its position, so tracks are matched by their order. */
+export interface DemuxedTrack {
+  /** Its samples by mediabunny's own reading. */
+  samples(seek?: Seek, options?: SampleOptions): AsyncGenerator<Sample>;
+  /** When its last sample ends. */
+  end(): Promise<number>;
 }
+
+export interface SampleOptions {
+  /** No sample from this one on is read. */
+  count?: number;
+  /** Is called with a sample's number before it is read, except at a seek. */
+  before?(sample: number): void;
+  /** Makes the sample to give from the one that was read. */
+  complete?(sample: Sample, number: number): Sample;
+}
+
+/** Seconds that are less than any two pictures lie apart, and more than a time is rounded by. */
+const INSTANT = 1e-6;
 
 /** After a seek, audio starts this many microseconds early, because its decoder needs what comes before. */
 const AUDIO_PREROLL = 100_000;
@@ -45,6 +58,35 @@ async function quietly<T>(action: () => Promise<T>): Promise<T> {
     return await action();
   } finally {
     if (--opening === 0) Logging.level = callersLevel;
+  }
+}
+
+async function describe(track: InputVideoTrack): Promise<Partial<VideoDescription>> {
+  const { num, den } = await track.getPixelAspectRatio();
+  // For other codecs, mediabunny may read and parse a sample to learn the colours.
+  const isOther = ![null, 'hevc'].includes(await track.getCodec());
+  return {
+    width: await track.getCodedWidth(),
+    height: await track.getCodedHeight(),
+    rotation: await track.getRotation(),
+    mirrored: await track.getFlip(),
+    sampleAspectRatio: num > 0 && den > 0 && num !== den ? [num, den] : undefined,
+    colour: isOther ? {} : colourOfSpace(await track.getColorSpace().catch(() => undefined)),
+  };
+}
+
+/** The packets at which a seek to `time` might start, the latest first. */
+async function* candidates(sink: EncodedPacketSink, time: number): AsyncGenerator<EncodedPacket> {
+  const trustedFrom = (time - FLAGS_TRUSTED_FOR) / 1e6;
+  for (let latest = time / 1e6 + INSTANT; ; ) {
+    let packet = latest > trustedFrom ? await sink.getKeyPacket(latest) : null;
+    if (!packet || packet.timestamp < trustedFrom || packet.timestamp > latest + INSTANT) {
+      latest = Math.min(latest, trustedFrom);
+      packet = await sink.getPacket(latest);
+    }
+    if (!packet || packet.timestamp > latest + INSTANT) return;
+    yield packet;
+    latest = packet.timestamp - 2 * INSTANT;
   }
 }
 
@@ -83,45 +125,43 @@ export class Demuxer {
     context.signal.addEventListener('abort', () => this.input.dispose());
   }
 
-  /** `details` are by track id. */
-  contents(format: MediaFormat, details: Map<number, TrackDetails>): Promise<Contents> {
-    const { input, reader } = this;
-    const { seekable } = reader;
+  /** The video tracks, in the order of the file. */
+  videoTracks(): Promise<(DemuxedTrack & { description: Partial<VideoDescription> })[]> {
     return this.guard(async () => {
-      const videos = await quietly(() => input.getVideoTracks());
-      const videoTracks = await Promise.all(videos.map((track) => this.videoTrack(track, details.get(track.id) ?? {})));
-      const duration = async (): Promise<number | undefined> => {
-        const edited = videoTracks[0]?.presented.end;
-        if (Number.isFinite(edited)) return edited;
-        const seconds = seekable ? await input.computeDuration() : await input.getDurationFromMetadata();
-        return seconds ? Math.round(1e6 * seconds) : undefined;
-      };
-      const live = !seekable && !(await input.getDurationFromMetadata());
-      return {
-        format,
-        seekable,
-        live,
-        videoTracks,
-        audioTracks: await this.audioTracks(0),
-        duration: () => this.guard(duration),
-      };
+      const tracks = await quietly(() => this.input.getVideoTracks());
+      return Promise.all(tracks.map(async (track) => ({ ...this.demuxed(track), description: await describe(track) })));
     });
   }
 
-  /** `origin` is the time that becomes 0. */
-  audioTracks(origin: number): Promise<AudioTrack[]> {
+  /** The audio tracks, in the order of the file. */
+  demuxedAudio(): Promise<DemuxedTrack[]> {
+    return this.guard(async () =>
+      (await quietly(() => this.input.getAudioTracks())).map((track) => this.demuxed(track)),
+    );
+  }
+
+  /**
+   * The audio tracks, with the default first. `origin` is the time that becomes 0. `sources`, in the order of the file,
+   * give their samples in mediabunny's place.
+   */
+  audioTracks(origin: number, sources?: SampleSource[]): Promise<AudioTrack[]> {
     return this.guard(async () => {
-      const tracks = await quietly(() => this.input.getAudioTracks());
-      const defaults = await Promise.all(tracks.map(async (track) => (await track.getDisposition()).default));
-      const ordered = [...tracks.filter((_, i) => defaults[i]), ...tracks.filter((_, i) => !defaults[i])];
-      return Promise.all(ordered.map((track) => this.audioTrack(track, origin)));
+      const inputs = await quietly(() => this.input.getAudioTracks());
+      const defaults = await Promise.all(inputs.map(async (track) => (await track.getDisposition()).default));
+      const tracks = await Promise.all(
+        inputs.map((track, i) => this.audioTrack(track, origin, sources?.[i] ?? this.demuxed(track).samples)),
+      );
+      return [...tracks.filter((_, i) => defaults[i]), ...tracks.filter((_, i) => !defaults[i])];
     });
   }
 
-  private async audioTrack(track: InputAudioTrack, origin: number): Promise<AudioTrack> {
+  /** The duration that the headers state. */
+  statedDuration(): Promise<number | undefined> {
+    return this.guard(async () => Math.round(1e6 * ((await this.input.getDurationFromMetadata()) ?? 0)) || undefined);
+  }
+
+  private async audioTrack(track: InputAudioTrack, origin: number, source: SampleSource): Promise<AudioTrack> {
     const language = await track.getLanguageCode();
-    const read = (start: number | undefined): AsyncGenerator<EncodedPacket> =>
-      this.packets(track, start === undefined ? start : origin + start - AUDIO_PREROLL);
     return {
       language: language === 'und' ? undefined : language,
       name: (await track.getName()) ?? undefined,
@@ -131,58 +171,41 @@ export class Demuxer {
           return config ? { config } : { reason: `the audio codec ${await track.getInternalCodecId()} is not known` };
         }),
       async *packets({ start } = {}) {
-        for await (const { data, microsecondTimestamp, microsecondDuration } of read(start)) {
-          yield { data, timestamp: microsecondTimestamp - origin, duration: microsecondDuration };
-        }
+        const seek = start === undefined ? start : { time: origin + start - AUDIO_PREROLL, canStartAt: () => true };
+        for await (const { data, timestamp, duration } of source(seek))
+          yield { data, timestamp: timestamp - origin, duration };
       },
     };
   }
 
-  private async videoTrack(
-    track: InputVideoTrack,
-    { configOf, packetCount, ...details }: TrackDetails,
-  ): Promise<VideoTrack> {
-    const { num, den } = await track.getPixelAspectRatio();
-    const read = (start: number | undefined): AsyncGenerator<EncodedPacket> => this.packets(track, start);
-    const { warn } = this.context;
+  private demuxed(track: InputTrack): DemuxedTrack {
     return {
-      ...blankDescription(),
-      width: await track.getCodedWidth(),
-      height: await track.getCodedHeight(),
-      rotation: await track.getRotation(),
-      mirrored: await track.getFlip(),
-      sampleAspectRatio: num > 0 && den > 0 && num !== den ? [num, den] : undefined,
-      colour: configOf ? colourOfSpace(await track.getColorSpace().catch(() => undefined)) : {},
-      ...details,
-      async *packets({ start } = {}): AsyncGenerator<Packet> {
-        if (!configOf) throw new DecodeError('unsupported', `the video codec is ${details.codecString}`);
-        let last = -1;
-        for await (const packet of read(start)) {
-          last = packet.sequenceNumber;
-          const [timestamp, duration] = [packet.timestamp, packet.duration].map((seconds) => Math.round(1e6 * seconds));
-          yield {
-            data: packet.data.slice(),
-            config: await configOf(packet),
-            timestamp,
-            duration: duration || undefined,
-          };
-        }
-        if (packetCount && last < packetCount - 1)
-          warn(new DecodeError('invalid-data', `the file ends after ${last + 1} of its ${packetCount} pictures`));
-      },
+      samples: (seek, options = {}) => this.samples(new EncodedPacketSink(track), seek, options),
+      end: () => this.guard(async () => Math.round(1e6 * (await track.computeDuration()))),
     };
   }
 
-  /** One packet at a time, since reading ahead of a live stream or through a large file only takes memory. */
-  private async *packets(track: InputTrack, start: number | undefined): AsyncGenerator<EncodedPacket> {
-    const sink = new EncodedPacketSink(track);
+  /** One sample at a time, since reading ahead of a live stream or through a large file only takes memory. */
+  private async *samples(
+    sink: EncodedPacketSink,
+    seek: Seek | undefined,
+    options: SampleOptions,
+  ): AsyncGenerator<Sample> {
+    const { count = Infinity, before, complete = (sample) => sample } = options;
+    const sampleOf = ({ data, timestamp, duration, sequenceNumber }: EncodedPacket): Sample =>
+      complete({ data, timestamp: Math.round(1e6 * timestamp), duration: Math.round(1e6 * duration) }, sequenceNumber);
     let packet = await this.guard(async () => {
-      const key = start !== undefined && this.reader.seekable ? await sink.getKeyPacket((start + 1) / 1e6) : null;
-      return key ?? sink.getFirstPacket();
+      const suits = (found: EncodedPacket) => found.sequenceNumber < count && seek?.canStartAt(sampleOf(found));
+      if (seek && this.reader.seekable)
+        for await (const found of candidates(sink, seek.time)) if (suits(found)) return found;
+      before?.(0);
+      return sink.getFirstPacket();
     });
     while (packet) {
       const current: EncodedPacket = packet;
-      yield current;
+      yield sampleOf(current);
+      if (current.sequenceNumber + 1 >= count) return;
+      before?.(current.sequenceNumber + 1);
       packet = await this.guard(() => sink.getNextPacket(current));
     }
   }

@@ -6,6 +6,7 @@ import type { CodecName } from '../bitstream/nal.js';
 import type { Packet } from '../bitstream/packet.js';
 import type { Colour, Ratio } from '../codecs/common/usability.js';
 import type { Projection } from '../metadata/projection.js';
+import type { Crop } from '../work/picture-work.js';
 import type { NetworkOptions } from './network/options.js';
 
 export type Bytes = ArrayBufferLike | ArrayBufferView;
@@ -77,6 +78,8 @@ export interface VideoDescription {
   /** After turning it, exchange left and right. */
   mirrored: boolean;
   sampleAspectRatio: Ratio | undefined;
+  /** The part of the picture to show, in its samples, if the container crops it. */
+  displayArea?: Crop | undefined;
   /** Only the fields that the container specifies. */
   colour: Partial<Colour>;
   projection: Projection | undefined;

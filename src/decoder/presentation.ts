@@ -3,12 +3,13 @@ import type { PictureStart } from '../codecs/common/sink.js';
 import type { Colour, Ratio } from '../codecs/common/usability.js';
 import { UNSPECIFIED } from '../metadata/colour.js';
 import type { FrameDescription } from '../metadata/description.js';
+import { type ContainerCrop, displayAreaOf } from '../metadata/display-area.js';
 import type { Projection } from '../metadata/projection.js';
 import { type PictureMetadata, SeiState } from '../metadata/sei-state.js';
 import type { Picture, Summary } from './picture.js';
 
 /** What a container says about showing a track. */
-export interface TrackHints {
+export interface TrackHints extends ContainerCrop {
   rotation?: 0 | 90 | 180 | 270;
   mirrored?: boolean;
   sampleAspectRatio?: Ratio | undefined;
@@ -95,13 +96,16 @@ export function describePicture(
   const { format, crop, usability, order, kind, layerId, temporalId } = start;
   const sampleAspectRatio = hints.sampleAspectRatio ?? usability.sampleAspectRatio;
   const stretch = sampleAspectRatio ? sampleAspectRatio[0] / sampleAspectRatio[1] : 1;
+  const displayArea = displayAreaOf(crop, hints);
+  const shown = displayArea ?? crop;
   return {
     width: crop.width,
     height: crop.height,
     codedWidth: format.width,
     codedHeight: format.height,
-    displayWidth: Math.round(crop.width * Math.max(stretch, 1)),
-    displayHeight: Math.round((crop.height * (usability.fieldSequence ? 2 : 1)) / Math.min(stretch, 1)),
+    displayArea,
+    displayWidth: Math.round(shown.width * Math.max(stretch, 1)),
+    displayHeight: Math.round((shown.height * (usability.fieldSequence ? 2 : 1)) / Math.min(stretch, 1)),
     sampleAspectRatio,
     frameRate: usability.frameRate,
     bitDepth: format.bitDepth,

@@ -3,6 +3,7 @@
 import type { CodecName, PictureKind } from '../bitstream/nal.js';
 import type { FrameSei } from '../bitstream/sei.js';
 import type { Colour, Ratio } from '../codecs/common/usability.js';
+import type { Crop } from '../work/picture-work.js';
 import type { ContentLight, MasteringDisplay } from './light.js';
 import type { Projection } from './projection.js';
 
@@ -17,7 +18,9 @@ export interface FrameDescription {
   readonly height: number;
   readonly codedWidth: number;
   readonly codedHeight: number;
-  /** The size in square pixels, before rotation. A field has the height of its frame. */
+  /** The part of `width` × `height` to show, if the container crops the picture further. */
+  readonly displayArea: Crop | undefined;
+  /** The size of what is shown, in square pixels, before rotation. A field has the height of its frame. */
   readonly displayWidth: number;
   readonly displayHeight: number;
   readonly sampleAspectRatio: Ratio | undefined;

@@ -53,7 +53,7 @@ export type Look = Pick<
   | 'mirrored'
   | 'projection'
 > &
-  Partial<Pick<FrameDescription, 'contentLight' | 'masteringDisplay' | 'field'>>;
+  Partial<Pick<FrameDescription, 'contentLight' | 'masteringDisplay' | 'field' | 'displayArea'>>;
 
 /** A frame's samples, which are held for the length of a call. */
 export interface Showable {

@@ -95,12 +95,14 @@ function sphereView(
 /** With `rgb`, the source is not Y′CbCr planes but R′G′B′ from 0 to 1. */
 export function buildScene(
   look: Look,
-  crop: Crop,
+  picture: Crop,
   target: Target,
   options: DrawOptions,
   rgb = false,
 ): Float32Array<ArrayBuffer> {
   const { view, fit } = options;
+  const shown = look.displayArea;
+  const crop = shown ? { ...shown, left: picture.left + shown.left, top: picture.top + shown.top } : picture;
   const projection = view && (options.projection ?? look.projection);
   const area = eyeArea(crop, projection);
   const erp = projection?.type === 'equirectangular' ? projection : undefined;

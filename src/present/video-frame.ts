@@ -15,19 +15,27 @@ export async function toVideoFrame(picture: Showable): Promise<VideoFrame> {
     description,
     await backend.read(surface, (stored) => copyPlanes(stored, surface, crop)),
   );
+  const shown = description.displayArea ?? { left: 0, top: 0, width, height };
+  const visibleRect = { x: shown.left, y: shown.top, width: shown.width, height: shown.height };
   const turned = rotation % 180 ? { displayWidth: displayHeight, displayHeight: displayWidth } : {};
   try {
     const { colorSpace } = description as { colorSpace?: VideoColorSpaceInit };
-    const init = { ...common, format, codedWidth: width, codedHeight: height, colorSpace };
+    const init = { ...common, format, codedWidth: width, codedHeight: height, visibleRect, colorSpace };
     const orients = 'rotation' in VideoFrame.prototype;
     return new VideoFrame(data, {
       ...init,
       ...(orients && { ...turned, rotation, flip: mirrored }),
     } as VideoFrameBufferInit);
   } catch {
-    // The browser lacks the format or the colour space.
+    // The browser lacks the format or the colour space, or the visible part starts between chroma samples.
     const { withSpareCanvas } = await import('./index.js');
     const upright = { ...picture, description: { ...description, rotation: 0 as const, mirrored: false } };
-    return withSpareCanvas(upright, width, height, { fit: 'fill' }, (drawn) => new VideoFrame(drawn, common));
+    return withSpareCanvas(
+      upright,
+      shown.width,
+      shown.height,
+      { fit: 'fill' },
+      (drawn) => new VideoFrame(drawn, common),
+    );
   }
 }

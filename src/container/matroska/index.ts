@@ -1,164 +1,156 @@
-// Opens a Matroska or WebM file. Mediabunny reads its packets, and this reads from the list of tracks what mediabunny
-// does not tell: VVC's configuration, encryption and the projection.
+// Opens a Matroska or WebM file: it finds the headers and the index, and joins each track's description to its samples.
 
 import { MATROSKA, WEBM } from 'mediabunny';
-import { invalid, overLimit } from '../../base/errors.js';
-import { parseRecord } from '../../bitstream/configuration.js';
-import type { CodecName } from '../../bitstream/nal.js';
-import type { Projection, Stereo } from '../../metadata/projection.js';
+import { invalid, unsupported } from '../../base/errors.js';
+import { concatenate } from '../../bitstream/annex-b.js';
+import { ByteWindow } from '../byte-window.js';
 import { type Context, checkHeld, INTERLEAVE_BYTES } from '../context.js';
-import { Demuxer, type TrackDetails } from '../demuxer.js';
+import { Demuxer } from '../demuxer.js';
+import { type GroupFormat, Groups } from '../groups.js';
 import type { Contents } from '../media.js';
-import { numberAt } from '../mp4/boxes.js';
-import { type Reader, readRange } from '../reader.js';
-import { sphericalProjection, withStereo } from '../spherical.js';
+import { bytesReader, type Reader } from '../reader.js';
+import type { SampleSource } from '../samples.js';
+import { videoTrackOf } from '../track-details.js';
+import { ClusterWalk, type Segment, tickOf } from './clusters.js';
+import {
+  checkNesting,
+  elementOf,
+  find,
+  findAll,
+  floatOf,
+  type Header,
+  headerAt,
+  headerFor,
+  Id,
+  integerOf,
+} from './elements.js';
+import { readTracks, type Track, TrackType } from './track.js';
 
-/** Element ids, by the names of RFC 9559. */
-const enum Id {
-  Segment = 0x18538067,
-  Tracks = 0x1654ae6b,
-  TrackEntry = 0xae,
-  TrackNumber = 0xd7,
-  CodecID = 0x86,
-  CodecPrivate = 0x63a2,
-  ContentEncodings = 0x6d80,
-  ContentEncoding = 0x6240,
-  ContentEncryption = 0x5035,
-  Video = 0xe0,
-  Colour = 0x55b0,
-  StereoMode = 0x53b8,
-  Projection = 0x7670,
-  ProjectionType = 0x7671,
-  ProjectionPrivate = 0x7672,
-  ProjectionPoseYaw = 0x7673,
-  ProjectionPosePitch = 0x7674,
-  ProjectionPoseRoll = 0x7675,
+/** What comes before the clusters. */
+interface Head {
+  segment: Header;
+  /** The content of these elements. */
+  tracks: Uint8Array;
+  info: Uint8Array | undefined;
+  /** Where the first cluster and the index start. */
+  clusters: number;
+  cues: number | undefined;
 }
 
-const enum StereoMode {
-  SideBySideLeftFirst = 1,
-  TopBottomRightFirst = 2,
-  TopBottomLeftFirst = 3,
-  SideBySideRightFirst = 11,
-}
+/** What may stand among the headers. Anything else there is left to the walk through the clusters, which judges it. */
+const HEADERS = [Id.SeekHead, Id.Info, Id.Tracks, Id.Cues, Id.Attachments, Id.Chapters, Id.Tags, Id.Void, Id.Crc32];
 
-const enum ProjectionType {
-  Equirectangular = 1,
-  CubeMap = 2,
-  Mesh = 3,
-}
-
-/** An element's header is its id and its size, which have at most these lengths. */
-const MAX_ID_BYTES = 4;
-const MAX_SIZE_BYTES = 8;
-/** A TrackEntry lies this deep: within Tracks, within the Segment. */
-const TRACK_ENTRY_DEPTH = 3;
-
-/** The elements in the list of tracks that hold other elements. */
-const MASTERS = [Id.TrackEntry, Id.ContentEncodings, Id.ContentEncoding, Id.Video, Id.Colour, Id.Projection];
-const CODECS: Record<string, CodecName | undefined> = { 'V_MPEGH/ISO/HEVC': 'hevc', 'V_MPEGI/ISO/VVC': 'vvc' };
-const STEREO_MODES: Record<number, [stereo: Stereo, rightEyeFirst: boolean] | undefined> = {
-  [StereoMode.SideBySideLeftFirst]: ['side-by-side', false],
-  [StereoMode.TopBottomRightFirst]: ['top-bottom', true],
-  [StereoMode.TopBottomLeftFirst]: ['top-bottom', false],
-  [StereoMode.SideBySideRightFirst]: ['side-by-side', true],
-};
-/** The MP4 box whose content ProjectionPrivate holds. */
-const PROJECTION_BOXES: Record<number, string | undefined> = {
-  [ProjectionType.Equirectangular]: 'equi',
-  [ProjectionType.CubeMap]: 'cbmp',
-  [ProjectionType.Mesh]: 'mshp',
-};
-
-/** RFC 8794, 4: a variable-size integer has one byte more than its first byte has leading zeros (VINT_WIDTH). */
-function vintBytes(first: number): number {
-  return Math.clz32(first) - 24 + 1;
-}
-
-/** The id of the element at the start of `data`, and where its content starts and ends. */
-function headerOf(data: Uint8Array): { id: number; content: number; end: number } | undefined {
-  const idBytes = vintBytes(data[0]);
-  const sizeBytes = vintBytes(data[idBytes]);
-  const content = idBytes + sizeBytes;
-  if (idBytes > MAX_ID_BYTES || sizeBytes > MAX_SIZE_BYTES || content > data.length) return undefined;
-  // An id is quoted with its VINT_MARKER, but a size is only the VINT_DATA after it.
-  const size =
-    (data[idBytes] & (255 >> sizeBytes)) * 256 ** (sizeBytes - 1) + numberAt(data, idBytes + 1, sizeBytes - 1);
-  return { id: numberAt(data, 0, idBytes), content, end: content + size };
-}
-
-function elementsIn(data: Uint8Array | undefined): { id: number; data: Uint8Array }[] {
-  const elements = [];
-  for (let rest = data, header = rest && headerOf(rest); rest && header; header = headerOf(rest)) {
-    elements.push({ id: header.id, data: rest.subarray(header.content, header.end) });
-    rest = rest.subarray(header.end);
-  }
-  return elements;
-}
-
-function find(data: Uint8Array | undefined, ...path: Id[]): Uint8Array | undefined {
-  return path.reduce((outer, wanted) => elementsIn(outer).find(({ id }) => id === wanted)?.data, data);
-}
-
-function integerOf(data: Uint8Array | undefined): number {
-  return data ? numberAt(data, 0, data.length) : 0;
-}
-
-function floatOf(data: Uint8Array | undefined): number {
-  const view = data && new DataView(data.buffer, data.byteOffset, data.length);
-  return (data?.length === 4 ? view?.getFloat32(0) : data?.length === 8 ? view?.getFloat64(0) : 0) || 0;
-}
-
-function checkNesting(data: Uint8Array, limit: number, depth: number): void {
-  for (const element of elementsIn(data)) {
-    if (depth > limit) overLimit(`elements nest ${depth} deep or more`, limit, 'maxNesting');
-    if (MASTERS.includes(element.id)) checkNesting(element.data, limit, depth + 1);
-  }
-}
-
-function projectionOf(video: Uint8Array | undefined): Projection | undefined {
-  const element = find(video, Id.Projection);
-  const type = PROJECTION_BOXES[integerOf(find(element, Id.ProjectionType))];
-  const [yaw, pitch, roll] = [Id.ProjectionPoseYaw, Id.ProjectionPosePitch, Id.ProjectionPoseRoll].map((id) =>
-    floatOf(find(element, id)),
-  );
-  const data = find(element, Id.ProjectionPrivate) ?? new Uint8Array(0);
-  const [stereo, rightEyeFirst] = STEREO_MODES[integerOf(find(video, Id.StereoMode))] ?? [];
-  return withStereo(type ? sphericalProjection(type, data, { yaw, pitch, roll }) : undefined, stereo, rightEyeFirst);
-}
-
-function readTrack(entry: Uint8Array): TrackDetails {
-  const name = new TextDecoder().decode(find(entry, Id.CodecID)).replace(/\0+$/, '');
-  const codec = Object.hasOwn(CODECS, name) ? CODECS[name] : undefined;
-  const encrypted = find(entry, Id.ContentEncodings, Id.ContentEncoding, Id.ContentEncryption) !== undefined;
-  const details = { codec, codecString: name, encrypted, projection: projectionOf(find(entry, Id.Video)) };
-  if (!codec) return details;
-  const record = find(entry, Id.CodecPrivate);
-  const { config, codecSuffix } = record?.length
-    ? parseRecord(codec, record)
-    : { config: { codec, lengthSize: 4, parameterSets: [] }, codecSuffix: '' };
-  return { ...details, codecString: (codec === 'hevc' ? 'hev1' : 'vvi1') + codecSuffix, configOf: () => config };
-}
-
-async function readTracks(reader: Reader, context: Context): Promise<Uint8Array> {
-  for (let at = 0; ; ) {
-    const header =
-      headerOf(await readRange(reader, at, at + MAX_ID_BYTES + MAX_SIZE_BYTES)) ??
-      invalid('the Matroska file has no list of tracks');
-    if (header.id === Id.Tracks) {
-      checkHeld(header.end, 'the list of tracks', context);
-      reader.keep?.(Math.max(at + header.end, INTERLEAVE_BYTES));
-      return readRange(reader, at + header.content, at + header.end);
+async function readHead(reader: Reader, context: Context): Promise<Head> {
+  const window = new ByteWindow(reader);
+  const contentOf = ({ content, end }: Header, what: string): Promise<Uint8Array> => {
+    checkHeld(Math.min(end, reader.size ?? Infinity) - content, what, context);
+    return window.read(content, end - content);
+  };
+  const head: Partial<Head> = {};
+  let at = 0;
+  for (let header = await headerAt(window, at); header; header = await headerAt(window, at)) {
+    const { id, content, end } = header;
+    if (id === Id.Cluster) head.clusters ??= at;
+    if (head.tracks ? !HEADERS.includes(id) || end === Infinity : end === Infinity && id !== Id.Segment) break;
+    if (id === Id.Segment) head.segment = header;
+    else if (id === Id.Cues) head.cues = at;
+    else if (id === Id.Info) head.info = await contentOf(header, 'the information on the segment');
+    else if (id === Id.Tracks) {
+      head.tracks = await contentOf(header, 'the list of tracks');
+      if (content + head.tracks.length < end) invalid('the Matroska file ends within its list of tracks');
+      reader.keep?.(Math.max(end, INTERLEAVE_BYTES));
+    } else if (id === Id.SeekHead && head.segment) {
+      for (const seek of findAll(await contentOf(header, 'the list of headers'), Id.Seek))
+        if (integerOf(find(seek, Id.SeekID)) === Id.Cues)
+          head.cues ??= head.segment.content + integerOf(find(seek, Id.SeekPosition));
     }
-    at += header.id === Id.Segment ? header.content : header.end;
-    if (!reader.seekable) checkHeld(at, 'what comes before the list of tracks', context);
+    at = id === Id.Segment ? content : end;
+    if (!reader.seekable && !head.tracks) checkHeld(at, 'what comes before the list of tracks', context);
   }
+  const { segment, tracks, info, clusters = at, cues } = head;
+  if (!segment || !tracks) invalid('the Matroska file has no list of tracks');
+  return { segment, tracks, info, clusters, cues };
+}
+
+function* cuePoints(cues: Uint8Array, { segment, info }: Head): Generator<{ position: number; time: number }> {
+  const tick = tickOf(info);
+  for (const point of findAll(cues, Id.CuePoint)) {
+    const position = segment.content + integerOf(find(point, Id.CueTrackPositions, Id.CueClusterPosition));
+    yield { position, time: tick * integerOf(find(point, Id.CueTime)) };
+  }
+}
+
+function clustersOf(reader: Reader, head: Head, state: Segment, context: Context): GroupFormat<Segment> {
+  return {
+    first: { position: head.clusters, time: -Infinity, state },
+    walk: (from, options) => new ClusterWalk(from.state, options, context).from(from.position),
+    async index() {
+      const window = new ByteWindow(reader);
+      const header = head.cues === undefined ? undefined : await headerAt(window, head.cues);
+      if (header?.id !== Id.Cues || header.end - header.content > context.maxSpoolBytes) return [];
+      return cuePoints(await window.read(header.content, header.end - header.content), head);
+    },
+  };
+}
+
+/**
+ * The headers of a file with only these tracks. Mediabunny is given them in place of the file's own, so that its tracks
+ * are the same as Shadec's, and so that it reads no attachments. The empty cluster tells it that the headers are over.
+ */
+function headersFor(tracks: Track[], { info = new Uint8Array(0) }: Head): Uint8Array {
+  return concatenate([
+    elementOf(Id.Ebml, elementOf(Id.DocType, new TextEncoder().encode('matroska'))),
+    headerFor(Id.Segment),
+    elementOf(Id.Info, info),
+    elementOf(Id.Tracks, ...tracks.map(({ entry }) => elementOf(Id.TrackEntry, entry))),
+    elementOf(Id.Cluster, elementOf(Id.Timestamp, Uint8Array.of(0))),
+  ]);
+}
+
+/** `headers`, and then the input from `position` on. Some sound codecs are configured by their first frame. */
+function afterHeaders(headers: Uint8Array, reader: Reader, position: number): Reader {
+  return {
+    size: undefined,
+    seekable: false,
+    some: async (start, most) =>
+      start < headers.length
+        ? headers.subarray(start, start + most)
+        : reader.some(position + start - headers.length, most),
+    close() {},
+  };
 }
 
 export async function openMatroska(reader: Reader, context: Context): Promise<Contents> {
-  const tracks = await readTracks(reader, context);
-  checkNesting(tracks, context.maxNesting, TRACK_ENTRY_DEPTH);
-  const entries = elementsIn(tracks).filter(({ id }) => id === Id.TrackEntry);
-  const details = new Map(entries.map(({ data }) => [integerOf(find(data, Id.TrackNumber)), readTrack(data)]));
-  return new Demuxer(reader, [MATROSKA, WEBM], context).contents('matroska', details);
+  const head = await readHead(reader, context);
+  checkNesting(head.tracks, context.maxNesting);
+  const segment = { tracks: readTracks(head.tracks), tick: tickOf(head.info), end: head.segment.end };
+  const tracks = [...segment.tracks.values()];
+  const videos = tracks.filter(({ type }) => type === TrackType.Video);
+  const audios = tracks.filter(({ type, readable }) => type === TrackType.Audio && readable);
+  const demuxerOf = (input: Reader): Demuxer => new Demuxer(input, [MATROSKA, WEBM], context);
+
+  const groups = new Groups(reader, clustersOf(reader, head, segment, context), context);
+  const sourceOf =
+    ({ number, readable }: Track): SampleSource =>
+    (seek) =>
+      readable ? groups.samples(number, seek) : unsupported('a Matroska track whose blocks are compressed');
+  const videoTracks = videos.map(async (track) => {
+    const [demuxed] = await demuxerOf(bytesReader(headersFor([track], head))).videoTracks();
+    return videoTrackOf({ ...demuxed?.description, ...track.details }, sourceOf(track), context);
+  });
+
+  const { seekable } = reader;
+  const stated = Math.round(segment.tick * floatOf(find(head.info, Id.Duration))) || undefined;
+  const played = new Set([...videos, ...audios].map(({ number }) => number));
+  return {
+    format: 'matroska',
+    seekable,
+    live: !seekable && !stated,
+    videoTracks: await Promise.all(videoTracks),
+    audioTracks: await demuxerOf(afterHeaders(headersFor(audios, head), reader, head.clusters)).audioTracks(
+      0,
+      audios.map(sourceOf),
+    ),
+    duration: async () => (seekable ? groups.end((number) => played.has(number)) : stated),
+  };
 }

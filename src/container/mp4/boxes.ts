@@ -2,11 +2,14 @@
 
 import { invalid, overLimit } from '../../base/errors.js';
 import { type Reader, readRange } from '../reader.js';
+import { checkCount } from '../samples.js';
 
 export interface Box {
   type: string;
   /** What follows its header. */
   data: Uint8Array;
+  /** Where it claims to end, within the bytes that it was found in. */
+  end: number;
 }
 
 /** Where a box lies. `end` is Infinity if it runs to the end of the input. */
@@ -24,8 +27,10 @@ const enum Header {
   LargeSize = 8,
 }
 
-const HEADER_BYTES = 8;
-const LARGE_HEADER_BYTES = 16;
+export const HEADER_BYTES = 8;
+export const LARGE_HEADER_BYTES = 16;
+
+const MAX_BOXES = 65536;
 
 /** The two values of size that are not sizes. */
 const enum Size {
@@ -37,6 +42,7 @@ const enum Size {
 export const enum FullBox {
   Version = 0,
   Flags = 1,
+  Fields = 4,
 }
 
 /** The boxes whose content is only other boxes. */
@@ -66,12 +72,24 @@ export function numberAt(data: Uint8Array, at: number, bytes = 4): number {
   return value;
 }
 
+/** A big-endian number in two's complement, of four or eight bytes. */
+export function signedAt(data: Uint8Array, at: number, bytes = 4): number {
+  const high = numberAt(data, at) | 0;
+  return bytes === 4 ? high : high * 2 ** 32 + numberAt(data, at + 4);
+}
+
+/** The size of the fields of a FullBox that have 32 bits in version 0 and 64 in version 1. */
+export function wideBytes(box: Uint8Array): number {
+  return box[FullBox.Version] ? 8 : 4;
+}
+
 /** A four-character code. */
 export function textAt(data: Uint8Array, at: number): string {
   return String.fromCharCode(...data.subarray(at, at + 4));
 }
 
-function placeOf(header: Uint8Array, start: number): BoxPlace | undefined {
+/** Reads the header of the box that lies at `start`. */
+export function placeOf(header: Uint8Array, start: number): BoxPlace | undefined {
   const size = numberAt(header, Header.Size);
   const large = size === Size.InLargeSize;
   const content = start + (large ? LARGE_HEADER_BYTES : HEADER_BYTES);
@@ -87,7 +105,12 @@ export function boxesIn(data: Uint8Array | undefined): Box[] {
   for (let at = 0; data && at < data.length; ) {
     const place = placeOf(data.subarray(at, at + LARGE_HEADER_BYTES), at);
     if (!place) break;
-    boxes.push({ type: place.type, data: data.subarray(place.content, Math.min(place.end, data.length)) });
+    checkCount(boxes.length + 1, MAX_BOXES, 'boxes in one box');
+    boxes.push({
+      end: place.end,
+      type: place.type,
+      data: data.subarray(place.content, Math.min(place.end, data.length)),
+    });
     at = place.end;
   }
   return boxes;
@@ -96,6 +119,20 @@ export function boxesIn(data: Uint8Array | undefined): Box[] {
 /** The content of the first box down a path of types. */
 export function findBox(data: Uint8Array | undefined, ...path: string[]): Uint8Array | undefined {
   return path.reduce((outer, wanted) => boxesIn(outer).find(({ type }) => type === wanted)?.data, data);
+}
+
+/** The content of each box of one type. */
+export function boxesOfType(data: Uint8Array | undefined, wanted: string): Uint8Array[] {
+  return boxesIn(data).flatMap((box) => (box.type === wanted ? [box.data] : []));
+}
+
+/** Makes a box. */
+export function boxOf(type: string, content: Uint8Array): Uint8Array {
+  const box = new Uint8Array(HEADER_BYTES + content.length);
+  new DataView(box.buffer).setUint32(Header.Size, box.length);
+  box.set(new TextEncoder().encode(type), Header.Type);
+  box.set(content, HEADER_BYTES);
+  return box;
 }
 
 export function checkNesting(data: Uint8Array, limit: number, depth = 2): void {

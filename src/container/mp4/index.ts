@@ -1,39 +1,35 @@
-// Opens an MP4 or MOV file, whole or in fragments. It reads the index (moov) for what mediabunny does not tell, and
-// leaves the packets to mediabunny.
+// Opens an MP4 or MOV file, whole or in fragments: it finds the index (moov), and joins each track's description to its
+// samples.
 
 import { MP4, QTFF } from 'mediabunny';
 import { DecodeError, invalid } from '../../base/errors.js';
+import { concatenate } from '../../bitstream/annex-b.js';
 import { type Context, checkHeld, INTERLEAVE_BYTES } from '../context.js';
-import { Demuxer, type TrackDetails } from '../demuxer.js';
+import { type DemuxedTrack, Demuxer } from '../demuxer.js';
+import { Groups } from '../groups.js';
 import type { Contents } from '../media.js';
-import { type Reader, readRange } from '../reader.js';
-import { type BoxPlace, boxesIn, checkNesting, FullBox, findBox, numberAt, topLevelBoxes } from './boxes.js';
-import { type FragmentEntry, readTrack, timescaleOf, trackIdOf } from './track.js';
+import { bytesReader, type Reader, readRange } from '../reader.js';
+import type { SampleSource } from '../samples.js';
+import { videoTrackOf } from '../track-details.js';
+import { boxOf, checkNesting, topLevelBoxes } from './boxes.js';
+import { fragmentsOf } from './fragments.js';
+import { MAX_BRAND_BYTES, refuseImages } from './images.js';
+import { listedIn, listedSamples } from './table.js';
+import { readMovie, type Track } from './track.js';
 
-/** Where the fields of `tfhd` start. Each one after track_ID is present only if its flag is set. */
-const enum Tfhd {
-  TrackId = 4,
-  Optional = 8,
+/** The content of `ftyp` and of `moov`, and where that ends. */
+interface Head {
+  brands: Uint8Array;
+  moov: Uint8Array;
+  end: number;
 }
 
-/** tf_flags */
-const enum TfhdFlag {
-  BaseDataOffsetPresent = 0x01,
-  SampleDescriptionIndexPresent = 0x02,
-}
-
-const BASE_DATA_OFFSET_BYTES = 8;
-
-/** Where the fields of `trex` start: track_ID and default_sample_description_index. */
-const enum Trex {
-  TrackId = 4,
-  DefaultSampleDescriptionIndex = 8,
-}
-
-async function readMovie(reader: Reader, context: Context): Promise<Uint8Array> {
+async function readHead(reader: Reader, context: Context): Promise<Head> {
   let indexIsLast = false;
+  let brands: Uint8Array = new TextEncoder().encode('qt  ');
   for await (const { type, content, end } of topLevelBoxes(reader)) {
     if (type === 'moof') break;
+    if (type === 'ftyp') brands = await readRange(reader, content, Math.min(end, content + MAX_BRAND_BYTES));
     if (type === 'moov') {
       checkHeld(Math.min(end, reader.size ?? Infinity) - content, 'the index (moov)', context);
       const moov = await readRange(reader, content, end);
@@ -41,10 +37,11 @@ async function readMovie(reader: Reader, context: Context): Promise<Uint8Array> 
       // The samples lie before this index. Read on to the end of the input, after which a spool can seek back to them.
       if (indexIsLast && !reader.seekable) await reader.some(context.maxSpoolBytes + moov.length, 1);
       else reader.keep?.(Math.max(end, INTERLEAVE_BYTES));
-      return moov;
+      return { brands, moov, end: content + moov.length };
     }
     indexIsLast ||= type === 'mdat';
     if (!reader.seekable && end > context.maxSpoolBytes) {
+      refuseImages(brands);
       const limit = `the limit of ${context.maxSpoolBytes} bytes (maxSpoolBytes)`;
       throw new DecodeError(
         'limit-exceeded',
@@ -52,49 +49,55 @@ async function readMovie(reader: Reader, context: Context): Promise<Uint8Array> 
       );
     }
   }
+  refuseImages(brands);
   invalid('the MP4 file has no index (moov): it is cut short, or a segment without its initialisation');
 }
 
-/**
- * Finds which sample entry a fragment's sample uses. Mediabunny counts a fragment's sequence numbers up from the byte
- * offset of its `moof`, so the number tells the fragment. `extensions` is the content of `mvex`.
- */
-function fragmentEntries(reader: Reader, extensions: Uint8Array, context: Context): FragmentEntry {
-  const boxes = topLevelBoxes(reader);
-  const fragments: BoxPlace[] = [];
-  return async (trackId, sequenceNumber) => {
-    while ((fragments.at(-1)?.end ?? 0) <= sequenceNumber) {
-      const { value } = await boxes.next();
-      if (!value) break;
-      if (value.type === 'moof') fragments.push(value);
-    }
-    const { content = 0, end = 0 } = fragments.findLast(({ start }) => start <= sequenceNumber) ?? {};
-    checkHeld(end - content, 'a fragment header (moof)', context);
-    const headers = boxesIn(await readRange(reader, content, end)).map(({ type, data }) =>
-      type === 'traf' ? findBox(data, 'tfhd') : undefined,
-    );
-    const header = headers.find((tfhd) => tfhd && numberAt(tfhd, Tfhd.TrackId) === trackId);
-    const flags = header ? numberAt(header, FullBox.Flags, 3) : 0;
-    if (header && flags & TfhdFlag.SampleDescriptionIndexPresent) {
-      // sample_description_index follows base_data_offset.
-      return numberAt(header, Tfhd.Optional + (flags & TfhdFlag.BaseDataOffsetPresent ? BASE_DATA_OFFSET_BYTES : 0));
-    }
-    const defaults = boxesIn(extensions).find(
-      ({ type, data }) => type === 'trex' && numberAt(data, Trex.TrackId) === trackId,
-    );
-    return defaults && numberAt(defaults.data, Trex.DefaultSampleDescriptionIndex);
-  };
-}
-
 export async function openMp4(reader: Reader, context: Context): Promise<Contents> {
-  const moov = await readMovie(reader, context);
-  checkNesting(moov, context.maxNesting);
-  const extensions = findBox(moov, 'mvex');
-  const fragmentEntry = extensions && fragmentEntries(reader, extensions, context);
-  const details = new Map<number, TrackDetails>();
-  for (const { type, data } of boxesIn(moov)) {
-    const track = type === 'trak' && readTrack(data, timescaleOf(moov), fragmentEntry, context);
-    if (track) details.set(trackIdOf(data), track);
-  }
-  return new Demuxer(reader, [MP4, QTFF], context).contents('mp4', details);
+  const head = await readHead(reader, context);
+  checkNesting(head.moov, context.maxNesting);
+  const movie = readMovie(head.moov);
+  const { fragmented } = movie;
+  const [videos, audios] = ['vide', 'soun'].map((handler) =>
+    movie.tracks.filter((track) => track.complete && track.handler === handler),
+  );
+  if (!videos.length) refuseImages(head.brands);
+  const tracks = [...videos, ...audios];
+  const { seekable } = reader;
+
+  // Where all samples are in fragments, mediabunny reads no more than the first of a sound track, for its configuration.
+  const hasListed = tracks.some((track) => listedIn(track).count > 0);
+  const forwardOnly: Reader = { size: undefined, seekable: false, some: reader.some.bind(reader), close() {} };
+  const demuxer = new Demuxer(hasListed ? reader : forwardOnly, [MP4, QTFF], context);
+  const headAlone = (): Reader => bytesReader(concatenate([boxOf('ftyp', head.brands), boxOf('moov', head.moov)]));
+  const demuxedVideo = await (hasListed ? demuxer : new Demuxer(headAlone(), [MP4, QTFF], context)).videoTracks();
+  const demuxed: DemuxedTrack[] = [...demuxedVideo, ...(await demuxer.demuxedAudio())];
+  if (demuxedVideo.length !== videos.length || demuxed.length !== tracks.length)
+    invalid('the list of tracks in the index (moov) is damaged');
+
+  const groups = fragmented ? new Groups(reader, fragmentsOf(reader, movie, head.end, context), context) : undefined;
+  const sourceOf = (track: Track): SampleSource => {
+    const listed: SampleSource = (seek) =>
+      listedSamples(track, demuxed[tracks.indexOf(track)], fragmented, context, seek);
+    return groups ? (seek) => groups.samples(track.id, seek, () => listed(seek)) : listed;
+  };
+
+  const stated = fragmented && hasListed ? movie.duration : (movie.duration ?? (await demuxer.statedDuration()));
+  const duration = async (): Promise<number | undefined> => {
+    if (groups && !seekable) return stated;
+    const inFragments = await groups?.end((id) => tracks.some((track) => track.id === id));
+    if (inFragments !== undefined || !hasListed) return inFragments;
+    const ends = tracks.map(({ presented }, i) => (presented.end < Infinity ? presented.end : demuxed[i].end()));
+    return Math.max(...(await Promise.all(ends))) || undefined;
+  };
+  return {
+    format: 'mp4',
+    seekable,
+    live: !seekable && fragmented && !stated,
+    videoTracks: videos.map((track, i) =>
+      videoTrackOf({ ...demuxedVideo[i].description, ...track.details }, sourceOf(track), context),
+    ),
+    audioTracks: await demuxer.audioTracks(0, audios.map(sourceOf)),
+    duration,
+  };
 }

@@ -7,6 +7,7 @@ import type { Packet } from '../../bitstream/packet.js';
 import { splitSeiMessages } from '../../bitstream/sei.js';
 import { unspecifiedUsability } from '../../codecs/common/usability.js';
 import type { VideoTrack } from '../../container/media.js';
+import { displayAreaOf } from '../../metadata/display-area.js';
 import type { Projection } from '../../metadata/projection.js';
 import { SeiState } from '../../metadata/sei-state.js';
 import { contextOf } from '../../present/contexts.js';
@@ -38,10 +39,20 @@ export async function nativeConfig({
 function pictureOf(frame: VideoFrame, track: VideoTrack, projection: Projection | undefined): Picture {
   const { timestamp, duration, displayWidth: width, displayHeight: height } = frame;
   const { rotation, mirrored } = track;
-  // The browser converts the colours, and applies the sample aspect ratio.
+  // The browser converts the colours, and applies the sample aspect ratio, so the container's crop is scaled to match.
+  const samples = frame.visibleRect ?? { width, height };
+  const area = displayAreaOf(samples, track);
+  const [scaleX, scaleY] = [width / samples.width, height / samples.height];
+  const displayArea = area && {
+    left: Math.round(area.left * scaleX),
+    top: Math.round(area.top * scaleY),
+    width: Math.round(area.width * scaleX),
+    height: Math.round(area.height * scaleY),
+  };
   const look: Look = {
-    displayWidth: width,
-    displayHeight: height,
+    displayArea,
+    displayWidth: displayArea?.width ?? width,
+    displayHeight: displayArea?.height ?? height,
     rotation,
     mirrored,
     projection,

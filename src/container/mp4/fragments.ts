@@ -1,0 +1,249 @@
+// Walks the fragments of an MP4 file. Whatever is cut, wiped out or missing is reported, and the walk goes on at the next
+// whole fragment.
+
+import { ByteWindow } from '../byte-window.js';
+import { type Context, checkHeld } from '../context.js';
+import {
+  type GroupFormat,
+  type Landmark,
+  LOOK_BACK_BYTES,
+  type Located,
+  otherTracks,
+  type WalkOptions,
+} from '../groups.js';
+import type { Reader } from '../reader.js';
+import { secondsOf } from '../samples.js';
+import { type BoxPlace, HEADER_BYTES, LARGE_HEADER_BYTES, placeOf, textAt } from './boxes.js';
+import { randomAccessIndex, segmentIndex } from './fragment-index.js';
+import { type Fragment, readFragment } from './moof.js';
+import { listedIn } from './table.js';
+import { configOf, type Movie, readMovie, timeOf } from './track.js';
+
+export interface FragmentState {
+  /** Files that are joined end to end each have their own. */
+  movie: Movie;
+  /** Where each track's decoding time has got to, in its units, by track id. */
+  times: Map<number, number>;
+}
+
+/** The boxes that are expected among fragments. Another is believed only if it is small and has a printable name. */
+const TOP_LEVEL = /^(moof|mdat|moov|mfra|ftyp|styp|sidx|ssix|prft|emsg|free|skip|uuid|meta|udta)$/;
+const PRINTABLE = /^[ -~]{4}$/;
+const MAX_UNKNOWN_BOX_BYTES = 1 << 20;
+
+/** A fragment is known by its type, and that of the `mfhd` that it starts with, which is 16 bytes long. */
+const FRAGMENT_SIGNATURE = 'moof\0\0\0\x10mfhd';
+const TYPE_OFFSET = 4;
+
+/** A stated length may be off by this many microseconds, through rounding and the priming of sound. */
+const DURATION_TOLERANCE = 250_000;
+
+async function boxAt(window: ByteWindow, at: number): Promise<BoxPlace | undefined> {
+  const place =
+    placeOf(await window.read(at, HEADER_BYTES), at) ?? placeOf(await window.read(at, LARGE_HEADER_BYTES), at);
+  if (!place) return undefined;
+  const { type, end } = place;
+  if (end === Infinity) return type === 'mdat' || type === 'free' ? place : undefined;
+  return TOP_LEVEL.test(type) || (PRINTABLE.test(type) && end - at <= MAX_UNKNOWN_BOX_BYTES) ? place : undefined;
+}
+
+async function nextFragment(window: ByteWindow, from: number): Promise<number | undefined> {
+  const matches = (bytes: Uint8Array): boolean =>
+    textAt(bytes, 0) === 'moof' && String.fromCharCode(...bytes) === FRAGMENT_SIGNATURE;
+  const type = await window.find(
+    from + TYPE_OFFSET,
+    FRAGMENT_SIGNATURE.charCodeAt(0),
+    FRAGMENT_SIGNATURE.length,
+    matches,
+  );
+  return type && type - TYPE_OFFSET;
+}
+
+/** One pass through the file. */
+class FragmentWalk {
+  private movie: Movie;
+  private times: Map<number, number>;
+  private sequenceNumber: number | undefined;
+  /** The tracks that have had a fragment in this walk, and whether the numbering has broken since. */
+  private readonly renumbered = new Map<number, boolean>();
+  /** The file is known to reach this byte. */
+  private promisedEnd = 0;
+  /** The decoding times of the first sample and of the end of the last, in microseconds. */
+  private readonly span = { start: Infinity, end: 0 };
+
+  constructor(
+    { movie, times }: FragmentState,
+    private readonly options: WalkOptions,
+    private readonly context: Context,
+  ) {
+    [this.movie, this.times] = [movie, times];
+  }
+
+  async *from(position: number): AsyncGenerator<Located<FragmentState>> {
+    const { window, report } = this.options;
+    let previous: BoxPlace | undefined;
+    for (let at = position; at < Infinity; ) {
+      const box = await boxAt(window, at);
+      if (!box && at === window.reader.size) return this.checkEnd(at);
+      if (box && (yield* this.read(box))) {
+        [previous, at] = [box, box.end];
+        continue;
+      }
+      const isCut = at + LARGE_HEADER_BYTES > (window.reader.size ?? Infinity);
+      const next = await nextFragment(window, box ? at + 1 : Math.max(previous?.content ?? at, at - LOOK_BACK_BYTES));
+      if (next === undefined) {
+        // The index of random access points closes the file, so what follows it is no part of it.
+        if (previous?.type === 'mfra' && at <= (window.reader.size as number)) return;
+        const cut = isCut || (box?.end ?? 0) > (window.reader.size as number);
+        return report(cut ? 'the MP4 file is cut short' : `the MP4 file is damaged from byte ${at} to its end`);
+      }
+      report(
+        `the MP4 file is damaged near byte ${Math.min(at, next)}; reading goes on at the fragment at byte ${next}`,
+      );
+      this.renumbered.clear();
+      [previous, at] = [undefined, next];
+    }
+  }
+
+  /** Returns whether the box was whole. */
+  private async *read({ type, start, content, end }: BoxPlace): AsyncGenerator<Located<FragmentState>, boolean> {
+    if (type !== 'moof' && type !== 'moov' && type !== 'sidx') return true;
+    const { window } = this.options;
+    if (end > (window.reader.size ?? Infinity)) return false;
+    checkHeld(end - content, `a header (${type})`, this.context);
+    const data = await window.read(content, end - content);
+    if (data.length < end - content) return false;
+    if (type === 'sidx') this.promisedEnd = Math.max(this.promisedEnd, segmentIndex(data, end).at(-1)?.position ?? 0);
+    else if (type === 'moov') {
+      const movie = readMovie(data);
+      for (const { id, handler, configs } of this.movie.tracks) {
+        const next = movie.tracks.find((track) => track.id === id);
+        if (this.options.wanted(id) && (next?.handler !== handler || next.configs[0]?.codec !== configs[0]?.codec))
+          throw otherTracks(start);
+      }
+      [this.movie, this.times] = [movie, new Map()];
+      this.renumbered.clear();
+    } else {
+      const fragment = readFragment(data, start, this.movie.tracks);
+      if (!fragment || !(await this.locate(fragment, start, end))) return false;
+      yield* this.samplesOf(fragment, start);
+    }
+    return true;
+  }
+
+  /** Checks a fragment's offsets against the `mdat` after it, and corrects absolute ones. Returns whether they are sound. */
+  private async locate({ parts, absolute }: Fragment, start: number, end: number): Promise<boolean> {
+    const { window, report } = this.options;
+    const samples = parts.flatMap((part) => part.samples);
+    if (!samples.length) return true;
+    let [low, high, bytes] = [Infinity, 0, 0];
+    for (const { start, size } of samples)
+      [low, high, bytes] = [Math.min(low, start), Math.max(high, start + size), bytes + size];
+    const mdat = await boxAt(window, end);
+    if (mdat?.type === 'mdat') {
+      const room = mdat.end - mdat.content;
+      if (bytes < room && room < Infinity && samples.some(({ size }) => size === 0))
+        report(`the fragment at byte ${start} gives no size for some of its samples`);
+      if (low >= mdat.content && high <= mdat.end) return true;
+      if (absolute && high - low <= room) {
+        for (const sample of samples) sample.start += mdat.content - low;
+        return true;
+      }
+    }
+    // Samples may lie anywhere, but an input that cannot seek is not sent far away after them.
+    const reach = window.reader.seekable ? Infinity : LOOK_BACK_BYTES;
+    return low >= Math.max(0, start - reach) && low <= end + reach && high - low <= bytes + reach;
+  }
+
+  private *samplesOf({ parts, sequenceNumber }: Fragment, position: number): Generator<Located<FragmentState>> {
+    const { window, wanted, report } = this.options;
+    const { renumbered, span } = this;
+    if (sequenceNumber - 1 !== this.sequenceNumber) for (const id of renumbered.keys()) renumbered.set(id, true);
+    this.sequenceNumber = sequenceNumber;
+    const state = { movie: this.movie, times: this.times };
+    const times = new Map(this.times);
+    this.times = times;
+    let group: Landmark<FragmentState> | undefined;
+    for (const { track, entry, decodeTime, samples } of parts) {
+      const expected = times.get(track.id) ?? 0;
+      let units = decodeTime ?? expected;
+      // Either a gap in time or one in the numbers is allowed, but both at once mean that fragments are missing.
+      if (wanted(track.id) && renumbered.get(track.id) && 2 * (units - expected) > (samples[0]?.duration ?? Infinity))
+        report(
+          `fragments are missing from ${secondsOf(timeOf(track, expected))} to ${secondsOf(timeOf(track, units))}`,
+        );
+      renumbered.set(track.id, false);
+      span.start = Math.min(span.start, timeOf(track, units));
+      let reading = wanted(track.id);
+      for (const { start, size, duration, compositionOffset, key } of samples) {
+        if (reading && size) {
+          const timestamp = timeOf(track, units + compositionOffset);
+          group ??= { position, time: timestamp, state };
+          const microseconds = Math.round((1e6 * duration) / track.timescale);
+          yield {
+            start,
+            end: start + size,
+            timestamp,
+            duration: microseconds,
+            key,
+            config: configOf(track, entry),
+            group,
+          };
+          reading = start + size <= (window.reader.size ?? Infinity);
+        }
+        units += duration;
+      }
+      times.set(track.id, units);
+      span.end = Math.max(span.end, timeOf(track, units), (1e6 * units) / track.timescale);
+    }
+  }
+
+  /** A file that ends between two fragments shows that only if it has said how long it is. */
+  private checkEnd(size: number): void {
+    const { span, movie } = this;
+    // A piece of a longer stream, such as HLS gives, has the header of the whole.
+    const isWhole = !this.context.absoluteTimes && span.start <= DURATION_TOLERANCE;
+    if (size < this.promisedEnd)
+      this.options.report(`the MP4 file is cut short: it has ${size} of its ${this.promisedEnd} bytes`);
+    else if (isWhole && movie.duration && span.end < movie.duration - DURATION_TOLERANCE)
+      this.options.report(
+        `the MP4 file is cut short: it has ${secondsOf(span.end)} of its ${secondsOf(movie.duration)}`,
+      );
+  }
+}
+
+/** The file's own index is of use only if its fragments state their times, which the first one shows. */
+async function indexOf(
+  reader: Reader,
+  movie: Movie,
+  from: number,
+  context: Context,
+): ReturnType<GroupFormat<unknown>['index']> {
+  const window = new ByteWindow(reader);
+  let listed: ReturnType<typeof segmentIndex> = [];
+  for (let box = await boxAt(window, from); box && box.end < Infinity; box = await boxAt(window, box.end)) {
+    const { type, start, content, end } = box;
+    if ((type !== 'sidx' && type !== 'moof') || end - content > context.maxSpoolBytes) continue;
+    const data = await window.read(content, end - content);
+    if (type === 'sidx' && !listed.length) listed = segmentIndex(data, end).slice(0, -1);
+    if (type !== 'moof') continue;
+    if (readFragment(data, start, movie.tracks)?.parts.some(({ decodeTime }) => decodeTime === undefined)) break;
+    return listed.length > 1 ? listed : randomAccessIndex(reader, movie.tracks, context);
+  }
+  return [];
+}
+
+/** `position` is where the `moov` ends. */
+export function fragmentsOf(
+  reader: Reader,
+  movie: Movie,
+  position: number,
+  context: Context,
+): GroupFormat<FragmentState> {
+  const times = new Map(movie.tracks.map((track) => [track.id, listedIn(track).duration]));
+  return {
+    first: { position, time: -Infinity, state: { movie, times } },
+    walk: (from, options) => new FragmentWalk(from.state, options, context).from(from.position),
+    index: () => indexOf(reader, movie, position, context),
+  };
+}

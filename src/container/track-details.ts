@@ -1,0 +1,69 @@
+// Holds what MP4 and Matroska say alike of a video track, its configuration record and its Dolby Vision profile, and
+// makes the track from that and its samples.
+
+import { DecodeError, reasonOf } from '../base/errors.js';
+import { type ConfigurationRecord, parseRecord } from '../bitstream/configuration.js';
+import { USUAL_LENGTH_SIZE } from '../bitstream/framing.js';
+import type { CodecName } from '../bitstream/nal.js';
+import { otherCodecMessage } from './codec-names.js';
+import { blankDescription, type Context } from './context.js';
+import type { VideoDescription, VideoTrack } from './media.js';
+import { SamplePictures } from './sample-pictures.js';
+import type { SampleSource } from './samples.js';
+
+/** What Shadec reads of a video track by itself. */
+export interface TrackDetails extends Partial<VideoDescription> {
+  /** They are given when the track is first read, since they do not concern those who read another. */
+  warnings?: (DecodeError | undefined)[];
+}
+
+/** The fields of a record up to its first parameter set take this much. One that is shorter has none to lose. */
+const EMPTY_RECORD_BYTES: Record<CodecName, number> = { hevc: 23, vvc: 6 };
+
+/** Without a record that can be read, the parameter sets must be in the samples. */
+export function readRecord(
+  codec: CodecName,
+  record: Uint8Array = new Uint8Array(0),
+): ConfigurationRecord & { warning?: DecodeError } {
+  const none = { config: { codec, lengthSize: USUAL_LENGTH_SIZE, parameterSets: [] }, codecSuffix: '' };
+  if (record.every((byte) => byte === 0)) return none;
+  try {
+    return parseRecord(codec, record);
+  } catch (error) {
+    if (record.length <= EMPTY_RECORD_BYTES[codec]) return none;
+    return { ...none, warning: new DecodeError('invalid-data', reasonOf(error)) };
+  }
+}
+
+/** The boxes that hold a DOVIDecoderConfigurationRecord. Matroska has the same codes as BlockAddIDType. */
+export const DOLBY_VISION_RECORDS = ['dvcC', 'dvvC', 'dvwC'];
+/** In that record, dv_profile is the top seven bits of this byte. */
+const DV_PROFILE = 2;
+/** The profile whose pictures are in Dolby's own IPT colour space, with no base layer that is HDR10, HLG or SDR. */
+const DV_PROFILE_IPT = 5;
+
+export function dolbyVisionWarning(record: Uint8Array | undefined): DecodeError | undefined {
+  if (!record || record[DV_PROFILE] >> 1 !== DV_PROFILE_IPT) return undefined;
+  return new DecodeError(
+    'unsupported',
+    'the video is Dolby Vision profile 5: it decodes exactly, but its colours will be wrong when it is shown',
+  );
+}
+
+export function videoTrackOf(
+  { warnings = [], ...details }: TrackDetails,
+  source: SampleSource,
+  context: Context,
+): VideoTrack {
+  const pictures = new SamplePictures(source, context);
+  const pending = warnings.filter((warning) => warning !== undefined);
+  return {
+    ...blankDescription(),
+    ...details,
+    async *packets(options) {
+      if (!details.codec) throw new DecodeError('unsupported', otherCodecMessage(details.codecString));
+      for (const warning of pending.splice(0)) context.warn(warning);
+      yield* pictures.packets(options);
+    },
+  };
+}
