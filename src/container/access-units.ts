@@ -1,5 +1,6 @@
 // Groups the NAL units of a byte stream into access units (7.4.2.4 of H.266 and of H.265), from their headers alone.
 
+import { overLimit } from '../base/errors.js';
 import type { RawNalUnit } from '../bitstream/annex-b.js';
 import { type CodecName, describeNal, isRandomAccess, isSuffix, startsPicture } from '../bitstream/nal.js';
 
@@ -8,6 +9,10 @@ export interface AccessUnit {
   randomAccess: boolean;
 }
 
+/** The most NAL units in an access unit, and the most bytes in those that are not slices. */
+const MAX_UNITS = 1 << 16;
+const MAX_NON_SLICE_BYTES = 16 << 20;
+
 /** Parameter sets and SEI may stand between slices, so only the next picture shows where they belong. */
 export class AccessUnits {
   private units: RawNalUnit[] = [];
@@ -15,8 +20,32 @@ export class AccessUnits {
   private certain = 0;
   private layerId = 0;
   private randomAccess = false;
+  private bytes = 0;
+  private nonSliceBytes = 0;
 
-  constructor(private readonly codec: CodecName) {}
+  constructor(
+    private readonly codec: CodecName,
+    private readonly maxBytes = Infinity,
+  ) {}
+
+  /** The first unit of the access unit being collected. */
+  get first(): RawNalUnit {
+    return this.units[0];
+  }
+
+  /** Throws if the access unit being collected is past a limit. Call it at least once for each chunk of input. */
+  checkSize(): void {
+    const { units, bytes, nonSliceBytes, maxBytes } = this;
+    if (units.length > MAX_UNITS)
+      overLimit(`an access unit has ${units.length} NAL units or more`, MAX_UNITS, 'NAL units in an access unit');
+    if (nonSliceBytes > MAX_NON_SLICE_BYTES)
+      overLimit(
+        `an access unit has ${nonSliceBytes} bytes of SEI or other data`,
+        MAX_NON_SLICE_BYTES,
+        'bytes outside slices',
+      );
+    if (bytes > maxBytes) overLimit(`an access unit takes ${bytes} bytes or more`, maxBytes, 'maxSpoolBytes');
+  }
 
   /** Returns the access unit that `unit` shows to be complete. */
   push(unit: RawNalUnit): AccessUnit | undefined {
@@ -29,6 +58,8 @@ export class AccessUnits {
     const complete = starts ? this.take(this.certain) : undefined;
     const follows = this.certain > 0 && this.certain === this.units.length && isSuffix(info?.role);
     this.units.push(unit);
+    this.bytes += unit.bytes.length;
+    if (info?.role !== 'slice') this.nonSliceBytes += unit.bytes.length;
     if (info?.role === 'slice') {
       if (!this.certain) this.randomAccess = isRandomAccess(info.picture);
       this.layerId = info.layerId;
@@ -44,6 +75,9 @@ export class AccessUnits {
 
   private take(count: number): AccessUnit {
     this.certain = 0;
-    return { units: this.units.splice(0, count), randomAccess: this.randomAccess };
+    const units = this.units.splice(0, count);
+    // What is left has no slice.
+    this.bytes = this.nonSliceBytes = this.units.reduce((sum, { bytes }) => sum + bytes.length, 0);
+    return { units, randomAccess: this.randomAccess };
   }
 }

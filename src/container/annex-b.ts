@@ -6,14 +6,14 @@ import { withStartCodes } from '../bitstream/annex-b.js';
 import { NalReader } from '../bitstream/nal-reader.js';
 import type { Packet, TrackConfig } from '../bitstream/packet.js';
 import { type AccessUnit, AccessUnits } from './access-units.js';
-import { blankDescription } from './context.js';
+import { blankDescription, type Context } from './context.js';
 import type { Contents } from './media.js';
 import { chunksOf, type Reader } from './reader.js';
 
 /** More than is ever read to find the format. */
 const PAST_HEAD_BYTES = 4096;
 
-export function openAnnexB(reader: Reader): Contents {
+export function openAnnexB(reader: Reader, { maxSpoolBytes }: Context): Contents {
   async function* bytes(): AsyncGenerator<Uint8Array> {
     let read = 0;
     for await (const chunk of chunksOf(reader, 0)) {
@@ -41,13 +41,16 @@ export function openAnnexB(reader: Reader): Contents {
     function* group(units: ReturnType<NalReader['push']>): Generator<Packet> {
       for (const unit of units) {
         grouping ??= {
-          units: new AccessUnits(nals.codec),
+          units: new AccessUnits(nals.codec, maxSpoolBytes),
           config: { codec: nals.codec, lengthSize: 0, parameterSets: [] },
         };
         yield* packetsOf(grouping.units.push(unit));
       }
     }
-    for await (const chunk of bytes()) yield* group(nals.push(chunk));
+    for await (const chunk of bytes()) {
+      yield* group(nals.push(chunk));
+      grouping?.units.checkSize();
+    }
     yield* group(nals.finish());
     yield* packetsOf(grouping?.units.flush());
   }

@@ -6,6 +6,7 @@ import { EBML_MAGIC } from '../bitstream/nal-reader.js';
 import { openAnnexB } from './annex-b.js';
 import type { Context } from './context.js';
 import type { Contents } from './media.js';
+import { holdsProgrammeStream, startsProgrammeStream } from './ps/packets.js';
 import { chunksOf, type Reader } from './reader.js';
 import { findPackets, SYNC_BYTES } from './ts/packets.js';
 
@@ -49,7 +50,7 @@ export async function openFile(reader: Reader, head: Uint8Array, context: Contex
   if (/^(ftyp|styp|moov|moof|mdat|wide|free|skip)/.test(text.slice(4)))
     return (await import('./mp4/index.js')).openMp4(reader, context);
   if (text.startsWith(EBML_MAGIC)) return (await import('./matroska/index.js')).openMatroska(reader, context);
-  const grid = findPackets(head, 0);
+  const grid = startsProgrammeStream(head) ? undefined : findPackets(head, 0);
   if (grid) return (await import('./ts/index.js')).openTransportStream(reader, grid, context);
   const other = OTHER_FORMATS.find(([pattern]) => pattern.test(text));
   if (other)
@@ -57,5 +58,7 @@ export async function openFile(reader: Reader, head: Uint8Array, context: Contex
       'unsupported',
       `the input is ${other[1]}; Shadec reads MP4, Matroska, MPEG-TS, HLS and Annex B`,
     );
-  return openAnnexB(reader);
+  if (await holdsProgrammeStream(reader, head))
+    return (await import('./ps/index.js')).openProgrammeStream(reader, context);
+  return openAnnexB(reader, context);
 }

@@ -51,7 +51,7 @@ export interface MediaOptions {
   onWarning?: (warning: DecodeError) => void;
 }
 
-export type MediaFormat = 'mp4' | 'matroska' | 'mpeg-ts' | 'hls' | 'annex-b';
+export type MediaFormat = 'mp4' | 'matroska' | 'mpeg-ts' | 'mpeg-ps' | 'hls' | 'annex-b';
 
 export interface TimeRange {
   start: number;
@@ -105,7 +105,7 @@ export interface AudioPacket {
   data: Uint8Array;
   timestamp: number;
   duration: number;
-  /** Only where the configuration changes, as it may in HLS: the one that holds from this packet on. */
+  /** Only where the configuration changes, as it may in HLS and MPEG-TS: the one that holds from this packet on. */
   config?: AudioDecoderConfig;
 }
 

@@ -60,11 +60,15 @@ export class Presentation {
   }
 
   private timesOf({ origin, start }: Picture): Pick<FrameDescription, 'timestamp' | 'duration'> {
-    if (origin.timestamp !== undefined) return { timestamp: origin.timestamp, duration: origin.duration ?? null };
     const { previous } = this;
     const { order, layerId, usability } = start;
     const [pictures, seconds] = usability.frameRate ?? DEFAULT_FRAME_RATE;
     const duration = (1e6 * seconds) / pictures;
+    if (origin.timestamp !== undefined) {
+      // A programme stream may stamp only some pictures, and the others are counted on from those.
+      this.previous = { order, layerId, time: origin.timestamp, duration };
+      return { timestamp: origin.timestamp, duration: origin.duration ?? null };
+    }
     let time = 0;
     if (previous) {
       // The layers of an access unit share a time. Where temporal layers are dropped, the missing pictures keep their

@@ -17,10 +17,19 @@ export interface TransportPacket {
   /** A PES packet or a section starts in it. */
   starts: boolean;
   scrambled: boolean;
-  /** continuity_counter, or −1 where the stream says that it jumps. */
+  /** continuity_counter */
   counter: number;
-  payload: Uint8Array;
+  /** discontinuity_indicator: the counter, and on a programme's PCR_PID the clock, may jump here. */
+  discontinuity: boolean;
+  /** It has more adaptation field than its flags need, as the last packet of a PES packet nearly always has. */
+  stuffed: boolean;
+  fault: Fault | undefined;
+  /** Undefined where it has only an adaptation field, and then the counter stands still. */
+  payload: Uint8Array | undefined;
 }
+
+/** Why a packet's payload cannot be used. Where the file is cut short, any stream may have lost its end. */
+export type Fault = 'errored' | 'cut' | 'file-cut';
 
 /** M2TS puts a time stamp of four bytes before each packet, and DVB may put sixteen bytes of parity after it. */
 export const STAMPED_PACKET_BYTES = TS_PACKET_BYTES + 4;
@@ -48,6 +57,9 @@ const enum Control {
 export const COUNTER_MASK = 0x0f;
 /** discontinuity_indicator, in the byte after adaptation_field_length. */
 const DISCONTINUITY = 0x80;
+const STUFFING = 0xff;
+
+export const PID_COUNT = 1 << 13;
 
 /** A PID is the low 13 bits of two bytes. */
 export function pidAt(data: Uint8Array, at: number): number {
@@ -66,45 +78,94 @@ export function findPackets(data: Uint8Array, from: number, steps = STEPS): Grid
   return undefined;
 }
 
-/** The packets that have a payload, a chunk's worth at a time. After damage it looks for sync bytes again. */
+function packetAt(data: Uint8Array, at: number, position: number): TransportPacket {
+  const indicators = data[at + 1];
+  const control = data[at + 3];
+  const body = at + HEADER_BYTES;
+  // adaptation_field_length does not count its own byte.
+  const adaptation = control & Control.HasAdaptationField ? 1 + data[body] : 0;
+  const flags = adaptation > 1 ? data[body + 1] : 0;
+  const errored = indicators & Indicator.TransportError || HEADER_BYTES + adaptation > TS_PACKET_BYTES;
+  return {
+    position,
+    pid: pidAt(data, at + 1),
+    starts: (indicators & Indicator.PayloadUnitStart) !== 0,
+    scrambled: (control & Control.Scrambling) !== 0,
+    counter: control & COUNTER_MASK,
+    discontinuity: (flags & DISCONTINUITY) !== 0,
+    stuffed: adaptation > 0 && (!flags || data[body + adaptation - 1] === STUFFING),
+    fault: errored ? 'errored' : undefined,
+    payload: control & Control.HasPayload ? data.subarray(body + adaptation, at + TS_PACKET_BYTES) : undefined,
+  };
+}
+
+/**
+ * The packets from the byte `from` on, a chunk's worth at a time. After damage it looks for sync bytes again. A packet
+ * that turns out to have been cut is given a second time, with that fault.
+ */
 export async function* transportPackets(
   reader: Reader,
-  { step }: Grid,
+  { start, step }: Grid,
   from: number,
+  to = Infinity,
 ): AsyncGenerator<TransportPacket[]> {
-  let rest: Uint8Array = new Uint8Array(0);
-  let position = from;
+  const seen = new Uint8Array(PID_COUNT);
+  let data: Uint8Array = new Uint8Array(0);
+  /** Where in the file `data` starts. */
+  let position = from ? start + step * Math.ceil((from - start) / step) : start;
   let at = 0;
-  for await (const chunk of chunksOf(reader, from)) {
-    const data = rest.length ? concatenate([rest, chunk]) : chunk;
+  /** The packet just before `at`, while the reading is in step. */
+  let last: TransportPacket | undefined;
+  /** The first sync byte among the bytes that have been skipped since the last packet. */
+  let stray: number | undefined;
+
+  /** Moves `at` to the next packet. It returns false if `data` has none. */
+  function findSync(packets: TransportPacket[], ends: boolean): boolean {
+    const next = at;
+    if (!ends && data.length - at < SYNC_BYTES) return false;
+    const inside = last && findPackets(data, last.position - position + 1, [step])?.start;
+    if (last && inside !== undefined && inside < next && seen[pidAt(data, inside + 1)]) {
+      if (inside < last.position - position + TS_PACKET_BYTES) packets.push({ ...last, fault: 'cut' });
+      at = inside;
+    } else {
+      const found = findPackets(data, next, [step])?.start;
+      at = found ?? (ends ? data.length : Math.max(next + 1, data.length - SYNC_BYTES));
+      const sync = data.indexOf(TS_SYNC_BYTE, next);
+      if (found === undefined && sync >= 0) stray ??= position + sync;
+    }
+    last = undefined;
+    return data[at] === TS_SYNC_BYTE;
+  }
+
+  function read(ends: boolean): TransportPacket[] {
     const packets: TransportPacket[] = [];
-    while (at + TS_PACKET_BYTES <= data.length) {
-      if (data[at] !== TS_SYNC_BYTE) {
-        const found = findPackets(data, at, [step])?.start;
-        at = found ?? Math.max(at, data.length - SYNC_BYTES);
-        if (found === undefined) break;
+    // In the middle of a file, the grid may have moved, so one sync byte proves nothing.
+    const isSynced = (): boolean =>
+      data[at] === TS_SYNC_BYTE && (last !== undefined || (data[at + step] ?? TS_SYNC_BYTE) === TS_SYNC_BYTE || !from);
+    while (at + (ends ? 1 : TS_PACKET_BYTES) <= data.length) {
+      if (!isSynced() && !findSync(packets, ends)) break;
+      if (at + TS_PACKET_BYTES > data.length) {
+        if (ends) stray ??= position + at;
+        break;
       }
-      const indicators = data[at + 1];
-      const control = data[at + 3];
-      const body = at + HEADER_BYTES;
-      // adaptation_field_length does not count its own byte.
-      const adaptation = control & Control.HasAdaptationField ? 1 + data[body] : 0;
-      if (control & Control.HasPayload && !(indicators & Indicator.TransportError)) {
-        packets.push({
-          position: position + at,
-          pid: pidAt(data, at + 1),
-          starts: (indicators & Indicator.PayloadUnitStart) !== 0,
-          scrambled: (control & Control.Scrambling) !== 0,
-          counter: adaptation > 1 && data[body + 1] & DISCONTINUITY ? -1 : control & COUNTER_MASK,
-          payload: data.subarray(body + adaptation, at + TS_PACKET_BYTES),
-        });
-      }
+      last = packetAt(data, at, position + at);
+      seen[last.pid] = 1;
+      stray = undefined;
+      packets.push(last);
       at += step;
     }
-    const used = Math.min(at, data.length);
-    rest = data.subarray(used);
+    return packets;
+  }
+
+  for await (const chunk of chunksOf(reader, position, to)) {
+    const used = Math.min(last ? last.position - position : at, data.length);
+    data = used < data.length ? concatenate([data.subarray(used), chunk]) : chunk;
     position += used;
     at -= used;
-    yield packets;
+    yield read(false);
   }
+  if (position + data.length >= to) return;
+  const packets = read(true);
+  if (stray !== undefined) packets.push({ ...packetAt(data, data.length, stray), fault: 'file-cut' });
+  yield packets;
 }

@@ -1,0 +1,144 @@
+// Unpacks the PES packets of one PID from its transport packets, and notices those that are missing (ISO/IEC 13818-1,
+// 2.4.3.3).
+
+import { concatenate } from '../../bitstream/annex-b.js';
+import type { Context } from '../context.js';
+import { hasPrefixAt, Pes, readPesHeader, uint16At } from '../pes/header.js';
+import { type ElementaryStream, Evidence, type Gap, gapPiece, type Piece } from '../pes/multiplex.js';
+import { COUNTER_MASK, type Fault, type TransportPacket } from './packets.js';
+import { sameBytes } from './sections.js';
+
+/** What the latest packet of the program association table shows. A muxer that starts afresh opens with one. */
+export interface Association {
+  position: number;
+  counter: number;
+  /** Its counter does not follow that of the one before. */
+  jumps: boolean;
+}
+
+/** Muxers start their counters at 0 or at 1. */
+const LAST_FIRST_COUNTER = 1;
+
+const FAULTS: Record<Fault, string> = {
+  errored: 'a transport packet is marked as wrong',
+  cut: 'a transport packet is cut short',
+  'file-cut': 'the file is cut short',
+};
+
+export class Channel {
+  /** The clock may start again with the next time stamp. */
+  flagged = false;
+  /** The last packet that had a payload. It is undefined where the counter may jump. */
+  private last: TransportPacket | undefined;
+  /** A PES header that goes on in the next transport packet. */
+  private header: Uint8Array | undefined;
+  /** Where the current PES packet starts. It is undefined before the first. */
+  private position: number | undefined;
+  /** How many bytes PES_packet_length still promises. Video may leave it unsaid. */
+  private owed: number | undefined;
+  private gap: Gap | undefined;
+  private scrambled: ElementaryStream | undefined;
+
+  constructor(
+    private readonly slot: number,
+    public stream: ElementaryStream,
+    private readonly context: Context,
+  ) {}
+
+  get started(): boolean {
+    return this.position !== undefined;
+  }
+
+  /** Notes a gap, which goes with the next piece. */
+  miss(evidence: Evidence, what: string, position: number): void {
+    if (!this.gap || evidence < this.gap.evidence)
+      this.gap = { evidence, message: `${what} byte ${position}`, position };
+    if (evidence === Evidence.IfTimeSkips) return;
+    this.header = undefined;
+    this.owed = undefined;
+  }
+
+  push(packet: TransportPacket, association: Association | undefined, pieces: Piece[]): void {
+    const { position, fault, starts } = packet;
+    let { payload } = packet;
+    if (fault) {
+      this.miss(Evidence.Certain, `${FAULTS[fault]} at`, position);
+      this.last = undefined;
+      return;
+    }
+    const { last } = this;
+    // A packet may be sent twice, with the same counter.
+    if (payload && packet.counter === last?.counter && sameBytes(payload, last.payload as Uint8Array)) return;
+    if (packet.discontinuity) {
+      this.flagged = true;
+      this.last = undefined;
+    }
+    if (!payload) return;
+    if (this.last && this.started && packet.counter !== ((this.last.counter + 1) & COUNTER_MASK))
+      this.judgeJump(this.last, packet, association);
+    this.last = packet;
+    if (packet.scrambled) {
+      this.scrambled ??= { ...this.stream, scrambled: true };
+      const gap = {
+        evidence: Evidence.Certain,
+        message: `a transport packet is scrambled at byte ${position}`,
+        position,
+      };
+      pieces.push(gapPiece(this.slot, this.scrambled, gap));
+      return;
+    }
+    if (starts) {
+      this.checkWhole(position);
+      this.position = position;
+    }
+    if (this.position === undefined) return;
+    const opens = starts || this.header !== undefined;
+    let stamp: Piece['stamp'];
+    if (opens) {
+      const data = this.header ? concatenate([this.header, payload]) : payload;
+      const header = readPesHeader(data);
+      this.header = header ? undefined : data;
+      if (data.length > Pes.StreamId && !hasPrefixAt(data, 0)) {
+        this.miss(Evidence.Certain, 'a PES packet has no start code at', position);
+        return;
+      }
+      if (!header) return;
+      const length = uint16At(data, Pes.PacketLength);
+      this.owed = length ? Pes.AfterLength + length - header.bytes : undefined;
+      payload = data.subarray(header.bytes);
+      stamp = header.stamp && { ...header.stamp, flagged: this.flagged };
+      this.flagged &&= !stamp;
+    }
+    if (this.owed !== undefined) this.owed -= payload.length;
+    const { slot, stream, gap } = this;
+    this.gap = undefined;
+    pieces.push({ slot, stream, position: this.position, starts: opens, stamp, gap, payload });
+  }
+
+  /** Nothing more comes on this PID. */
+  end(position: number, pieces: Piece[]): void {
+    this.checkWhole(position);
+    if (this.gap) pieces.push(gapPiece(this.slot, this.stream, this.gap));
+    this.gap = undefined;
+  }
+
+  private checkWhole(position: number): void {
+    if (this.header || (this.owed ?? 0) > 0) this.miss(Evidence.Certain, 'a PES packet is cut short before', position);
+  }
+
+  /** A counter that jumps means lost packets, unless another muxer's output starts here. */
+  private judgeJump(last: TransportPacket, { position, starts, counter }: TransportPacket, tables?: Association): void {
+    if (this.context.segmentStartsIn?.(last.position, position)) return;
+    let evidence = Evidence.Certain;
+    if (starts && tables && tables.position > last.position && !this.header && !((this.owed ?? 0) > 0)) {
+      const wasWhole = last.stuffed || this.owed === 0;
+      const fresh = wasWhole && counter === tables.counter && counter <= LAST_FIRST_COUNTER;
+      if (fresh && tables.jumps) {
+        this.flagged = true;
+        return;
+      }
+      evidence = fresh ? Evidence.IfTimeSkips : Evidence.UnlessRestarted;
+    }
+    this.miss(evidence, 'transport packets are missing before', position);
+  }
+}
