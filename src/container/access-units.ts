@@ -20,12 +20,13 @@ export class AccessUnits {
   private certain = 0;
   private layerId = 0;
   private randomAccess = false;
-  private bytes = 0;
   private nonSliceBytes = 0;
 
   constructor(
     private readonly codec: CodecName,
     private readonly maxBytes = Infinity,
+    /** The offset at which its input starts. */
+    private readonly start = 0,
   ) {}
 
   /** The first unit of the access unit being collected. */
@@ -33,9 +34,13 @@ export class AccessUnits {
     return this.units[0];
   }
 
-  /** Throws if the access unit being collected is past a limit. Call it at least once for each chunk of input. */
-  checkSize(): void {
-    const { units, bytes, nonSliceBytes, maxBytes } = this;
+  /**
+   * Throws if the access unit being collected is past a limit. Call it for each chunk of input, with the offset that
+   * the input has reached.
+   */
+  checkSize(offset: number): void {
+    const { units, nonSliceBytes, maxBytes } = this;
+    const bytes = offset - (units[0]?.offset ?? this.start);
     if (units.length > MAX_UNITS)
       overLimit(`an access unit has ${units.length} NAL units or more`, MAX_UNITS, 'NAL units in an access unit');
     if (nonSliceBytes > MAX_NON_SLICE_BYTES)
@@ -58,7 +63,6 @@ export class AccessUnits {
     const complete = starts ? this.take(this.certain) : undefined;
     const follows = this.certain > 0 && this.certain === this.units.length && isSuffix(info?.role);
     this.units.push(unit);
-    this.bytes += unit.bytes.length;
     if (info?.role !== 'slice') this.nonSliceBytes += unit.bytes.length;
     if (info?.role === 'slice') {
       if (!this.certain) this.randomAccess = isRandomAccess(info.picture);
@@ -77,7 +81,7 @@ export class AccessUnits {
     this.certain = 0;
     const units = this.units.splice(0, count);
     // What is left has no slice.
-    this.bytes = this.nonSliceBytes = this.units.reduce((sum, { bytes }) => sum + bytes.length, 0);
+    this.nonSliceBytes = this.units.reduce((sum, { bytes }) => sum + bytes.length, 0);
     return { units, randomAccess: this.randomAccess };
   }
 }

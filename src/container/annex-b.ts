@@ -40,6 +40,11 @@ export function openAnnexB(reader: Reader, { maxSpoolBytes }: Context): Contents
         : [];
     function* group(units: ReturnType<NalReader['push']>): Generator<Packet> {
       for (const unit of units) {
+        // A stream of the other codec may follow.
+        if (grouping && grouping.config.codec !== nals.codec) {
+          yield* packetsOf(grouping.units.flush());
+          grouping = undefined;
+        }
         grouping ??= {
           units: new AccessUnits(nals.codec, maxSpoolBytes),
           config: { codec: nals.codec, lengthSize: 0, parameterSets: [] },
@@ -47,9 +52,11 @@ export function openAnnexB(reader: Reader, { maxSpoolBytes }: Context): Contents
         yield* packetsOf(grouping.units.push(unit));
       }
     }
+    let read = 0;
     for await (const chunk of bytes()) {
       yield* group(nals.push(chunk));
-      grouping?.units.checkSize();
+      read += chunk.length;
+      grouping?.units.checkSize(read);
     }
     yield* group(nals.finish());
     yield* packetsOf(grouping?.units.flush());

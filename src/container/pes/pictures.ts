@@ -1,7 +1,6 @@
 // Cuts the bytes of a video stream into access units, which may lie across PES packets in any way, and finds the time
 // stamp that belongs to each (ISO/IEC 13818-1, 2.4.3.7).
 
-import { overLimit } from '../../base/errors.js';
 import { AnnexBSplitter, concatenate, type RawNalUnit } from '../../bitstream/annex-b.js';
 import { type CodecName, describeNal, type PictureKind } from '../../bitstream/nal.js';
 import { type AccessUnit, AccessUnits } from '../access-units.js';
@@ -58,7 +57,7 @@ export class PictureAssembler {
     if (codec !== this.codec) {
       this.close();
       this.codec = codec;
-      this.grouping = codec && new AccessUnits(codec, this.maxBytes);
+      this.grouping = codec && new AccessUnits(codec, this.maxBytes, this.offset);
     }
     if (gap) {
       if (this.gaps.length < MAX_GAPS) this.gaps.push({ gap, offset: this.offset });
@@ -81,9 +80,7 @@ export class PictureAssembler {
 
   /** Throws if an access unit has no end. It is apart from `drain`, so that the pictures before are delivered first. */
   checkSize(): void {
-    const size = this.offset - this.start;
-    if (size > this.maxBytes) overLimit(`an access unit takes ${size} bytes or more`, this.maxBytes, 'maxSpoolBytes');
-    this.grouping?.checkSize();
+    this.grouping?.checkSize(this.offset);
   }
 
   /** The last pictures, and the gaps after them. */
