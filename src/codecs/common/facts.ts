@@ -14,7 +14,9 @@ export type Rule =
   | 'substream-end'
   | 'tiles-with-wavefronts'
   | 'level'
-  | 'syntax';
+  | 'syntax'
+  /** Part of the input was skipped or is missing, before its video was read. */
+  | 'container';
 
 export interface PictureFacts {
   profile: ProfileTierLevel | undefined;

@@ -38,7 +38,11 @@ export interface ParsedPart {
 export interface ParsedRun<Part = ParsedPart> {
   first: number;
   part: Part;
+  /** Bytes other than cabac_zero_word follow the end of a slice. No sample depends on them. */
+  strayBytes: boolean;
 }
+
+export const STRAY_BYTES = 'the slice has data after its last CTU';
 
 /** What later pictures take from this one for temporal prediction. */
 export interface MotionField {

@@ -55,3 +55,25 @@ export function parseDpbLimits(r: BitReader, count: number, [sizeName, reorderNa
   });
   return limits[count - 1];
 }
+
+/** Whether two parsed structures say the same, as a parameter set and its repeat do. */
+export function sameContent(a: object, b: object | undefined): boolean {
+  return a === b || JSON.stringify(a) === JSON.stringify(b);
+}
+
+/** The members of an SPS on which no sample depends. Live encoders change them within a sequence, with the bit rate. */
+const DESCRIPTIVE = ['profile', 'vui', 'usability', 'hrd'];
+
+/** Whether pictures under the two SPSs are decoded alike, so that they may belong to one sequence. */
+export function decodesAlike(a: object, b: object | undefined): boolean {
+  const normative = (sps = {}): object => Object.entries(sps).filter(([name]) => !DESCRIPTIVE.includes(name));
+  return a === b || sameContent(normative(a), normative(b));
+}
+
+/** As much as a configuration record has room for. No parameter set's syntax is that long. */
+const MAX_PARAMETER_SET_BYTES = 1 << 16;
+
+/** What is kept of a parameter set that is parsed later. */
+export function keptPartOf(rbsp: Uint8Array): Uint8Array {
+  return rbsp.slice(0, MAX_PARAMETER_SET_BYTES);
+}

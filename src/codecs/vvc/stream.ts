@@ -7,6 +7,7 @@ import { describeNal, NAL_HEADER_BYTES, type NalInfo, VvcNalType } from '../../b
 import type { CodecStream, Probe, StreamOptions } from '../common/codec.js';
 import { findPictureHash } from '../common/picture-hash.js';
 import type { PictureSink } from '../common/sink.js';
+import { keptPartOf } from '../common/syntax.js';
 import { CodedPicture, parseJobOf } from './coded-picture.js';
 import { parseSliceData } from './entropy/slice-data.js';
 import { ParameterSets } from './headers/parameter-sets.js';
@@ -40,8 +41,8 @@ export class VvcStream<Handle> implements CodecStream {
   private readonly layers: Layers<Handle>;
   private header: PictureHeader | undefined;
   private picture: CodedPicture<Handle> | undefined;
-  /** Suffix APSs, which take effect after the picture. */
-  private laterSets: [rbsp: Uint8Array, temporalId: number][] = [];
+  /** Suffix APSs, which take effect after the picture. The key is their first byte, which holds their type and id. */
+  private readonly laterSets = new Map<number, [rbsp: Uint8Array, temporalId: number]>();
 
   constructor(
     private readonly sink: PictureSink<Handle>,
@@ -57,12 +58,16 @@ export class VvcStream<Handle> implements CodecStream {
     const payload = payloadOf(bytes);
     const { rbsp } = payload;
     // An SPS without a VPS means one layer. Such a stream may follow one of several layers, whose VPS must then go.
-    if (role === 'sps' && (rbsp[0] & VPS_ID_BITS) === 0) this.layers.setVps(undefined);
+    if (role === 'sps' && (rbsp[0] & VPS_ID_BITS) === 0 && !this.layers.isOnly(layerId)) {
+      this.endPicture();
+      this.layers.keepOnly(layerId);
+    }
+    if (role === 'sps') this.layers.noteSps();
     const ofAllLayers = role === 'opi' || role === 'vps' || role === 'delimiter' || role === 'end-of-bitstream';
     if (!ofAllLayers && !this.layers.has(nal)) {
       if (role === 'slice' || role === 'picture-header') this.endPicture();
     } else if (role === 'slice') this.pushSlice(nal, payload);
-    else if (role === 'suffix-aps') this.laterSets.push([rbsp, nal.temporalId]);
+    else if (role === 'suffix-aps') this.laterSets.set(rbsp[0], [keptPartOf(rbsp), nal.temporalId]);
     else if (role !== 'suffix-sei') this.pushControl(nal, rbsp);
     else if (this.picture?.nal.layerId === layerId) {
       this.picture.hash ??= findPictureHash('vvc', rbsp, this.picture.header.layout.sps.chromaFormat);
@@ -94,7 +99,9 @@ export class VvcStream<Handle> implements CodecStream {
     const { picture } = this;
     this.picture = this.header = undefined;
     if (picture) this.layers.finished(picture.nal.layerId, picture.finish());
-    for (const [rbsp, temporalId] of this.laterSets.splice(0)) this.sets.addAps(rbsp, temporalId);
+    const later = [...this.laterSets.values()];
+    this.laterSets.clear();
+    for (const [rbsp, temporalId] of later) this.sets.addAps(rbsp, temporalId);
   }
 
   flush(): void {
@@ -115,7 +122,8 @@ export class VvcStream<Handle> implements CodecStream {
     else if (role === 'pps') this.sets.addPps(rbsp);
     else if (role === 'prefix-aps') this.sets.addAps(rbsp, temporalId);
     else if (role === 'picture-header') this.readPictureHeader(new BitReader(rbsp));
-    else if (role !== 'delimiter') this.layers.endSequence(role === 'end-of-sequence' ? layerId : undefined);
+    else if (role === 'end-of-sequence') this.layers.endSequence(layerId);
+    else if (role === 'end-of-bitstream') this.layers.endBitstream();
   }
 
   private readPictureHeader(r: BitReader): void {
@@ -142,6 +150,7 @@ export class VvcStream<Handle> implements CodecStream {
     }
     const slice = parseSliceHeader(r, nal.type, header, headerInSlice);
     if (place) {
+      this.layers.pictureBegins(place.layer.startsSequence(nal, header));
       const order = place.layer.startPicture(nal, header, slice, place.below.find(Boolean)?.order, place.buffer?.dpb);
       this.picture = new CodedPicture(this.sink, this.sets, place, header, order, nal);
     }

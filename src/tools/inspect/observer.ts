@@ -6,7 +6,7 @@ import { checkPictureSize, type Limits } from '../../base/limits.js';
 import type { CodecName } from '../../bitstream/nal.js';
 import type { Codec } from '../../codecs/common/codec.js';
 import type { PictureFacts, Rule } from '../../codecs/common/facts.js';
-import type { ParseJob } from '../../codecs/common/jobs.js';
+import { type ParseJob, STRAY_BYTES } from '../../codecs/common/jobs.js';
 import type { PictureEnd, PictureSink, PictureStart, PlannedJob } from '../../codecs/common/sink.js';
 import { inCtus } from '../../codecs/common/syntax.js';
 import { Ctu } from '../../work/layouts/filter.js';
@@ -26,6 +26,14 @@ export async function loadTools(name: CodecName): Promise<CodecTools> {
       : [import('../../codecs/hevc/index.js'), import('../../codecs/hevc/facts.js')],
   );
   return { name, codec, factsOf: factsOf as CodecTools['factsOf'] };
+}
+
+/** A report is held in memory, with an entry for each picture and each violation. */
+const MAX_REPORTED = 1 << 20;
+
+export function checkReported(count: number, what: string): void {
+  if (count >= MAX_REPORTED)
+    throw new DecodeError('limit-exceeded', `the stream has more ${what} than a report's limit of ${MAX_REPORTED}`);
 }
 
 export interface Observed {
@@ -53,6 +61,7 @@ export class Observer implements PictureSink<Observed> {
 
   begin(start: PictureStart): Observed {
     checkPictureSize(start.format, this.limits);
+    checkReported(this.pictures.length, 'pictures');
     return { start, index: this.pictures.length, substreams: 0, ctus: 0, lost: false };
   }
 
@@ -65,7 +74,10 @@ export class Observer implements PictureSink<Observed> {
     if (!this.parses) return;
     try {
       const { value } = this.tools.codec.parse(job).next();
-      for (const { part } of Array.isArray(value) ? value : []) picture.ctus += part.ctus.length / Ctu.Words;
+      for (const { part, strayBytes } of Array.isArray(value) ? value : []) {
+        picture.ctus += part.ctus.length / Ctu.Words;
+        if (strayBytes) this.warn(STRAY_BYTES, 'substream-end');
+      }
     } catch (error) {
       picture.ctus = Number.NaN;
       this.fault(error);
@@ -125,6 +137,7 @@ export class Observer implements PictureSink<Observed> {
   release(): void {}
 
   warn(message: string, rule: Rule, picture = this.pictures.length): void {
+    checkReported(this.violations.length, 'faults');
     const last = this.violations.at(-1);
     if (last?.picture !== picture || last.message !== message) this.violations.push({ rule, picture, message });
   }
@@ -136,11 +149,7 @@ export class Observer implements PictureSink<Observed> {
     const { message } = error;
     this.warn(
       message,
-      /entry point/.test(message)
-        ? 'entry-points'
-        : /terminating bit|after its last CTU/.test(message)
-          ? 'substream-end'
-          : 'syntax',
+      /entry point/.test(message) ? 'entry-points' : /terminating bit/.test(message) ? 'substream-end' : 'syntax',
     );
   }
 }

@@ -19,31 +19,36 @@ export function* parseSliceData(job: ParseJob): Generator<Wait, ParsedRun[]> {
   const runs: ParsedRun[] = [];
   try {
     let position = 0;
+    let strayBytes = false;
     for (const substream of job.substreams) {
+      const ending = yield* parseSubstream(s, substream, position);
       // The job that has the damaged row above reports the error.
-      if (!(yield* parseSubstream(s, substream, position))) return [];
+      if (ending === 'row-above-failed') return [];
+      strayBytes ||= ending === 'stray-bytes';
       position += substream.size;
-      if (job.sharedRows) runs.push({ first: substream.index, part: outputs.pack(s.out) });
+      if (job.sharedRows) runs.push({ first: substream.index, part: outputs.pack(s.out), strayBytes });
     }
-    return job.sharedRows ? runs : [{ first: job.substreams[0].index, part: outputs.pack(s.out) }];
+    return job.sharedRows ? runs : [{ first: job.substreams[0].index, part: outputs.pack(s.out), strayBytes }];
   } finally {
     if (job.sharedRows) for (const { top } of job.substreams.slice(runs.length)) s.rows.report(top, FAILED);
     outputs.give(s.out);
   }
 }
 
-/** Returns false if the row above has failed. */
+type Ending = 'clean' | 'stray-bytes' | 'row-above-failed';
+
 function* parseSubstream(
   s: SliceState,
   { index, segment, pieces, bottom }: Substream,
   start: number,
-): Generator<Wait, boolean> {
+): Generator<Wait, Ending> {
   const { cabac, sh, rows, job } = s;
   const { left, right } = segment;
   const { wavefronts } = s.pps;
   const shared = job.sharedRows !== undefined;
   let { column, row } = pieces[0];
   let position = start;
+  let ending: Ending = 'clean';
   s.previousQp = s.groupQp = sh.qp;
   cabac.initContexts(sh.initType, sh.qp);
 
@@ -56,7 +61,7 @@ function* parseSubstream(
     for (let ended = false; !ended; ) {
       while (shared && row > segment.top) {
         const above = rows.progressOf(row - 1);
-        if (above === FAILED) return false;
+        if (above === FAILED) return 'row-above-failed';
         // A CTU needs the one above it. The first of a row also needs the contexts after the second of the row above.
         if (above > Math.min(Math.max(column, left + 1), right - 1)) break;
         yield rows.wait(row - 1, above);
@@ -81,16 +86,13 @@ function* parseSubstream(
     const end = cabac.finish();
     // Only cabac_zero_word may follow.
     if (data.subarray(end).some((byte) => byte !== 0)) {
-      invalid(
-        piece.endsSegment
-          ? 'the slice has data after its last CTU'
-          : `an entry point gives a substream ${piece.size} bytes, but it has ${end}`,
-      );
+      if (!piece.endsSegment) invalid(`an entry point gives a substream ${piece.size} bytes, but it has ${end}`);
+      ending = 'stray-bytes';
     }
   }
   if (row < bottom && index < job.substreamCount - 1)
     invalid('a dependent slice segment does not follow the one before it');
-  return true;
+  return ending;
 }
 
 /** 6.4.1: whether a CTU that comes before the current one is in the same slice and tile. */

@@ -2,6 +2,7 @@
 // its SPS.
 import { invalid } from '../../../base/errors.js';
 import { BitReader } from '../../../bitstream/bit-reader.js';
+import { keptPartOf } from '../../common/syntax.js';
 import { deriveLayout, type Layout, refuseUnsupported } from './layout.js';
 import { parsePps, parsePpsIds } from './pps.js';
 import { parseSps, type Sps } from './sps.js';
@@ -18,7 +19,7 @@ export class ParameterSets {
 
   addPps(rbsp: Uint8Array): void {
     const { id, spsId } = parsePpsIds(new BitReader(rbsp));
-    this.pps.set(id, { spsId, rbsp });
+    this.pps.set(id, { spsId, rbsp: keptPartOf(rbsp) });
   }
 
   layout(ppsId: number): Layout {

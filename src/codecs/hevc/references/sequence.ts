@@ -3,8 +3,10 @@
 import { HevcNalType, isRandomAccess, type NalInfo } from '../../../bitstream/nal.js';
 import { nextOrderCount, PictureBuffer, type StoredPicture } from '../../common/picture-buffer.js';
 import type { PictureSink } from '../../common/sink.js';
+import { decodesAlike } from '../../common/syntax.js';
 import type { Layout } from '../headers/layout.js';
 import type { PictureFields } from '../headers/slice-header.js';
+import type { Sps } from '../headers/sps.js';
 
 export type Stored<Handle> = StoredPicture<Handle, Layout>;
 
@@ -27,6 +29,8 @@ export class Sequence<Handle> {
   readonly buffer: PictureBuffer<Handle, Layout>;
   /** No sequence is under way, so only a random access point can be decoded. */
   private waiting = true;
+  /** That of the latest picture. */
+  private sps: Sps | undefined;
   /** The order count of prevTid0Pic. */
   private previousOrder = 0;
   /** The latest IRAP picture began the sequence, so its RASL pictures lack their references. */
@@ -49,13 +53,15 @@ export class Sequence<Handle> {
   /** 8.1.3, 8.3.1 and 8.3.2: prepares the buffer for a picture. */
   startPicture(nal: NalInfo, { sps }: Layout, fields: PictureFields, discardsEarlier: boolean): PicturePlace<Handle> {
     const randomAccess = isRandomAccess(nal.picture);
-    const startsSequence = randomAccess && (this.waiting || nal.picture !== 'cra');
+    // A sequence has one SPS, so a CRA picture with another belongs to a stream that was joined to this one.
+    const startsSequence = randomAccess && (this.waiting || nal.picture !== 'cra' || !decodesAlike(sps, this.sps));
+    this.sps = sps;
     const order = startsSequence ? fields.pocLsb : nextOrderCount(this.previousOrder, fields.pocLsb, sps.pocLsbBits);
     const discardable = nal.type <= HevcNalType.LastSublayerNonReference && nal.type % 2 === 0;
     if (nal.temporalId === 0 && !discardable && nal.picture !== 'radl' && nal.picture !== 'rasl')
       this.previousOrder = order;
     if (randomAccess) this.raslUnusable = startsSequence;
-    if (startsSequence) this.buffer.empty(discardsEarlier);
+    if (startsSequence) this.buffer.empty(discardsEarlier && nal.picture !== 'cra');
     this.waiting = false;
 
     const named = new Set<Stored<Handle>>();

@@ -16,6 +16,7 @@ export function* parseSliceData(job: ParseJob): Generator<Wait, ParsedRun[]> {
   const runs: ParsedRun[] = [];
   try {
     let position = 0;
+    let strayBytes = false;
     for (const substream of job.substreams) {
       const end = yield* parseSubstream(s, substream, position);
       // The job that has the damaged row above reports the error.
@@ -24,11 +25,11 @@ export function* parseSliceData(job: ParseJob): Generator<Wait, ParsedRun[]> {
         invalid(`an entry point gives a substream ${substream.size} bytes, but it has ${end - position}`);
       }
       position = end;
-      if (job.sharedRows) runs.push({ first: substream.index, part: outputs.pack(s.out) });
+      // Only rbsp_cabac_zero_word may follow the slice's last substream.
+      if (substream === job.substreams.at(-1)) strayBytes = job.data.subarray(end).some((byte) => byte !== 0);
+      if (job.sharedRows) runs.push({ first: substream.index, part: outputs.pack(s.out), strayBytes });
     }
-    // Only rbsp_cabac_zero_word may follow.
-    if (job.data.subarray(position).some((byte) => byte !== 0)) invalid('the slice has data after its last CTU');
-    return job.sharedRows ? runs : [{ first: job.substreams[0].index, part: outputs.pack(s.out) }];
+    return job.sharedRows ? runs : [{ first: job.substreams[0].index, part: outputs.pack(s.out), strayBytes }];
   } finally {
     if (job.sharedRows) for (const { top } of job.substreams.slice(runs.length)) s.rows.report(top, FAILED);
     outputs.give(s.out);

@@ -3,14 +3,18 @@
 import { type NalInfo, VvcNalType } from '../../../bitstream/nal.js';
 import { nextOrderCount, PictureBuffer } from '../../common/picture-buffer.js';
 import type { PictureSink } from '../../common/sink.js';
+import { decodesAlike } from '../../common/syntax.js';
 import type { PictureHeader } from '../headers/picture-header.js';
 import type { SliceHeader } from '../headers/slice-header.js';
+import type { Sps } from '../headers/sps.js';
 import { type Buffer, markReferences } from './marking.js';
 
 export class Layer<Handle> {
   readonly buffer: Buffer<Handle>;
   /** No sequence is under way, so only a random access point can be decoded. */
   private waiting = true;
+  /** That of the latest picture. */
+  private sps: Sps | undefined;
   /** The order count of prevTid0Pic. */
   private previousOrder = 0;
   /** The latest IRAP picture began the sequence, so its RASL pictures lack their references. */
@@ -33,6 +37,12 @@ export class Layer<Handle> {
     return this.waiting ? nal.type < VvcNalType.IdrWithRadl : nal.type === VvcNalType.Rasl && this.raslUnusable;
   }
 
+  /** A sequence has one SPS, so a random access point with another belongs to a stream that was joined to this one. */
+  startsSequence(nal: NalInfo, { layout: { sps, pps } }: PictureHeader): boolean {
+    if (pps.mixedNalTypes || nal.type < VvcNalType.IdrWithRadl) return false;
+    return this.waiting || nal.picture === 'idr' || !decodesAlike(sps, this.sps);
+  }
+
   /**
    * 8.1.2 and 8.3.1: prepares the buffer for a picture, and returns its order count. `orderBelow` is that of a
    * reference layer's picture in the same access unit, which this picture then shares.
@@ -46,7 +56,8 @@ export class Layer<Handle> {
   ): number {
     const { sps, pps } = ph.layout;
     const randomAccess = !pps.mixedNalTypes && nal.type >= VvcNalType.IdrWithRadl;
-    const startsSequence = randomAccess && (this.waiting || nal.picture === 'idr');
+    const startsSequence = this.startsSequence(nal, ph);
+    this.sps = sps;
     const cycle = 1 << sps.pocLsbBits;
     let order = ph.pocLsb;
     if (orderBelow !== undefined) order = orderBelow;

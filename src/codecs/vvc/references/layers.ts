@@ -4,6 +4,7 @@ import { DecodeError, overLimit } from '../../../base/errors.js';
 import { isParameterSet, MAX_TEMPORAL_ID, type NalInfo } from '../../../bitstream/nal.js';
 import type { StreamOptions } from '../../common/codec.js';
 import type { PictureSink } from '../../common/sink.js';
+import { sameContent } from '../../common/syntax.js';
 import { type LayerSet, parseOperatingPoint, parseVps, type Vps } from '../headers/vps.js';
 import { Layer } from './layer.js';
 import type { Stored } from './marking.js';
@@ -23,6 +24,10 @@ export class Layers<Handle> {
   private vps: Vps | undefined;
   private declared: ReturnType<typeof parseOperatingPoint> | undefined;
   private set: LayerSet | undefined;
+  /** The VPS or the operating point has changed since `set` was chosen. One may still be followed by the other. */
+  private outdated = false;
+  /** Which units have come since the latest access unit's first picture began. */
+  private readonly sent = { operatingPoint: false, sps: false };
   /** The pictures so far of the current access unit, by layer. */
   private readonly unit = new Map<number, Stored<Handle>>();
 
@@ -37,17 +42,52 @@ export class Layers<Handle> {
 
   addOperatingPoint(rbsp: Uint8Array): void {
     this.declared = parseOperatingPoint(rbsp);
-    this.choose();
+    this.sent.operatingPoint = this.outdated = true;
   }
 
-  /** Without `rbsp`, the stream has one layer from now on. */
-  setVps(rbsp: Uint8Array | undefined): void {
-    this.vps = rbsp && parseVps(rbsp);
-    this.choose();
+  /** An operating point counts the sets of the VPS that it came with, so it does not hold for another. */
+  setVps(rbsp: Uint8Array): void {
+    const vps = parseVps(rbsp);
+    if (!this.sent.operatingPoint && !sameContent(vps.layerSets, this.vps?.layerSets)) this.forgetLayerSet();
+    this.vps = vps;
+    this.outdated = true;
+  }
+
+  noteSps(): void {
+    this.sent.sps = true;
+  }
+
+  /** Whether the stream has only this layer already. */
+  isOnly(layerId: number): boolean {
+    return !this.vps && [...this.layers.keys()].every((id) => id === layerId);
+  }
+
+  /** From now on the stream has no VPS, and only this layer. No picture may be open. */
+  keepOnly(layerId: number): void {
+    this.leaveAllBut([layerId], layerId);
+    this.vps = this.set = undefined;
+  }
+
+  endBitstream(): void {
+    this.endSequence();
+    this.declared = undefined;
+    this.outdated = true;
+  }
+
+  /**
+   * Bitstreams are often joined without an end of bitstream unit. So a sequence that brings its own SPS, and no
+   * operating point, is taken as a new one, which has all its temporal layers.
+   */
+  pictureBegins(startsSequence: boolean): void {
+    const { sent, declared } = this;
+    if (this.unit.size > 0) return;
+    if (declared && startsSequence && sent.sps && !sent.operatingPoint) declared.maxTemporalId = MAX_TEMPORAL_ID;
+    sent.operatingPoint = sent.sps = false;
   }
 
   /** Whether the unit belongs to the operating point. */
   has({ layerId, temporalId, role }: NalInfo): boolean {
+    if (this.outdated) this.choose();
     if (temporalId > (this.declared?.maxTemporalId ?? MAX_TEMPORAL_ID) && !isParameterSet(role)) return false;
     return this.set?.layers.includes(layerId) ?? true;
   }
@@ -90,20 +130,34 @@ export class Layers<Handle> {
    * layers, and among these with the most output layers.
    */
   private choose(): void {
-    const { layerSets = [] } = this.vps ?? {};
+    this.outdated = false;
+    if (!this.vps) return;
+    const { layerSets } = this.vps;
     const index = this.options.outputLayerSet ?? this.declared?.layerSet;
     const weight = ({ layers, outputs }: LayerSet): number => 64 * layers.length + outputs.length;
     const set = index === undefined ? layerSets.toSorted((a, b) => weight(b) - weight(a))[0] : layerSets[index];
-    if (!set?.outputs.length && this.vps)
+    if (!set?.outputs.length)
       throw new DecodeError(
         'unsupported',
         `there is no output layer set ${index} with an output layer: the last is ${layerSets.length - 1}`,
       );
-    // The pictures of a layer that has left must not wait for ever.
-    for (const id of this.layers.keys())
-      if (this.set && this.set.outputs.at(-1) !== set?.outputs.at(-1)) this.endSequence(id);
-    if (set && set.layers.length > this.options.maxLayers)
+    if (set.layers.length > this.options.maxLayers)
       overLimit(`the stream has ${set.layers.length} layers`, this.options.maxLayers, 'maxLayers');
+    this.leaveAllBut(set.layers, Math.max(...set.outputs));
     this.set = set;
+  }
+
+  /** Outputs what waits in the layers that leave. If another layer is to give the frames, all start afresh. */
+  private leaveAllBut(staying: number[], highestOutput: number): void {
+    const sameOutput = highestOutput === Math.max(...(this.set?.outputs ?? this.layers.keys()));
+    for (const id of this.layers.keys()) {
+      if (sameOutput && staying.includes(id)) continue;
+      this.endSequence(id);
+      this.layers.delete(id);
+    }
+  }
+
+  private forgetLayerSet(): void {
+    if (this.declared) this.declared.layerSet = undefined;
   }
 }
