@@ -4,6 +4,7 @@ import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
 import { parseCodecString, trackConfig } from '../bitstream/configuration.js';
 import type { CodecName } from '../bitstream/nal.js';
 import type { TrackConfig } from '../bitstream/packet.js';
+import { otherCodecMessage } from '../container/codec-names.js';
 import type { TrackHints } from '../decoder/presentation.js';
 import { colourOfSpace } from '../metadata/colour.js';
 
@@ -64,7 +65,9 @@ export function readConfig(
 ): { track: TrackConfig; hints: TrackHints } | string {
   const { codec, description, codedWidth = 0, codedHeight = 0, displayAspectWidth, displayAspectHeight } = config;
   const parsed = parseCodecString(codec);
-  if (!parsed) return `"${codec}" is not a whole vvc1, vvi1, hvc1 or hev1 codec string`;
+  if (!parsed && /^(vvc1|vvi1|hvc1|hev1)/.test(codec))
+    return `"${codec}" is not a whole codec string, such as "hvc1.1.6.L93.B0"`;
+  if (!parsed) return otherCodecMessage(codec);
   if (!(parsed.profile in PROFILES[parsed.codec]))
     return `profile ${parsed.profile} of ${parsed.codec.toUpperCase()} is not supported`;
   if (codedWidth * codedHeight > limits.maxLumaSamples || Math.max(codedWidth, codedHeight) > limits.maxSide) {

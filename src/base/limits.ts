@@ -10,6 +10,10 @@ export interface Limits {
   /** The pictures of all decoders on this thread together, with the frames that the caller holds. */
   maxMemoryBytes: number;
   maxNalUnitBytes: number;
+  /** The slices of one picture together. */
+  maxPictureBytes: number;
+  /** The SEI NAL units from the start of one picture to that of the next. Each counts as at least 256 bytes. */
+  maxSeiBytes: number;
   /** In one picture. */
   maxSlices: number;
   maxTiles: number;
@@ -24,11 +28,16 @@ export const DEFAULT_LIMITS: Readonly<Limits> = Object.freeze({
   maxSide: 16_888,
   maxMemoryBytes: 4 * 2 ** 30,
   maxNalUnitBytes: 256 * 2 ** 20,
+  maxPictureBytes: 256 * 2 ** 20,
+  maxSeiBytes: 4 * 2 ** 20,
   maxSlices: 1000,
   maxTiles: 990,
   maxLayers: 16,
   maxNesting: 32,
 });
+
+/** The most that is held of an input that cannot seek. */
+export const DEFAULT_MAX_SPOOL_BYTES = 256 * 2 ** 20;
 
 export function checkPictureSize(
   { maxWidth, maxHeight }: { maxWidth: number; maxHeight: number },

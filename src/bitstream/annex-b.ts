@@ -11,6 +11,13 @@ const EMULATION_PREVENTION = 3;
 /** zero_byte, and then start_code_prefix_one_3bytes. */
 const START_CODE = Uint8Array.of(0, 0, 0, START_CODE_END);
 
+/** Pieces of a unit are joined in runs of this many, since each costs memory however short it is. */
+const PIECES_PER_RUN = 256;
+/** A longer run is not worth the copy. */
+const SHORT_RUN_BYTES = 1 << 20;
+/** The place of each emulation prevention byte is kept as a number, which takes more room than the bytes it is among. */
+const MAX_ESCAPES = 1 << 23;
+
 /** A NAL unit as it stands in the stream, emulation prevention included. */
 export interface RawNalUnit {
   bytes: Uint8Array;
@@ -42,6 +49,8 @@ export function checkUnitSize(size: number, limit: number, offset: number): void
 /** Chunks may be cut anywhere. It skips leading_zero_8bits, and all else that comes before the first start code. */
 export class AnnexBSplitter {
   private pieces: Uint8Array[] = [];
+  /** How many of the last pieces are not yet in a run. */
+  private loose = 0;
   private size = 0;
   /** The offset of the unit being collected, or −1 before the first start code. */
   private start = -1;
@@ -72,10 +81,16 @@ export class AnnexBSplitter {
     if (unit) yield unit;
   }
 
+  /** The size of what `peek` would have to join. */
+  get pendingBytes(): number {
+    return this.size;
+  }
+
   /** What there is so far of the unit being collected. */
   peek(): RawNalUnit | undefined {
     const bytes = concatenate(this.pieces);
     this.pieces = [bytes];
+    this.loose = 0;
     let end = bytes.length;
     // No NAL unit ends in zeros: they are trailing_zero_8bits, or the next unit's zero_byte and start code.
     while (end > 0 && bytes[end - 1] === 0) end--;
@@ -85,7 +100,7 @@ export class AnnexBSplitter {
   /** Forgets the unit being collected, and all that follows up to the next start code. */
   drop(): void {
     this.pieces = [];
-    this.size = 0;
+    this.loose = this.size = 0;
     this.start = -1;
   }
 
@@ -101,6 +116,11 @@ export class AnnexBSplitter {
     this.pieces.push(piece);
     this.size += piece.length;
     checkUnitSize(this.size, this.maxUnitBytes, this.start);
+    if (++this.loose < PIECES_PER_RUN) return;
+    const run = this.pieces.splice(-PIECES_PER_RUN);
+    const short = run.reduce((sum, { length }) => sum + length, 0) < SHORT_RUN_BYTES;
+    this.pieces.push(...(short ? [concatenate(run)] : run));
+    this.loose = 0;
   }
 }
 
@@ -116,7 +136,10 @@ export function unescapeInPlace(bytes: Uint8Array, escapes: number[]): Uint8Arra
     bytes.copyWithin(length, from, at);
     length += at - from;
     from = at + 1;
-    escapes.push(length);
+    if (escapes.push(length) > MAX_ESCAPES) {
+      const message = `a NAL unit has more emulation prevention bytes than the limit of ${MAX_ESCAPES}`;
+      throw new DecodeError('limit-exceeded', message);
+    }
   }
   if (from === 0) return bytes;
   bytes.copyWithin(length, from);

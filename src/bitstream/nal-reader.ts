@@ -1,9 +1,10 @@
-// Reads the NAL units of a byte stream whose codec is not yet known. The first SPS tells the codec, and any other kind
-// of input is refused by its name.
+// Reads the NAL units of a byte stream whose codec is not yet known. Each SPS tells the codec, and any other kind of
+// input is refused by its name.
 
-import { DecodeError, unsupported } from '../base/errors.js';
-import { AnnexBSplitter, type RawNalUnit } from './annex-b.js';
+import { DecodeError } from '../base/errors.js';
+import { AnnexBSplitter, concatenate, type RawNalUnit } from './annex-b.js';
 import { type CodecName, codecOfSps, describeNal, isParameterSet } from './nal.js';
+import { refuseAvc, refuseOtherFormats, SIGNATURE_BYTES, textOf, unknownFormat } from './other-formats.js';
 
 /** The first bytes of a Matroska file, as text: the id of the EBML element. */
 export const EBML_MAGIC = '\x1a\x45\xdf\xa3';
@@ -11,42 +12,19 @@ export const EBML_MAGIC = '\x1a\x45\xdf\xa3';
 export const TS_PACKET_BYTES = 188;
 export const TS_SYNC_BYTE = 0x47;
 
-/** Enough to see three packets of a transport stream. */
-const HEAD_BYTES = 2 * TS_PACKET_BYTES + 1;
 /** How much may come before the first SPS. */
 const MAX_PREAMBLE_BYTES = 64 << 20;
-/** A unit before the first SPS is kept only if it is small enough to be a parameter set. */
+const MAX_PREAMBLE_UNITS = 1 << 18;
+/** Chance puts a few start codes into so many bytes of anything. With more than this, they are a stream. */
+const CHANCE_UNITS = 32;
+/** Of the units before an SPS, only the latest are kept, and only if they are small enough to be parameter sets. */
+const MAX_EARLY_UNITS = 256;
 const MAX_EARLY_UNIT_BYTES = 4096;
 
-/** The one byte of H.264's NAL unit header: nal_ref_idc's bits, and the nal_unit_type of an SPS. */
-const AVC_NAL_REF_IDC = 0x60;
-const AVC_SPS = 7;
+const CODECS: CodecName[] = ['vvc', 'hevc'];
 
-/** H.264's profile_idc. */
-const enum AvcProfile {
-  Cavlc444Intra = 44,
-  Baseline = 66,
-  Main = 77,
-  Extended = 88,
-  High = 100,
-  High10 = 110,
-  High422 = 122,
-  High444Predictive = 244,
-}
-
-const AVC_PROFILES = [
-  AvcProfile.Cavlc444Intra,
-  AvcProfile.Baseline,
-  AvcProfile.Main,
-  AvcProfile.Extended,
-  AvcProfile.High,
-  AvcProfile.High10,
-  AvcProfile.High422,
-  AvcProfile.High444Predictive,
-];
-
-function refuseContainers(head: number[]): void {
-  const text = String.fromCharCode(...head);
+function refuseContainers(head: Uint8Array): void {
+  const text = textOf(head);
   const refuse = (name: string): never => {
     throw new DecodeError(
       'unsupported',
@@ -55,19 +33,15 @@ function refuseContainers(head: number[]): void {
   };
   if (/^(ftyp|styp|moov|moof|mdat|wide|free)/.test(text.slice(4))) refuse('an MP4 or MOV container');
   if (text.startsWith(EBML_MAGIC)) refuse('a Matroska container');
+  if (text.startsWith('#EXTM3U')) refuse('an HLS playlist');
   if ([0, 1, 2].every((packet) => head[packet * TS_PACKET_BYTES] === TS_SYNC_BYTE)) refuse('an MPEG-TS container');
+  refuseOtherFormats(head);
 }
 
-function refuseOtherCodecs([header, profile]: Uint8Array): void {
-  const isAvcSps = (header & ~AVC_NAL_REF_IDC) === AVC_SPS && (header & AVC_NAL_REF_IDC) !== 0;
-  if (isAvcSps && AVC_PROFILES.includes(profile)) unsupported('AVC (H.264)');
-}
-
-function unknownFormat(): DecodeError {
-  return new DecodeError(
-    'unknown-format',
-    'the input is not a VVC or HEVC byte stream: it has no sequence parameter set',
-  );
+/** Whether a unit that comes before an SPS of this codec may be needed after it. */
+function mayLeadSps(codec: CodecName, { bytes }: RawNalUnit): boolean {
+  const role = describeNal(codec, bytes)?.role;
+  return bytes.length < MAX_EARLY_UNIT_BYTES && (isParameterSet(role) || role === 'opi' || role === 'delimiter');
 }
 
 /** Of the units before the first SPS, keeps the other parameter sets and the delimiter of the SPS's own access unit. */
@@ -77,37 +51,48 @@ function usefulBeforeSps(codec: CodecName, units: RawNalUnit[]): RawNalUnit[] {
   return units.filter((_, i) => isParameterSet(roles[i]) || roles[i] === 'opi' || i === delimiter);
 }
 
-/** It gives no unit before the first SPS has come, so `codec` is right for every unit that it gives. */
+/**
+ * It gives no unit before the first SPS has come, so `codec` is right for each unit while that is the latest given.
+ * A stream of the other codec may follow. Its parameter sets look like units of a layer that no real stream has.
+ */
 export class NalReader {
   private readonly splitter: AnnexBSplitter;
-  private readonly head: number[] = [];
-  /** The small units that have come so far. It is undefined from the first SPS on. */
-  private early: RawNalUnit[] | undefined = [];
+  private head: Uint8Array = new Uint8Array(0);
+  /** What may belong to the first SPS of a codec, if that comes next. */
+  private early: RawNalUnit[] = [];
   codec: CodecName = 'vvc';
-  private size = 0;
+  private found = false;
+  /** How much has come before the first SPS. */
+  private readonly preamble = { bytes: 0, units: 0 };
 
   constructor(maxUnitBytes: number) {
     this.splitter = new AnnexBSplitter(maxUnitBytes);
   }
 
   *push(chunk: Uint8Array): Generator<RawNalUnit> {
-    if (this.head.length < HEAD_BYTES) {
-      this.head.push(...chunk.subarray(0, HEAD_BYTES - this.head.length));
+    if (!this.found && this.head.length < SIGNATURE_BYTES) {
+      this.head = concatenate([this.head, chunk.subarray(0, SIGNATURE_BYTES - this.head.length)]);
       refuseContainers(this.head);
     }
     yield* this.admit(this.splitter.push(chunk));
-    this.size += chunk.length;
-    if (this.early && this.size > MAX_PREAMBLE_BYTES) throw unknownFormat();
+    this.preamble.bytes += chunk.length;
+    if (!this.found && this.preamble.bytes > MAX_PREAMBLE_BYTES) this.refusePreamble(`${MAX_PREAMBLE_BYTES} bytes`);
   }
 
   *finish(): Generator<RawNalUnit> {
     yield* this.admit(this.splitter.flush());
-    if (this.early) throw unknownFormat();
+    if (!this.found) throw unknownFormat(this.head);
   }
 
-  /** What there is so far of the next unit. */
-  peek(): RawNalUnit | undefined {
-    return this.early ? undefined : this.splitter.peek();
+  /** The error for an input whose only SPS was an accident, unless it begins as a byte stream does. */
+  get refusal(): DecodeError | undefined {
+    const startsAsStream = this.head.findIndex((byte) => byte !== 0) >= 2 && this.head.find(Boolean) === 1;
+    return startsAsStream ? undefined : unknownFormat(this.head);
+  }
+
+  /** What there is so far of the next unit, unless that is more than `maxBytes`. */
+  peek(maxBytes = Infinity): RawNalUnit | undefined {
+    return this.found && this.splitter.pendingBytes <= maxBytes ? this.splitter.peek() : undefined;
   }
 
   drop(): void {
@@ -116,17 +101,31 @@ export class NalReader {
 
   private *admit(units: Iterable<RawNalUnit>): Generator<RawNalUnit> {
     for (const unit of units) {
-      const { early } = this;
-      if (!early) yield unit;
-      else {
-        const codec = codecOfSps(unit.bytes);
-        if (codec) {
-          this.codec = codec;
-          this.early = undefined;
-          yield* [...usefulBeforeSps(codec, early), unit];
-        } else if (unit.bytes.length < MAX_EARLY_UNIT_BYTES) early.push(unit);
-        if (!codec) refuseOtherCodecs(unit.bytes);
+      const codec = codecOfSps(unit.bytes);
+      if (codec && (!this.found || (codec !== this.codec && describeNal(codec, unit.bytes)?.layerId === 0))) {
+        this.codec = codec;
+        this.found = true;
+        yield* [...usefulBeforeSps(codec, this.early.splice(0)), unit];
+      } else if (this.found) {
+        const otherCodec = this.codec === 'vvc' ? 'hevc' : 'vvc';
+        if (mayLeadSps(otherCodec, unit) && describeNal(otherCodec, unit.bytes)?.layerId === 0) this.keep(unit);
+        else this.early.length = 0;
+        yield unit;
+      } else {
+        refuseAvc(unit.bytes);
+        if (++this.preamble.units > MAX_PREAMBLE_UNITS) this.refusePreamble(`${MAX_PREAMBLE_UNITS} NAL units`);
+        if (CODECS.some((name) => mayLeadSps(name, unit))) this.keep(unit);
       }
     }
+  }
+
+  /** A copy, because whoever is given a unit may change it. */
+  private keep({ bytes, offset }: RawNalUnit): void {
+    if (this.early.push({ bytes: bytes.slice(), offset }) > MAX_EARLY_UNITS) this.early.shift();
+  }
+
+  private refusePreamble(limit: string): never {
+    if (this.preamble.units <= CHANCE_UNITS) throw unknownFormat(this.head);
+    throw new DecodeError('limit-exceeded', `the stream has no sequence parameter set within the limit of ${limit}`);
   }
 }

@@ -43,7 +43,7 @@ export interface SeiMessage {
 }
 
 /** The messages of an SEI RBSP. No sample depends on one, so a message that is cut short is left out. */
-export function splitSeiMessages(rbsp: Uint8Array, limit = Infinity): SeiMessage[] {
+export function splitSeiMessages(rbsp: Uint8Array, limit = MAX_SEI_MESSAGES): SeiMessage[] {
   const messages: SeiMessage[] = [];
   let at = 0;
   const readSum = (): number => {

@@ -3,6 +3,7 @@
 import { DecodeError } from '../base/errors.js';
 import { concatenate } from '../bitstream/annex-b.js';
 import { EBML_MAGIC } from '../bitstream/nal-reader.js';
+import { emptyInput, refuseOtherFormats, textOf } from '../bitstream/other-formats.js';
 import { openAnnexB } from './annex-b.js';
 import type { Context } from './context.js';
 import type { Contents } from './media.js';
@@ -11,17 +12,6 @@ import { chunksOf, type Reader } from './reader.js';
 import { findPackets, SYNC_BYTES } from './ts/packets.js';
 
 const PLAYLIST = /^(\xef\xbb\xbf)?\s*#EXTM3U/;
-
-const OTHER_FORMATS: [RegExp, string][] = [
-  [PLAYLIST, 'a playlist, in the place of a segment'],
-  [/^RIFF....AVI /s, 'an AVI file'],
-  [/^(RIFF....WAVE|ID3|fLaC)/s, 'an audio file, with no video'],
-  [/^OggS/, 'an Ogg file'],
-  [/^FLV/, 'an FLV file'],
-  [/^YUV4MPEG2/, 'a Y4M file, which is decoded already'],
-  [/^\s*<(!doctype html|html)/i, 'a web page'],
-  [/^\s*(<\?xml[^>]*>\s*)?<MPD/, 'a DASH manifest'],
-];
 
 /**
  * Reads enough to tell the format. A byte stream or an MP4 file starts with two zeros and is known from twelve bytes,
@@ -36,10 +26,6 @@ export async function readHead(reader: Reader): Promise<Uint8Array> {
   return head;
 }
 
-function textOf(head: Uint8Array): string {
-  return String.fromCharCode(...head.subarray(0, 256));
-}
-
 export function isPlaylist(head: Uint8Array): boolean {
   return PLAYLIST.test(textOf(head));
 }
@@ -52,12 +38,9 @@ export async function openFile(reader: Reader, head: Uint8Array, context: Contex
   if (text.startsWith(EBML_MAGIC)) return (await import('./matroska/index.js')).openMatroska(reader, context);
   const grid = startsProgrammeStream(head) ? undefined : findPackets(head, 0);
   if (grid) return (await import('./ts/index.js')).openTransportStream(reader, grid, context);
-  const other = OTHER_FORMATS.find(([pattern]) => pattern.test(text));
-  if (other)
-    throw new DecodeError(
-      'unsupported',
-      `the input is ${other[1]}; Shadec reads MP4, Matroska, MPEG-TS, HLS and Annex B`,
-    );
+  if (PLAYLIST.test(text)) throw new DecodeError('unsupported', 'the input is a playlist, in the place of a segment');
+  if (!head.length) throw emptyInput();
+  refuseOtherFormats(head);
   if (await holdsProgrammeStream(reader, head))
     return (await import('./ps/index.js')).openProgrammeStream(reader, context);
   return openAnnexB(reader, context);

@@ -2,7 +2,7 @@
 // decode.
 
 import { DecodeError } from '../base/errors.js';
-import { DEFAULT_LIMITS } from '../base/limits.js';
+import { DEFAULT_LIMITS, DEFAULT_MAX_SPOOL_BYTES } from '../base/limits.js';
 import { otherCodecMessage } from './codec-names.js';
 import type { Context } from './context.js';
 import { isPlaylist, openFile, readHead } from './formats.js';
@@ -27,8 +27,6 @@ export type {
   VideoTrack,
 } from './media.js';
 export type { NetworkOptions, NetworkRequest, RequestChanges, RequestHook } from './network/options.js';
-
-const DEFAULT_MAX_SPOOL_BYTES = 256 * 2 ** 20;
 
 function refuse(message: string): never {
   throw new DecodeError('unsupported', message);

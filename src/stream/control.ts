@@ -1,11 +1,19 @@
 // Reads one stream's headers in decoding order, on whichever thread it is put. Bytes or packets go in, and events come
 // out that tell the decoder which pictures to parse, decode, output and release.
 
-import { DecodeError, invalid, locate, plainError, typedError } from '../base/errors.js';
+import { type DecodeError, invalid, locate, plainError, typedError } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
-import { checkUnitSize, type RawNalUnit } from '../bitstream/annex-b.js';
-import { type CodecName, describeNal, isRandomAccess, type NalInfo, startsPicture } from '../bitstream/nal.js';
+import { AnnexBSplitter, checkUnitSize, type RawNalUnit } from '../bitstream/annex-b.js';
+import {
+  type CodecName,
+  codecOfSps,
+  describeNal,
+  isRandomAccess,
+  type NalInfo,
+  startsPicture,
+} from '../bitstream/nal.js';
 import { NalReader } from '../bitstream/nal-reader.js';
+import { emptyInput, refuseAvc, refuseOtherFormats, SIGNATURE_BYTES } from '../bitstream/other-formats.js';
 import { splitPacket, type TrackConfig } from '../bitstream/packet.js';
 import type { Codec, CodecStream } from '../codecs/common/codec.js';
 import type { ParseJob } from '../codecs/common/jobs.js';
@@ -67,6 +75,8 @@ export class Control {
   private stream: CodecStream | undefined;
   private early: EarlyUnits | undefined;
   private packetBytes = 0;
+  /** An SPS has parsed, so the input is video. */
+  private hasSps = false;
   /** No picture has begun since the start or a flush. Until a random access point, unreadable pictures are expected. */
   private joining = true;
   /** A unit that the next slice may need could not be read. A new SPS clears this, as all sets are then sent again. */
@@ -79,7 +89,7 @@ export class Control {
     private readonly host: ControlHost,
   ) {
     this.recorder = new Recorder(settings.limits, this.temporal, host.split);
-    this.sei = new SeiGatherer(this.recorder);
+    this.sei = new SeiGatherer(this.recorder, settings.limits.maxSeiBytes);
   }
 
   /** Takes more input, reads as far as one call may, and returns the events since the last call. */
@@ -154,24 +164,32 @@ export class Control {
   private *readPacket({ data, timestamp, duration }: ControlInput & { kind: 'packet' }): Generator<'unit'> {
     const start = this.packetBytes;
     this.packetBytes += data.length;
-    const units: RawNalUnit[] = [];
-    let fault: unknown;
-    try {
-      for (const bytes of splitPacket({ data, config: this.config as TrackConfig })) {
-        // Each unit gets a buffer of its own, because a slice's buffer is transferred to the worker that parses it.
-        const inPlace = bytes.buffer === data.buffer;
-        units.push(inPlace ? { bytes: bytes.slice(), offset: start + bytes.byteOffset } : { bytes, offset: start });
-      }
-    } catch (error) {
-      fault = error;
+    const config = this.config as TrackConfig;
+    if (start === 0 && config.lengthSize === 0) this.refuseForeignPacket(data);
+    // A packet may hold any number of units, so they are taken one at a time.
+    const units = splitPacket({ data, config });
+    for (;;) {
+      const bytes = this.attempt(start, undefined, () => units.next().value);
+      if (!bytes) break;
+      // Each unit gets a buffer of its own, because a slice's buffer is transferred to the worker that parses it.
+      const inPlace = bytes.buffer === data.buffer;
+      const offset = inPlace ? start + bytes.byteOffset : start;
+      checkUnitSize(bytes.length, this.settings.limits.maxNalUnitBytes, offset);
+      this.readUnit({ bytes: inPlace ? bytes.slice() : bytes, offset }, { timestamp, duration });
+      if (this.recorder.size >= MAX_EVENTS) yield 'unit';
     }
-    for (const unit of units) {
-      checkUnitSize(unit.bytes.length, this.settings.limits.maxNalUnitBytes, unit.offset);
-      this.readUnit(unit, { timestamp, duration });
-    }
-    if (fault) this.lose(fault, start, undefined);
     this.attempt(start, undefined, () => this.stream?.endPicture());
     yield 'unit';
+  }
+
+  /** The units before an SPS of H.264 would be taken for damage, so the first packet is searched before it is read. */
+  private refuseForeignPacket(data: Uint8Array): void {
+    if (data[0] !== 0) refuseOtherFormats(data);
+    const splitter = new AnnexBSplitter(Infinity);
+    for (const { bytes } of splitter.push(data.subarray(0, SIGNATURE_BYTES))) {
+      if (codecOfSps(bytes)) return;
+      refuseAvc(bytes);
+    }
   }
 
   private readUnit(
@@ -183,11 +201,15 @@ export class Control {
     recorder.unit = unit;
     recorder.origin = { offset, ...times };
     const { pictures } = recorder;
+    if (!this.hasSps) refuseAvc(bytes);
     this.attempt(offset, unit, () => {
       if (!unit) invalid('the NAL unit header is damaged');
       if (this.temporal.keeps(unit, bytes)) {
         sei.read(unit, bytes);
+        const size = bytes.length;
         stream?.push(bytes);
+        this.hasSps ||= unit.role === 'sps';
+        if (unit.role === 'slice' && recorder.open) recorder.open.bytes += size;
         recorder.checkCounts();
         if (unit.role === 'slice' && recorder.open) recorder.open.afterLoss ||= this.lostUnit;
         if (unit.role === 'sps' || (unit.role === 'slice' && recorder.open)) this.lostUnit = false;
@@ -197,11 +219,12 @@ export class Control {
     if (recorder.pictures > pictures) [this.joining, this.obstacle] = [false, undefined];
   }
 
-  private attempt(offset: number, unit: NalInfo | undefined, action: () => void): void {
+  private attempt<T>(offset: number, unit: NalInfo | undefined, action: () => T): T | undefined {
     try {
-      action();
+      return action();
     } catch (error) {
       this.lose(error, offset, unit);
+      return undefined;
     }
   }
 
@@ -229,8 +252,10 @@ export class Control {
   }
 
   private checkEnd(): undefined {
+    const refusal = this.hasSps || this.obstacle?.code === 'unsupported' ? undefined : this.reader?.refusal;
+    if (refusal) throw refusal;
     if (this.obstacle) throw this.obstacle;
-    if (!this.codec) throw new DecodeError('unknown-format', 'the input is empty');
+    if (!this.codec) throw emptyInput();
     if (this.recorder.pictures === 0) invalid('the stream has no picture at which decoding can start');
   }
 }

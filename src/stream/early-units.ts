@@ -9,6 +9,8 @@ import type { CodecStream } from '../codecs/common/codec.js';
 
 const AFTER_A_SLICE: (NalRole | undefined)[] = ['suffix-sei', 'suffix-aps', 'filler'];
 const MAX_HELD = 16;
+/** Each pause copies and parses all of a unit so far, so a longer one waits for the next start code. */
+const MAX_PROBED_BYTES = 4 << 20;
 
 /** Asking the codec costs a second parse of a slice, so the latest slice is held until the input pauses or goes on. */
 export class EarlyUnits {
@@ -23,7 +25,8 @@ export class EarlyUnits {
 
   push(unit: RawNalUnit): void {
     const role = describeNal(this.codec, unit.bytes)?.role;
-    const follows = AFTER_A_SLICE.includes(role) && this.held.length > 0 && this.held.length < MAX_HELD;
+    const room = this.held.length < MAX_HELD && unit.bytes.length <= MAX_PROBED_BYTES;
+    const follows = AFTER_A_SLICE.includes(role) && this.held.length > 0 && room;
     if (!follows) this.release();
     if (follows || role === 'slice') this.held.push(unit);
     else this.deliver(unit);
@@ -35,7 +38,7 @@ export class EarlyUnits {
 
   /** Called when no more bytes are there for now. It delivers what is whole, and ends the picture if that is whole. */
   pause(reader: NalReader): void {
-    const tail = reader.peek();
+    const tail = reader.peek(MAX_PROBED_BYTES);
     const info = tail && describeNal(this.codec, tail.bytes);
     if (tail && info?.role === 'slice') {
       this.release();

@@ -52,7 +52,9 @@ export class Recorder implements PictureSink<number> {
   unit: NalInfo | undefined;
   origin: Omit<Origin, 'thinned'> = { offset: 0 };
   /** The picture that has begun and not ended. */
-  open: { layerId: number; slices: number; tiles: number; sei: FrameSei[]; afterLoss: boolean } | undefined;
+  open:
+    | { layerId: number; slices: number; tiles: number; bytes: number; sei: FrameSei[]; afterLoss: boolean }
+    | undefined;
   /** How many pictures have begun. */
   pictures = 0;
   private readonly events: ControlEvent[] = [];
@@ -83,7 +85,7 @@ export class Recorder implements PictureSink<number> {
     checkPictureSize(start.format, this.limits);
     const id = ++this.lastId;
     this.pictures++;
-    this.open = { layerId: start.layerId, slices: 0, tiles: 0, sei: [], afterLoss: false };
+    this.open = { layerId: start.layerId, slices: 0, tiles: 0, bytes: 0, sei: [], afterLoss: false };
     this.add({ kind: 'begin', id, start, origin: { ...this.origin, thinned: this.temporal.thinned } });
     return id;
   }
@@ -106,10 +108,11 @@ export class Recorder implements PictureSink<number> {
 
   /** This is not part of `addSlice`, because a throw there would stop the stream halfway through taking a slice. */
   checkCounts(): void {
-    const { slices = 0, tiles = 0 } = this.open ?? {};
-    const { maxSlices, maxTiles } = this.limits;
+    const { slices = 0, tiles = 0, bytes = 0 } = this.open ?? {};
+    const { maxSlices, maxTiles, maxPictureBytes } = this.limits;
     if (slices > maxSlices) overLimit(`a picture has ${slices} slices or more`, maxSlices, 'maxSlices');
     if (tiles > maxTiles) overLimit(`a picture has ${tiles} tiles or more`, maxTiles, 'maxTiles');
+    if (bytes > maxPictureBytes) overLimit(`a picture has ${bytes} bytes or more`, maxPictureBytes, 'maxPictureBytes');
   }
 
   end(id: number, end: PictureEnd<number>): void {

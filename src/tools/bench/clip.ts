@@ -1,10 +1,9 @@
 // Reads a video into memory, so that no timed run waits for a disk, a network or a container's parser.
 import type { DecodeOptions } from '../../api/decode.js';
 import { DecodeError } from '../../base/errors.js';
+import { DEFAULT_MAX_SPOOL_BYTES } from '../../base/limits.js';
 import type { Packet } from '../../bitstream/packet.js';
 import { type MediaInput, openMedia } from '../../container/index.js';
-
-const DEFAULT_MAX_BYTES = 256 * 2 ** 20;
 
 export interface Subject {
   name: string;
@@ -29,7 +28,7 @@ export interface ClipOptions extends DecodeOptions {
 }
 
 export async function loadClip({ name, source, md5 }: Subject, options: ClipOptions = {}): Promise<Clip> {
-  const { frames = Infinity, maxSpoolBytes = DEFAULT_MAX_BYTES, signal } = options;
+  const { frames = Infinity, maxSpoolBytes = DEFAULT_MAX_SPOOL_BYTES, signal } = options;
   const media = await openMedia(source, {
     fetch: options.fetch,
     network: options.network,

@@ -1,6 +1,7 @@
 // Reads a track as access units, and notes how many bytes each NAL unit takes in a byte stream, which is what Annex C
 // counts.
 
+import { unsupported } from '../../base/errors.js';
 import { checkUnitSize, type RawNalUnit } from '../../bitstream/annex-b.js';
 import { type CodecName, describeNal, isParameterSet } from '../../bitstream/nal.js';
 import { NalReader } from '../../bitstream/nal-reader.js';
@@ -27,6 +28,7 @@ async function* ofBytes(chunks: AsyncIterable<Uint8Array>, limit: number): Async
   const reader = new NalReader(limit);
   let grouping: AccessUnits | undefined;
   let last: { unit: ReadUnit; start: number } | undefined;
+  let codec: CodecName | undefined;
   let length = 0;
   function* group(found: Iterable<RawNalUnit>): Generator<ReadAccessUnit> {
     for (const raw of found) {
@@ -36,7 +38,9 @@ async function* ofBytes(chunks: AsyncIterable<Uint8Array>, limit: number): Async
       const start = unit.offset - (gap === SHORT_START_CODE ? SHORT_START_CODE : LONG_START_CODE);
       if (last && gap >= SHORT_START_CODE && start - last.start < 2 * limit) last.unit.streamSize = start - last.start;
       last = { unit, start };
-      grouping ??= new AccessUnits(reader.codec);
+      codec ??= reader.codec;
+      if (codec !== reader.codec) unsupported('inspecting a stream that changes its codec');
+      grouping ??= new AccessUnits(codec);
       const complete = grouping.push(unit);
       if (complete) yield { codec: reader.codec, units: complete.units as ReadUnit[], timestamp: undefined };
     }
