@@ -37,6 +37,10 @@ export interface BackendInfo {
 /** A stream's warnings repeat with each picture. */
 const MAX_WARNINGS = 16;
 
+function closedError(): DOMException {
+  return new DOMException('the decoder was closed', 'AbortError');
+}
+
 /** Decodes streams that are already out of their container. Decoders on one thread share workers and a device. */
 export class Decoder {
   readonly stats = new DecoderStats();
@@ -44,6 +48,8 @@ export class Decoder {
   private readonly options: DecoderOptions;
   private readonly limits: Limits;
   private readonly sessions = new Set<Session>();
+  /** How often `close` has been called. A loop that was made before a call ends, even if it has no session yet. */
+  private closings = 0;
   private temporalLimit = 6;
 
   constructor(options: DecoderOptions = {}) {
@@ -66,22 +72,32 @@ export class Decoder {
    * Yields a stream's frames in output order. Close each one. The decoder runs only a few pictures ahead of the caller,
    * and leaving the loop cancels it. If it cannot go on, it yields the frames from before the fault and then throws.
    */
-  async *decode(source: ByteSource | PacketSource, options: RunOptions = {}): AsyncGenerator<Frame> {
+  decode(source: ByteSource | PacketSource, options: RunOptions = {}): AsyncGenerator<Frame> {
+    return this.frames(source, options, this.closings);
+  }
+
+  private async *frames(
+    source: ByteSource | PacketSource,
+    options: RunOptions,
+    closings: number,
+  ): AsyncGenerator<Frame> {
     if (!source || ArrayBuffer.isView(source) || typeof source !== 'object') {
       throw new TypeError('the source must give Uint8Arrays or packets: pass [bytes] for one, or use decode()');
     }
-    for await (const item of this.run(source, options)) if (item !== FLUSH) yield item;
+    for await (const item of this.run(source, options, closings)) if (item !== FLUSH) yield item;
   }
 
   /** Ends the loops that are running with an `AbortError`. Frames that they gave stay usable. */
   close(): void {
-    for (const session of this.sessions) session.abort(new DOMException('the decoder was closed', 'AbortError'));
+    this.closings++;
+    for (const session of this.sessions) session.abort(closedError());
   }
 
   /** @internal */
   async *run(
     source: Iterable<SourceItem> | AsyncIterable<SourceItem>,
     { signal, hints = {} }: RunOptions,
+    closings = this.closings,
   ): AsyncGenerator<Frame | typeof FLUSH> {
     const { options, limits, stats } = this;
     const runner = await leaseRunner(options);
@@ -105,6 +121,7 @@ export class Decoder {
     const abort = (): void => session.abort(signal?.reason);
     signal?.addEventListener('abort', abort);
     if (signal?.aborted) abort();
+    if (closings !== this.closings) session.abort(closedError());
     this.sessions.add(session);
     try {
       for (let item = await session.next(); item; item = await session.next()) yield item;

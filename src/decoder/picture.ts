@@ -49,13 +49,15 @@ export interface Health {
   afterLoss: boolean;
   /** It stands in for a reference that the stream should have had, and that has not been reported yet. */
   lost: boolean;
+  /** A slice is followed by bytes that belong to nothing. */
+  strayBytes: boolean;
   /** Its samples may be wrong. This is final once it has settled. */
   damaged: boolean;
 }
 
 export class Picture {
   readonly ticket: number = takeTicket();
-  readonly health: Health = { afterLoss: false, lost: false, damaged: false };
+  readonly health: Health = { afterLoss: false, lost: false, strayBytes: false, damaged: false };
   /** The parse jobs of each slice, until their results are collected. */
   readonly slices: Promise<ParsedRun[]>[][] = [];
   /** There from `Parsing` on. A picture that stands in for a reference has none. */

@@ -2,8 +2,9 @@
 // It reads in that order: the header thread's events, a picture's stages, output, and the end of a picture's life.
 import type { Backend, Submission, Surface } from '../backends/backend.js';
 import { hashedPlanes, wholePicture } from '../backends/planes.js';
-import { DecodeError, locate, typedError } from '../base/errors.js';
+import { DecodeError, invalid, locate, typedError } from '../base/errors.js';
 import { type Lease, leaseNeeding } from '../base/leases.js';
+import { turnIfDue } from '../base/platform/turns.js';
 import { quiet, Signal } from '../base/promises.js';
 import { isRandomAccess } from '../bitstream/nal.js';
 import type { FrameSei, PictureHash } from '../bitstream/sei.js';
@@ -36,6 +37,7 @@ export interface SchedulerSettings {
   stats: DecoderStats;
   meter: Meter;
   onDamage(error: DecodeError): void;
+  warn(message: string): void;
   /** A picture has settled, so there may be a frame to take, or room for another picture. */
   wake(): void;
 }
@@ -49,6 +51,8 @@ interface Sources {
   /** It gives the samples that the picture's own data does not. */
   donor: Picture | undefined;
 }
+
+const STRAY_BYTES_WARNING = 'stray bytes follow the last CTU of a slice, and are ignored';
 
 export class Scheduler {
   /** The error of the first picture, in decoding order, at which decoding stopped. */
@@ -72,6 +76,9 @@ export class Scheduler {
   private accessPointSei: FrameSei[] = [];
   /** The formats and tools that the back end has been told to prepare for. */
   private readonly announced = new Set<string>();
+
+  /** How many results of workers and of the back end are awaited. */
+  private awaited = 0;
 
   private readonly backend: Backend;
   private readonly fields: FieldPool;
@@ -129,7 +136,7 @@ export class Scheduler {
   }
 
   private byId(id: number): Picture {
-    return this.named.get(id) as Picture;
+    return this.named.get(id) ?? invalid('a picture is needed after it has left the picture buffer');
   }
 
   private announce({ format, tools }: PictureStart): void {
@@ -146,13 +153,14 @@ export class Scheduler {
     const inheritedSei = kind === 'radl' || kind === 'rasl' ? this.accessPointSei : [];
     picture.summary = { codec: end.job.codec, sei, inheritedSei, keepsMotion: end.job.keepMotion };
     picture.health.afterLoss = afterLoss;
-    if (end.output) this.due.add(picture);
     countPicture(this.settings.stats, end);
 
     const references = end.references.map((id) => this.byId(id));
     const collocated = end.collocated === undefined ? undefined : this.byId(end.collocated);
     const donor = nearest(picture, references) ?? this.latest;
     picture.sources = [...references, collocated, donor].filter((source) => source !== undefined);
+    // Only a picture that is under way may be due, since output waits for it to settle.
+    if (end.output) this.due.add(picture);
     void this.decode(picture, end, { references, collocated, donor });
     this.nextSerial++;
     this.latest = picture;
@@ -190,21 +198,22 @@ export class Scheduler {
     picture.advance(Stage.Waiting);
     const references = await Promise.all(sources.references.map((reference) => reference.submittedSurface()));
     const donor = built && !built.holes.length ? undefined : await sources.donor?.submittedSurface();
-    while (!this.mayTakeSurface(picture)) await this.roomForSurface.next();
+    for (let wait = this.beforeSubmitting(picture); wait; wait = this.beforeSubmitting(picture)) await wait;
     const surface = this.takeSurface(picture);
     const submission = built && (await this.submit(picture, built, surface, references, donor));
     if (!submission) this.backend.patch(surface, donor, [wholePicture(surface.format)]);
 
     picture.advance(Stage.Submitted);
     this.freeUnneeded();
-    if (submission) await Promise.all([this.refine(picture, built.motion, submission), submission.finished]);
+    if (submission)
+      await this.outside(Promise.all([this.refine(picture, built.motion, submission), submission.finished]));
     else picture.advance(Stage.Refined);
   }
 
   private async parse(picture: Picture, job: ParseJob): Promise<ParsedRun[]> {
     const { runner, stats, meter } = this.settings;
     stats.parseJobs++;
-    const finished = await runner.run({ kind: 'parse', job }, picture.ticket, this);
+    const finished = await this.outside(runner.run({ kind: 'parse', job }, picture.ticket, this));
     stats.parseMs += meter(finished, `parse picture ${picture.serial}`);
     return finished.result;
   }
@@ -221,6 +230,7 @@ export class Scheduler {
         this.concealer(picture)(error);
         runs.length = 0;
       }
+      picture.health.strayBytes ||= runs.some((run) => run.strayBytes);
       parsed.push(runs.sort((a, b) => a.first - b.first).map(({ part }) => part));
     }
     return parsed;
@@ -241,7 +251,7 @@ export class Scheduler {
     picture.advance(Stage.Building);
     const fieldMemory = planned.keepMotion ? this.fields.take(start.format) : new Int32Array(0);
     const job = { ...planned, serial, parsed, collocated, fieldMemory };
-    const finished = await runner.run({ kind: 'build', job }, ticket, this);
+    const finished = await this.outside(runner.run({ kind: 'build', job }, ticket, this));
     const { motionMs, holes } = finished.result;
     stats.motionMs += motionMs;
     stats.buildMs += meter(finished, `build picture ${serial}`) - motionMs;
@@ -249,6 +259,13 @@ export class Scheduler {
       this.concealer(picture)(new DecodeError('invalid-data', `the picture has no slice for CTU ${holes[0]}`));
     }
     return finished.result;
+  }
+
+  /** What a picture must still wait for. Without workers, the back end may make its samples on this thread. */
+  private beforeSubmitting(picture: Picture): Promise<void> | undefined {
+    if (!this.mayTakeSurface(picture)) return this.roomForSurface.next();
+    const turn = this.settings.runner.workers === 0 ? turnIfDue() : undefined;
+    return turn && this.outside(turn);
   }
 
   /** This is what bounds a stream's memory, and what holds the decoder back when the caller takes no frames. */
@@ -274,7 +291,9 @@ export class Scheduler {
   ): Promise<Submission | undefined> {
     const { backend } = this;
     const wantsRefinements = motion !== undefined;
-    const submission = await backend.submit(work, surface, references, wantsRefinements).catch(this.concealer(picture));
+    const submission = await this.outside(backend.submit(work, surface, references, wantsRefinements)).catch(
+      this.concealer(picture),
+    );
     if (!submission) return undefined;
     if (holes.length) backend.patch(surface, donor, holeRectangles(holes, work.params));
     this.settings.stats.alfSetsUsed += work.alfBanks.length;
@@ -291,8 +310,8 @@ export class Scheduler {
     const { md5, stats, strict } = this.settings;
     if (!md5 || !hash) return undefined;
     const surface = await picture.submittedSurface();
-    const planes = await this.backend.read(surface, (stored) => hashedPlanes(stored, surface));
-    const mismatch = await checkPictureHash(planes, hash, md5);
+    const planes = await this.outside(this.backend.read(surface, (stored) => hashedPlanes(stored, surface)));
+    const mismatch = await this.outside(checkPictureHash(planes, hash, md5));
     stats.hashesChecked++;
     if (mismatch && strict) throw mismatch;
     return mismatch;
@@ -308,6 +327,8 @@ export class Scheduler {
       this.damage.judge(picture, references, mismatch);
       if (health.damaged) this.settings.stats.damagedPictures++;
       if (health.fault && !this.failure) this.settings.onDamage(located(health.fault));
+      // Damage can end a slice early, and the rest of it is then no stray bytes.
+      if (health.strayBytes && !health.fault && !this.failure) this.settings.warn(STRAY_BYTES_WARNING);
     }
     picture.advance(this.failure ? Stage.Dropped : Stage.Settled);
   }
@@ -358,6 +379,33 @@ export class Scheduler {
 
   private checkRunning(): void {
     if (this.failure) throw new DecodeError('worker-failure', 'decoding was cancelled');
+  }
+
+  // Stalls.
+
+  /** Every wait for a worker, the back end or a turn goes through this, so any other is known to be for a picture. */
+  private async outside<T>(result: Promise<T>): Promise<T> {
+    this.awaited++;
+    try {
+      return await result;
+    } finally {
+      this.awaited--;
+    }
+  }
+
+  /** A worker or the back end owes a result. Otherwise nothing more happens without another event. */
+  get working(): boolean {
+    return this.awaited > 0;
+  }
+
+  /** Gives up every picture that has not settled, so that nothing waits for one. */
+  abandon(error: DecodeError): void {
+    this.stop(error);
+    for (const picture of this.pictures) {
+      if (picture.stage >= Stage.Settled) continue;
+      picture.failure ??= { error };
+      picture.advance(Stage.Dropped);
+    }
   }
 
   // Output.

@@ -39,6 +39,9 @@ export interface SessionSettings {
   warn(message: string): void;
 }
 
+/** How often a session that waits looks whether there is anything left to wait for. */
+const STALL_CHECK_MS = 1000;
+
 let lastStream = 0;
 
 export class Session {
@@ -104,8 +107,21 @@ export class Session {
       if (item) return item;
       if (!stopped && this.advance()) continue;
       if ((stopped || this.allApplied) && (scheduler?.idle ?? true)) return this.finish();
-      await this.progress.next();
+      const needsInput = !stopped && !this.inputEnded && this.applied === this.result.events.length;
+      await (needsInput || this.request ? this.progress.next() : this.waitForPictures());
     }
+  }
+
+  /** Only a fault in Shadec can make pictures wait for each other, and that must be an error and not a hang. */
+  private async waitForPictures(): Promise<void> {
+    const timer = setInterval(() => {
+      if (this.scheduler?.working) return;
+      const error = new DecodeError('worker-failure', 'the decoder has stalled, which is a fault in Shadec');
+      this.scheduler?.abandon(error);
+      this.abort(error);
+    }, STALL_CHECK_MS);
+    await this.progress.next();
+    clearInterval(timer);
   }
 
   /** Makes `next` throw, whatever it is waiting for. */
@@ -213,14 +229,19 @@ export class Session {
       stats,
       meter: this.meter,
       onDamage: (error) => this.reportDamage(error),
+      warn: (message) => this.tell(() => this.settings.warn(message)),
       wake: () => this.progress.notify(),
     });
   }
 
-  /** A caller stops the decoder by throwing from `onDamage`. */
   private reportDamage(error: DecodeError): void {
+    this.tell(() => this.settings.options.onDamage?.(error));
+  }
+
+  /** A caller stops the decoder by throwing from a callback. */
+  private tell(callBack: () => void): void {
     try {
-      this.settings.options.onDamage?.(error);
+      callBack();
     } catch (thrown) {
       this.abort(thrown);
     }

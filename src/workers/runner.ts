@@ -1,6 +1,7 @@
 // What a decoder needs of the place where its tasks run, and the simplest such place: the calling thread.
 import { now } from '../base/clock.js';
-import { typedError } from '../base/errors.js';
+import { DecodeError, typedError } from '../base/errors.js';
+import { turnIfDue } from '../base/platform/turns.js';
 import { Executor, type Result, type Results, type Task } from './executor.js';
 import { loadPart, type PartName } from './parts.js';
 
@@ -31,17 +32,20 @@ export interface Runner {
   close(): void;
 }
 
-/** Runs each task at once on the calling thread. */
+/** Runs each task on the calling thread, at once unless timers and events are due their turn. */
 export class InlineRunner implements Runner {
   readonly workers = 0;
   readonly closed = false;
   private readonly executor = new Executor();
+  private readonly cancelled = new WeakSet<object>();
 
   load(part: PartName): Promise<void> {
     return loadPart(part);
   }
 
-  async run<T extends Task>(task: T): Promise<Finished<Results[T['kind']]>> {
+  async run<T extends Task>(task: T, _ticket?: number, owner?: object): Promise<Finished<Results[T['kind']]>> {
+    for (let turn = turnIfDue(); turn; turn = turnIfDue()) await turn;
+    if (owner && this.cancelled.has(owner)) throw new DecodeError('worker-failure', 'decoding was cancelled');
     const start = now();
     try {
       const step = this.executor.run(task).next();
@@ -52,7 +56,9 @@ export class InlineRunner implements Runner {
     }
   }
 
-  cancel(): void {}
+  cancel(owner: object): void {
+    this.cancelled.add(owner);
+  }
 
   close(): void {}
 }
