@@ -26,10 +26,11 @@ export async function openFrames(input: Input, options: CommonOptions, extra: De
   const frames: AsyncGenerator<Frame> = decodeWith(decoder, input.source, settings);
   /** Says how much was concealed, if anything was. */
   const verdict = (): Status => {
-    if (faults)
-      say(
-        `shadec: the input is damaged in ${plural(faults, 'place')}, which may show in ${plural(decoder.stats.damagedPictures, 'picture')}`,
-      );
+    const { damagedPictures } = decoder.stats;
+    const effect = damagedPictures
+      ? `which may show in ${plural(damagedPictures, 'picture')}`
+      : 'so something may be missing';
+    if (faults) say(`shadec: the input is damaged in ${plural(faults, 'place')}, ${effect}`);
     return faults ? Status.Wrong : Status.Success;
   };
   return { frames, stats: decoder.stats, backend: backend.value, verdict };

@@ -1,7 +1,8 @@
 // `shadec inspect` and `shadec check` print a stream's report as text or JSON, or write it as a page.
 import { writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { buffer } from 'node:stream/consumers';
+import { overLimit } from '../../base/errors.js';
+import { DEFAULT_MAX_SPOOL_BYTES } from '../../base/limits.js';
 import type { MediaInput } from '../../container/media.js';
 import { renderHtml } from '../inspect/html.js';
 import { type Report, inspect as readReport } from '../inspect/index.js';
@@ -35,6 +36,18 @@ async function writePage(path: string, source: MediaInput, report: Report, optio
   say(`Wrote ${path}`);
 }
 
+async function readWhole(pipe: AsyncIterable<Uint8Array>, maxBytes = DEFAULT_MAX_SPOOL_BYTES): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of pipe) {
+    size += chunk.length;
+    if (size > maxBytes)
+      overLimit(`--html must hold the piped input, of ${size} bytes or more`, maxBytes, 'maxSpoolBytes');
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
 export async function inspect(options: InspectOptions): Promise<Status> {
   const { command, html, json } = options;
   const input = new Input(options.input);
@@ -45,7 +58,7 @@ export async function inspect(options: InspectOptions): Promise<Status> {
   let { source } = input;
   // The page decodes the input a second time, so a pipe is first read into memory.
   if (html && typeof source === 'object' && Symbol.asyncIterator in source)
-    source = await buffer(source as NodeJS.ReadableStream);
+    source = await readWhole(source as AsyncIterable<Uint8Array>, options.decoding.maxSpoolBytes);
   const report = await readReport(source, { ...options.decoding, parse: command === 'check' });
   const { violations, pictures } = report;
   const print = (text: string): boolean => process.stdout.write(printable(text));
@@ -61,5 +74,8 @@ export async function inspect(options: InspectOptions): Promise<Status> {
       `${violations.length ? plural(violations.length, 'violation') : 'No violation'} in ${plural(pictures.length, 'picture')}\n`,
     );
   } else if (!html) print(renderText(report));
-  return command === 'check' && violations.length ? Status.Wrong : Status.Success;
+  if (command === 'check') return violations.length ? Status.Wrong : Status.Success;
+  const damage = violations.filter(({ rule }) => rule === 'container' || rule === 'syntax');
+  if (damage.length) say(`shadec: the input is damaged in ${plural(damage.length, 'place')}: ${damage[0].message}`);
+  return damage.length ? Status.Wrong : Status.Success;
 }

@@ -2,7 +2,7 @@
 // status.
 import { compare } from './compare.js';
 import { decode } from './decode.js';
-import { fileFailure, report, Status } from './failure.js';
+import { Failure, fileFailure, report, Status } from './failure.js';
 import { parseOptions, USAGE } from './options.js';
 import { relaunch } from './relaunch.js';
 import { version } from './version.js';
@@ -28,6 +28,11 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE' && error.code !== 'ECONNRESET') outputError ??= error;
 });
 process.stderr.on('error', () => {});
+
+// With nothing left to wait for, Node would end the process without a word.
+process.once('beforeExit', () => {
+  process.exitCode = report(new Failure('the command has stalled before its end, which is a fault in Shadec'));
+});
 
 let status = await run(process.argv.slice(2)).catch((error) => report(error));
 for (const stream of [process.stdout, process.stderr]) await new Promise((done) => stream.write('', done));

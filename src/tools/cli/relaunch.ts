@@ -19,6 +19,8 @@ const DESCRIPTOR_PATH = /\/dev\/fd\/|\/dev\/stderr|\/proc\/self\//;
 const DAWN_WARNING = /^Warning: /;
 /** Dawn's warning that it has reduced a limit appears for most adapters, and never explains a failure. */
 const LIMIT_WARNING = /artificially reduced/;
+/** Only the latest of Dawn's warnings are held back for a failure. */
+const MAX_WARNINGS = 64;
 
 /**
  * Runs this process's command line again in a second process, and resolves to its exit status. Resolves to undefined in
@@ -52,7 +54,7 @@ async function filter(input: Readable): Promise<string[]> {
   const warnings: string[] = [];
   let inWarning = false;
   for await (const line of createInterface({ input })) {
-    if (DAWN_WARNING.test(line)) warnings.push('');
+    if (DAWN_WARNING.test(line) && warnings.push('') > MAX_WARNINGS) warnings.shift();
     inWarning = DAWN_WARNING.test(line) || (inWarning && !/^\S/.test(line));
     if (inWarning) warnings[warnings.length - 1] += `${line}\n`;
     else process.stderr.write(`${line}\n`);

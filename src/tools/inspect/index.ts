@@ -3,6 +3,7 @@
 
 import type { SourceOptions } from '../../api/decode.js';
 import { invalid } from '../../base/errors.js';
+import { turnIfDue } from '../../base/platform/turns.js';
 import { rbspOf } from '../../bitstream/annex-b.js';
 import { type CodecName, describeNal, HevcNalType, isParameterSet, MAX_TEMPORAL_ID } from '../../bitstream/nal.js';
 import { MAX_SEI_MESSAGES, type SeiMessage, SeiType, splitSeiMessages } from '../../bitstream/sei.js';
@@ -13,7 +14,7 @@ import { describePicture } from '../../decoder/presentation.js';
 import { SeiState } from '../../metadata/sei-state.js';
 import type { CodedUnit, SizedNal } from '../timing/access-unit.js';
 import { deriveSchedules, type Schedule } from '../timing/schedule.js';
-import { loadTools, Observer } from './observer.js';
+import { checkReported, loadTools, Observer } from './observer.js';
 import type { Report, StreamSummary, Violation } from './report.js';
 import { type ReadAccessUnit, readAccessUnits } from './units.js';
 
@@ -64,7 +65,7 @@ class Inspection {
       if (!dropped || isParameterSet(info.role)) attempt(() => stream.push(bytes.slice()));
       if (!info || dropped) continue;
       const messages = info.role === 'prefix-sei' ? splitSeiMessages(rbspOf(bytes), MAX_SEI_MESSAGES) : [];
-      sei.push(...messages);
+      sei.push(...messages.slice(0, MAX_SEI_MESSAGES - sei.length));
       const timing = messages.filter(({ type }) => TIMING.includes(type));
       nals.push({
         ...info,
@@ -129,6 +130,7 @@ class Inspection {
       codec === 'hevc'
         ? type <= HevcNalType.LastSublayerNonReference && type % 2 === 0
         : first?.facts.nonReference === true;
+    checkReported(coded.length, 'pictures');
     if (hrd)
       coded.push({
         codec,
@@ -160,17 +162,23 @@ export async function inspect(source: MediaInput, options: InspectOptions = {}):
   const limits = checkOptions(options);
   const { fetch, signal, maxSpoolBytes, outputLayerSet } = options;
   let inspection: Inspection | undefined;
+  const damage: Violation[] = [];
   const media = await openMedia(source, {
     fetch,
     network: options.network,
     signal,
     maxSpoolBytes,
     maxNesting: limits.maxNesting,
-    onWarning: ({ code, message }) => code === 'unsupported' || inspection?.observer.warn(message, 'syntax'),
+    onWarning({ code, message }) {
+      if (code === 'unsupported') return;
+      checkReported(damage.length, 'faults');
+      damage.push({ rule: 'container', picture: inspection?.observer.pictures.length ?? 0, message });
+    },
   });
   try {
     const track = media.videoTrack(options.track);
     for await (const unit of readAccessUnits(track, limits.maxNalUnitBytes)) {
+      await turnIfDue();
       signal?.throwIfAborted();
       if (!inspection) {
         const tools = await loadTools(unit.codec);
@@ -189,14 +197,17 @@ export async function inspect(source: MediaInput, options: InspectOptions = {}):
     media.close();
   }
   if (!inspection?.summary)
-    invalid(inspection?.observer.violations[0]?.message ?? 'the stream has no picture at which decoding can start');
+    invalid(
+      (damage[0] ?? inspection?.observer.violations[0])?.message ??
+        'the stream has no picture at which decoding can start',
+    );
 
   const { pictures, violations } = inspection.observer;
   const schedules = deriveSchedules(inspection.coded, options.maxTemporalId);
   for (const { picture, removal } of schedules[0]?.units ?? []) pictures[picture].timing.removal ??= +removal;
   for (const { picture, time } of schedules[0]?.outputs ?? [])
     if (pictures[picture].output) pictures[picture].timing.output ??= +time;
-  const all = [...violations, ...schedules.flatMap(violationsOf)].sort((a, b) => a.picture - b.picture);
+  const all = [...damage, ...violations, ...schedules.flatMap(violationsOf)].sort((a, b) => a.picture - b.picture);
   return { format: media.format, stream: inspection.summary, pictures, schedules, violations: all };
 }
 
