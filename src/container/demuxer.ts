@@ -51,7 +51,7 @@ const AUDIO_PREROLL = 100_000;
 let opening = 0;
 let callersLevel = Logging.level;
 
-/** Mediabunny warns on the console that VVC is unsupported, so it is kept quiet while it reads the headers. */
+/** Mediabunny complains on the console of VVC and of odd records, so it is kept quiet while it reads the headers. */
 async function quietly<T>(action: () => Promise<T>): Promise<T> {
   if (opening++ === 0) [callersLevel, Logging.level] = [Logging.level, LogLevel.Silent];
   try {
@@ -127,10 +127,11 @@ export class Demuxer {
 
   /** The video tracks, in the order of the file. */
   videoTracks(): Promise<(DemuxedTrack & { description: Partial<VideoDescription> })[]> {
-    return this.guard(async () => {
-      const tracks = await quietly(() => this.input.getVideoTracks());
-      return Promise.all(tracks.map(async (track) => ({ ...this.demuxed(track), description: await describe(track) })));
+    const described = async (track: InputVideoTrack) => ({
+      ...this.demuxed(track),
+      description: await describe(track),
     });
+    return this.guard(() => quietly(async () => Promise.all((await this.input.getVideoTracks()).map(described))));
   }
 
   /** The audio tracks, in the order of the file. */

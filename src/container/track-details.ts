@@ -42,8 +42,9 @@ const DV_PROFILE = 2;
 /** The profile whose pictures are in Dolby's own IPT colour space, with no base layer that is HDR10, HLG or SDR. */
 const DV_PROFILE_IPT = 5;
 
-export function dolbyVisionWarning(record: Uint8Array | undefined): DecodeError | undefined {
-  if (!record || record[DV_PROFILE] >> 1 !== DV_PROFILE_IPT) return undefined;
+/** `ownEntry` says that the sample entry is Dolby's own, which stands for that profile if a remuxer dropped the record. */
+export function dolbyVisionWarning(record: Uint8Array | undefined, ownEntry = false): DecodeError | undefined {
+  if (!(record ? record[DV_PROFILE] >> 1 === DV_PROFILE_IPT : ownEntry)) return undefined;
   return new DecodeError(
     'unsupported',
     'the video is Dolby Vision profile 5: it decodes exactly, but its colours will be wrong when it is shown',

@@ -121,7 +121,10 @@ export function readEntries(
     encrypted: boxes.some(({ type }) => type === 'encv'),
     displayArea: cleanAperture(boxes[0].data),
     projection: projectionOf(trak, inFirst),
-    warnings: [...entries.map(({ warning }) => warning), dolbyVisionWarning(dolbyVision?.data)],
+    warnings: [
+      ...entries.map(({ warning }) => warning),
+      dolbyVisionWarning(dolbyVision?.data, boxes[0].type in PLAIN_ENTRIES),
+    ],
   };
   return { details, configs: entries.map(({ config }) => config) };
 }

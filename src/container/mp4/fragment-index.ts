@@ -47,11 +47,20 @@ export function segmentIndex(sidx: Uint8Array, end: number): Entry[] {
   return entries;
 }
 
-function* entriesOf(tfra: Uint8Array, track: Track): Generator<Entry> {
+/** Its times are in the track's units, unless `toTime` converts them. */
+function* entriesOf(tfra: Uint8Array, toTime = (units: number) => units): Generator<Entry> {
   const bytes = wideBytes(tfra);
   const lengths = [4, 2, 0].reduce((sum, shift) => sum + ((tfra[Tfra.Lengths] >> shift) & 3) + 1, 0);
   for (let at = Tfra.Entries; at + 2 * bytes + lengths <= tfra.length; at += 2 * bytes + lengths)
-    yield { time: timeOf(track, numberAt(tfra, at, bytes)), position: numberAt(tfra, at + bytes, bytes) };
+    yield { time: toTime(numberAt(tfra, at, bytes)), position: numberAt(tfra, at + bytes, bytes) };
+}
+
+/** Where the last fragment that `mfra` lists for any track starts. */
+export function lastListedFragment(mfra: Uint8Array): number {
+  let last = 0;
+  for (const tfra of boxesOfType(mfra, 'tfra'))
+    for (const { position } of entriesOf(tfra)) last = Math.max(last, position);
+  return last;
 }
 
 /** The random access points that `mfra` lists for the first video track. The file's last field is that box's size. */
@@ -63,5 +72,5 @@ export async function randomAccessIndex(reader: Reader, tracks: Track[], context
   if (!track || !length || length > Math.min(size, context.maxSpoolBytes)) return [];
   const mfra = findBox(await readRange(reader, size - length, size), 'mfra');
   const tfra = boxesOfType(mfra, 'tfra').find((box) => numberAt(box, Tfra.TrackId) === track.id);
-  return tfra ? entriesOf(tfra, track) : [];
+  return tfra ? entriesOf(tfra, (units) => timeOf(track, units)) : [];
 }

@@ -14,9 +14,9 @@ import {
 import type { Reader } from '../reader.js';
 import { secondsOf } from '../samples.js';
 import { type BoxPlace, HEADER_BYTES, LARGE_HEADER_BYTES, placeOf, textAt } from './boxes.js';
-import { randomAccessIndex, segmentIndex } from './fragment-index.js';
+import { lastListedFragment, randomAccessIndex, segmentIndex } from './fragment-index.js';
 import { type Fragment, readFragment } from './moof.js';
-import { listedIn } from './table.js';
+import { DURATION_TOLERANCE, listedIn } from './table.js';
 import { configOf, type Movie, readMovie, timeOf } from './track.js';
 
 export interface FragmentState {
@@ -34,9 +34,6 @@ const MAX_UNKNOWN_BOX_BYTES = 1 << 20;
 /** A fragment is known by its type, and that of the `mfhd` that it starts with, which is 16 bytes long. */
 const FRAGMENT_SIGNATURE = 'moof\0\0\0\x10mfhd';
 const TYPE_OFFSET = 4;
-
-/** A stated length may be off by this many microseconds, through rounding and the priming of sound. */
-const DURATION_TOLERANCE = 250_000;
 
 async function boxAt(window: ByteWindow, at: number): Promise<BoxPlace | undefined> {
   const place =
@@ -66,6 +63,9 @@ class FragmentWalk {
   private sequenceNumber: number | undefined;
   /** The tracks that have had a fragment in this walk, and whether the numbering has broken since. */
   private readonly renumbered = new Map<number, boolean>();
+  /** Where the latest fragment starts, and whether any loss has been reported. */
+  private latest = 0;
+  private damaged = false;
   /** The file is known to reach this byte. */
   private promisedEnd = 0;
   /** The decoding times of the first sample and of the end of the last, in microseconds. */
@@ -80,7 +80,7 @@ class FragmentWalk {
   }
 
   async *from(position: number): AsyncGenerator<Located<FragmentState>> {
-    const { window, report } = this.options;
+    const { window } = this.options;
     let previous: BoxPlace | undefined;
     for (let at = position; at < Infinity; ) {
       const box = await boxAt(window, at);
@@ -95,9 +95,9 @@ class FragmentWalk {
         // The index of random access points closes the file, so what follows it is no part of it.
         if (previous?.type === 'mfra' && at <= (window.reader.size as number)) return;
         const cut = isCut || (box?.end ?? 0) > (window.reader.size as number);
-        return report(cut ? 'the MP4 file is cut short' : `the MP4 file is damaged from byte ${at} to its end`);
+        return this.report(cut ? 'the MP4 file is cut short' : `the MP4 file is damaged from byte ${at} to its end`);
       }
-      report(
+      this.report(
         `the MP4 file is damaged near byte ${Math.min(at, next)}; reading goes on at the fragment at byte ${next}`,
       );
       this.renumbered.clear();
@@ -105,15 +105,21 @@ class FragmentWalk {
     }
   }
 
+  private report(message: string): void {
+    this.damaged = true;
+    this.options.report(message);
+  }
+
   /** Returns whether the box was whole. */
   private async *read({ type, start, content, end }: BoxPlace): AsyncGenerator<Located<FragmentState>, boolean> {
-    if (type !== 'moof' && type !== 'moov' && type !== 'sidx') return true;
+    if (!['moof', 'moov', 'sidx', 'mfra'].includes(type)) return true;
     const { window } = this.options;
     if (end > (window.reader.size ?? Infinity)) return false;
     checkHeld(end - content, `a header (${type})`, this.context);
     const data = await window.read(content, end - content);
     if (data.length < end - content) return false;
     if (type === 'sidx') this.promisedEnd = Math.max(this.promisedEnd, segmentIndex(data, end).at(-1)?.position ?? 0);
+    else if (type === 'mfra') this.checkIndex(data);
     else if (type === 'moov') {
       const movie = readMovie(data);
       for (const { id, handler, configs } of this.movie.tracks) {
@@ -126,6 +132,7 @@ class FragmentWalk {
     } else {
       const fragment = readFragment(data, start, this.movie.tracks);
       if (!fragment || !(await this.locate(fragment, start, end))) return false;
+      this.latest = start;
       yield* this.samplesOf(fragment, start);
     }
     return true;
@@ -133,7 +140,7 @@ class FragmentWalk {
 
   /** Checks a fragment's offsets against the `mdat` after it, and corrects absolute ones. Returns whether they are sound. */
   private async locate({ parts, absolute }: Fragment, start: number, end: number): Promise<boolean> {
-    const { window, report } = this.options;
+    const { window } = this.options;
     const samples = parts.flatMap((part) => part.samples);
     if (!samples.length) return true;
     let [low, high, bytes] = [Infinity, 0, 0];
@@ -143,7 +150,7 @@ class FragmentWalk {
     if (mdat?.type === 'mdat') {
       const room = mdat.end - mdat.content;
       if (bytes < room && room < Infinity && samples.some(({ size }) => size === 0))
-        report(`the fragment at byte ${start} gives no size for some of its samples`);
+        this.report(`the fragment at byte ${start} gives no size for some of its samples`);
       if (low >= mdat.content && high <= mdat.end) return true;
       if (absolute && high - low <= room) {
         for (const sample of samples) sample.start += mdat.content - low;
@@ -156,7 +163,7 @@ class FragmentWalk {
   }
 
   private *samplesOf({ parts, sequenceNumber }: Fragment, position: number): Generator<Located<FragmentState>> {
-    const { window, wanted, report } = this.options;
+    const { window, wanted } = this.options;
     const { renumbered, span } = this;
     if (sequenceNumber - 1 !== this.sequenceNumber) for (const id of renumbered.keys()) renumbered.set(id, true);
     this.sequenceNumber = sequenceNumber;
@@ -169,7 +176,7 @@ class FragmentWalk {
       let units = decodeTime ?? expected;
       // Either a gap in time or one in the numbers is allowed, but both at once mean that fragments are missing.
       if (wanted(track.id) && renumbered.get(track.id) && 2 * (units - expected) > (samples[0]?.duration ?? Infinity))
-        report(
+        this.report(
           `fragments are missing from ${secondsOf(timeOf(track, expected))} to ${secondsOf(timeOf(track, units))}`,
         );
       renumbered.set(track.id, false);
@@ -198,17 +205,22 @@ class FragmentWalk {
     }
   }
 
+  /** Where the first fragments are missing, or fragments state no times, only the closing index shows the loss. */
+  private checkIndex(mfra: Uint8Array): void {
+    const missing = lastListedFragment(mfra) - this.latest;
+    if (missing > 0 && !this.damaged && !this.context.absoluteTimes)
+      this.report(`fragments are missing: the file is at least ${missing} bytes shorter than its index (mfra) says`);
+  }
+
   /** A file that ends between two fragments shows that only if it has said how long it is. */
   private checkEnd(size: number): void {
     const { span, movie } = this;
     // A piece of a longer stream, such as HLS gives, has the header of the whole.
     const isWhole = !this.context.absoluteTimes && span.start <= DURATION_TOLERANCE;
     if (size < this.promisedEnd)
-      this.options.report(`the MP4 file is cut short: it has ${size} of its ${this.promisedEnd} bytes`);
+      this.report(`the MP4 file is cut short: it has ${size} of its ${this.promisedEnd} bytes`);
     else if (isWhole && movie.duration && span.end < movie.duration - DURATION_TOLERANCE)
-      this.options.report(
-        `the MP4 file is cut short: it has ${secondsOf(span.end)} of its ${secondsOf(movie.duration)}`,
-      );
+      this.report(`the MP4 file is cut short: it has ${secondsOf(span.end)} of its ${secondsOf(movie.duration)}`);
   }
 }
 

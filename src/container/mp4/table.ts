@@ -7,6 +7,9 @@ import { reportDamage, type Sample, type Seek, secondsOf } from '../samples.js';
 import { findBox, numberAt } from './boxes.js';
 import { configOf, Table, type Track, timeOf } from './track.js';
 
+/** A stated length may be off by this many microseconds, through rounding and the priming of sound. */
+export const DURATION_TOLERANCE = 250_000;
+
 /** An entry of `stsc`: first_chunk, samples_per_chunk and sample_description_index. */
 const enum Stsc {
   FirstChunk = 0,
@@ -53,6 +56,17 @@ export function listedIn({ table }: Track): { count: number; duration: number } 
   return { count: (sizes && numberAt(sizes, Stsz.SampleCount)) || timed, duration };
 }
 
+/** Passes the samples on, and reports it if they stop before `end`. */
+async function* soundUntil(end: number, samples: AsyncIterable<Sample>, context: Context): AsyncGenerator<Sample> {
+  let reached = 0;
+  for await (const sample of samples) {
+    reached = sample.timestamp + sample.duration;
+    yield sample;
+  }
+  if (reached < end - DURATION_TOLERANCE)
+    reportDamage(context, `the file ends after ${secondsOf(reached)} of its ${secondsOf(end)} of sound`);
+}
+
 /** `fragmented` says that fragments follow, which mediabunny must not read. */
 export async function* listedSamples(
   track: Track,
@@ -66,7 +80,7 @@ export async function* listedSamples(
   const end = timeOf(track, duration);
   const within = fragmented && seek ? { ...seek, time: Math.min(seek.time, end - 1) } : seek;
   // Mediabunny joins the samples of uncompressed sound, so that their numbers are not those of the index.
-  if (track.handler !== 'vide' && !fragmented) return yield* demuxed.samples(seek);
+  if (track.handler !== 'vide' && !fragmented) return yield* soundUntil(end, demuxed.samples(seek), context);
   const runs = entryRuns(findBox(track.table, 'stsc'));
   const stsz = findBox(track.table, 'stsz') ?? new Uint8Array(0);
   const before = (number: number): void =>
