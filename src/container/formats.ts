@@ -9,7 +9,7 @@ import type { Context } from './context.js';
 import type { Contents } from './media.js';
 import { holdsProgrammeStream, startsProgrammeStream } from './ps/packets.js';
 import { chunksOf, type Reader } from './reader.js';
-import { findPackets, SYNC_BYTES } from './ts/packets.js';
+import { findLatePackets, findPackets, SYNC_BYTES } from './ts/packets.js';
 
 const PLAYLIST = /^(\xef\xbb\xbf)?\s*#EXTM3U/;
 
@@ -43,5 +43,7 @@ export async function openFile(reader: Reader, head: Uint8Array, context: Contex
   refuseOtherFormats(head);
   if (await holdsProgrammeStream(reader, head))
     return (await import('./ps/index.js')).openProgrammeStream(reader, context);
+  const late = await findLatePackets(reader, head);
+  if (late) return (await import('./ts/index.js')).openTransportStream(reader, late, context);
   return openAnnexB(reader, context);
 }

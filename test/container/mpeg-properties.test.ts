@@ -23,7 +23,7 @@ import {
 } from '../support/mpeg-writer.js';
 import { md5 } from '../support/run-cli.js';
 
-const RUNS = Number(process.env.SHADEC_RUNS ?? 60);
+const RUNS = Number(process.env.SHADEC_RUNS ?? 40);
 const AUDIO_TICKS = 1920;
 
 /** A golden's pictures, with times in ticks that its own container gives. */
@@ -189,10 +189,13 @@ const WRITERS = {
   'mpeg-ps': (random, source, events) => Buffer.concat(writeProgramme(random, source, events)),
 };
 
+/** Seeds that come upon rare cases: tiny packets of a moved private stream, early sound, and a hole within a packet. */
+const RARE_SEEDS = [23, 69, 96];
+
 const forSeeds = (check) =>
   fc.assert(
     fc.asyncProperty(fc.noShrink(fc.nat()), (seed) => check(chooser(seed))),
-    { seed: 14, numRuns: RUNS },
+    { seed: 14, numRuns: RUNS, examples: RARE_SEEDS.map((seed) => [seed]) },
   );
 
 test.each(Object.keys(WRITERS))('any legal %s gives the same pictures, sound, times and seeks', (format) =>

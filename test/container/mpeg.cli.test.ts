@@ -100,6 +100,8 @@ test('reordered pictures that a programme stream leaves without stamps get their
   const frames = await framesOf(bytes, { strict: true });
   expect(frames).toEqual(await framesOf(source));
   expect(await framesOf(bytes, { start: 1_000_000, strict: true })).toEqual(frames.slice(25));
+  const sparse = await write('-i', [file('b.mp4', source)], COPY, '-f vob');
+  expect(await (await open(join(sparse, sparse))).media.duration()).toBe(3.2e6);
 });
 
 describe('sound', () => {

@@ -11,6 +11,7 @@ import {
   adts,
   all,
   chooser,
+  descriptor,
   inChunks,
   join,
   open,
@@ -90,6 +91,23 @@ describe('tables', () => {
       }).bytes(),
     ));
 
+  test.each([
+    [5, [expect.stringContaining('Dolby Vision profile 5')]],
+    [8, []],
+  ])('warn of Dolby Vision only where its colours will be wrong (profile %d)', async (profile, warnings) => {
+    const streams = [{ type: 0x06, pid: VIDEO, descriptors: descriptor(0xb0, [1, 0, profile << 1, 0x35, 0]) }];
+    const { media, damage } = await open(transport({ before: (w) => w.tables([{ ...PROGRAMME, streams }]) }).bytes());
+    expect([await timesOf(media.videoTrack()), damage]).toEqual([times(50), warnings]);
+  });
+
+  test('that move the video to a private stream of no known codec are damage', async () => {
+    const writer = transport();
+    writer.tables([{ ...PROGRAMME, streams: [{ type: 0x06, pid: 0x300 }] }], 1);
+    writer.write(0x300, pes(0xe0, PICTURES[1], { pts: 3600 * 50 }));
+    const { media, damage } = await open(writer.bytes());
+    expect([await timesOf(media.videoTrack()), damage]).toEqual([times(50), [expect.stringContaining('left out')]]);
+  });
+
   test('pass over a scrambled programme', async () => {
     const scrambled = { number: 2, pid: 0x21, streams: [{ type: 0x24, pid: 0x200 }] };
     const before = (writer) => {
@@ -104,7 +122,39 @@ describe('tables', () => {
   });
 });
 
+describe('stray bytes', () => {
+  test.each([0, 7])('of %d before the first packet and after the last are no damage', (byte) =>
+    expectWhole(join(Buffer.alloc(5000, byte), transport().bytes(), Buffer.alloc(500, byte))),
+  );
+
+  test('between packets are damage, but lose no picture', async () => {
+    const { media, damage } = await open(join(transport().packets.toSpliced(9, 0, Buffer.alloc(50, 7))));
+    const packets = await all(media.videoTrack().packets());
+    expect(packets.map(({ data }) => Buffer.from(data))).toEqual(PICTURES);
+    expect(damage).toEqual([`stray bytes follow the transport packet at byte ${8 * 188}`]);
+  });
+});
+
 describe('counters', () => {
+  test("show the loss of the very first packet of a muxer's video", async () => {
+    const { media, damage } = await open(join(transport().packets.toSpliced(2, 1)));
+    expect([(await timesOf(media.videoTrack())).length, damage]).toEqual([49, [expect.stringContaining('missing')]]);
+  });
+
+  test.each([
+    ['is lost', (packets, at) => packets.splice(at, 1)],
+    ['is broken', (packets, at) => packets[at].fill(0, 188 - 16)],
+  ])('or stamps show that a whole frame of sound %s', async (_, spoil) => {
+    const before = (writer, i) => {
+      writer.tables([PROGRAMME]);
+      for (const j of [2 * i, 2 * i + 1]) writer.write(AUDIO, pes(0xc0, adts(Buffer.alloc(9, 7)), { pts: 1920 * j }));
+    };
+    const { packets } = transport({ before });
+    spoil(packets, [...packets.keys()].filter((i) => packets[i][2] === (AUDIO & 0xff))[41]);
+    const { media, damage } = await open(join(packets));
+    expect([(await timesOf(media.audioTracks[0])).length, damage.length]).toEqual([99, 1]);
+  });
+
   test('that start again with each segment of a playlist are no damage, even within a PES packet', async () => {
     const { packets } = transport({ before: (writer, i) => i || writer.tables([PROGRAMME]) });
     const perSegment = 49;

@@ -67,11 +67,13 @@ export class Sighting {
       this.framed ||= !isAudioId(streamId) && (hasPrefixAt(payload, 0) || (!payload[0] && hasPrefixAt(payload, 1)));
     }
     if (this.content || !this.packets) return;
-    if (this.mayBeVideo) {
+    // A transport packet may end before the stream_id, and then the stream may be of either kind.
+    if (this.mayBeVideo || !this.streamId) {
       const data = concatenate([this.tail, payload]);
       this.content = videoContentOf(data);
       this.tail = data.slice(1 - SIGNATURE_BYTES);
-    } else if (this.sample.length < AUDIO_SAMPLE_BYTES) {
+    }
+    if (!this.mayBeVideo && this.sample.length < AUDIO_SAMPLE_BYTES) {
       this.sample = concatenate([this.sample, payload]);
       if (streamId !== undefined || this.sample.length >= AUDIO_SAMPLE_BYTES) this.settle();
     }

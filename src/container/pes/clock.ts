@@ -54,9 +54,9 @@ export class Clock {
     return this.usualStep() ?? DEFAULT_TICKS;
   }
 
-  /** When the last picture so far ends. */
+  /** When the last picture so far ends. Of those with no stamp, only the time of decoding is known. */
   get end(): number {
-    return Math.max(...this.recentTimes.map(({ pts }) => pts)) + this.step;
+    return Math.max(...this.recentTimes.map(({ pts, stamp }) => pts + (stamp ? 0 : this.timeline.delay))) + this.step;
   }
 
   *push(picture: Picture): Generator<TimedPicture> {

@@ -18,6 +18,8 @@ interface Identity {
 export interface VideoStream extends Identity {
   kind: 'video';
   codec: CodecName | undefined;
+  /** The body of the DOVI video stream descriptor, which starts as the configuration record of MP4 does. */
+  dolbyVision?: Uint8Array;
 }
 
 export interface AudioStream extends Identity {
@@ -51,7 +53,12 @@ export interface Gap {
   evidence: Evidence;
   message: string;
   position: number;
+  /** The bytes before it may be wrong, but those after it may still continue them. */
+  suspect?: boolean;
 }
+
+/** Whether what follows a gap cannot be the rest of the unit or frame before it. */
+export const breaks = ({ evidence, suspect }: Gap): boolean => evidence !== Evidence.IfTimeSkips && !suspect;
 
 /** Some bytes of one elementary stream. */
 export interface Piece {

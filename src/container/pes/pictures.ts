@@ -4,7 +4,7 @@
 import { AnnexBSplitter, concatenate, type RawNalUnit } from '../../bitstream/annex-b.js';
 import { type CodecName, describeNal, type PictureKind } from '../../bitstream/nal.js';
 import { type AccessUnit, AccessUnits } from '../access-units.js';
-import { type ElementaryStream, Evidence, type Gap, type Piece, type Stamp } from './multiplex.js';
+import { breaks, type ElementaryStream, Evidence, type Gap, type Piece, type Stamp } from './multiplex.js';
 
 export interface Picture {
   /** Undefined for a stream that Shadec does not parse. Then a PES packet stands for a picture, and has no units. */
@@ -61,8 +61,7 @@ export class PictureAssembler {
     }
     if (gap) {
       if (this.gaps.length < MAX_GAPS) this.gaps.push({ gap, offset: this.offset });
-      // What follows a gap is not the rest of the unit before it.
-      if (gap.evidence !== Evidence.IfTimeSkips) this.split(true);
+      if (breaks(gap)) this.split(true);
     }
     if (!codec) {
       if (stamp) this.pushUnparsed(stream, stamp, position);

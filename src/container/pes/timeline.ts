@@ -37,6 +37,8 @@ export class Timeline {
   readonly stretches: Stretch[] = [{ position: 0, pts: 0, shift: 0, rewinds: false }];
   /** The time of the first picture, from which the wraps are counted. */
   first: number | undefined;
+  /** How long after the first picture is decoded the first one is shown. */
+  delay = 0;
   /** Times spread through the file, which count the wraps in a recording of many hours. */
   private anchors: Sample[] = [];
 

@@ -3,6 +3,7 @@
 import { blankDescription, type Context, INTERLEAVE_BYTES } from '../context.js';
 import type { Contents, MediaFormat, VideoTrack } from '../media.js';
 import type { Reader } from '../reader.js';
+import { dolbyVisionWarning } from '../track-details.js';
 import { SoundTrack } from './audio/track.js';
 import type { ElementaryStream, Multiplex, VideoStream } from './multiplex.js';
 import { microseconds } from './timeline.js';
@@ -41,8 +42,9 @@ export async function contentsOf(
   const silent: VideoTrack[] = [];
   for (const { videos, origin } of programmes) {
     for (const video of videos) {
-      const { codec, scrambled = false, silent: isSilent } = video.stream as VideoStream;
+      const { codec, scrambled = false, silent: isSilent, dolbyVision } = video.stream as VideoStream;
       if (!isSilent) await video.open();
+      let warning = dolbyVisionWarning(dolbyVision);
       const { first } = video.timeline;
       (isSilent ? silent : heard).push({
         ...blankDescription(),
@@ -51,6 +53,8 @@ export async function contentsOf(
         encrypted: scrambled,
         presented: { start: first === undefined ? 0 : microseconds(first - (await origin())), end: Infinity },
         async *packets({ start } = {}) {
+          if (warning) context.warn(warning);
+          warning = undefined;
           await video.open();
           yield* video.packets(await origin(), start);
         },

@@ -14,9 +14,12 @@ import { type Picture, PictureAssembler } from './pictures.js';
 import { NEAR_BYTES, survey } from './survey.js';
 import { microseconds, type Sample, Timeline, ticksOf } from './timeline.js';
 
-/** A sample of the clock is looked for in this many bytes, and the first random access point in this many. */
-const SAMPLE_BYTES = 4 << 20;
+/** A sample of the clock is looked for in a few bytes, which is enough where pictures are small, and then in many. */
+const SAMPLE_BYTES = [16 << 10, 4 << 20];
+/** The first random access point is looked for in this many bytes. */
 const OPENING_BYTES = 64 << 20;
+/** No more samples of the clock than these are remembered. */
+const MAX_SAMPLES = 4096;
 /** An HEVC SPS of more bytes than this holds the whole general profile, even with emulation prevention in it. */
 const SPS_PROFILE_BYTES = 24;
 
@@ -93,6 +96,8 @@ export class TimedStream {
   readonly timeline = new Timeline();
   private config: TrackConfig | undefined;
   private opened: Promise<void> | undefined;
+  /** The samples of the clock so far, by the place from which each was looked for. All seeks start with the same ones. */
+  private readonly samples = new Map<number, Sample>();
   private surveyed: Promise<void> | undefined;
 
   constructor(
@@ -192,8 +197,9 @@ export class TimedStream {
     const reading = new Reading(0, new Timeline(), false, this.context.maxSpoolBytes);
     let earliest: number | undefined;
     let first: number | undefined;
+    let decoded = 0;
     for await (const picture of this.pictures(reading, false, OPENING_BYTES)) {
-      const { kind, pts, codec } = picture;
+      const { kind, pts, dts, codec } = picture;
       earliest ??= pts;
       if (!config || codec !== config.codec) break;
       if (first !== undefined) {
@@ -201,12 +207,14 @@ export class TimedStream {
         else if (kind !== 'rasl') break;
       } else if (isRandomAccess(kind)) {
         first = pts;
+        decoded = dts;
         // Some streams send their parameter sets only once, so they are kept for decoding after a seek.
         config.parameterSets.push(...unitsOf(picture, /^[vsp]ps$/));
         if (!this.reader.seekable) break;
       }
     }
     this.timeline.first = first ?? earliest;
+    if (first !== undefined) this.timeline.delay = Math.max(0, first - decoded);
   }
 
   private survey(): Promise<void> {
@@ -223,8 +231,16 @@ export class TimedStream {
   }
 
   private async sample(from: number): Promise<Sample | undefined> {
-    for await (const pieces of this.multiplex.pieces([this.stream], from, from + SAMPLE_BYTES)) {
-      for (const { stamp, position } of pieces) if (stamp) return { position, ticks: stamp.dts ?? stamp.pts };
+    const sample = this.samples.get(from) ?? (await this.readSample(from));
+    if (sample && this.samples.size < MAX_SAMPLES) this.samples.set(from, sample);
+    return sample;
+  }
+
+  private async readSample(from: number): Promise<Sample | undefined> {
+    for (const bytes of SAMPLE_BYTES) {
+      for await (const pieces of this.multiplex.pieces([this.stream], from, from + bytes)) {
+        for (const { stamp, position } of pieces) if (stamp) return { position, ticks: stamp.dts ?? stamp.pts };
+      }
     }
     return undefined;
   }

@@ -5,7 +5,7 @@ import { concatenate } from '../../bitstream/annex-b.js';
 import type { Context } from '../context.js';
 import { hasPrefixAt, Pes, readPesHeader, uint16At } from '../pes/header.js';
 import { type ElementaryStream, Evidence, type Gap, gapPiece, type Piece } from '../pes/multiplex.js';
-import { COUNTER_MASK, type Fault, type TransportPacket } from './packets.js';
+import { COUNTER_MASK, type Fault, SYNC_BYTES, type TransportPacket } from './packets.js';
 import { sameBytes } from './sections.js';
 
 /** What the latest packet of the program association table shows. A muxer that starts afresh opens with one. */
@@ -22,6 +22,7 @@ const LAST_FIRST_COUNTER = 1;
 const FAULTS: Record<Fault, string> = {
   errored: 'a transport packet is marked as wrong',
   cut: 'a transport packet is cut short',
+  suspect: 'stray bytes follow the transport packet',
   'file-cut': 'the file is cut short',
 };
 
@@ -51,7 +52,7 @@ export class Channel {
 
   /** Notes a gap, which goes with the next piece. */
   miss(evidence: Evidence, what: string, position: number): void {
-    if (!this.gap || evidence < this.gap.evidence)
+    if (!this.gap || evidence < this.gap.evidence || (this.gap.suspect && evidence === Evidence.Certain))
       this.gap = { evidence, message: `${what} byte ${position}`, position };
     if (evidence === Evidence.IfTimeSkips) return;
     this.header = undefined;
@@ -61,6 +62,12 @@ export class Channel {
   push(packet: TransportPacket, association: Association | undefined, pieces: Piece[]): void {
     const { position, fault, starts } = packet;
     let { payload } = packet;
+    if (fault === 'suspect') {
+      const message = `${FAULTS[fault]} at byte ${position}`;
+      if (this.started && !this.context.segmentStartsIn?.(position, position + SYNC_BYTES))
+        this.gap ??= { evidence: Evidence.Certain, message, position, suspect: true };
+      return;
+    }
     if (fault) {
       this.miss(Evidence.Certain, `${FAULTS[fault]} at`, position);
       this.last = undefined;
@@ -76,6 +83,8 @@ export class Channel {
     if (!payload) return;
     if (this.last && this.started && packet.counter !== ((this.last.counter + 1) & COUNTER_MASK))
       this.judgeJump(this.last, packet, association);
+    if (!last && !this.started && this.lacksFirst(packet, association))
+      this.miss(Evidence.Certain, 'the first transport packet of a stream is missing before', position);
     this.last = packet;
     if (packet.scrambled) {
       this.scrambled ??= { ...this.stream, scrambled: true };
@@ -124,6 +133,12 @@ export class Channel {
 
   private checkWhole(position: number): void {
     if (this.header || (this.owed ?? 0) > 0) this.miss(Evidence.Certain, 'a PES packet is cut short before', position);
+  }
+
+  /** A recording may start anywhere, but one that opens with a muxer's first table has the muxer's first packets too. */
+  private lacksFirst({ starts, counter }: TransportPacket, tables: Association | undefined): boolean {
+    const opensFile = tables?.counter === 0 && tables.position < SYNC_BYTES && !this.context.absoluteTimes;
+    return opensFile && !starts && counter === 1;
   }
 
   /** A counter that jumps means lost packets, unless another muxer's output starts here. */

@@ -2,6 +2,7 @@
 
 import type { Context } from '../context.js';
 import { Census } from '../pes/census.js';
+import { isVideoId } from '../pes/header.js';
 import { type ElementaryStream, Evidence, type Piece } from '../pes/multiplex.js';
 import { type Association, Channel } from './channel.js';
 import { COUNTER_MASK, PID_COUNT, type TransportPacket } from './packets.js';
@@ -60,6 +61,7 @@ export class Follower {
   }
 
   finish(pieces: Piece[]): void {
+    this.dropHeld();
     for (const channel of [...this.leaving, ...this.channels]) channel?.end(this.position, pieces);
   }
 
@@ -112,9 +114,19 @@ export class Follower {
 
   private remap(map: ProgrammeMap, pieces: Piece[]): void {
     this.map = map;
+    this.dropHeld();
     this.census = new Census();
-    this.held = [];
     this.assign(pieces);
+  }
+
+  /** Gives up the oldest of the held packets. Any video among them is lost. */
+  private dropHeld(count = Infinity): void {
+    const isVideo = ({ pid }: TransportPacket): boolean =>
+      this.unnamed.some((entry) => entry.pid === pid) && isVideoId(this.census.get(pid)?.streamId ?? 0);
+    const lost = this.held.splice(0, count).find(isVideo);
+    for (const channel of this.channels)
+      if (lost && channel.stream.kind === 'video')
+        channel.miss(Evidence.Certain, 'video of an unknown codec is left out from', lost.position);
   }
 
   /** Gives each slot the stream on its first PID, or else that of its language, or else that in its place in the map. */
@@ -155,7 +167,7 @@ export class Follower {
   }
 
   private identify(packet: TransportPacket, pieces: Piece[]): void {
-    if (this.held.push(packet) > MAX_HELD_PACKETS) this.held.splice(0, MAX_HELD_PACKETS / 2);
+    if (this.held.push(packet) > MAX_HELD_PACKETS) this.dropHeld(MAX_HELD_PACKETS / 2);
     watch(this.census, packet);
     const entry = this.unnamed.find(({ pid }) => pid === packet.pid) as MapEntry;
     if (!contentOf(entry, this.census.get(packet.pid))) return;

@@ -3,7 +3,8 @@
 
 import { concatenate } from '../../bitstream/annex-b.js';
 import { TS_PACKET_BYTES, TS_SYNC_BYTE } from '../../bitstream/nal-reader.js';
-import { chunksOf, type Reader } from '../reader.js';
+import { hasPrefixAt } from '../pes/header.js';
+import { chunksOf, type Reader, readRange } from '../reader.js';
 
 /** Where the packets are: the first one's sync_byte, and the bytes from each to the next. */
 export interface Grid {
@@ -28,8 +29,11 @@ export interface TransportPacket {
   payload: Uint8Array | undefined;
 }
 
-/** Why a packet's payload cannot be used. Where the file is cut short, any stream may have lost its end. */
-export type Fault = 'errored' | 'cut' | 'file-cut';
+/**
+ * Why a packet's payload cannot be trusted. A packet is `suspect` if stray bytes follow it, since a hole may have started
+ * within it. Where the file is cut short, any stream may have lost its end.
+ */
+export type Fault = 'errored' | 'cut' | 'suspect' | 'file-cut';
 
 /** M2TS puts a time stamp of four bytes before each packet, and DVB may put sixteen bytes of parity after it. */
 export const STAMPED_PACKET_BYTES = TS_PACKET_BYTES + 4;
@@ -37,6 +41,8 @@ const PROTECTED_PACKET_BYTES = TS_PACKET_BYTES + 16;
 const STEPS = [TS_PACKET_BYTES, STAMPED_PACKET_BYTES, PROTECTED_PACKET_BYTES];
 /** Enough to see five packets, wherever the first starts. */
 export const SYNC_BYTES = 6 * PROTECTED_PACKET_BYTES;
+/** The first packet of a file is looked for in this many bytes. */
+const LATE_BYTES = 3 << 16;
 
 const HEADER_BYTES = 4;
 
@@ -78,6 +84,15 @@ export function findPackets(data: Uint8Array, from: number, steps = STEPS): Grid
   return undefined;
 }
 
+/** The packets of a file whose start is blank, or is something else, such as a tag or a recorder's own header. */
+export async function findLatePackets(reader: Reader, head: Uint8Array): Promise<Grid | undefined> {
+  const isByteStream = hasPrefixAt(head, 0) || (!head[0] && hasPrefixAt(head, 1));
+  if (!reader.seekable || isByteStream) return undefined;
+  const data = await readRange(reader, 0, LATE_BYTES);
+  const grid = findPackets(data, 0);
+  return grid && grid.start + SYNC_BYTES <= data.length ? grid : undefined;
+}
+
 function packetAt(data: Uint8Array, at: number, position: number): TransportPacket {
   const indicators = data[at + 1];
   const control = data[at + 3];
@@ -101,7 +116,7 @@ function packetAt(data: Uint8Array, at: number, position: number): TransportPack
 
 /**
  * The packets from the byte `from` on, a chunk's worth at a time. After damage it looks for sync bytes again. A packet
- * that turns out to have been cut is given a second time, with that fault.
+ * that turns out to be cut or suspect is given a second time, with that fault.
  */
 export async function* transportPackets(
   reader: Reader,
@@ -118,6 +133,8 @@ export async function* transportPackets(
   let last: TransportPacket | undefined;
   /** The first sync byte among the bytes that have been skipped since the last packet. */
   let stray: number | undefined;
+  /** The packet before the skipped bytes. It is suspect only if more packets come, since files may end with anything. */
+  let suspect: TransportPacket | undefined;
 
   /** Moves `at` to the next packet. It returns false if `data` has none. */
   function findSync(packets: TransportPacket[], ends: boolean): boolean {
@@ -128,6 +145,9 @@ export async function* transportPackets(
       if (inside < last.position - position + TS_PACKET_BYTES) packets.push({ ...last, fault: 'cut' });
       at = inside;
     } else {
+      // Padding between joined files starts where a packet ends, while a blanked hole may start within one.
+      const isPadding = (data[next] === 0 || data[next] === STUFFING) && data[next + 1] === data[next];
+      if (last && !(isPadding && last.payload?.at(-1) !== data[next])) suspect = { ...last, fault: 'suspect' };
       const found = findPackets(data, next, [step])?.start;
       at = found ?? (ends ? data.length : Math.max(next + 1, data.length - SYNC_BYTES));
       const sync = data.indexOf(TS_SYNC_BYTE, next);
@@ -148,6 +168,8 @@ export async function* transportPackets(
         if (ends) stray ??= position + at;
         break;
       }
+      if (suspect) packets.push(suspect);
+      suspect = undefined;
       last = packetAt(data, at, position + at);
       seen[last.pid] = 1;
       stray = undefined;

@@ -34,8 +34,8 @@ const SHORT_PATIENCE = 25;
 /** No more PIDs than these are watched. */
 const MAX_WATCHED = 1024;
 
-export function streamOf({ pid, language }: MapEntry, content: Content): ElementaryStream {
-  return content.kind === 'audio' ? { ...content, id: pid, language } : { ...content, id: pid };
+export function streamOf({ pid, language, dolbyVision }: MapEntry, content: Content): ElementaryStream {
+  return content.kind === 'audio' ? { ...content, id: pid, language } : { ...content, id: pid, dolbyVision };
 }
 
 /** What a stream holds, from the map or else from its own bytes. */

@@ -20,6 +20,7 @@ export interface MapEntry {
   /** What the map says that the stream holds. It is undefined where only the stream itself can tell. */
   content: Content | undefined;
   language: string | undefined;
+  dolbyVision?: Uint8Array;
 }
 
 export interface ProgrammeMap {
@@ -69,6 +70,8 @@ const enum Tag {
   Eac3 = 0x7a,
   Dts = 0x7b,
   Extension = 0x7f,
+  /** Dolby's own. */
+  DolbyVision = 0xb0,
 }
 
 /** descriptor_tag_extension */
@@ -140,8 +143,15 @@ function readMap(section: Uint8Array): ProgrammeMap {
     const isData =
       REGISTERED_DATA.includes(registrationOf(descriptors)) || descriptors.some(({ tag }) => DATA_TAGS.includes(tag));
     const language = textOf(descriptors, Tag.Language, 3);
+    const dolbyVision = descriptors.find(({ tag }) => tag === Tag.DolbyVision)?.body;
     if ((content || (isPrivate && !isData)) && !entries.some((entry) => entry.pid === pid))
-      entries.push({ pid, type, content, language: /^(?!und)[a-z]{3}$/i.test(language) ? language : undefined });
+      entries.push({
+        pid,
+        type,
+        content,
+        dolbyVision,
+        language: /^(?!und)[a-z]{3}$/i.test(language) ? language : undefined,
+      });
   }
   return { pcrPid: pidAt(section, Pmt.PcrPid), entries };
 }

@@ -2,13 +2,15 @@
 
 import { DecodeError } from '../../../base/errors.js';
 import { concatenate } from '../../../bitstream/annex-b.js';
-import { type AudioStream, Evidence, NO_BYTES, type Piece, type Stamp } from '../multiplex.js';
+import { type AudioStream, breaks, Evidence, type Gap, NO_BYTES, type Piece, type Stamp } from '../multiplex.js';
 import { framingOf, type SharedState } from './codecs.js';
 import { type AudioFrame, type Framing, HEADER_BYTES } from './frame.js';
 
 export interface StampedFrame extends AudioFrame {
   /** Only the first frame that starts in a PES packet has it. */
   stamp: Stamp | undefined;
+  /** A sign that sound is missing before a frame that has a stamp. The stamp decides. */
+  doubt: Gap | undefined;
 }
 
 /** Bytes are gathered up to the end of a PES packet, or up to this many. Frames are joined up to as many. */
@@ -26,14 +28,19 @@ export class FrameSplitter {
   private marks: { at: number; stamp: Stamp | undefined }[] = [];
   /** The last frame ended where `rest` starts. */
   private locked = false;
+  private doubt: Gap | undefined;
+  /** Where in the file the latest PES packet starts. */
+  private position = 0;
 
   constructor(private readonly shared: SharedState) {}
 
-  *push({ stream, starts, stamp, gap, payload }: Piece): Generator<StampedFrame> {
+  *push({ stream, position, starts, stamp, gap, payload }: Piece): Generator<StampedFrame> {
     const { codec, opusChannels } = stream as AudioStream;
     const changes = codec !== this.stream?.codec || opusChannels !== this.stream?.opusChannels;
-    if (changes || stamp?.flagged || (gap && gap.evidence !== Evidence.IfTimeSkips)) yield* this.split(true);
+    if (changes || stamp?.flagged || (gap && breaks(gap))) yield* this.split(true);
     else if (starts || this.gatheredBytes >= GATHERED_BYTES) yield* this.split(false);
+    if (gap) this.doubt = gap.evidence === Evidence.Certain ? undefined : gap;
+    this.position = position;
     if (changes) this.framing = framingOf(stream as AudioStream, this.shared);
     this.stream = stream as AudioStream;
     if (!this.framing || stream.scrambled) return;
@@ -55,12 +62,19 @@ export class FrameSplitter {
     while (framing && at < data.length && (ends || at + HEADER_BYTES <= data.length)) {
       const size = this.sizeAt(framing, data, at, ends);
       if (size === undefined) break;
+      if (this.locked && !size && !ends) {
+        const { position } = this;
+        const message = `a frame of sound is broken near byte ${position}`;
+        this.doubt ??= { evidence: Evidence.IfTimeSkips, message, position };
+      }
       this.locked = size > 0;
       while (marks.length > 1 && marks[1].at <= at) marks.shift();
       if (size) {
         const stamp = marks[0]?.at <= at ? marks.shift()?.stamp : undefined;
+        const doubt = stamp && this.doubt;
+        if (stamp) this.doubt = undefined;
         for (const [i, frame] of this.unpack(framing, data.slice(at, at + size)).entries())
-          yield { ...frame, stamp: i ? undefined : stamp };
+          yield { ...frame, stamp: i ? undefined : stamp, doubt: i ? undefined : doubt };
       }
       at += size || 1;
     }

@@ -2,11 +2,14 @@
 // in the file, so where the clock starts again, a frame's place does not tell which stretch its stamp belongs to.
 
 import { LONGEST_PAUSE, type TimedPicture } from '../clock.js';
+import type { Gap } from '../multiplex.js';
 import { type Stretch, TICKS_A_SECOND, type Timeline, unwrap } from '../timeline.js';
 import type { StampedFrame } from './splitter.js';
 
 export interface TimedFrame extends StampedFrame {
   pts: number;
+  /** What is missing before it, as its stamp has confirmed. */
+  gap: Gap | undefined;
 }
 
 /** How far apart in time the sound and the pictures at one place in the file may be. */
@@ -48,13 +51,16 @@ export class AudioTimer {
       const { frame } = entry;
       entry.beside ??= this.pictures?.time;
       const forced = ends || waiting.length > MAX_WAITING;
+      const { stretch, expected = Infinity } = this;
       const time = frame.stamp ? this.timeOf(frame.stamp.pts, entry.beside, forced) : this.expected;
       if (frame.stamp && time === undefined) return;
       waiting.shift();
       if (time === undefined) continue;
-      this.expected = time + frame.seconds * TICKS_A_SECOND;
+      const ticks = frame.seconds * TICKS_A_SECOND;
+      const skips = stretch === this.stretch && time - expected > ticks / 2;
+      this.expected = time + ticks;
       this.previous = Math.max(time, this.previous + SMALLEST_STEP);
-      yield { ...frame, pts: this.previous };
+      yield { ...frame, pts: this.previous, gap: skips ? frame.doubt : undefined };
     }
   }
 
@@ -83,7 +89,8 @@ export class AudioTimer {
     const candidates = this.candidates(beside);
     let chosen = nearest(candidates, expected ?? beside);
     if (expected !== undefined && Math.abs(timeIn(chosen) - expected) > JITTER) {
-      const later = candidates.filter((stretch) => stretch !== current);
+      // A stretch that carries on the clock of the current one cannot explain the jump.
+      const later = candidates.filter((stretch) => !current || timeIn(stretch) !== timeIn(current));
       const passed = (this.pictures?.time ?? beside) - beside;
       if (!later.length && passed < INTERLEAVE_TICKS && !forced) return undefined;
       const goesBack = current !== undefined && timeIn(current) < expected - JITTER;

@@ -76,7 +76,8 @@ export class SoundTrack {
     const from = seeks ? await leader.placeOf(origin + ticksOf(earliest) - INTERLEAVE_TICKS) : 0;
     let started = start === undefined;
     const report = (damage: DecodeError): void => void (started && this.context.warn(damage));
-    for await (const { data, pts, seconds, config } of this.frames(from, report)) {
+    for await (const { data, pts, seconds, config, gap } of this.frames(from, report)) {
+      if (gap) report(damageOf(gap));
       const [timestamp, duration] = [microseconds(pts - origin), Math.round(1e6 * seconds)];
       started ||= timestamp + duration > earliest;
       if (!started) continue;
@@ -114,6 +115,7 @@ export class SoundTrack {
       splitter.fault = undefined;
     }
     for (const frame of splitter.split(true)) timer.push(frame);
+    if (splitter.fault) report(splitter.fault);
     for (const picture of reading.finish()) timer.see(picture);
     yield* timer.drain(true);
   }
