@@ -34,12 +34,18 @@ function describeVariant(attributes: Attributes): Partial<VideoDescription> {
   const { CODECS, RESOLUTION, BANDWIDTH, 'VIDEO-RANGE': videoRange } = attributes;
   const names = CODECS?.split(',').map((name) => name.trim());
   const codecString = names?.find(codecOfEntry) ?? names?.find((name) => !NOT_VIDEO.test(name));
+  // FFmpeg leaves the video's name out, or empty, for a codec whose string it cannot make.
+  const tells = CODECS && (codecString || (codecString === undefined && !RESOLUTION));
   return {
     ...(RESOLUTION?.width && RESOLUTION.height && RESOLUTION),
     ...(BANDWIDTH && { bandwidth: BANDWIDTH }),
     ...(videoRange && { videoRange }),
-    ...(CODECS && { codecString, codec: codecOfEntry(codecString ?? '') }),
+    ...(tells && { codecString, codec: codecOfEntry(codecString ?? '') }),
   };
+}
+
+function mayDecode(named: Partial<VideoDescription>): boolean {
+  return named.codec !== undefined || !('codec' in named);
 }
 
 /** 6.2.3: variants that say the same of themselves are copies of one stream, at different addresses. */
@@ -74,7 +80,7 @@ async function sampleOf(rendition: Rendition, context: Context): Promise<Sample>
  * alone, unless all do.
  */
 async function sampleVariants(variants: Variant[], context: Context): Promise<Map<Variant, Sample>> {
-  const hopeful = variants.filter(({ attributes }) => !attributes.CODECS || describeVariant(attributes).codec);
+  const hopeful = variants.filter(({ attributes }) => mayDecode(describeVariant(attributes)));
   const samples = new Map<Variant, Sample>();
   const failed = new Set<Rendition>();
   let failure: DecodeError | undefined;
@@ -158,7 +164,7 @@ export async function openHls(source: Source, context: Context): Promise<Content
     const sameRange = variant.attributes['VIDEO-RANGE'] === mainVariant.attributes['VIDEO-RANGE'];
     const named = describeVariant(variant.attributes);
     // A variant before the main one that might have been decodable has failed to load.
-    const failed = i < variants.indexOf(mainVariant) && !samples.has(variant) && (named.codec || !('codec' in named));
+    const failed = i < variants.indexOf(mainVariant) && !samples.has(variant) && mayDecode(named);
     return {
       ...blankDescription(),
       ...found,

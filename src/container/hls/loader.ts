@@ -106,15 +106,29 @@ export class Loader {
     return decrypt(await this.timed(resource, retries), secret, resource);
   }
 
-  private async timed({ url, range }: Resource, retries: number | undefined): Promise<Uint8Array> {
+  private async bytesOf({ url, range }: Resource, retries: number | undefined): Promise<Uint8Array> {
+    const options: LoadOptions = { kind: 'segment', maxBytes: this.context.maxSpoolBytes, retries };
+    const [start, end] = range ?? [0, 0];
+    try {
+      const { bytes } = await this.download(url, { ...options, range });
+      return bytes.length < end - start ? invalid(`${url} ends before byte ${end}`) : bytes;
+    } catch (error) {
+      // With `-hls_segment_size`, FFmpeg gives a file's last range the length of the whole file.
+      const size = end - start;
+      if (!start || size <= start) throw error;
+      const whole = await this.download(url, {
+        ...options,
+        maxBytes: Math.min(size, options.maxBytes),
+        retries: 0,
+      }).catch(() => undefined);
+      if (whole?.bytes.length !== size) throw error;
+      return whole.bytes.subarray(start);
+    }
+  }
+
+  private async timed(resource: Resource, retries: number | undefined): Promise<Uint8Array> {
     const start = performance.now();
-    const { bytes } = await this.download(url, {
-      kind: 'segment',
-      range,
-      maxBytes: this.context.maxSpoolBytes,
-      retries,
-    });
-    if (range && bytes.length < range[1] - range[0]) invalid(`${url} ends before byte ${range[1]}`);
+    const bytes = await this.bytesOf(resource, retries);
     const rate = (8000 * bytes.length) / Math.max(1, performance.now() - start);
     // The estimate falls at once, and rises by halves.
     if (bytes.length > MEASURED_BYTES)

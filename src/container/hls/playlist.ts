@@ -171,6 +171,11 @@ class Gatherer {
   private addSegment(url: string): void {
     const { next, playlist } = this;
     const duration = next.duration || playlist.targetDuration;
+    const last = playlist.segments.at(-1);
+    const start = next.range?.[0] ?? Infinity;
+    // With `-hls_segment_size`, FFmpeg writes where a range ends in the place of its length.
+    if (last?.range && last.url === url && last.range[0] < start && start === last.range[1] - last.range[0])
+      last.range[1] = start;
     playlist.segments.push({ ...next, url, duration });
     next.sequence++;
     next.date &&= next.date + duration;

@@ -100,7 +100,6 @@ export async function* videoPackets(
   context: Context,
 ): AsyncGenerator<Packet> {
   if (start === undefined) return yield* packetsFrom(rendition, {}, timeline, context);
-  const { window } = rendition;
   for (let back = 0; ; back = 2 * back || 1) {
     // Damage before the random access point is no concern of the caller's, so it is held with the packets.
     const held: Held = [];
@@ -109,6 +108,7 @@ export async function* videoPackets(
     const packets = packetsFrom(rendition, { time: start, back }, timeline, { ...context, warn });
     try {
       const found = await findEntry(packets, start, held, context);
+      const { window } = [rendition, ...rendition.backups].find((each) => each.window.first) ?? rendition;
       if (!found && (window.at(start)?.index ?? 0) - back > (window.segments[0]?.index ?? 0)) continue;
       searching = false;
       for (const each of held.splice(0)) {

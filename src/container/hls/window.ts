@@ -118,6 +118,7 @@ export class Window {
     for (const segment of this.segments) segment.start += offset;
   }
 
+  /** Takes the segments of a playlist for its own. */
   update(listed: Segment[], ended: boolean): Change {
     if (!listed.length) return 'none';
     const last = this.listed.at(-1);
@@ -144,7 +145,7 @@ export class Window {
       const segment = listed[i];
       const jumps = segment.jumps || (i === 0 && (restarted || segment.discontinuity > (last?.discontinuity ?? 0)));
       if (jumps) stretch = { number: stretch.number + 1 };
-      placed.push({ ...segment, index: index++, start, stretch, generation });
+      placed.push(Object.assign(segment, { index: index++, start, stretch, generation }));
       start += segment.duration;
     }
 

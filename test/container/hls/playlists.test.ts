@@ -43,6 +43,7 @@ async function read(files, options?, name = 'v.m3u8') {
 test.each([
   '',
   '-hls_flags single_file',
+  '-hls_segment_size 30000',
   '-hls_flags split_by_time -hls_time 0.7',
   '-hls_flags program_date_time+independent_segments+discont_start+round_durations -start_number 4294967295',
   '-output_ts_offset 95438',
@@ -259,6 +260,11 @@ describe('variants', () => {
     });
     const media = await open('m.m3u8');
     expect([media.videoTrack().bandwidth, media.damage]).toEqual([3, [expect.stringMatching(/b\/v.m3u8.*404/)]]);
+  });
+
+  test.each([',mp4a.40.2', 'mp4a.40.2', 'wvtt, hvc1.1.6.L30.90'])('CODECS="%s" hides no video', async (codecs) => {
+    const files = { ...ts, 'm.m3u8': master([`BANDWIDTH=1,RESOLUTION=64x64,CODECS="${codecs}"`, 'v.m3u8']) };
+    expect(await read(files, { start: 11e6 }, 'm.m3u8')).toEqual([expected(11), []]);
   });
 
   test('muxed sound follows the variant whose pictures are read', async () => {
