@@ -104,16 +104,18 @@ export async function* walk(wanted: Rendition, { time, back = 0 }: Place): Async
       return window.from((window.at(time)?.index ?? 0) - back);
     });
     let failures = 0;
-    let workedAt = 0;
+    /** How long the failed requests took. The time in which the reader pauses does not count. */
+    let failingMs = 0;
     while (segment) {
-      if (!failures) workedAt = performance.now();
+      const began = performance.now();
       const step = await obtain(rendition, segment);
       if (step instanceof DecodeError) {
-        if (!segment.gap && (++failures >= MAX_FAILURES || performance.now() - workedAt > MAX_FAILING_MS)) throw step;
+        failingMs += performance.now() - began;
+        if (!segment.gap && (++failures >= MAX_FAILURES || failingMs > MAX_FAILING_MS)) throw step;
         const times = `${seconds(segment.start)} to ${seconds(endOf(segment))}`;
         yield new DecodeError(step.code, `${step.message}, so ${times} is skipped`, { cause: step });
       } else {
-        failures = 0;
+        failures = failingMs = 0;
         turnTo(step.rendition);
         segment = step.segment;
         const ahead = rendition.window.from(segment.index + 1);

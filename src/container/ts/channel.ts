@@ -143,7 +143,13 @@ export class Channel {
 
   /** A counter that jumps means lost packets, unless another muxer's output starts here. */
   private judgeJump(last: TransportPacket, { position, starts, counter }: TransportPacket, tables?: Association): void {
-    if (this.context.segmentStartsIn?.(last.position, position)) return;
+    if (this.context.segmentStartsIn?.(last.position, position)) {
+      // Each HLS segment may have its own muxer, so only the clock can show that the last one was cut short.
+      const ownMuxer = tables?.jumps && Math.max(counter, tables.counter) <= LAST_FIRST_COUNTER;
+      if (!ownMuxer || !(last.stuffed || this.owed === 0))
+        this.miss(Evidence.IfTimeSkips, 'the end of a segment is missing before', position);
+      return;
+    }
     let evidence = Evidence.Certain;
     if (starts && tables && tables.position > last.position && !this.header && !((this.owed ?? 0) > 0)) {
       const wasWhole = last.stuffed || this.owed === 0;

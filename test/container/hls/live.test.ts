@@ -133,6 +133,14 @@ test('it is reloaded on time while nobody reads, what expires is damage, and clo
   expect([await reading, vi.getTimerCount()]).toEqual(['AbortError', 0]);
 });
 
+test('a long pause between two lost segments does not make the stream give up', async () => {
+  mockSite({ ...ts, 'v1.ts': undefined, 'v2.ts': undefined });
+  const media = await during(open('v.m3u8'));
+  const got = [];
+  for await (const packet of media.videoTrack().packets()) if (got.push(packet) === 10) await pass(150);
+  expect([pictures(got), media.damage.length]).toEqual([[...expected(0, 1), ...expected(3)], 2]);
+});
+
 const dated = (from) => [`#EXT-X-PROGRAM-DATE-TIME:${new Date(1e12 + 1000 * from).toISOString()}`];
 
 test.each([

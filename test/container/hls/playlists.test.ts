@@ -217,6 +217,16 @@ describe('damage', () => {
     ]);
   });
 
+  test('a segment that is cut between two pictures is noticed by the clock', async () => {
+    const bytes = ts['v3.ts'];
+    const starts = range(0, bytes.length / 188).filter((i) => bytes.readUInt16BE(188 * i + 1) === 0x4100);
+    const [got, damage] = await read({ ...ts, 'v3.ts': bytes.subarray(0, 188 * starts[8]) });
+    expect([got, damage]).toEqual([
+      expected().toSpliced(38, 2),
+      [expect.stringContaining('the end of a segment is missing')],
+    ]);
+  });
+
   test('the first and the last segment may be lost too, and a seek past a loss does not report it', async () => {
     const [got, damage] = await read({ ...ts, 'v0.ts': undefined, 'v11.ts': undefined });
     expect([got, damage.length]).toEqual([expected(1, 11), 2]);
