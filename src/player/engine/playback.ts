@@ -3,6 +3,7 @@
 import { Channel } from '../../base/channel.js';
 import { now } from '../../base/clock.js';
 import { typedError } from '../../base/errors.js';
+import { quiet, wait } from '../../base/promises.js';
 import { MAX_TEMPORAL_ID } from '../../bitstream/nal.js';
 import { type Media, openMedia } from '../../container/index.js';
 import { shownSize } from '../../present/scene.js';
@@ -19,6 +20,9 @@ import { VideoSource } from './video.js';
 /** Playback ends if the device or the workers fail more often than this within `RECOVERY_MS`. */
 const MAX_RECOVERIES = 4;
 const RECOVERY_MS = 20_000;
+/** The element is told this often where a live stream's window is. */
+const WINDOW_MS = 250;
+const REMEMBERED_WARNINGS = 64;
 
 export class Playback {
   private readonly closing = new AbortController();
@@ -84,6 +88,7 @@ export class Playback {
   private async open(source: Source, settings: SentSettings): Promise<void> {
     const warning = (code: (Notice & { kind: 'warning' })['code'], message: string): void =>
       this.tell({ kind: 'warning', code, message });
+    const reported: string[] = [];
     const media = await openMedia(source ?? this.appended, {
       signal: this.closing.signal,
       fetch: { credentials: settings.credentials },
@@ -91,6 +96,9 @@ export class Playback {
       maxNesting: settings.limits?.maxNesting,
       onWarning(error) {
         if (settings.strict && error.code !== 'unsupported') throw error;
+        // The readers of the pictures and of the sound meet the same damage.
+        if (reported.includes(error.message)) return;
+        if (reported.push(error.message) > REMEMBERED_WARNINGS) reported.shift();
         warning(error.code, error.message);
       },
     });
@@ -110,7 +118,16 @@ export class Playback {
       audioTracks: media.audioTracks.map(({ language, name }) => ({ language, name })),
     });
     if (duration !== undefined) this.tell({ kind: 'duration', duration });
+    quiet(this.followWindow(media));
     if (!this.run) this.start(undefined, 'ready');
+  }
+
+  /** The window moves on whether pictures are shown or not. */
+  private async followWindow(media: Media): Promise<void> {
+    for (let range = media.liveWindow?.(); range; range = media.liveWindow?.()) {
+      this.tell({ kind: 'window', range });
+      await wait(WINDOW_MS, this.closing.signal);
+    }
   }
 
   /** A raw file says nothing of its length, so its pictures are counted. */
@@ -174,8 +191,6 @@ export class Playback {
     this.recent = [...this.recent.filter((moment) => moment > at - 1000), at];
     const { timestamp, look } = picture;
     const [width, height] = shownSize(look);
-    const range = opened?.media.liveWindow?.();
-    if (range) this.tell({ kind: 'window', range });
     const buffered = Math.max(this.run?.decodedTo ?? 0, opened?.video.queue?.newest ?? 0);
     this.tell({
       kind: 'presented',
