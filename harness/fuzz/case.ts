@@ -47,10 +47,18 @@ export async function runCase(bytes: Uint8Array, backend: Backend, inspects: boo
   } catch (error) {
     errors.push(error);
   }
-  // A `cause` is an exception that the front end's own checks should have forestalled.
+  return faultAmong(errors);
+}
+
+/** Describes the first error that bad input must not be able to cause. */
+export function faultAmong(errors: unknown[]): string | undefined {
+  // A `cause` of another kind is an exception that the front end's own checks should have forestalled.
   const wrong = errors.find(
     (error) =>
-      !(error instanceof DecodeError) || error.cause || error.code === 'gpu-failure' || error.code === 'worker-failure',
+      !(error instanceof DecodeError) ||
+      (error.cause && !(error.cause instanceof DecodeError)) ||
+      error.code === 'gpu-failure' ||
+      error.code === 'worker-failure',
   ) as Error | undefined;
   return wrong && ((wrong.cause as Error | undefined)?.stack ?? wrong.stack);
 }

@@ -7,33 +7,44 @@ import { parseArgs } from 'node:util';
 import { driverEnvironment, fallbackDriver } from '../../src/tools/cli/drivers.js';
 import { ensureLavapipe } from '../setup/install.js';
 import { ROOT, say } from '../setup/shell.js';
+import { checkLimits } from './limits.js';
 import { loadSeeds, mutate } from './mutate.js';
+import { loadReaderSeeds } from './readers.js';
 
 const CASE_SECONDS = 20;
 const MAX_BYTES = 2e9;
 const FOUND = join(ROOT, '.cache', 'fuzz');
 
 const number = (fallback: string) => ({ type: 'string', default: fallback }) as const;
-const { values } = parseArgs({
+const {
+  values: { limits, ...values },
+} = parseArgs({
   options: {
     'front-end': number('100000'),
     gpu: number('2000'),
     cpu: number('2000'),
+    readers: number('20000'),
+    limits: { type: 'boolean' },
     first: number('0'),
     jobs: number('2'),
   },
 });
 if (Object.values(values).some((value) => !/^\d+$/.test(value)) || values.jobs === '0') {
-  say('Usage: npm run fuzz -- [--front-end CASES] [--gpu CASES] [--cpu CASES] [--first N] [--jobs N]');
+  say(
+    'Usage: npm run fuzz -- [--front-end CASES] [--gpu CASES] [--cpu CASES] [--readers CASES] [--first N] [--jobs N]',
+  );
+  say('       npm run fuzz -- --limits');
   process.exit(2);
 }
 
-const seeds = loadSeeds();
+if (limits) process.exit((await checkLimits()) ? 1 : 0);
+
 let faults = 0;
 
 function report(target: string, index: number, what: string): void {
   faults++;
   mkdirSync(FOUND, { recursive: true });
+  const seeds = target === 'readers' ? loadReaderSeeds() : loadSeeds();
   writeFileSync(join(FOUND, `${index}.bin`), mutate(seeds, index).bytes);
   console.log(`${target}, case ${index} (.cache/fuzz/${index}.bin): ${what.split('\n').slice(0, 3).join('\n')}`);
 }
@@ -65,7 +76,7 @@ if (Number(values.gpu)) {
   Object.assign(process.env, driverEnvironment(fallbackDriver()));
 }
 let next = Number(values.first);
-for (const target of ['front-end', 'gpu', 'cpu'] as const) {
+for (const target of ['front-end', 'gpu', 'cpu', 'readers'] as const) {
   const [first, cases, jobs, start] = [next, Number(values[target]), Number(values.jobs), performance.now()];
   const bound = (job: number): number => first + Math.round((job * cases) / jobs);
   await Promise.all(Array.from({ length: jobs }, (_, job) => runRange(target, bound(job), bound(job + 1))));

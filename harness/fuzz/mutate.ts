@@ -9,6 +9,8 @@ export interface Seed {
   bytes: Uint8Array;
   /** Where each NAL unit starts, or in a container each place that is dense with structure. */
   starts: number[];
+  /** For a part of an HLS stream: all of the stream's files, by name. */
+  folder?: Map<string, Uint8Array>;
 }
 
 /** A case decodes the whole of its input, so only the start of each stream is taken. */
@@ -71,9 +73,9 @@ export function loadSeeds(): Seed[] {
 const EXTREMES = [0, 1, 0x7f, 0x80, 0xff];
 
 /** One to four changes, most of them in headers. */
-export function mutate(seeds: Seed[], index: number): { name: string; bytes: Uint8Array } {
+export function mutate(seeds: Seed[], index: number): Omit<Seed, 'starts'> {
   const random = randomOf(index);
-  const { name, starts, ...seed } = seeds[random(seeds.length)];
+  const { name, starts, folder, ...seed } = seeds[random(seeds.length)];
   let bytes = Uint8Array.from(seed.bytes);
   for (let changes = 1 + random(2) * random(4); changes > 0; changes--) {
     const unit = random(3) ? random(starts.length) : random(Math.min(starts.length, 4));
@@ -86,13 +88,16 @@ export function mutate(seeds: Seed[], index: number): { name: string; bytes: Uin
     else {
       const other = seeds[random(seeds.length)];
       const from = other.starts[random(other.starts.length)];
-      const inserted = kind === 13 ? [] : other.bytes.subarray(Math.max(0, from - 3), from + random(200));
-      bytes = Uint8Array.from([
-        ...bytes.subarray(0, Math.max(0, start - 3)),
-        ...inserted,
-        ...bytes.subarray(Math.max(0, (kind === 15 ? start : end) - 3)),
-      ]);
+      const inserted =
+        kind === 13 ? new Uint8Array(0) : other.bytes.subarray(Math.max(0, from - 3), from + random(200));
+      bytes = new Uint8Array(
+        Buffer.concat([
+          bytes.subarray(0, Math.max(0, start - 3)),
+          inserted,
+          bytes.subarray(Math.max(0, (kind === 15 ? start : end) - 3)),
+        ]),
+      );
     }
   }
-  return { name, bytes };
+  return { name, bytes, folder };
 }

@@ -1,0 +1,152 @@
+// Inputs that pass the limits of docs/errors.md, many of them without end.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { DecodeOptions } from '../../dist/api/index.js';
+import type { MediaInput } from '../../dist/container/index.js';
+import { GOLDENS } from '../streams.js';
+import { fileIn } from './readers.js';
+
+export interface Flood {
+  /** What the refusal must say, so that it is known to come from the limit that is meant. */
+  says: RegExp;
+  make(): MediaInput;
+  /** Without these, every limit is at its default. */
+  options?: DecodeOptions;
+}
+
+const CHUNK_BYTES = 1 << 20;
+const TS_PACKET_BYTES = 188;
+const TS_HEADER_BYTES = 4;
+/** The continuity counter repeats after so many packets. */
+const TS_COUNTS = 16;
+const HUGE = 2 ** 30;
+
+const golden = (name: string): Buffer => readFileSync(join(GOLDENS, name));
+const latin1 = (text: string): Buffer => Buffer.from(text, 'latin1');
+const filled = (size: number): Buffer => Buffer.alloc(size, 0x55);
+const word = (value: number): Buffer => Buffer.from(value.toString(16).padStart(8, '0'), 'hex');
+const repeated = (piece: Buffer, count: number): Buffer => Buffer.alloc(piece.length * count, piece);
+const box = (type: string, content: Buffer): Buffer => Buffer.concat([word(8 + content.length), latin1(type), content]);
+
+function* endless(head: Buffer, piece: Buffer): Generator<Uint8Array> {
+  const chunk = repeated(piece, Math.ceil(CHUNK_BYTES / piece.length));
+  for (yield head; ; ) yield chunk;
+}
+
+/** The NAL unit headers of a prefix SEI unit, with a start code. */
+const HEVC_SEI = latin1('\0\0\x01\x4e\x01');
+const VVC_SEI = latin1('\0\0\x01\0\xb9');
+const HEVC_FILLER = latin1('\0\0\x01\x4c\x01\xff\x80');
+/** One message of unregistered user data. */
+const sei = (header: Buffer, size: number): Buffer =>
+  Buffer.concat([
+    header,
+    Buffer.of(5),
+    Buffer.alloc(Math.floor(size / 255), 255),
+    Buffer.of(size % 255),
+    filled(size),
+    Buffer.of(0x80),
+  ]);
+
+/** The start of a transport stream, whose last PES packet of video then goes on with `piece` for ever. */
+function endlessTransport(piece: Buffer): Generator<Uint8Array> {
+  const whole = golden('messy/hls_no_pat/0.ts');
+  const start = whole.lastIndexOf(latin1('\0\0\x01\xe0'));
+  const head = whole.subarray(0, start - (start % TS_PACKET_BYTES) + TS_PACKET_BYTES);
+  // A PES_packet_length of 0 sets no end.
+  head.writeUInt16BE(0, start + 4);
+  const [sync, pidHigh, pidLow, count] = head.subarray(-TS_PACKET_BYTES);
+  const size = TS_PACKET_BYTES - TS_HEADER_BYTES;
+  const payload = Buffer.alloc(size * TS_COUNTS, piece);
+  const packets = Array.from({ length: TS_COUNTS }, (_, i) =>
+    Buffer.concat([
+      Buffer.of(sync, pidHigh & 0x1f, pidLow, 0x10 | ((count + 1 + i) % TS_COUNTS)),
+      payload.subarray(i * size, (i + 1) * size),
+    ]),
+  );
+  return endless(head, Buffer.concat(packets));
+}
+
+function endlessProgramme(piece: Buffer): Generator<Uint8Array> {
+  const payload = repeated(piece, 80);
+  const header = latin1('\0\0\x01\xe0\0\0\x80\0\0');
+  header.writeUInt16BE(3 + payload.length, 4);
+  return endless(golden('messy/camera.ps'), Buffer.concat([header, payload]));
+}
+
+const FTYP = box('ftyp', latin1('isom\0\0\0\0'));
+const movie = (content: Buffer): Buffer => Buffer.concat([FTYP, box('moov', content)]);
+
+function manyTracks(): Buffer {
+  const file = golden('tiny_hevc.mp4');
+  const at = file.indexOf('trak', file.indexOf('moov')) - 4;
+  return movie(repeated(file.subarray(at, at + file.readUInt32BE(at)), 1025));
+}
+
+function manySamples(): Buffer {
+  const file = golden('long_open_gop_fragments.mp4');
+  // With no flags, a run has no entry for each of its samples.
+  Buffer.concat([word(0), word(HUGE)]).copy(file, file.indexOf('trun') + 4);
+  return file;
+}
+
+/** A Matroska file up to its list of tracks, and then the header of a huge element. */
+function hugeElement(id: string): Buffer {
+  const ebml = golden('messy/track_number_2.mkv');
+  const segment = ebml.indexOf(latin1('\x18\x53\x80\x67'));
+  return Buffer.concat([ebml.subarray(0, segment + 4), latin1(`\xff${id}\x01\0\0\0`), word(HUGE)]);
+}
+
+const SEGMENT = '#EXTINF:1,\ns.ts\n';
+const HEADING = '#EXTM3U\n#EXT-X-TARGETDURATION:1\n';
+
+function playlist(body: string, files: Record<string, Uint8Array> = {}, url?: string): MediaInput {
+  return fileIn(new Map([['index.m3u8', latin1(HEADING + body)], ...Object.entries(files)]), url);
+}
+
+const flood = (says: RegExp, make: Flood['make'], options?: DecodeOptions): Flood => ({ says, make, options });
+
+/** A unit that never ends is read as far as the limit, and just reading the default 256 MiB can take over a second. */
+const LOWERED = 32 << 20;
+
+export const FLOODS: Record<string, Flood> = {
+  'raw HEVC: endless SEI': flood(/maxSeiBytes/, () => endless(golden('tiny.265'), sei(HEVC_SEI, 200))),
+  'raw VVC: endless tiny SEI': flood(/maxSeiBytes/, () => endless(golden('tiny.266'), sei(VVC_SEI, 1))),
+  'raw: endless SEI and no SPS': flood(/no sequence parameter set/, () => endless(HEVC_SEI, sei(HEVC_SEI, 16))),
+  'raw: an endless NAL unit': flood(/maxNalUnitBytes/, () => endless(golden('tiny.265'), filled(1)), {
+    limits: { maxNalUnitBytes: LOWERED },
+  }),
+  'raw: emulation prevention': flood(/emulation prevention/, () => [
+    golden('tiny.265'),
+    latin1('\0\0\x01\x02\x01'),
+    repeated(latin1('\0\0\x03'), 2 ** 23 + 1),
+  ]),
+  'TS: endless SEI': flood(/bytes outside slices/, () => endlessTransport(sei(HEVC_SEI, 728))),
+  'TS: endless NAL units': flood(/NAL units in an access unit/, () => endlessTransport(HEVC_FILLER)),
+  'TS: an endless NAL unit': flood(/maxSpoolBytes/, () => endlessTransport(filled(1)), { maxSpoolBytes: LOWERED }),
+  'PS: endless SEI': flood(/bytes outside slices/, () => endlessProgramme(sei(HEVC_SEI, 728))),
+  'MP4: a huge index': flood(/moov.*maxSpoolBytes/, () =>
+    endless(Buffer.concat([FTYP, word(HUGE), latin1('moov')]), filled(1)),
+  ),
+  'MP4: streamed, with its index last': flood(/cannot seek/, () =>
+    endless(Buffer.concat([FTYP, word(HUGE), latin1('mdat')]), filled(1)),
+  ),
+  'MP4: boxes': flood(/65536/, () => movie(repeated(box('free', filled(0)), 70_000))),
+  'MP4: nesting': flood(/maxNesting/, () =>
+    movie(Array.from({ length: 40 }).reduce<Buffer>((inner) => box('trak', inner), filled(0))),
+  ),
+  'MP4: tracks': flood(/1024/, manyTracks),
+  'MP4: samples in a fragment': flood(/1048576/, manySamples),
+  'Matroska: a huge list of tracks': flood(/maxSpoolBytes/, () => endless(hugeElement('\x16\x54\xae\x6b'), filled(1))),
+  'Matroska: streamed, with no tracks': flood(/maxSpoolBytes/, () => endless(hugeElement('\xec'), filled(1))),
+  'HLS: a million segments': flood(/too many segments/, () => playlist(SEGMENT.repeat(1e6))),
+  'HLS: an endless playlist': flood(/bytes of a playlist/, () => endless(latin1(HEADING), latin1(SEGMENT))),
+  'HLS: a long line': flood(/line of the playlist/, () => playlist(`#EXTINF:1,\n${'s'.repeat(1e6)}\n`)),
+  'HLS: variables': flood(/grows with its variables/, () =>
+    playlist(`#EXT-X-DEFINE:NAME="v",VALUE="${'v'.repeat(16_000)}"\n#EXTINF:1,\n${'{$v}'.repeat(4000)}\n`),
+  ),
+  'HLS: variants': flood(/too many playlists/, () => playlist('#EXT-X-STREAM-INF:BANDWIDTH=1\nv.m3u8\n'.repeat(1e5))),
+  'HLS: a huge key': flood(/bytes of a key/, () =>
+    playlist(`#EXT-X-KEY:METHOD=AES-128,URI="key"\n${SEGMENT}`, { key: filled(1e6), 's.ts': filled(1600) }),
+  ),
+};
