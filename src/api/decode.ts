@@ -1,4 +1,5 @@
 // `decode()`, the simplest way in: from a file, URL or stream in any container to frames.
+import type { DecodeError } from '../base/errors.js';
 import type { MediaInput, NetworkOptions } from '../container/index.js';
 import { Decoder } from '../decoder/decoder.js';
 import type { Frame } from '../decoder/frame.js';
@@ -22,6 +23,13 @@ export interface SourceOptions {
 
 export interface DecodeOptions extends DecoderOptions, SourceOptions {}
 
+const damage = new WeakSet<DecodeError>();
+
+/** Whether a container reported this error as damage. The code of a `read-failure` does not tell. */
+export function isDamage(error: DecodeError): boolean {
+  return damage.has(error);
+}
+
 /**
  * Yields the frames of a file or stream in any format that Shadec reads, in output order. Close each one. The decoder
  * runs only a few pictures ahead of the caller, and leaving the loop cancels it.
@@ -44,9 +52,10 @@ export async function* decodeWith(decoder: Decoder, source: MediaInput, options:
     maxSpoolBytes,
     maxNesting: options.limits?.maxNesting,
     onWarning(warning) {
-      if (warning.code === 'unsupported') onWarning(warning.message);
-      else if (strict) throw warning;
-      else onDamage?.(warning);
+      if (warning.code === 'unsupported') return onWarning(warning.message);
+      damage.add(warning);
+      if (strict) throw warning;
+      onDamage?.(warning);
     },
   });
   try {

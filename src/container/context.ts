@@ -7,8 +7,6 @@ import type { Network } from './network/index.js';
 
 /** What every format's reader is given. */
 export interface Context {
-  /** The options of every request. Closing the media aborts their signal. */
-  fetch: RequestInit & { signal: AbortSignal };
   /** Closing the media aborts it. */
   signal: AbortSignal;
   network: Network;

@@ -18,7 +18,7 @@ import { DecodeError, reasonOf } from '../base/errors.js';
 import { colourOfSpace } from '../metadata/colour.js';
 import { type Context, checkHeld, INTERLEAVE_BYTES } from './context.js';
 import type { AudioSupport, AudioTrack, VideoDescription } from './media.js';
-import { chunksOf, type Reader, readRange } from './reader.js';
+import { chunksOf, type Reader } from './reader.js';
 import { FLAGS_TRUSTED_FOR, type Sample, type SampleSource, type Seek } from './samples.js';
 
 /** The demuxer rounds its reads up by less than this. */
@@ -90,8 +90,18 @@ async function* candidates(sink: EncodedPacketSink, time: number): AsyncGenerato
   }
 }
 
+function streamOf(chunks: AsyncIterator<Uint8Array>): ReadableStream<Uint8Array> {
+  const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
+    const { value } = await chunks.next();
+    if (value) controller.enqueue(value);
+    else controller.close();
+  };
+  return new ReadableStream({ pull }, { highWaterMark: 0 });
+}
+
 export class Demuxer {
   private readonly input: Input;
+  private readonly firstSize: number;
 
   /** It sees the input from the byte `start` on. */
   constructor(
@@ -101,23 +111,19 @@ export class Demuxer {
     start = 0,
   ) {
     const handleUnhandledError = (): void => {};
-    const chunks = chunksOf(reader, start);
-    const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
-      const { value } = await chunks.next();
-      if (value) controller.enqueue(value);
-      else controller.close();
-    };
+    this.firstSize = reader.size ?? 0;
     const source = reader.seekable
       ? new CustomSource({
           getSize: () => (reader.size as number) - start,
           async read(from, to) {
             if (to - from > PREFETCH_BYTES) checkHeld(to - from, 'a packet or header', context);
-            return readRange(reader, start + from, start + to);
+            // As a stream, so that a failure in what is read ahead does not take the samples before it.
+            return streamOf(chunksOf(reader, start + from, start + to, Infinity));
           },
           prefetchProfile: 'fileSystem',
           handleUnhandledError,
         })
-      : new ReadableStreamSource(new ReadableStream({ pull }, { highWaterMark: 0 }), {
+      : new ReadableStreamSource(streamOf(chunksOf(reader, start)), {
           maxCacheSize: INTERLEAVE_BYTES,
           handleUnhandledError,
         });
@@ -195,7 +201,7 @@ export class Demuxer {
     const { count = Infinity, before, complete = (sample) => sample } = options;
     const sampleOf = ({ data, timestamp, duration, sequenceNumber }: EncodedPacket): Sample =>
       complete({ data, timestamp: Math.round(1e6 * timestamp), duration: Math.round(1e6 * duration) }, sequenceNumber);
-    let packet = await this.guard(async () => {
+    let packet = await this.upToCut(async () => {
       const suits = (found: EncodedPacket) => found.sequenceNumber < count && seek?.canStartAt(sampleOf(found));
       if (seek && this.reader.seekable)
         for await (const found of candidates(sink, seek.time)) if (suits(found)) return found;
@@ -207,8 +213,19 @@ export class Demuxer {
       yield sampleOf(current);
       if (current.sequenceNumber + 1 >= count) return;
       before?.(current.sequenceNumber + 1);
-      packet = await this.guard(() => sink.getNextPacket(current));
+      packet = await this.upToCut(() => sink.getNextPacket(current));
     }
+  }
+
+  /** A reader's size shrinks when it has reported a cut. Mediabunny keeps the first size, and fails at the cut. */
+  private upToCut(read: () => Promise<EncodedPacket | null>): Promise<EncodedPacket | null> {
+    return this.guard(() =>
+      read().catch((error) => {
+        const isCut = (this.reader.size ?? Infinity) < this.firstSize;
+        if (!isCut || error instanceof DecodeError || this.context.signal.aborted) throw error;
+        return null;
+      }),
+    );
   }
 
   private async guard<T>(action: () => Promise<T>): Promise<T> {

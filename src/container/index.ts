@@ -7,9 +7,10 @@ import { otherCodecMessage } from './codec-names.js';
 import type { Context } from './context.js';
 import { isPlaylist, openFile, readHead } from './formats.js';
 import type { Contents, Media, MediaInput, MediaOptions, VideoTrack } from './media.js';
+import { CutReader } from './network/cut.js';
 import { isChange } from './network/faults.js';
 import { MAX_FRESH_STARTS, Network } from './network/index.js';
-import { closedBy } from './reader.js';
+import { closedBy, type Reader } from './reader.js';
 import { isAddress, openReader } from './source.js';
 
 export type {
@@ -43,17 +44,26 @@ function chooseTrack({ videoTracks, audioTracks }: Contents, index: number | und
   return track;
 }
 
+async function openRemoteFile(whole: Reader, head: Uint8Array, context: Context): Promise<Contents> {
+  const reader = new CutReader(whole, context.warn);
+  try {
+    return await openFile(reader, head, context);
+  } catch (error) {
+    // Where the headers were cut off, the network's fault is the real cause.
+    throw reader.cut ?? error;
+  }
+}
+
 /** Finds the format from the content, and reads only as far as is needed to list the tracks. */
 export async function openMedia(input: MediaInput, options: MediaOptions = {}): Promise<Media> {
   const closing = new AbortController();
   const { signal } = closing;
   const close = (): void => closing.abort(new DOMException('the media was closed', 'AbortError'));
-  for (const given of [options.signal, options.fetch?.signal]) {
+  for (const given of [options.signal, options.fetch?.signal, input instanceof Request ? input.signal : undefined]) {
     given?.throwIfAborted();
     given?.addEventListener('abort', () => closing.abort(given.reason), { signal });
   }
   const context: Context = {
-    fetch: { ...options.fetch, signal },
     signal,
     network: new Network({ ...options.fetch, signal }, options.network),
     maxSpoolBytes: options.maxSpoolBytes ?? DEFAULT_MAX_SPOOL_BYTES,
@@ -64,7 +74,7 @@ export async function openMedia(input: MediaInput, options: MediaOptions = {}): 
     const source = await openReader(input, context);
     source.reader = closedBy(signal, source.reader);
     const head = await readHead(source.reader);
-    if (!isPlaylist(head)) return openFile(source.reader, head, context);
+    if (!isPlaylist(head)) return (isAddress(input) ? openRemoteFile : openFile)(source.reader, head, context);
     try {
       return await (await import('./hls/index.js')).openHls(source, context);
     } catch (error) {

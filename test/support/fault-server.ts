@@ -39,6 +39,8 @@ export interface Fault {
   stallAfter?: number;
   /** Ends the answer properly after this many bytes, with no Content-Length, whatever Content-Range says. */
   endAfter?: number;
+  /** Sends no byte of the file from this one on, whatever it has promised. It ends as `endAfter` or `dropAfter` does. */
+  cutAt?: [byte: number, how: 'endAfter' | 'dropAfter'];
   /** Ignores the Range header. */
   noRanges?: boolean;
   /** Gives at most this many bytes of a range, and says so. */
@@ -98,7 +100,8 @@ export class FaultServer {
     const count = this.requests.filter((seen) => seen.path === path && seen.method === method).length;
     const seen = { method, path, query, headers, start: Number(range?.[1] ?? 0), count };
     this.requests.push(seen);
-    const fault = (method !== 'OPTIONS' && this.faults(seen)) || {};
+    const fault = { ...((method !== 'OPTIONS' && this.faults(seen)) || {}) };
+    if (fault.cutAt) fault[fault.cutAt[1]] = Math.max(0, fault.cutAt[0] - (fault.noRanges ? 0 : seen.start));
     await fault.after;
     if (fault.reset) request.socket.destroy();
     if (fault.reset || fault.silent) return;

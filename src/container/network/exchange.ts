@@ -44,9 +44,10 @@ export class Exchange {
 
   /** `range` is the value of a Range header. The answer is a success, or says that the range is past the end. */
   async send(range: string | undefined, attempt: number): Promise<Response> {
-    const { init, reached } = this.target;
+    const { init, reached, settings } = this.target;
     const { origin } = checkedUrl(this.target.url, { ...init, signal: null });
-    const { url, headers, credentials } = await this.prepare(range, attempt, reached.has(origin));
+    const known = reached.has(origin);
+    const { url, headers, credentials } = await this.prepare(range, attempt, known);
     const options = { ...init, headers, credentials, signal: null };
     const address = checkedUrl(url, options);
     const response = await this.within(
@@ -56,7 +57,8 @@ export class Exchange {
     );
     reached.add(origin);
     this.body = response.body?.getReader();
-    if (!response.ok && !(range && response.status === HttpStatus.RangeNotSatisfiable)) throw statusFault(response);
+    if (!response.ok && !(range && response.status === HttpStatus.RangeNotSatisfiable))
+      throw statusFault(response, known && settings.onRequest !== undefined);
     return response;
   }
 

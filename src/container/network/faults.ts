@@ -1,10 +1,12 @@
 // Says what went wrong with a request, in words that name the real cause, and whether trying again can help.
 
-import { reasonOf } from '../../base/errors.js';
+import { type DecodeError, reasonOf } from '../../base/errors.js';
 import { inNode } from '../../base/platform/threads.js';
 
 export const enum HttpStatus {
   PartialContent = 206,
+  Unauthorized = 401,
+  Forbidden = 403,
   RequestTimeout = 408,
   RangeNotSatisfiable = 416,
   TooManyRequests = 429,
@@ -16,6 +18,8 @@ interface FaultDetails {
   retries?: number;
   /** The pause that the server asks for, in milliseconds. */
   retryAfter?: number;
+  /** A browser has failed a first contact, and does not say why. */
+  inDoubt?: boolean;
   cause?: unknown;
   /** Finds out more, for the last message. */
   explain?: () => Promise<string>;
@@ -42,6 +46,13 @@ export function isChange(error: unknown): boolean {
   return (error as Error | undefined)?.cause instanceof Change;
 }
 
+/** The server began its answer, and ended it early. */
+export class Cut extends Fault {}
+
+export function isCut(error: unknown): error is DecodeError {
+  return (error as Error | undefined)?.cause instanceof Cut;
+}
+
 /** A server that asks for a longer pause is taken to have refused. */
 const MAX_RETRY_AFTER = 60_000;
 /** A browser tells a wrong address from a hiccup in no way, so a first contact gets this many retries. */
@@ -64,8 +75,11 @@ function retryAfterOf(headers: Headers): number | undefined {
   return pause > 0 ? pause : undefined;
 }
 
-export function statusFault({ status, statusText, headers }: Response): Fault {
+/** `renewable` says that a hook could mend a token that has expired. */
+export function statusFault({ status, statusText, headers }: Response, renewable: boolean): Fault {
   const message = `the server answered ${status} ${statusText}`.trim();
+  if (renewable && (status === HttpStatus.Unauthorized || status === HttpStatus.Forbidden))
+    return new Fault(message, { retries: 1 });
   const passes =
     status >= HttpStatus.FirstServerError ||
     status === HttpStatus.RequestTimeout ||
@@ -87,7 +101,7 @@ function rootOf(error: unknown): { code?: string; words: string } {
 }
 
 export function bodyFault(cause: unknown): Fault {
-  return new Fault(`the answer broke off (${rootOf(cause).words})`, { cause });
+  return new Cut(`the answer broke off (${rootOf(cause).words})`, { cause });
 }
 
 /** Why a browser may have failed a request. It gives no reason, but one that CORS does not govern shows more. */
@@ -116,9 +130,10 @@ export function fetchFault(cause: unknown, url: URL, known: boolean): Fault {
   const { code, words } = rootOf(cause);
   if (!/^https?:$/.test(url.protocol)) return new Fault(`${words} (a ${url.protocol} address)`, { cause, retries: 0 });
   if (LOST_CONNECTION.includes(code ?? '')) return new Fault(`the connection was lost (${words})`, { cause });
-  const inDoubt = !(cause as Error | undefined)?.cause;
+  const inDoubt = !known && !(cause as Error | undefined)?.cause;
   return new Fault(words, {
     cause,
+    inDoubt,
     retries: known ? undefined : inDoubt ? RETRIES_IN_DOUBT : 0,
     explain: inNode || !globalThis.origin ? undefined : async () => `${await explainInBrowser(url)} (${words})`,
   });

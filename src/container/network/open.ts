@@ -5,7 +5,7 @@ import { DecodeError } from '../../base/errors.js';
 import type { Reader } from '../reader.js';
 import { Spool } from '../spool.js';
 import { BLOCK_BYTES, Block, BlockReader } from './blocks.js';
-import { isChange } from './faults.js';
+import { isChange, isCut } from './faults.js';
 import type { RemoteFile } from './remote-file.js';
 
 export interface OpenOptions {
@@ -76,10 +76,15 @@ export async function openUrl(
   const filled = first.fill(chunks);
   if (identity.size === undefined) {
     await filled;
-    // This throws the failure, if there was one.
-    await first.some(first.bytes.length, 1);
+    try {
+      // This throws the failure, if there was one.
+      await first.some(first.bytes.length, 1);
+      if (identity.size === undefined) await findSize(file, length);
+    } catch (error) {
+      // What lies before a cut can still be read, as a stream.
+      if (!isCut(error)) throw error;
+    }
   }
-  if (identity.size === undefined) await findSize(file, length);
   if (identity.size !== undefined) return { reader: new BlockReader(file, identity.size, first), url };
   const stream = startingWith(first.bytes, file.read(first.bytes.length, Infinity, first.bytes));
   return { reader: new Spool(stream, options.maxSpoolBytes), url };

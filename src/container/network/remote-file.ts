@@ -4,7 +4,7 @@
 import { concatenate } from '../../bitstream/annex-b.js';
 import { type Answer, describeAnswer } from './answer.js';
 import { Exchange, type Target } from './exchange.js';
-import { Change, Fault } from './faults.js';
+import { Change, Cut, Fault, isCut } from './faults.js';
 import { checkOverlap, Identity } from './identity.js';
 import { Retries } from './retries.js';
 
@@ -13,6 +13,8 @@ import { Retries } from './retries.js';
  * does, and it finds the end of a file without a 416 answer, which servers often send without CORS headers.
  */
 const OVERLAP_BYTES = 48;
+/** A cut gets only this many retries once another has outlasted them all, since a reader may try many places. */
+const RETRIES_AFTER_CUT = 1;
 
 /** Gives a signal that is aborted when reading must stop, and the function that lets go of it. */
 export type Watch = () => { signal: AbortSignal; release(): void };
@@ -36,6 +38,7 @@ export class RemoteFile {
   answer: Answer | undefined;
   /** The most bytes that one answer has held. */
   private longest = 0;
+  private hasLastingCut = false;
 
   /** `ranges` says when to send a Range header. A server compresses only the answer to a request that has none. */
   constructor(
@@ -61,11 +64,16 @@ export class RemoteFile {
           exchange.close();
           signal.throwIfAborted();
           if (!(error instanceof Fault)) throw error;
-          await retries.after(error);
+          // Chromium fails a compressed answer to a request with a range, so one without a range is the last resort.
+          if (error.details.inDoubt && this.ranges === 'always' && retries.isSpent(error)) this.ranges = 'never';
+          else await retries.after(error, error instanceof Cut && this.hasLastingCut ? RETRIES_AFTER_CUT : Infinity);
         } finally {
           exchange.close();
         }
       }
+    } catch (error) {
+      this.hasLastingCut ||= isCut(error);
+      throw error;
     } finally {
       release();
     }
@@ -125,9 +133,9 @@ export class RemoteFile {
     }
 
     const promised = (answer.partial ? answer.end : identity.size) ?? 0;
-    if (at < promised) throw new Fault(`the answer was cut short at byte ${at} of ${promised}`);
+    if (at < promised) throw new Cut(`the answer was cut short at byte ${at} of ${promised}`);
     if (!answer.partial) {
-      if (tail.length && at < position) throw new Fault(`the answer was cut short at byte ${at}`);
+      if (tail.length && at < position) throw new Cut(`the answer was cut short at byte ${at}`);
       identity.size = at;
     } else if (progress.position === position) this.foundNothingNew(progress, answer.start === from && at === position);
   }
@@ -138,7 +146,7 @@ export class RemoteFile {
    */
   private foundNothingNew(progress: Progress, exactlyOverlap: boolean): void {
     const { position, tail } = progress;
-    if (!tail.length) throw new Fault(`the server gave none of the bytes from ${position}`);
+    if (!tail.length) throw new Cut(`the server gave none of the bytes from ${position}`);
     if (exactlyOverlap && this.longest > tail.length && this.identity.size === undefined) this.identity.size = position;
     else progress.tail = new Uint8Array(0);
   }

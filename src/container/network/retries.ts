@@ -16,14 +16,21 @@ export class Retries {
     private readonly signal: AbortSignal,
   ) {}
 
-  /** Resolves when it is time for the next try, or throws the error that the caller gets. */
-  async after(fault: Fault): Promise<void> {
-    const { retries, retryDelay, maxRetryDelay, patience, onRetry } = this.settings;
+  /** Whether this failure would be the last. */
+  isSpent({ details }: Fault, most = Infinity): boolean {
+    const { retries, patience } = this.settings;
+    const waited = this.count ? performance.now() - this.firstFailure : 0;
+    return this.count >= Math.min(retries, details.retries ?? Infinity, most) || waited >= patience;
+  }
+
+  /** Resolves when it is time for the next try, or throws the error that the caller gets. `most` bounds the retries. */
+  async after(fault: Fault, most: number): Promise<void> {
+    const { retries, retryDelay, maxRetryDelay, onRetry } = this.settings;
     const { retries: worth = retries, retryAfter = 0, explain } = fault.details;
     if (this.count === 0) this.firstFailure = performance.now();
     const errorOf = (words: string): DecodeError =>
       new DecodeError('read-failure', `cannot fetch ${this.url}: ${words}`, { cause: fault });
-    if (this.count >= Math.min(retries, worth) || performance.now() - this.firstFailure >= patience) {
+    if (this.isSpent(fault, most)) {
       const words = (await explain?.()) ?? fault.message;
       this.signal.throwIfAborted();
       throw errorOf(this.count && worth ? `${words}, after ${this.count + 1} tries` : words);

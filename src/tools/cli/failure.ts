@@ -1,4 +1,5 @@
 // Turns errors into messages and exit statuses, and keeps untrusted text from reaching the terminal unescaped.
+import { isDamage } from '../../api/decode.js';
 import { DecodeError, type ErrorCode } from '../../base/errors.js';
 
 export const enum Status {
@@ -59,7 +60,8 @@ export function report(error: unknown, input?: string): Status {
   const prefix = input === undefined ? 'shadec' : `shadec: ${input}`;
   if (error instanceof Failure || error instanceof DecodeError) {
     say(`${prefix}: ${error.message}`);
-    return error instanceof Failure ? error.status : STATUS_OF_CODE[error.code];
+    if (error instanceof Failure) return error.status;
+    return isDamage(error) ? Status.Wrong : STATUS_OF_CODE[error.code];
   }
   say(`${prefix}: internal error: ${error instanceof Error ? error.stack : error}`);
   return Status.Wrong;

@@ -129,6 +129,13 @@ describe('ranges', () => {
     },
   );
 
+  test('after one lasting cut, the next is retried only once', async () => {
+    server.faults = () => ({ cutAt: [1000, 'endAfter'] });
+    const reader = await open(server.offer('/a', BIG), { retries: 4 });
+    await expect(reader.some(1000, 1)).rejects.toThrow('after 5 tries');
+    await expect(reader.some(600_000, 1)).rejects.toThrow('after 2 tries');
+  });
+
   test("a segment's range past the end of its file is an error", async () => {
     const url = server.offer('/a', SMALL);
     await expect(load(url, { range: [90_000, 110_000] })).rejects.toThrow('ends before byte 110000');
@@ -278,6 +285,19 @@ describe('onRequest', () => {
     const onRequest = () => void ((++calls === 1 || calls === 3) && fail(new Error('no token')));
     await expect(read(url, { onRequest })).rejects.toThrow(`${url}: onRequest failed: no token`);
     expect(await read(url, { onRequest })).toBe(md5(BIG));
+  });
+
+  test('it gets one chance to renew a token that the server has stopped taking', async () => {
+    const url = server.offer('/a', BIG);
+    server.faults = ({ count, headers }) => count > 0 && headers.token !== 'new' && { status: 403 };
+    let token = 'old';
+    const onRequest = ({ attempt }) => {
+      if (attempt) token = 'new';
+      return { headers: { token } };
+    };
+    expect(await read(url, { onRequest })).toBe(md5(BIG));
+    server.requests = [];
+    await expect(read(url, { onRequest() {} })).rejects.toThrow('403 Forbidden, after 2 tries');
   });
 
   test("a Request's method, headers and body go with each try", async () => {

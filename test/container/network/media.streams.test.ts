@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { decode } from '../../../dist/api/index.js';
 import { openMedia } from '../../../dist/container/index.js';
 import { GOLDENS } from '../../../harness/streams.js';
-import { useFaultServer } from '../../support/fault-server.js';
+import { type Fault, useFaultServer } from '../../support/fault-server.js';
 import { golden, md5, shadec } from '../../support/run-cli.js';
 
 const server = useFaultServer();
@@ -71,6 +71,81 @@ describe.each(CLIPS)('%s', (name) => {
       await expect(loop()).rejects.toMatchObject({ name: 'AbortError' });
     },
   );
+});
+
+describe('answers that stay cut short', () => {
+  const CUT = 50_000;
+  const habits: Fault[] = [
+    { cutAt: [CUT, 'endAfter'] },
+    { cutAt: [CUT, 'endAfter'], unknownTotal: true },
+    { cutAt: [CUT, 'dropAfter'] },
+    { cutAt: [CUT, 'dropAfter'], unknownTotal: true },
+    { cutAt: [CUT, 'dropAfter'], noRanges: true },
+  ];
+  const few = { ...network, retries: 1 };
+  const named = { code: 'read-failure', message: expect.stringMatching(/\/a: the answer (was cut short|broke off)/) };
+
+  /** Moves the index before the samples, as `-movflags faststart` does. The clip's one track has one `stco`. */
+  function indexFirst(file) {
+    const [samples, index] = ['mdat', 'moov'].map((type) => file.indexOf(type) - 4);
+    const moov = Buffer.from(file.subarray(index));
+    const table = moov.indexOf('stco') + 12;
+    for (let at = table; at < table + 4 * moov.readUInt32BE(table - 4); at += 4)
+      moov.writeUInt32BE(moov.readUInt32BE(at) + moov.length, at);
+    return Buffer.concat([file.subarray(0, samples), moov, file.subarray(samples, index)]);
+  }
+
+  test.each(CLIPS)('are damage in %s, which gives what a file cut there gives', async (name) => {
+    const bytes = name === 'long_open_gop.mp4' ? indexFirst(read(name)) : read(name);
+    const digests = (packets) => packets.map(([digest]) => digest);
+    const expected = digests(await packetsOf(bytes.subarray(0, CUT), { onWarning() {} }));
+    expect(expected.length).toBeGreaterThan(50);
+    const url = server.offer('/a', bytes);
+    for (const habit of habits) {
+      server.faults = () => habit;
+      const warnings = [];
+      const packets = await packetsOf(url, { network: few, onWarning: (warning) => warnings.push(warning) });
+      expect(digests(packets), JSON.stringify(habit)).toEqual(expected);
+      expect(warnings[0]).toMatchObject(named);
+      await expect(packetsOf(url, { network: few })).rejects.toMatchObject(named);
+    }
+  });
+
+  test('are named as the cause where the index is lost', async () => {
+    server.faults = () => habits[0];
+    const url = server.offer('/a', read('long_open_gop.mp4'));
+    await expect(packetsOf(url, { network: few, onWarning() {} })).rejects.toMatchObject(named);
+  });
+
+  test.each([[[]], [['--strict']]])('give status 1: %j', async (flags) => {
+    server.faults = () => ({ cutAt: [5000, 'endAfter'] });
+    const url = server.offer('/a', read('long_open_gop.266'));
+    const run = await shadec(['decode', url, '--backend', 'cpu', '--retries', '0', ...flags]);
+    expect(run.status).toBe(1);
+    expect(run.stderr).toContain(
+      `${flags.length ? 'shadec' : 'Damage'}: cannot fetch ${url}: the answer was cut short`,
+    );
+  });
+});
+
+test("close() makes a loop reject that waits for a playlist's segment, and that is no damage", async () => {
+  server.offer('/0.ts', read('long_open_gop.m2t'));
+  server.faults = ({ path }) => path === '/1.ts' && { silent: true };
+  const playlist = '#EXTM3U\n#EXT-X-TARGETDURATION:10\n#EXTINF:10,\n0.ts\n#EXTINF:10,\n1.ts\n#EXT-X-ENDLIST\n';
+  const warnings = [];
+  const media = await openMedia(server.offer('/a', playlist), { onWarning: (warning) => warnings.push(warning) });
+  const loop = async () => {
+    let count = 0;
+    for await (const _ of media.videoTrack().packets()) if (++count === 250) setTimeout(() => media.close());
+  };
+  await expect(loop()).rejects.toMatchObject({ name: 'AbortError' });
+  expect(warnings).toEqual([]);
+});
+
+test("a Request's own signal closes the media", async () => {
+  const controller = new AbortController();
+  server.faults = () => controller.abort('enough') ?? { silent: true };
+  await expect(openMedia(new Request(server.url('/a'), { signal: controller.signal }))).rejects.toBe('enough');
 });
 
 test('a playlist that changes after breaking off is read afresh, and the hook sees each kind of request', async () => {
