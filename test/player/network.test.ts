@@ -8,7 +8,7 @@ import { survivable } from '../container/network/faults.js';
 import { useFaultServer } from '../support/fault-server.js';
 import { usePlayer } from './rig.js';
 
-/** Five pictures, with the index after them. */
+/** Five pictures, of which an edit list shows the last two. The index comes after them. */
 const TINY = readFileSync(join(GOLDENS, 'tiny_hevc.mp4'));
 const QUICK = { retryDelay: 5, stallTimeout: 500 };
 
@@ -26,7 +26,7 @@ describe.runIf(findBrowser('chromium'))('the network', () => {
         mount({ src, decoder: 'cpu', strict: '' });
         video.play().catch(() => {});
         await until(
-          () => video.error || (video.ended && video.getVideoPlaybackQuality().totalVideoFrames === 5),
+          () => video.error || (video.ended && video.getVideoPlaybackQuality().totalVideoFrames === 2),
           'the end',
         );
         const damage = notices.filter(({ code }) => code !== 'notice');
@@ -79,6 +79,28 @@ describe.runIf(findBrowser('chromium'))('the network', () => {
     expect(error.message).toContain('onRequest failed: no token');
   });
 
+  test("the hook signs a playlist's requests, and a segment's faults are survived", async () => {
+    server.offer('/v.m3u8', '#EXTM3U\n#EXT-X-TARGETDURATION:10\n#EXTINF:10,\n0.ts\n#EXT-X-ENDLIST\n');
+    server.offer('/0.ts', readFileSync(join(GOLDENS, 'long_open_gop.m2t')));
+    const src = server.offer('/a', '#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=1\nv.m3u8\n');
+    const mishaps = [{ status: 503 }, { dropAfter: 20 }, { stallAfter: 5000 }];
+    server.faults = ({ query, count }) => (query.has('kind') ? mishaps[count] : { status: 403 });
+    const outcome = await rig.page.evaluate(
+      async (src, options) => {
+        configuration.network = { ...options, onRequest: ({ url, kind }) => ({ url: `${url}?kind=${kind}` }) };
+        mount({ src, decoder: 'cpu', strict: '' });
+        await until(() => video.error || video.readyState >= 2, 'a picture');
+        return video.error;
+      },
+      src,
+      QUICK,
+    );
+    expect(outcome).toBe(null);
+    expect(new Set(server.requests.map(({ path, query }) => `${path}?${query}`))).toEqual(
+      new Set(['/a?kind=file', '/v.m3u8?kind=playlist', '/0.ts?kind=segment']),
+    );
+  });
+
   test.each([undefined, 'hidden'] as const)('it notices a file that changed (headers: %s)', async (cors) => {
     server.faults = () => ({ cors, maxRange: 500 });
     const url = server.offer('/a', () => (server.requests.length > 1 ? Buffer.from(TINY).reverse() : TINY));
@@ -88,7 +110,23 @@ describe.runIf(findBrowser('chromium'))('the network', () => {
     });
   });
 
-  test('a range that stays cut short is an error', async () => {
+  test('a range that stays cut short is damage, and what came before it plays', async () => {
+    server.faults = () => ({ cutAt: [8000, 'endAfter'] });
+    const src = server.offer('/a', readFileSync(join(GOLDENS, 'long_open_gop.mkv')));
+    const [error, told] = await rig.page.evaluate(async (src) => {
+      configuration.network = { retries: 0 };
+      mount({ src, decoder: 'cpu' }).play();
+      await until(
+        () => video.error || (video.ended && video.getVideoPlaybackQuality().totalVideoFrames > 1),
+        'the end',
+      );
+      return [video.error, notices];
+    }, src);
+    expect(error).toBe(null);
+    expect(told).toContainEqual({ code: 'read-failure', message: expect.stringMatching(/\/a: .* cut short/) });
+  });
+
+  test('a range that stays cut short stops a strict player', async () => {
     server.faults = ({ count }) => ({ endAfter: count ? 0 : 500 });
     const { error } = await play(server.offer('/a', TINY), { retries: 1 });
     expect(error).toMatchObject({ reason: 'read-failure', message: expect.stringMatching(/cut short/) });
