@@ -156,6 +156,8 @@ class FragmentWalk {
         for (const sample of samples) sample.start += mdat.content - low;
         return true;
       }
+      // No sample runs over the end of a box, so such a size is noise.
+      if (samples.some(({ start, size }) => start < mdat.end && start + size > mdat.end)) return false;
     }
     // Samples may lie anywhere, but an input that cannot seek is not sent far away after them.
     const reach = window.reader.seekable ? Infinity : LOOK_BACK_BYTES;
