@@ -4,6 +4,7 @@
 import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
+import { packedTables } from './pack-tables.js';
 import { ROOT } from './setup/shell.js';
 import { goldens, pick } from './streams.js';
 
@@ -47,8 +48,9 @@ function leaveOut(importers: RegExp): Plugin {
 }
 
 async function bundle(entry: string, importers: RegExp): Promise<string> {
-  return (await build({ ...COMMON, entryPoints: [dist(entry)], plugins: [leaveOut(importers)], write: false }))
-    .outputFiles[0].text;
+  return (
+    await build({ ...COMMON, entryPoints: [dist(entry)], plugins: [leaveOut(importers), packedTables], write: false })
+  ).outputFiles[0].text;
 }
 
 const PARTS_AND_SCRIPTS = /[\\/](workers.parts|platform.scripts|decoder.picture-hash)\.js$/;
@@ -63,7 +65,14 @@ writeFileSync(dist('worker.js'), await bundle(SCRIPTS.worker, /[\\/]platform.scr
 
 for (const [folder, entries] of Object.entries({ browser: BROWSER_ENTRIES, page: { main: 'tools/demo/main.js' } })) {
   const entryPoints = Object.entries(entries).map(([out, entry]) => ({ in: dist(entry), out }));
-  await build({ ...COMMON, entryPoints, outdir: dist(folder), splitting: true });
+  await build({
+    ...COMMON,
+    entryPoints,
+    outdir: dist(folder),
+    chunkNames: '[hash]',
+    splitting: true,
+    plugins: [packedTables],
+  });
 }
 for (const name of ['index.html', 'style.css']) copyFileSync(join(ROOT, 'src/tools/demo', name), dist(`page/${name}`));
 

@@ -2,6 +2,7 @@
 // Usage: tsx harness/build-shaders.ts [--keep-going]
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { isDeepStrictEqual } from 'node:util';
 import { link, type ManglerFn } from 'wesl';
 import { WgslReflect } from 'wgsl_reflect/wgsl_reflect.module.js';
 import { type Binding, type Shader, shaderOf } from '../src/backends/gpu/shader.js';
@@ -11,6 +12,8 @@ import { loadContract, type Table, workModules } from './work-modules.js';
 const SHADERS = new URL('../shaders/', import.meta.url);
 const VIEW_OUTPUT = fileURLToPath(new URL('../src/present/shader.generated.ts', import.meta.url));
 const OUTPUT = fileURLToPath(new URL('../src/backends/gpu/shaders.generated.ts', import.meta.url));
+
+const LONG_NAME = /\b[A-Za-z]\w{5,}/g;
 
 /** `module__name`. With its short name, an imported declaration could be hidden by a local variable. */
 const mangler: ManglerFn = (declaration, { modulePath }, _proposed, taken) => {
@@ -57,19 +60,39 @@ export async function linkShader(modules: Record<string, string>, root: string):
   return shaderOf(code);
 }
 
-/** Kernels share much of their code, too far apart for gzip to notice. So a page loads each declaration only once. */
-function shareDeclarations(shaders: Record<string, Shader>): { declarations: string[]; entries: string[] } {
+/**
+ * Kernels share much of their code, too far apart for gzip to notice. So a page loads each declaration only once, and a
+ * kernel lists the steps from each of its declarations to the next. Most steps are 1, which gzip packs well.
+ */
+function shareDeclarations(
+  shaders: Record<string, Shader>,
+  all: Binding[],
+): { declarations: string[]; entries: string[] } {
   const places = new Map<string, number>();
   const placeOf = (text: string): number => places.get(text) ?? places.set(text, places.size).size - 1;
   const entries = Object.entries(shaders).map(([kernel, { code, bindings }]) => {
     const parts = code.split(/(?<=\n)(?=[^\s})])/).map(placeOf);
-    return `  ${kernel}: { code: join(${JSON.stringify(parts)}), bindings: ${JSON.stringify(bindings)} },`;
+    const steps = parts.map((place, i) => place - (parts[i - 1] ?? 0));
+    const used = bindings.map((binding) => {
+      const index = all.findIndex((other) => isDeepStrictEqual(other, binding));
+      return index < 0 ? JSON.stringify(binding) : `BINDINGS[${index}]`;
+    });
+    return `  ${kernel}: { code: join(${JSON.stringify(steps)}), bindings: [${used.join(', ')}] },`;
   });
   return { declarations: [...places.keys()], entries };
 }
 
+/** Long names recur beyond gzip's window too. Each becomes `$` and its place in a list, which WGSL never contains. */
+function shareNames(declarations: string[]): { names: string[]; texts: string[] } {
+  const places = new Map<string, number>();
+  const placeOf = (name: string): number => places.get(name) ?? places.set(name, places.size).size - 1;
+  const texts = declarations.map((text) => text.replace(LONG_NAME, (name) => `$${placeOf(name).toString(36)}`));
+  return { names: [...places.keys()], texts };
+}
+
 function generatedSource(shaders: Record<string, Shader>, tables: Table[], bindings: Binding[]): string {
-  const { declarations, entries } = shareDeclarations(shaders);
+  const { declarations, entries } = shareDeclarations(shaders, bindings);
+  const { names, texts } = shareNames(declarations);
   return [
     '// Generated from shaders/ by harness/build-shaders.ts.',
     "import type { Kernel } from '../../work/kernels.js';",
@@ -82,8 +105,13 @@ function generatedSource(shaders: Record<string, Shader>, tables: Table[], bindi
     '/** Every binding that a kernel or a variant may use. */',
     `export const BINDINGS: Binding[] = ${JSON.stringify(bindings)};`,
     '',
-    `const DECLARATIONS: string[] = ${JSON.stringify(declarations, undefined, 2)};`,
-    "const join = (places: number[]): string => places.map((place) => DECLARATIONS[place]).join('');",
+    `const NAMES: string[] = '${names.join(' ')}'.split(' ');`,
+    `const DECLARATIONS: string[] = ${JSON.stringify(texts, undefined, 2)}.map((text) =>`,
+    '  text.replace(/\\$(\\w+)/g, (_, place) => NAMES[Number.parseInt(place, 36)]),',
+    ');',
+    'function join(steps: number[], place = 0): string {',
+    "  return steps.map((step) => DECLARATIONS[(place += step)]).join('');",
+    '}',
     '',
     'export const SHADERS: Partial<Record<Kernel, Shader>> = {',
     ...entries,

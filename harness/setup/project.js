@@ -9,6 +9,7 @@ const BUILD_INPUTS = [
   'shaders',
   'harness/build-shaders.ts',
   'harness/build-scripts.ts',
+  'harness/pack-tables.ts',
   'harness/work-modules.ts',
   'goldens/manifest.tsv',
   'goldens/erp_wrap_1k.266',
