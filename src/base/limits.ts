@@ -1,7 +1,10 @@
 // The limits on what a stream may ask of the decoder, which callers can raise or lower.
 import { overLimit } from './errors.js';
 
-/** What a stream may ask of the decoder. Input past a limit is refused before anything is allocated for it. */
+/**
+ * What a stream may ask of the decoder. Input past a limit is refused before anything is allocated for it. Limits that
+ * the first release lacked are optional, so that its programs' complete lists still compile.
+ */
 export interface Limits {
   /** A picture's area. */
   maxLumaSamples: number;
@@ -11,9 +14,9 @@ export interface Limits {
   maxMemoryBytes: number;
   maxNalUnitBytes: number;
   /** The slices of one picture together. */
-  maxPictureBytes: number;
+  maxPictureBytes?: number;
   /** The SEI NAL units from the start of one picture to that of the next. Each counts as at least 256 bytes. */
-  maxSeiBytes: number;
+  maxSeiBytes?: number;
   /** In one picture. */
   maxSlices: number;
   maxTiles: number;
@@ -23,7 +26,7 @@ export interface Limits {
 }
 
 /** The sizes of level 6.2, and the counts of VVC's level 6.3. */
-export const DEFAULT_LIMITS: Readonly<Limits> = Object.freeze({
+export const DEFAULT_LIMITS: Readonly<Required<Limits>> = Object.freeze({
   maxLumaSamples: 35_651_584,
   maxSide: 16_888,
   maxMemoryBytes: 4 * 2 ** 30,

@@ -46,7 +46,7 @@ export class Decoder {
   readonly stats = new DecoderStats();
   backend: BackendInfo | undefined;
   private readonly options: DecoderOptions;
-  private readonly limits: Limits;
+  private readonly limits: Required<Limits>;
   private readonly sessions = new Set<Session>();
   /** How often `close` has been called. A loop that was made before a call ends, even if it has no session yet. */
   private closings = 0;

@@ -49,7 +49,7 @@ export function checkCount(value: number | undefined, name: string, min: number,
 }
 
 /** Throws for an option that makes no sense, and returns the limits with their defaults. */
-export function checkOptions(options: DecoderOptions): Limits {
+export function checkOptions(options: DecoderOptions): Required<Limits> {
   if (typeof options !== 'object' || !options) throw new TypeError('the options must be an object');
   const { backend = 'auto', device, powerPreference = 'high-performance', limits = {} } = options;
   if (typeof backend === 'string' ? !['auto', 'gpu', 'cpu'].includes(backend) : typeof backend?.submit !== 'function') {

@@ -29,7 +29,7 @@ export interface OpenedBackend {
 
 export interface SessionSettings {
   options: DecoderOptions;
-  limits: Limits;
+  limits: Required<Limits>;
   stats: DecoderStats;
   runner: Runner;
   hints: TrackHints;

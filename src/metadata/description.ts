@@ -19,7 +19,7 @@ export interface FrameDescription {
   readonly codedWidth: number;
   readonly codedHeight: number;
   /** The part of `width` × `height` to show, if the container crops the picture further. */
-  readonly displayArea: Crop | undefined;
+  readonly displayArea?: Crop | undefined;
   /** The size of what is shown, in square pixels, before rotation. A field has the height of its frame. */
   readonly displayWidth: number;
   readonly displayHeight: number;

@@ -44,7 +44,7 @@ export interface ControlHost {
 }
 
 export interface ControlSettings {
-  limits: Limits;
+  limits: Required<Limits>;
   strict: boolean;
   lowLatency: boolean;
   outputLayerSet: number | undefined;

@@ -63,7 +63,7 @@ export class Recorder implements PictureSink<number> {
   private readonly omitted = new Set<number>();
 
   constructor(
-    private readonly limits: Limits,
+    private readonly limits: Required<Limits>,
     private readonly temporal: TemporalFilter,
     private readonly split: (job: ParseJob) => ParseJob[],
   ) {}

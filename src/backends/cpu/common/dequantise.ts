@@ -1,5 +1,5 @@
-// Scaling turns a block's sparse levels into transform coefficients (H.266 8.7.3). For a block that skips the
-// transform, they are already the residual.
+// Scaling turns a block's sparse levels into transform coefficients (H.266 8.7.3, H.265 8.6.3). For a block that
+// skips the transform, they are already the residual.
 
 import { clamp } from '../../../base/arithmetic.js';
 import { Coefficient, Residual, ResidualKind, ScalingMatrix } from '../../../work/layouts/residual.js';

@@ -1,5 +1,5 @@
-// Fractional sample interpolation filters a reference horizontally and then vertically (H.266 8.5.6.3). HEVC's filters
-// are among VVC's, so it serves both.
+// Fractional sample interpolation filters a reference horizontally and then vertically (H.266 8.5.6.3, H.265
+// 8.5.3.3.3). HEVC's filters are among VVC's, so it serves both.
 
 import { CHROMA_FILTERS, LUMA_FILTERS, LumaFilter } from '../../../work/tables/interpolation.js';
 import { type InterUnit, Predicted, type Prediction, type Values } from './inter-unit.js';

@@ -1,5 +1,5 @@
 // The inverse transforms turn scaled coefficients into residual samples: LFNST if the block has it, then the columns,
-// then the rows (H.266 8.7.4).
+// then the rows (H.266 8.7.4, H.265 8.6.4).
 
 import { Residual, TransformType } from '../../../work/layouts/residual.js';
 import { hasWideResiduals, type Params } from '../../../work/picture-work.js';

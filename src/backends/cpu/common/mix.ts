@@ -1,5 +1,5 @@
 // This kernel finishes the residuals of 4:4:4 units whose components depend on each other, by VVC's adaptive colour
-// transform or HEVC's cross-component prediction. It runs once for each plane, luma first.
+// transform (H.266 8.7.4.6) or HEVC's cross-component prediction (H.265 8.6.6). It runs once for each plane, luma first.
 
 import type { Step } from '../../../work/kernels.js';
 import { Mix } from '../../../work/layouts/residual.js';

@@ -1,5 +1,5 @@
-// This kernel makes the residual of each transform block (H.266 8.7.2). It adds it to the inter prediction, or leaves
-// it in the scratch plane for an intra block.
+// This kernel makes the residual of each transform block (H.266 8.7.2, H.265 8.6.2). It adds it to the inter
+// prediction, or leaves it in the scratch plane for an intra block.
 
 import type { Step } from '../../../work/kernels.js';
 import { Residual, ResidualKind } from '../../../work/layouts/residual.js';

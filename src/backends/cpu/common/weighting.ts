@@ -1,5 +1,5 @@
 // Weighted sample prediction combines a unit's one or two predictions and writes the result to the picture (H.266
-// 8.5.6.6 and 8.5.7.2).
+// 8.5.6.6 and 8.5.7.2, H.265 8.5.3.3.4).
 
 import { clamp } from '../../../base/arithmetic.js';
 import { Slice } from '../../../work/layouts/filter.js';

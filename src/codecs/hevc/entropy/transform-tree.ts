@@ -1,5 +1,5 @@
 // Parses transform_tree( ) and transform_unit( ) (H.265 7.3.8.8 and 7.3.8.10), with the QP syntax and the
-// cross-component prediction inside them, and writes the records of each unit.
+// cross-component prediction inside them. It derives the quantisation parameters (8.6.1), and writes the records of each unit.
 
 import { inRange } from '../../../base/errors.js';
 import { EdgeBlock } from '../../../work/layouts/filter.js';
