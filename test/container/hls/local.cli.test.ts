@@ -70,3 +70,21 @@ test.each(['s3.ts', 'k.bin', 'index.m3u8', 'init.mp4', 'link.yuv'])('-o never ov
   expect([status > 0, stderr]).toEqual([true, expect.stringContaining('is also an input')]);
   expect(readFileSync(path(name))).toEqual(before);
 });
+
+test.each(['old.ts', 'old.mp4', 'old 1.ts'])(
+  '-o never overwrites %s of a variant that does not parse',
+  async (name) => {
+    const path = copy(`broken ${name}`);
+    writeFileSync(path(name), 'a recording');
+    const lines = [
+      ['#EXTM3U', '#EXT-X-DEFINE:NAME="take",VALUE="old"', '#EXTINF:1,', '{$undefined}.ts'],
+      ['#EXT-X-MAP:URI="old.mp4"', '#EXTINF:1,', 'old.ts', '#EXTINF:1,', '{$take} 1.ts'],
+    ];
+    writeFileSync(path('broken.m3u8'), lines.flat().join('\r\n'));
+    const variants = ['index', 'broken'].map((each, i) => `#EXT-X-STREAM-INF:BANDWIDTH=${i + 1}\n${each}.m3u8`);
+    writeFileSync(path('master.m3u8'), ['#EXTM3U', ...variants].join('\n'));
+    const { status, stderr } = await decode(path('master.m3u8'), '-o', path(name));
+    expect([status > 0, stderr]).toEqual([true, expect.stringContaining('is also an input')]);
+    expect(readFileSync(path(name), 'utf8')).toBe('a recording');
+  },
+);
