@@ -37,15 +37,22 @@ function startsAccessUnit({ headers, units }: Part, layerId: number): boolean {
 
 /** Zeros in the place of lost data can pass for padding, or for a slice that continues the picture before. */
 function isDamaged({ whole, padded, slice, headers, units }: Part): boolean {
-  if (!whole) return true;
-  if (!slice) return padded || headers.includes(undefined);
+  if (!whole || headers.includes(undefined)) return true;
+  if (!slice) return padded;
   const start = units[headers.indexOf(slice)].subarray(NAL_HEADER_BYTES, NAL_HEADER_BYTES + 3);
   return start.every((byte) => byte === 0);
 }
 
-/** Noise in the place of a picture can pass for a reserved unit, or one of a new layer, which a decoder would ignore. */
-function isNoise({ headers: [first], slice }: Part, highestLayerId: number): boolean {
-  return first !== undefined && (first.layerId > highestLayerId || (first.role === 'other' && !slice));
+/**
+ * Noise in the place of a picture, or of its first slice, can pass for a reserved unit or one of a new layer, which a
+ * decoder would ignore.
+ */
+function isNoise(part: Part, highestLayerId: number): boolean {
+  const [first] = part.headers;
+  if (!first) return false;
+  return (
+    first.layerId > highestLayerId || (first.role === 'other' && !(part.slice && startsAccessUnit(part, Infinity)))
+  );
 }
 
 /** The samples that belong together so far. */

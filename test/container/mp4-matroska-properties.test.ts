@@ -5,6 +5,13 @@ import { inPieces, readPictures, streamOf } from './reading.js';
 import { chance, FRAME, join, SOUND, tracksOf, writeMatroska, writeMp4 } from './writers.js';
 
 const SEEDS = Array.from({ length: Number(process.env.SHADEC_SEEDS ?? 40) }, (_, i) => i + 1);
+/** Seeds that come upon rare harm. */
+const RARE_SEEDS = {
+  // Noise for a sample's size; a track's first, last or only fragment removed; the name of a run zeroed.
+  MP4: [45, 114, 141, 149, 189, 217, 299],
+  // A picture's first slice zeroed; noise that passes for an unknown element with clusters in it.
+  Matroska: [149, 160, 281, 374],
+};
 const openGop = await streamOf('long_open_gop.mp4', FRAME);
 const slices = await streamOf('messy/slice_per_sample.mp4', FRAME);
 const STREAMS = [await streamOf('messy/track_id_2.mp4', FRAME), slices, openGop];
@@ -14,7 +21,7 @@ const summary = (pictures, origin = 0) => pictures.map(({ text, time }) => `${ti
 describe.each([
   ['MP4', writeMp4],
   ['Matroska', writeMatroska],
-])('%s', (_, write) => {
+])('%s', (format, write) => {
   test.each(SEEDS)('gives the same pictures, sound and length, and seeks right (seed %i)', async (seed) => {
     const random = chance(seed);
     const stream = STREAMS[seed % STREAMS.length];
@@ -50,7 +57,8 @@ describe.each([
     }
   });
 
-  test.each(SEEDS)('loses pictures only with damage reported, and picks up again (seed %i)', async (seed) => {
+  const seeds = [...new Set([...SEEDS, ...RARE_SEEDS[format]])];
+  test.each(seeds)('loses pictures only with damage reported, and picks up again (seed %i)', async (seed) => {
     const random = chance(seed);
     const stream = STREAMS[seed % STREAMS.length];
     const tracks = tracksOf(stream, random, true);

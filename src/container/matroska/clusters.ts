@@ -40,12 +40,13 @@ const OUTSIDE_CLUSTERS = [
   Id.Tags,
 ];
 const IN_CLUSTERS = [Id.Timestamp, Id.SimpleBlock, Id.BlockGroup, Id.Position, Id.PrevSize, Id.Void, Id.Crc32];
-/** Another element is believed only if it is this small, and an expected one follows it. */
+/** Another element is believed only if it is this small, an expected one follows it, and no cluster starts in it. */
 const MAX_UNKNOWN_BYTES = 1 << 16;
 const MAX_INTEGER_BYTES = 8;
 
 /** A cluster's id and size, and the header of its first child. */
 const CLUSTER_SIGNATURE_BYTES = 21;
+const CLUSTER_FIRST_BYTE = Id.Cluster >>> 24;
 /** Blocks that state no duration wait for the others of their cluster, but for no more than this many bytes. */
 const MAX_WAITING_BYTES = 1 << 20;
 const MAX_WAITING_BLOCKS = 1024;
@@ -55,12 +56,18 @@ export function tickOf(info: Uint8Array | undefined): number {
   return (integerOf(find(info, Id.TimestampScale)) || DEFAULT_TIMESTAMP_SCALE) / 1000;
 }
 
+function startsCluster(bytes: Uint8Array): boolean {
+  const header = headerOf(bytes);
+  const child = header?.id === Id.Cluster ? headerOf(bytes.subarray(header.content)) : undefined;
+  return (child?.id === Id.Timestamp || child?.id === Id.Crc32) && child.end - child.content <= MAX_INTEGER_BYTES;
+}
+
 function nextCluster(window: ByteWindow, from: number): Promise<number | undefined> {
-  return window.find(from, Id.Cluster >>> 24, CLUSTER_SIGNATURE_BYTES, (bytes) => {
-    const header = headerOf(bytes);
-    const child = header?.id === Id.Cluster ? headerOf(bytes.subarray(header.content)) : undefined;
-    return (child?.id === Id.Timestamp || child?.id === Id.Crc32) && child.end - child.content <= MAX_INTEGER_BYTES;
-  });
+  return window.find(from, CLUSTER_FIRST_BYTE, CLUSTER_SIGNATURE_BYTES, startsCluster);
+}
+
+function holdsCluster(bytes: Uint8Array): boolean {
+  return bytes.some((byte, at) => byte === CLUSTER_FIRST_BYTE && startsCluster(bytes.subarray(at)));
 }
 
 /** One pass through the file. It goes element by element, so that a live stream need not finish its cluster first. */
@@ -126,6 +133,7 @@ export class ClusterWalk {
       if (end - content > MAX_UNKNOWN_BYTES) return undefined;
       const following = (await headerAt(window, end))?.id ?? 0;
       if (end !== window.reader.size && ![...OUTSIDE_CLUSTERS, ...IN_CLUSTERS].includes(following)) return undefined;
+      if (holdsCluster(await window.read(content, end - content))) return undefined;
     }
     return end;
   }

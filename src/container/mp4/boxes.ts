@@ -29,6 +29,8 @@ const enum Header {
 
 export const HEADER_BYTES = 8;
 export const LARGE_HEADER_BYTES = 16;
+/** What the type of a box looks like, unless it is noise. */
+export const PRINTABLE = /^[ -~]{4}$/;
 
 const MAX_BOXES = 65536;
 

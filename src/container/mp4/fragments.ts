@@ -13,9 +13,10 @@ import {
 } from '../groups.js';
 import type { Reader } from '../reader.js';
 import { secondsOf } from '../samples.js';
-import { type BoxPlace, HEADER_BYTES, LARGE_HEADER_BYTES, placeOf, textAt } from './boxes.js';
+import { type BoxPlace, HEADER_BYTES, LARGE_HEADER_BYTES, PRINTABLE, placeOf, textAt } from './boxes.js';
 import { lastListedFragment, randomAccessIndex, segmentIndex } from './fragment-index.js';
 import { type Fragment, readFragment } from './moof.js';
+import { Numbering } from './numbering.js';
 import { DURATION_TOLERANCE, listedIn } from './table.js';
 import { configOf, type Movie, readMovie, timeOf } from './track.js';
 
@@ -28,7 +29,7 @@ export interface FragmentState {
 
 /** The boxes that are expected among fragments. Another is believed only if it is small and has a printable name. */
 const TOP_LEVEL = /^(moof|mdat|moov|mfra|ftyp|styp|sidx|ssix|prft|emsg|free|skip|uuid|meta|udta)$/;
-const PRINTABLE = /^[ -~]{4}$/;
+const PADDING = /^(free|skip|uuid)$/;
 const MAX_UNKNOWN_BOX_BYTES = 1 << 20;
 
 /** A fragment is known by its type, and that of the `mfhd` that it starts with, which is 16 bytes long. */
@@ -42,6 +43,13 @@ async function boxAt(window: ByteWindow, at: number): Promise<BoxPlace | undefin
   const { type, end } = place;
   if (end === Infinity) return type === 'mdat' || type === 'free' ? place : undefined;
   return TOP_LEVEL.test(type) || (PRINTABLE.test(type) && end - at <= MAX_UNKNOWN_BOX_BYTES) ? place : undefined;
+}
+
+/** The `mdat` that follows a fragment's header, perhaps after some padding. */
+async function mediaDataAt(window: ByteWindow, at: number): Promise<BoxPlace | undefined> {
+  let box = await boxAt(window, at);
+  while (box && PADDING.test(box.type) && box.end - at <= MAX_UNKNOWN_BOX_BYTES) box = await boxAt(window, box.end);
+  return box?.type === 'mdat' ? box : undefined;
 }
 
 async function nextFragment(window: ByteWindow, from: number): Promise<number | undefined> {
@@ -60,9 +68,8 @@ async function nextFragment(window: ByteWindow, from: number): Promise<number | 
 class FragmentWalk {
   private movie: Movie;
   private times: Map<number, number>;
-  private sequenceNumber: number | undefined;
-  /** The tracks that have had a fragment in this walk, and whether the numbering has broken since. */
-  private readonly renumbered = new Map<number, boolean>();
+  /** It starts afresh after damage, and with each of several joined files. */
+  private numbering = new Numbering();
   /** Where the latest fragment starts, and whether any loss has been reported. */
   private latest = 0;
   private damaged = false;
@@ -93,16 +100,17 @@ class FragmentWalk {
       const next = await nextFragment(window, box ? at + 1 : Math.max(previous?.content ?? at, at - LOOK_BACK_BYTES));
       if (next === undefined) {
         // The index of random access points closes the file, so what follows it is no part of it.
-        if (previous?.type === 'mfra' && at <= (window.reader.size as number)) return;
+        if (previous?.type === 'mfra' && at <= (window.reader.size as number)) return this.checkNumbering();
         const cut = isCut || (box?.end ?? 0) > (window.reader.size as number);
         return this.report(cut ? 'the MP4 file is cut short' : `the MP4 file is damaged from byte ${at} to its end`);
       }
       this.report(
         `the MP4 file is damaged near byte ${Math.min(at, next)}; reading goes on at the fragment at byte ${next}`,
       );
-      this.renumbered.clear();
+      this.numbering = new Numbering();
       [previous, at] = [undefined, next];
     }
+    this.checkNumbering();
   }
 
   private report(message: string): void {
@@ -127,8 +135,8 @@ class FragmentWalk {
         if (this.options.wanted(id) && (next?.handler !== handler || next.configs[0]?.codec !== configs[0]?.codec))
           throw otherTracks(start);
       }
+      this.checkNumbering();
       [this.movie, this.times] = [movie, new Map()];
-      this.renumbered.clear();
     } else {
       const fragment = readFragment(data, start, this.movie.tracks);
       if (!fragment || !(await this.locate(fragment, start, end))) return false;
@@ -142,14 +150,14 @@ class FragmentWalk {
   private async locate({ parts, absolute }: Fragment, start: number, end: number): Promise<boolean> {
     const { window } = this.options;
     const samples = parts.flatMap((part) => part.samples);
-    if (!samples.length) return true;
     let [low, high, bytes] = [Infinity, 0, 0];
     for (const { start, size } of samples)
       [low, high, bytes] = [Math.min(low, start), Math.max(high, start + size), bytes + size];
-    const mdat = await boxAt(window, end);
-    if (mdat?.type === 'mdat') {
+    const mdat = parts.length ? await mediaDataAt(window, end) : undefined;
+    if (mdat) {
       const room = mdat.end - mdat.content;
-      if (bytes < room && room < Infinity && samples.some(({ size }) => size === 0))
+      const lacksSizes = samples.some(({ size }) => size === 0) || parts.some((part) => part.lacksRuns);
+      if (bytes < room && room < Infinity && lacksSizes)
         this.report(`the fragment at byte ${start} gives no size for some of its samples`);
       if (low >= mdat.content && high <= mdat.end) return true;
       if (absolute && high - low <= room) {
@@ -159,16 +167,18 @@ class FragmentWalk {
       // No sample runs over the end of a box, so such a size is noise.
       if (samples.some(({ start, size }) => start < mdat.end && start + size > mdat.end)) return false;
     }
+    if (!samples.length) return true;
     // Samples may lie anywhere, but an input that cannot seek is not sent far away after them.
     const reach = window.reader.seekable ? Infinity : LOOK_BACK_BYTES;
+    // Without an `mdat` to vouch for it, a size that cannot be read is noise, and no reason to give up the file.
+    if (samples.some(({ size }) => size > Math.min(reach, this.context.maxSpoolBytes))) return false;
     return low >= Math.max(0, start - reach) && low <= end + reach && high - low <= bytes + reach;
   }
 
   private *samplesOf({ parts, sequenceNumber }: Fragment, position: number): Generator<Located<FragmentState>> {
     const { window, wanted } = this.options;
-    const { renumbered, span } = this;
-    if (sequenceNumber - 1 !== this.sequenceNumber) for (const id of renumbered.keys()) renumbered.set(id, true);
-    this.sequenceNumber = sequenceNumber;
+    const { numbering, span } = this;
+    numbering.next(sequenceNumber);
     const state = { movie: this.movie, times: this.times };
     const times = new Map(this.times);
     this.times = times;
@@ -176,12 +186,12 @@ class FragmentWalk {
     for (const { track, entry, decodeTime, samples } of parts) {
       const expected = times.get(track.id) ?? 0;
       let units = decodeTime ?? expected;
+      const afterGap = numbering.meet(track.id);
       // Either a gap in time or one in the numbers is allowed, but both at once mean that fragments are missing.
-      if (wanted(track.id) && renumbered.get(track.id) && 2 * (units - expected) > (samples[0]?.duration ?? Infinity))
+      if (wanted(track.id) && afterGap && 2 * (units - expected) > (samples[0]?.duration ?? Infinity))
         this.report(
           `fragments are missing from ${secondsOf(timeOf(track, expected))} to ${secondsOf(timeOf(track, units))}`,
         );
-      renumbered.set(track.id, false);
       span.start = Math.min(span.start, timeOf(track, units));
       let reading = wanted(track.id);
       for (const { start, size, duration, compositionOffset, key } of samples) {
@@ -214,6 +224,16 @@ class FragmentWalk {
       this.report(`fragments are missing: the file is at least ${missing} bytes shorter than its index (mfra) says`);
   }
 
+  /** Where tracks have fragments of their own, only the numbers show that one has lost its first or last. */
+  private checkNumbering(): void {
+    const { numbering, movie, options } = this;
+    this.numbering = new Numbering();
+    // The segments of HLS are often numbered each for itself.
+    if (this.damaged || this.context.absoluteTimes) return;
+    if (movie.tracks.some(({ id }) => options.wanted(id) && numbering.hasGapOutside(id)))
+      this.report("fragments are missing: their numbers skip before the track's first or after its last");
+  }
+
   /** A file that ends between two fragments shows that only if it has said how long it is. */
   private checkEnd(size: number): void {
     const { span, movie } = this;
@@ -223,6 +243,7 @@ class FragmentWalk {
       this.report(`the MP4 file is cut short: it has ${size} of its ${this.promisedEnd} bytes`);
     else if (isWhole && movie.duration && span.end < movie.duration - DURATION_TOLERANCE)
       this.report(`the MP4 file is cut short: it has ${secondsOf(span.end)} of its ${secondsOf(movie.duration)}`);
+    this.checkNumbering();
   }
 }
 

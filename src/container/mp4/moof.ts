@@ -2,7 +2,7 @@
 // are shown.
 
 import { checkCount } from '../samples.js';
-import { boxesIn, boxesOfType, FullBox, findBox, numberAt, signedAt, wideBytes } from './boxes.js';
+import { boxesIn, boxesOfType, FullBox, findBox, numberAt, PRINTABLE, signedAt, wideBytes } from './boxes.js';
 import type { SampleDefaults, Track } from './track.js';
 
 /** A run's samples can take no room in its box, so their number needs a limit of its own. */
@@ -15,6 +15,7 @@ const enum TfhdFlag {
   DefaultSampleDurationPresent = 0x08,
   DefaultSampleSizePresent = 0x10,
   DefaultSampleFlagsPresent = 0x20,
+  DurationIsEmpty = 0x010000,
   DefaultBaseIsMoof = 0x020000,
 }
 
@@ -47,6 +48,8 @@ export interface TrackFragment {
   /** baseMediaDecodeTime, if it is given. */
   decodeTime: number | undefined;
   samples: FragmentSample[];
+  /** It has no `trun`, and does not say that it is empty. */
+  lacksRuns: boolean;
 }
 
 export interface Fragment {
@@ -75,9 +78,10 @@ class Fields {
   }
 }
 
-/** Whether the boxes in some bytes fill them exactly. */
+/** Whether the boxes in some bytes fill them exactly, and still have their names. */
 function isFilled(data: Uint8Array): boolean {
-  return boxesIn(data).at(-1)?.end === data.length;
+  const boxes = boxesIn(data);
+  return boxes.at(-1)?.end === data.length && boxes.every(({ type }) => PRINTABLE.test(type));
 }
 
 /** Adds a run's samples to `samples`. Returns where their data ends, or nothing if the box is damaged. */
@@ -128,14 +132,16 @@ export function readFragment(moof: Uint8Array, position: number, tracks: Track[]
     };
     const first = samples.length;
     end = base;
-    for (const trun of boxesOfType(traf, 'trun')) {
+    const runs = boxesOfType(traf, 'trun');
+    for (const trun of runs) {
       end = readRun(new Fields(trun), defaults, [base, end], samples);
       if (end === undefined) return undefined;
     }
     const tfdt = findBox(traf, 'tfdt');
     const decodeTime =
       tfdt && (wideBytes(tfdt) === 8 ? signedAt(tfdt, FullBox.Fields, 8) : numberAt(tfdt, FullBox.Fields));
-    fragment.parts.push({ track, entry: defaults.entry, decodeTime, samples: samples.slice(first) });
+    const lacksRuns = !runs.length && !(tfhd.flags & TfhdFlag.DurationIsEmpty);
+    fragment.parts.push({ track, entry: defaults.entry, decodeTime, samples: samples.slice(first), lacksRuns });
     fragment.absolute ||= stated !== undefined;
   }
   return fragment;
