@@ -1,7 +1,6 @@
-// Decodes one flood, and says how it ended and what that cost.
-import { type DecodeError, decode } from '../../dist/api/index.js';
-import { sampleless } from './case.js';
-import { FLOODS } from './floods.js';
+// Reads one flood, and says how it ended and what that cost.
+import type { DecodeError } from '../../dist/api/index.js';
+import { FLOODS, pour } from './floods.js';
 
 export interface Ending {
   code: string | undefined;
@@ -12,12 +11,11 @@ export interface Ending {
 }
 
 const flood = FLOODS[process.argv[2]];
-const options = { backend: sampleless(), workers: 0, onWarning() {}, ...flood.options };
 const source = flood.make();
 const before = process.cpuUsage();
 let ending: Pick<Ending, 'code' | 'message'> = { code: undefined, message: 'it was not refused' };
 try {
-  for await (const frame of decode(source, options)) frame.close();
+  await pour(flood, source);
 } catch (error) {
   ending = { code: (error as DecodeError).code, message: (error as DecodeError).message };
 }

@@ -1,9 +1,11 @@
 // Inputs that pass the limits of docs/errors.md, many of them without end.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { DecodeOptions } from '../../dist/api/index.js';
-import type { MediaInput } from '../../dist/container/index.js';
+import { type DecodeOptions, decode } from '../../dist/api/index.js';
+import { type MediaInput, openMedia } from '../../dist/container/index.js';
+import { inspect } from '../../dist/tools/inspect/index.js';
 import { GOLDENS } from '../streams.js';
+import { sampleless } from './case.js';
 import { fileIn } from './readers.js';
 
 export interface Flood {
@@ -12,6 +14,17 @@ export interface Flood {
   make(): MediaInput;
   /** Without these, every limit is at its default. */
   options?: DecodeOptions;
+  /** What reads it, if that is not `decode`. */
+  read?(input: MediaInput): Promise<unknown>;
+  /** A limit that takes long to reach has its own allowance of CPU time, and the tests leave it out. */
+  seconds?: number;
+}
+
+/** Reads a flood until it is refused. */
+export async function pour({ read, options }: Flood, input: MediaInput): Promise<void> {
+  if (read) return void (await read(input));
+  for await (const frame of decode(input, { backend: sampleless(), workers: 0, onWarning() {}, ...options }))
+    frame.close();
 }
 
 const CHUNK_BYTES = 1 << 20;
@@ -37,6 +50,8 @@ function* endless(head: Buffer, piece: Buffer): Generator<Uint8Array> {
 const HEVC_SEI = latin1('\0\0\x01\x4e\x01');
 const VVC_SEI = latin1('\0\0\x01\0\xb9');
 const HEVC_FILLER = latin1('\0\0\x01\x4c\x01\xff\x80');
+/** An SPS and a PPS that end at once. A report would join two faults that were the same. */
+const BROKEN_SETS = latin1('\0\0\x01\x42\x01\x80\0\0\x01\x44\x01\x80');
 /** One message of unregistered user data. */
 const sei = (header: Buffer, size: number): Buffer =>
   Buffer.concat([
@@ -65,6 +80,18 @@ function endlessTransport(piece: Buffer): Generator<Uint8Array> {
     ]),
   );
   return endless(head, Buffer.concat(packets));
+}
+
+/** A programme stream of tiny IDR pictures, whose clock goes back at each. */
+function manyRestarts(): Buffer {
+  const picture = (pts: number): Buffer =>
+    Buffer.concat([
+      latin1('\0\0\x01\xe0\0\x0f\x80\x80\x05'),
+      Buffer.of(0x21, pts >> 22, (pts >> 14) | 1, pts >> 7, (pts << 1) | 1),
+      latin1('\0\0\x01\x28\x01\xaf\x80'),
+    ]);
+  const count = 70_000;
+  return Buffer.concat([golden('messy/camera.ps'), ...Array.from({ length: count }, (_, i) => picture(count - i))]);
 }
 
 function endlessProgramme(piece: Buffer): Generator<Uint8Array> {
@@ -97,6 +124,13 @@ function hugeElement(id: string): Buffer {
   return Buffer.concat([ebml.subarray(0, segment + 4), latin1(`\xff${id}\x01\0\0\0`), word(HUGE)]);
 }
 
+/** A Matroska file whose last cluster goes on for ever, with blocks of video that each hold `units`. */
+function endlessBlocks(units: Buffer): Generator<Uint8Array> {
+  const cluster = latin1('\x1f\x43\xb6\x75\xff\xe7\x81\0');
+  const block = Buffer.concat([Buffer.of(0xa3, 0x80 | (4 + units.length), 0x82, 0, 0, 0), units]);
+  return endless(Buffer.concat([golden('messy/track_number_2.mkv'), cluster]), block);
+}
+
 const SEGMENT = '#EXTINF:1,\ns.ts\n';
 const HEADING = '#EXTM3U\n#EXT-X-TARGETDURATION:1\n';
 
@@ -125,6 +159,10 @@ export const FLOODS: Record<string, Flood> = {
   'TS: endless NAL units': flood(/NAL units in an access unit/, () => endlessTransport(HEVC_FILLER)),
   'TS: an endless NAL unit': flood(/maxSpoolBytes/, () => endlessTransport(filled(1)), { maxSpoolBytes: LOWERED }),
   'PS: endless SEI': flood(/bytes outside slices/, () => endlessProgramme(sei(HEVC_SEI, 728))),
+  'PS: restarts of the clock': {
+    ...flood(/restarts in a file/, manyRestarts),
+    read: async (input) => (await openMedia(input)).duration(),
+  },
   'MP4: a huge index': flood(/moov.*maxSpoolBytes/, () =>
     endless(Buffer.concat([FTYP, word(HUGE), latin1('moov')]), filled(1)),
   ),
@@ -139,9 +177,15 @@ export const FLOODS: Record<string, Flood> = {
   'MP4: samples in a fragment': flood(/1048576/, manySamples),
   'Matroska: a huge list of tracks': flood(/maxSpoolBytes/, () => endless(hugeElement('\x16\x54\xae\x6b'), filled(1))),
   'Matroska: streamed, with no tracks': flood(/maxSpoolBytes/, () => endless(hugeElement('\xec'), filled(1))),
+  'Matroska: samples in a picture': flood(/samples in one picture/, () =>
+    endlessBlocks(latin1('\0\0\0\x03\x4e\x01\x80')),
+  ),
   'HLS: a million segments': flood(/too many segments/, () => playlist(SEGMENT.repeat(1e6))),
   'HLS: an endless playlist': flood(/bytes of a playlist/, () => endless(latin1(HEADING), latin1(SEGMENT))),
   'HLS: a long line': flood(/line of the playlist/, () => playlist(`#EXTINF:1,\n${'s'.repeat(1e6)}\n`)),
+  'HLS: long addresses': flood(/addresses are too long/, () =>
+    playlist(SEGMENT.repeat(10_000), {}, `file:///${'f'.repeat(16_000)}/index.m3u8`),
+  ),
   'HLS: variables': flood(/grows with its variables/, () =>
     playlist(`#EXT-X-DEFINE:NAME="v",VALUE="${'v'.repeat(16_000)}"\n#EXTINF:1,\n${'{$v}'.repeat(4000)}\n`),
   ),
@@ -149,4 +193,11 @@ export const FLOODS: Record<string, Flood> = {
   'HLS: a huge key': flood(/bytes of a key/, () =>
     playlist(`#EXT-X-KEY:METHOD=AES-128,URI="key"\n${SEGMENT}`, { key: filled(1e6), 's.ts': filled(1600) }),
   ),
+  'inspect: faults': {
+    ...flood(/more faults than a report/, () =>
+      endless(golden('tiny.265'), Buffer.concat([repeated(BROKEN_SETS, 30_000), golden('tiny.265')])),
+    ),
+    read: inspect,
+    seconds: 60,
+  },
 };

@@ -17,6 +17,8 @@ export interface Seed {
 const RAW_BYTES = 5000;
 const CONTAINER_BYTES = 9000;
 const MAX_SIDE = 700;
+/** What starts a pack, a map or a PES packet of a programme stream. */
+export const PS_START_CODE = '\0\0\x01[\xb9-\xef]';
 
 export function randomOf(seed: number): (below: number) => number {
   let state = Math.imul(seed, 0x2c1b3c6d);
@@ -50,10 +52,11 @@ function containerSeed(name: string, whole: Buffer): Seed {
   const bytes = whole.indexOf('moov') > CONTAINER_BYTES ? whole : whole.subarray(0, CONTAINER_BYTES);
   const types =
     /moov|trak|elst|stsd|vvcC|hvcC|stts|ctts|stsc|stsz|stco|stss|mdhd|trex|moof|tfhd|trun|V_MPEG|\x47\x40|\x47\x41/g;
+  const landmarks = name.endsWith('.ps') ? new RegExp(PS_START_CODE, 'g') : types;
   return {
     name,
     bytes,
-    starts: [4, ...Array.from(bytes.toString('latin1').matchAll(types), ({ index }) => Math.max(0, index - 4))],
+    starts: [4, ...Array.from(bytes.toString('latin1').matchAll(landmarks), ({ index }) => Math.max(0, index - 4))],
   };
 }
 
@@ -61,10 +64,12 @@ export function loadSeeds(): Seed[] {
   const large = readFileSync(join(GOLDENS, 'manifest.tsv'), 'utf8')
     .split('\n')
     .filter((row) => Number.parseInt(row.split('\t')[2], 10) > MAX_SIDE);
-  return readdirSync(GOLDENS)
+  return [...readdirSync(GOLDENS), ...readdirSync(join(GOLDENS, 'messy')).map((name) => `messy/${name}`)]
     .filter(
       (name) =>
-        /\.(26[56]|mp4|mkv|ts)$/.test(name) && !large.some((row) => row.includes(name)) && !name.startsWith('erp_2k'),
+        /\.(26[56]|mp4|mkv|ts|m2ts?|ps)$/.test(name) &&
+        !large.some((row) => row.includes(name)) &&
+        !name.startsWith('erp_2k'),
     )
     .sort()
     .map((name) => (/\.26.$/.test(name) ? rawSeed : containerSeed)(name, readFileSync(join(GOLDENS, name))));

@@ -3,11 +3,14 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { DecodeError } from '../../dist/api/index.js';
 import { type Media, type MediaInput, openMedia, type RandomAccess } from '../../dist/container/index.js';
+import { ROOT } from '../setup/shell.js';
 import { GOLDENS } from '../streams.js';
 import { faultAmong } from './case.js';
-import type { Seed } from './mutate.js';
+import { PS_START_CODE, type Seed } from './mutate.js';
 
 const MESSY = join(GOLDENS, 'messy');
+/** A quarter of a second of a sine in each codec of sound that Shadec splits into frames itself, from FFmpeg. */
+const SOUNDS = join(ROOT, 'harness/fuzz/sounds');
 const PLAYLIST = 'index.m3u8';
 const CHUNK_BYTES = 4001;
 const SEEK_TIME = 900_000;
@@ -17,7 +20,8 @@ const LANDMARKS: [RegExp, string][] = [
   [/\.mp4$/, '....(?:moov|trak|tkhd|elst|mdhd|hdlr|st[sct][a-z]|[vh]vcC|ctts|trex|moof|tf[hdr][dta]|trun|sidx|mdat)'],
   [/\.mkv$/, '\x1f\x43\xb6\x75|\x16\x54\xae\x6b|\x15\x49\xa9\x66|\x1c\x53\xbb\x6b|V_MPEG|\x63\xa2|\xa3..?[\x81\x82]'],
   [/\.(ts|m2ts?)$/, '\x47[\x40-\x5f]|\0\0\x01[\xbd-\xef]'],
-  [/\.ps$/, '\0\0\x01[\xb9-\xef]'],
+  [/\.ps$/, PS_START_CODE],
+  [/\.aac$/, 'ID3|PRIV|\xff\xf1'],
   [/\.m3u8$/, '[#:=,@\n]'],
 ];
 
@@ -73,6 +77,21 @@ function playlistSeeds(name: string): Seed[] {
   return [...seeds, ...texts.flatMap((text) => seedOf(`${name}/${PLAYLIST}`, Buffer.from(text), folder))];
 }
 
+/** An HLS stream whose sound is a segment of packed audio, after the ID3 tag with its time. */
+function packedAudioSeeds(): Seed[] {
+  const stamp = `com.apple.streaming.transportStreamTimestamp${'\0'.repeat(9)}`;
+  const tag = `ID3\x04\0\0\0\0\0\x3fPRIV\0\0\0\x35\0\0${stamp}`;
+  const sound = Buffer.concat([Buffer.from(tag, 'latin1'), readFileSync(join(SOUNDS, 'packed.aac'))]);
+  const listOf = (segment: string): Buffer => Buffer.from(`#EXTM3U\n#EXTINF:1,\n${segment}\n`);
+  const folder = new Map<string, Uint8Array>([
+    [PLAYLIST, Buffer.from(PLAYLISTS[0].replace('URI="media', 'URI="sound'))],
+    ['media.m3u8', listOf('latm.m2t')],
+    ['latm.m2t', readFileSync(join(SOUNDS, 'latm.m2t'))],
+    ['sound.m3u8', listOf('packed.aac')],
+  ]);
+  return seedOf('packed.aac', sound, folder);
+}
+
 export function loadReaderSeeds(): Seed[] {
   const files = (folder: string, wanted: RegExp): string[] =>
     readdirSync(folder)
@@ -82,6 +101,8 @@ export function loadReaderSeeds(): Seed[] {
     ...files(GOLDENS, /^long_open_gop/).flatMap((name) => seedOf(name, readFileSync(join(GOLDENS, name)))),
     ...files(MESSY, /\./).flatMap((name) => seedOf(name, readFileSync(join(MESSY, name)))),
     ...files(MESSY, /^hls_/).flatMap(playlistSeeds),
+    ...files(SOUNDS, /\.m2t$/).flatMap((name) => seedOf(name, readFileSync(join(SOUNDS, name)))),
+    ...packedAudioSeeds(),
   ];
 }
 

@@ -1,17 +1,16 @@
 import { expect, test } from 'vitest';
-import { decode } from '../../dist/api/index.js';
-import { sampleless } from '../../harness/fuzz/case.js';
-import { FLOODS } from '../../harness/fuzz/floods.js';
+import { FLOODS, pour } from '../../harness/fuzz/floods.js';
 import { bytesOf } from '../support/edit.js';
 import { outcomeOf } from '../support/frames.js';
 
-// `npm run fuzz -- --limits` runs the same inputs, and measures their time and memory.
-test.each(Object.entries(FLOODS))('%s is refused', async (_, { make, says, options }) => {
-  const run = async () => {
-    for await (const frame of decode(make(), { backend: sampleless(), workers: 0, onWarning() {}, ...options }))
-      frame.close();
-  };
-  await expect(run()).rejects.toMatchObject({ code: 'limit-exceeded', message: expect.stringMatching(says) });
+// `npm run fuzz -- --limits` runs all of the inputs, and measures their time and memory.
+const QUICK = Object.entries(FLOODS).filter(([, { seconds }]) => !seconds);
+
+test.each(QUICK)('%s is refused', async (_, flood) => {
+  await expect(pour(flood, flood.make())).rejects.toMatchObject({
+    code: 'limit-exceeded',
+    message: expect.stringMatching(flood.says),
+  });
 });
 
 test('the frames before endless SEI are delivered', async () => {

@@ -138,8 +138,11 @@ export class PictureAssembler {
     const { marks, codec } = this;
     // At the start of the reading, bytes that belong to nothing may come before the first unit.
     const start = Math.max(this.start, units[0].offset - LONG_START_CODE);
-    const first = marks.findLast((mark) => mark.start <= start);
-    const within = marks.filter((mark) => mark.start > start && mark.end <= end);
+    // Where pictures are tiny, thousands of marks lie ahead, and looking at them all for each would be slow.
+    const ahead = marks.findIndex((mark) => mark.start > Math.max(start, end));
+    const begun = ahead < 0 ? marks : marks.slice(0, ahead);
+    const first = begun.findLast((mark) => mark.start <= start);
+    const within = begun.filter((mark) => mark.start > start && mark.end <= end);
     // A stamp belongs to the first access unit that starts in its packet. Some cameras send parameter sets in packets
     // of their own, and stamp only the slice's. Others repeat the stamp in each packet of a picture.
     const stamped = [first, ...within].find((mark) => mark?.stamp);
