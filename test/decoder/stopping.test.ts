@@ -52,3 +52,23 @@ test('pictures that wait for ever are an error, and not a hang', async () => {
   }
   expect(error).toMatchObject({ code: 'worker-failure', message: expect.stringContaining('stalled') });
 });
+
+test('without workers, waiting for a turn of the event loop is no stall', async () => {
+  vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+  // The clock leaps at each stage, so that every picture waits for a turn, and the watchdog looks while it does.
+  let now = 1e9;
+  vi.spyOn(performance, 'now').mockImplementation(() => now);
+  const { advance } = Picture.prototype;
+  vi.spyOn(Picture.prototype, 'advance').mockImplementation(function (stage) {
+    now += 1000;
+    advance.call(this, stage);
+  });
+  let outcome: unknown;
+  const settle = (result) => (outcome = result);
+  count(new Decoder({ backend: 'cpu', workers: 0 }).decode([tiny])).then(settle, settle);
+  while (outcome === undefined) {
+    await new Promise(setImmediate);
+    vi.advanceTimersByTime(1000);
+  }
+  expect(outcome).toBe(5);
+});

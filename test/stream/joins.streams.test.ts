@@ -1,10 +1,13 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { decode } from '../../dist/api/index.js';
+import { BitReader } from '../../dist/bitstream/bit-reader.js';
+import { parseSps as parseHevcSps } from '../../dist/codecs/hevc/headers/sps.js';
+import { parseSps as parseVvcSps } from '../../dist/codecs/vvc/headers/sps.js';
 import { sampleless } from '../../harness/fuzz/case.js';
 import { goldens, hasVectors, pick, readFrameMd5s, vectors } from '../../harness/streams.js';
-import { bytesOf, joined, u, ue, unitsOf, withBits } from '../support/edit.js';
+import { bitsOf, bytesOf, joined, rbspOf, spliced, u, ue, unitsOf, withBits } from '../support/edit.js';
 import { outcomeOf } from '../support/frames.js';
 
 const END_OF_BITSTREAM = { hevc: Uint8Array.of(37 << 1, 1), vvc: Uint8Array.of(0, (22 << 3) | 1) };
@@ -76,6 +79,30 @@ test.each([
 ])('%s and then %s have the right samples', async (...names) => {
   const md5s = names.flatMap((name) => readFrameMd5s(pick(goldens, name)));
   expect(await outcomeOf(names.map(bytesOf), { workers: 1 })).toEqual({ md5s, damage: [], warnings: [] });
+});
+
+test.each([
+  // A clock of 50 Hz, no buffer, and a fixed picture rate.
+  ['HRD', 'temporal_alf.266', parseVvcSps, 'sps_timing_hrd_params_present_flag', `${u(1, 32)}${u(50, 32)}0001${ue(0)}`],
+  // A sample aspect ratio of 12:11, and nothing else.
+  ['VUI', 'temporal_layers.265', parseHevcSps, 'vui_parameters_present_flag', `1${u(2, 8)}${u(0, 9)}`],
+])('an SPS that only adds its %s keeps the RASL pictures after it', async (_, name, parseSps, flag, added) => {
+  const units = unitsOf(bytesOf(name));
+  const [sps, pps] = ['sps', 'pps'].map((wanted) => units.find(({ role }) => role === wanted));
+  let at = 0;
+  const spy = vi.spyOn(BitReader.prototype, 'flag').mockImplementation(function (element) {
+    if (element === flag) at = this.position;
+    return this.u(1, element) === 1;
+  });
+  const original = parseSps(rbspOf(sps));
+  spy.mockRestore();
+  const changed = withBits(sps, spliced(bitsOf(sps), at, at + 1, `1${added}`));
+  expect(parseSps(rbspOf(changed))).not.toEqual(original);
+
+  const pictures = await picturesOf(joined(units));
+  expect(pictures.join()).toContain('rasl');
+  const cra = units.findIndex(({ picture }) => picture === 'cra');
+  expect(await picturesOf(joined(units.toSpliced(cra, 0, changed, pps)))).toEqual(pictures);
 });
 
 test('an operating point holds for its own bitstream, and for no other', async () => {
