@@ -22,6 +22,8 @@ export interface Packet {
   /** When to show it, and for how long, in microseconds. Without a time, the decoder counts frames. */
   timestamp: number | undefined;
   duration: number | undefined;
+  /** The container's clock breaks before it, so the pictures before may be those of another recording. */
+  discontinuity?: boolean;
 }
 
 /**

@@ -1,4 +1,5 @@
 // Describes each frame: when and how to show it, from its headers, its SEI messages and its container.
+import type { CodecName } from '../bitstream/nal.js';
 import type { PictureStart } from '../codecs/common/sink.js';
 import type { Colour, Ratio } from '../codecs/common/usability.js';
 import { UNSPECIFIED } from '../metadata/colour.js';
@@ -10,6 +11,8 @@ import type { Picture, Summary } from './picture.js';
 
 /** What a container says about showing a track. */
 export interface TrackHints extends ContainerCrop {
+  /** Where it is given, a track with no packets is reported as such, and not as an empty input. */
+  codec?: CodecName | undefined;
   rotation?: 0 | 90 | 180 | 270;
   mirrored?: boolean;
   sampleAspectRatio?: Ratio | undefined;

@@ -74,10 +74,10 @@ export class ReadAhead {
     if (!(item?.data instanceof Uint8Array && item.config)) {
       throw new TypeError('the source must give Uint8Arrays or packets: pass [bytes] for one, or use decode()');
     }
-    const { data, config, timestamp, duration } = item;
+    const { data, config, timestamp, duration, discontinuity } = item;
     if (config !== this.config) this.add({ kind: 'config', config });
     this.config = config;
-    this.add({ kind: 'packet', data: new Uint8Array(data), timestamp, duration });
+    this.add({ kind: 'packet', data: new Uint8Array(data), timestamp, duration, discontinuity });
     return Math.max(data.length, BATCH_BYTES / BATCH_PACKETS);
   }
 

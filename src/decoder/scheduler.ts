@@ -53,6 +53,8 @@ interface Sources {
 }
 
 const STRAY_BYTES_WARNING = 'stray bytes follow the last CTU of a slice, and are ignored';
+const OPEN_SPLICE =
+  ', because a discontinuity leads into an open GOP, whose leading pictures predict from video that was cut away';
 
 export class Scheduler {
   /** The error of the first picture, in decoding order, at which decoding stopped. */
@@ -74,6 +76,8 @@ export class Scheduler {
   /** How many pictures had settled when the caller last took every frame that was ready. */
   private seen = 0;
   private accessPointSei: FrameSei[] = [];
+  /** The latest random access point came straight after a discontinuity. */
+  private spliced = false;
   /** The formats and tools that the back end has been told to prepare for. */
   private readonly announced = new Set<string>();
 
@@ -149,7 +153,7 @@ export class Scheduler {
   /** The picture's last slice has been read, so it is known what it is decoded from. */
   private launch(picture: Picture, { end, sei, afterLoss }: PictureEvent & { kind: 'end' }): void {
     const { kind } = picture.start;
-    if (isRandomAccess(kind)) this.accessPointSei = sei;
+    if (isRandomAccess(kind)) [this.accessPointSei, this.spliced] = [sei, picture.origin.discontinuity === true];
     const inheritedSei = kind === 'radl' || kind === 'rasl' ? this.accessPointSei : [];
     picture.summary = { codec: end.job.codec, sei, inheritedSei, keepsMotion: end.job.keepMotion };
     picture.health.afterLoss = afterLoss;
@@ -367,7 +371,8 @@ export class Scheduler {
     const lost = references.find(({ health }) => health.lost);
     if (!lost) return;
     lost.health.lost = false;
-    const message = `its reference with order count ${lost.start.order} is missing`;
+    const cause = this.spliced && picture.start.kind === 'rasl' ? OPEN_SPLICE : '';
+    const message = `its reference with order count ${lost.start.order} is missing${cause}`;
     this.concealer(picture)(new DecodeError('missing-reference', message));
   }
 

@@ -74,7 +74,7 @@ export class Session {
     source: Iterable<SourceItem> | AsyncIterable<SourceItem>,
     private readonly settings: SessionSettings,
   ) {
-    const { options, limits, runner, stats } = settings;
+    const { options, limits, runner, stats, hints } = settings;
     const { workers } = runner;
     const scarce = options.optimizeForLatency || (options.picturesInFlight ?? Infinity) < workers;
     this.sharedMemory = options.sharedMemory !== false && workers > 0 && canShareMemory();
@@ -84,6 +84,7 @@ export class Session {
       lowLatency: options.optimizeForLatency === true,
       outputLayerSet: options.outputLayerSet,
       allLayers: options.allLayers === true,
+      listed: hints.codec !== undefined,
       ...chooseGrains(scarce, workers > 1 ? options.minJobBytes : Infinity),
       lanes: this.sharedMemory ? workers : 1,
     };

@@ -14,7 +14,7 @@ import {
 } from '../bitstream/nal.js';
 import { NalReader } from '../bitstream/nal-reader.js';
 import { emptyInput, refuseAvc, refuseOtherFormats, SIGNATURE_BYTES } from '../bitstream/other-formats.js';
-import { splitPacket, type TrackConfig } from '../bitstream/packet.js';
+import { type Packet, splitPacket, type TrackConfig } from '../bitstream/packet.js';
 import type { Codec, CodecStream } from '../codecs/common/codec.js';
 import type { ParseJob } from '../codecs/common/jobs.js';
 import { EarlyUnits } from './early-units.js';
@@ -26,7 +26,7 @@ export type ControlInput =
   | { kind: 'bytes'; data: Uint8Array }
   /** Holds for the packets after it. */
   | { kind: 'config'; config: TrackConfig }
-  | { kind: 'packet'; data: Uint8Array; timestamp: number | undefined; duration: number | undefined }
+  | ({ kind: 'packet' } & Omit<Packet, 'config'>)
   /**
    * - `pause`: no more input is there for now.
    * - `flush`: all pictures so far are to be output.
@@ -49,6 +49,8 @@ export interface ControlSettings {
   lowLatency: boolean;
   outputLayerSet: number | undefined;
   allLayers: boolean;
+  /** The input is a track that a container's headers list, so the file is not empty even if the track is. */
+  listed?: boolean;
 }
 
 export interface ControlResult {
@@ -161,7 +163,12 @@ export class Control {
     this.sei.declare();
   }
 
-  private *readPacket({ data, timestamp, duration }: ControlInput & { kind: 'packet' }): Generator<'unit'> {
+  private *readPacket({
+    data,
+    timestamp,
+    duration,
+    discontinuity,
+  }: ControlInput & { kind: 'packet' }): Generator<'unit'> {
     const start = this.packetBytes;
     this.packetBytes += data.length;
     const config = this.config as TrackConfig;
@@ -175,7 +182,7 @@ export class Control {
       const inPlace = bytes.buffer === data.buffer;
       const offset = inPlace ? start + bytes.byteOffset : start;
       checkUnitSize(bytes.length, this.settings.limits.maxNalUnitBytes, offset);
-      this.readUnit({ bytes: inPlace ? bytes.slice() : bytes, offset }, { timestamp, duration });
+      this.readUnit({ bytes: inPlace ? bytes.slice() : bytes, offset }, { timestamp, duration, discontinuity });
       if (this.recorder.size >= MAX_EVENTS) yield 'unit';
     }
     this.attempt(start, undefined, () => this.stream?.endPicture());
@@ -192,10 +199,7 @@ export class Control {
     }
   }
 
-  private readUnit(
-    { bytes, offset }: RawNalUnit,
-    times?: { timestamp: number | undefined; duration: number | undefined },
-  ): void {
+  private readUnit({ bytes, offset }: RawNalUnit, times?: Omit<Packet, 'data' | 'config'>): void {
     const { recorder, stream, sei } = this;
     const unit = describeNal(this.codec as CodecName, bytes);
     recorder.unit = unit;
@@ -255,6 +259,8 @@ export class Control {
     const refusal = this.hasSps || this.obstacle?.code === 'unsupported' ? undefined : this.reader?.refusal;
     if (refusal) throw refusal;
     if (this.obstacle) throw this.obstacle;
+    if (!this.codec && this.settings.listed)
+      invalid('the file lists a video track, but has none of its pictures: it is cut short, or nothing was recorded');
     if (!this.codec) throw emptyInput();
     if (this.recorder.pictures === 0) invalid('the stream has no picture at which decoding can start');
   }

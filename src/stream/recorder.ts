@@ -14,6 +14,7 @@ export interface Origin {
   offset: number;
   timestamp?: number;
   duration?: number;
+  discontinuity?: boolean;
   /** Pictures of higher temporal layers near it were dropped. */
   thinned: boolean;
 }

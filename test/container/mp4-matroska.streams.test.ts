@@ -125,6 +125,24 @@ describe('losses that leave every box whole', () => {
       expect((await readPictures(input)).damage).toEqual([expect.stringMatching(/^fragments are missing/)]);
   });
 
+  test.each([
+    ['step by two', (i) => 2 * i + 1],
+    ['are all the same', () => 1],
+    ['count for each track', (i) => 1 + (i >> 1)],
+  ])('numbers that %s are no loss', async (_, numberOf) => {
+    const bytes = await muxed('mp4', '-movflags empty_moov+separate_moof -frag_duration 300000');
+    for (const [i, { index }] of [...bytes.toString('latin1').matchAll(/mfhd/g)].entries())
+      bytes.writeUInt32BE(numberOf(i), index + 8);
+    const read = await readPictures(bytes);
+    expect([texts(read), read.damage]).toEqual([texts(clip), []]);
+  });
+
+  test('a run whose name is overwritten with letters is reported', async () => {
+    const bytes = written(writeMp4, {}, clip, { fragmented: true });
+    bytes.write('trux', bytes.lastIndexOf('trun'));
+    expect((await readPictures(bytes)).damage[0]).toMatch(/gives no size/);
+  });
+
   test('sound that is cut off after the last picture is reported to whoever reads it', async () => {
     const bytes = await muxed('mp4', '-movflags faststart');
     const { media, damage } = await readPictures(bytes.subarray(0, -5000));
@@ -244,6 +262,20 @@ describe('refusals', () => {
       message: expect.stringMatching(message),
     });
   });
+});
+
+test.each([
+  ['Matroska', writeMatroska, Buffer.from('1f43b675', 'hex'), 0],
+  ['MP4', writeMp4, 'moof', 4],
+])('%s with headers and nothing else is not called empty', async (_, write, mark, before) => {
+  const [video] = tracksOf(tiny, chance(1), true).filter(({ kind }) => kind === 'video');
+  const { bytes } = write([video], { ...chance(2), pick: (first) => first }, { fragmented: true, stated: false });
+  const headers = bytes.subarray(0, bytes.indexOf(mark) - before);
+  for (const input of [headers, inPieces(headers)])
+    await expect(decoded(input)).rejects.toMatchObject({
+      code: 'invalid-data',
+      message: expect.stringContaining('has none of its pictures'),
+    });
 });
 
 describe('limits', () => {

@@ -204,10 +204,8 @@ test.each(Object.keys(WRITERS))('any legal %s gives the same pictures, sound, ti
     const { pictures, step } = source;
     const { events, sound } = schedule(random, source, true);
     const bytes = WRITERS[format](random, source, events);
-    const timed = (list) => summary(list.map(({ data, pts }) => ({ data, timestamp: microseconds(pts - origin) })));
+    const timed = (list) => summary(list.map(({ data, pts }) => ({ data, timestamp: microseconds(pts) })));
     const seekable = random.chance(70);
-    // A stream does not wait for the leading pictures of its first one.
-    const origin = seekable ? 0 : pictures[0].pts;
     const { media, damage } = await open(seekable ? bytes : inChunks(bytes, random.int(100, 3000)));
     const track = media.videoTrack();
     expect([media.format, track.codec]).toEqual([format, source.codec]);
@@ -222,12 +220,9 @@ test.each(Object.keys(WRITERS))('any legal %s gives the same pictures, sound, ti
       const end = Math.max(...pictures.map(({ pts }) => pts + step));
       expect(await media.duration()).toBe(microseconds(end));
     }
-    // A short stream may have been read to its end while it was opened, and then it is a file.
-    const shift = track.presented.start === 0 && media.seekable && !seekable ? origin : 0;
     const [seen, heard] = await Promise.all([all(track.packets()), all(media.audioTracks[0].packets())]);
-    const moved = (list) => timed(list.map((item) => ({ ...item, pts: item.pts + shift })));
-    expect(summary(seen)).toEqual(moved(pictures));
-    expect(summary(heard)).toEqual(moved(sound));
+    expect(summary(seen)).toEqual(timed(pictures));
+    expect(summary(heard)).toEqual(timed(sound));
     expect(damage).toEqual([]);
   }),
 );

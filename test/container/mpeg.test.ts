@@ -327,3 +327,22 @@ describe.each(['mpeg-ts', 'mpeg-ps', 'annex-b'])('%s with no end', (format) => {
     expect([media.format, count, sent.bytes < most]).toEqual([format, 39, true]);
   });
 });
+
+test('a stream that starts with leading pictures has the times of the file, and does not wait for them all', async () => {
+  const bytes = readFileSync(joinPath(GOLDENS, 'long_open_gop.m2t'));
+  const packets = await all((await open(bytes)).media.videoTrack().packets());
+  const wanted = packets.map(({ timestamp }) => timestamp);
+  expect([Math.min(...wanted), wanted[0] > 1e6]).toEqual([0, true]);
+  let read = 0;
+  function* counted() {
+    for (const chunk of inChunks(bytes, 188)) {
+      read += chunk.length;
+      yield chunk;
+    }
+  }
+  const { media } = await open(counted());
+  const stamps = bytes.toString('latin1', 0, read).split('\0\0\x01\xe0').length - 1;
+  // The first picture has 31 leading pictures.
+  expect(stamps).toBeLessThan(16);
+  expect(await timesOf(media.videoTrack())).toEqual(wanted);
+});

@@ -9,6 +9,7 @@ import type { Rendition } from './rendition.js';
 import { readRuns } from './runs.js';
 import type { Timeline } from './timeline.js';
 import { type Place, walk } from './walk.js';
+import type { Stretch } from './window.js';
 
 function sameConfig(a: TrackConfig, b: TrackConfig): boolean {
   return (
@@ -36,6 +37,7 @@ function packetsFrom(rendition: Rendition, place: Place, timeline: Timeline, con
   let config: TrackConfig | undefined;
   /** The middle of the last run. */
   let middle: number | undefined;
+  let previous: Stretch | undefined;
   return readRuns(walk(rendition, place), context, async function* ({ videoTracks }, first) {
     const { stretch } = first.segment;
     const track =
@@ -52,7 +54,13 @@ function packetsFrom(rendition: Rendition, place: Place, timeline: Timeline, con
       if (own.parameterSets.length) stretch.config ??= own;
       const given = own.parameterSets.length || stretch.config?.codec !== own.codec ? own : stretch.config;
       if (!config || !sameConfig(config, given)) config = given;
-      yield { ...packet, config, timestamp: stamp + shift };
+      yield {
+        ...packet,
+        config,
+        timestamp: stamp + shift,
+        ...(previous && previous !== stretch && { discontinuity: true }),
+      };
+      previous = stretch;
     }
   });
 }

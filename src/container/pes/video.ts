@@ -12,7 +12,7 @@ import { Clock, REORDER, type TimedPicture } from './clock.js';
 import type { ElementaryStream, Gap, Multiplex, Piece } from './multiplex.js';
 import { type Picture, PictureAssembler } from './pictures.js';
 import { NEAR_BYTES, survey } from './survey.js';
-import { microseconds, type Sample, Timeline, ticksOf } from './timeline.js';
+import { microseconds, type Sample, type Stretch, Timeline, ticksOf } from './timeline.js';
 
 /** A sample of the clock is looked for in a few bytes, which is enough where pictures are small, and then in many. */
 const SAMPLE_BYTES = [16 << 10, 4 << 20];
@@ -115,8 +115,9 @@ export class TimedStream {
   }
 
   /**
-   * Reads up to the first random access point, to find the first time and the parameter sets. In a file it reads the
-   * leading pictures too, since they are shown earlier. A live stream does not wait for them.
+   * Reads up to the first random access point, to find the first time and the parameter sets, and then its leading
+   * pictures, since they are shown earlier. A live stream that states decoding times waits only until the first
+   * picture to be shown is due.
    */
   open(): Promise<void> {
     this.opened ??= this.findFirst();
@@ -134,9 +135,11 @@ export class TimedStream {
     const reading = this.reading(entry?.position ?? 0);
     let { config } = this;
     let index = -(entry?.skipped ?? 0);
+    let previous: Stretch | undefined;
     for await (const picture of this.pictures(reading, true)) {
       if (index++ < 0) continue;
-      const { codec, units, pts, guessed, gaps } = picture;
+      const { codec, units, pts, guessed, gaps, position } = picture;
+      const stretch = this.timeline.at(position);
       for (const gap of gaps) this.context.warn(damageOf(gap));
       if (codec !== config?.codec) config = { codec: codec as CodecName, lengthSize: 0, parameterSets: [] };
       yield {
@@ -144,7 +147,9 @@ export class TimedStream {
         config: config as TrackConfig,
         timestamp: guessed ? undefined : microseconds(pts - origin),
         duration: undefined,
+        ...(previous && previous !== stretch && { discontinuity: true }),
       };
+      previous = stretch;
     }
     for (const gap of reading.lastGaps) this.context.warn(damageOf(gap));
   }
@@ -199,7 +204,7 @@ export class TimedStream {
     let first: number | undefined;
     let decoded = 0;
     for await (const picture of this.pictures(reading, false, OPENING_BYTES)) {
-      const { kind, pts, dts, codec } = picture;
+      const { kind, pts, dts, codec, stamp } = picture;
       earliest ??= pts;
       if (!config || codec !== config.codec) break;
       if (first !== undefined) {
@@ -210,8 +215,9 @@ export class TimedStream {
         decoded = dts;
         // Some streams send their parameter sets only once, so they are kept for decoding after a seek.
         config.parameterSets.push(...unitsOf(picture, /^[vsp]ps$/));
-        if (!this.reader.seekable) break;
       }
+      // No picture is shown before it is decoded, so none of those to come can be the first.
+      if (first !== undefined && stamp?.dts !== undefined && dts >= first && !this.reader.seekable) break;
     }
     this.timeline.first = first ?? earliest;
     if (first !== undefined) this.timeline.delay = Math.max(0, first - decoded);
