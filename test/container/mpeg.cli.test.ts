@@ -177,17 +177,16 @@ test.each([
   expect(damage).toEqual([]);
 });
 
-test('the codec may change with the map, and one that cannot be decoded is refused where it starts', async () => {
+test('the codec may change with the map, and one that cannot be decoded is left out as damage', async () => {
   const hevc = await write('-i', [HEVC], '-c copy -f mpegts');
   const vvc = await write('-i', [REORDERED], '-an -c copy -frames 64 -mpegts_m2ts_mode 0 -f mpegts');
   const other = await write('-f lavfi -i testsrc=d=0.2 -f mpegts');
-  const track = (await open(join(hevc, vvc, other))).media.videoTrack();
+  const { media, damage } = await open(join(hevc, vvc, other, hevc, other));
+  const track = media.videoTrack();
   const codecs = [];
-  const read = async (options) => {
-    for await (const { config } of track.packets(options)) codecs.push(config.codec);
-  };
-  await expect(read({})).rejects.toMatchObject({ code: 'unsupported', message: expect.stringContaining('MPEG-2') });
-  expect(codecs).toEqual([...Array(50).fill('hevc'), ...Array(64).fill('vvc')]);
+  for await (const { config } of track.packets()) codecs.push(config.codec);
+  expect(damage).toEqual(Array(2).fill(expect.stringMatching(/MPEG-2.*left out/)));
+  expect(codecs).toEqual([...Array(50).fill('hevc'), ...Array(64).fill('vvc'), ...Array(50).fill('hevc')]);
   expect((await track.packets({ start: 4e6 }).next()).value.config.codec).toBe('vvc');
 });
 

@@ -5,6 +5,7 @@ import { readFileSync } from 'node:fs';
 import { join as joinPath } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { openFile, readHead } from '../../dist/container/formats.js';
+import { openMedia } from '../../dist/container/index.js';
 import { Spool } from '../../dist/container/spool.js';
 import { GOLDENS } from '../../harness/streams.js';
 import {
@@ -58,6 +59,13 @@ async function expectWhole(input) {
     packets.map(({ data }) => Buffer.from(data).equals(PICTURES[packets.findIndex((p) => p.data === data)])),
   ).toEqual(Array(50).fill(true));
   expect([packets.map(({ timestamp }) => timestamp), damage]).toEqual([times(50), []]);
+}
+
+async function outcome(input) {
+  const [damage, warnings] = [[], []];
+  const onWarning = ({ code, message }) => (code === 'unsupported' ? warnings : damage).push(message);
+  const packets = await all((await openMedia(input, { onWarning })).videoTrack().packets());
+  return { pictures: packets.map(({ data }) => Buffer.from(data)), damage, warnings };
 }
 
 describe('tables', () => {
@@ -127,12 +135,80 @@ describe('stray bytes', () => {
     expectWhole(join(Buffer.alloc(5000, byte), transport().bytes(), Buffer.alloc(500, byte))),
   );
 
-  test('between packets are damage, but lose no picture', async () => {
-    const { media, damage } = await open(join(transport().packets.toSpliced(9, 0, Buffer.alloc(50, 7))));
-    const packets = await all(media.videoTrack().packets());
-    expect(packets.map(({ data }) => Buffer.from(data))).toEqual(PICTURES);
-    expect(damage).toEqual([`stray bytes follow the transport packet at byte ${8 * 188}`]);
+  test.each([50, 188, 3000])('between packets (%d) are a warning, and lose no picture', async (count) => {
+    expect(await outcome(join(transport().packets.toSpliced(9, 0, Buffer.alloc(count, 7))))).toEqual({
+      pictures: PICTURES,
+      damage: [],
+      warnings: [`stray bytes follow the transport packet at byte ${8 * 188}, and are ignored`],
+    });
   });
+
+  test.each([
+    ['of the video', (packets) => packets.findIndex((packet, i) => i > 30 && packet[2] === 0 && packet[1] === 1)],
+    ['of the sound', (packets) => packets.findIndex((packet, i) => i > 30 && packet[2] === 1)],
+    ['that is the last of the video', (packets) => packets.length - 9],
+  ])('in the place of a packet %s are damage', async (_, indexOf) => {
+    const sound = (writer, i) => writer.write(AUDIO, pes(0xc0, adts(Buffer.alloc(9, 7)), { pts: 1920 * i }));
+    const writer = transport({ before: (writer, i) => (i ? sound(writer, i) : writer.tables([PROGRAMME])) });
+    for (let i = 50; i < 58; i++) sound(writer, i);
+    const at = 188 * indexOf(writer.packets);
+    expect((await outcome(writer.bytes().fill(7, at - 5, at + 20))).damage).toHaveLength(1);
+  });
+});
+
+describe.each([
+  ['a transport stream', transport().bytes()],
+  ['a programme stream', join(PICTURES.map((picture, i) => join(PACK, pes(0xe0, picture, { pts: 3600 * i }))))],
+])('a blank end of %s', (_, whole) => {
+  test('is damage wherever it starts within a picture', async () => {
+    for (const index of [31, 41, 48]) {
+      const start = whole.indexOf(PICTURES[index].subarray(0, 40));
+      for (const at of [start - 9, start, start + 21, start + 39]) {
+        const blanked = Buffer.from(whole).fill(0, at);
+        for (const input of [blanked, inChunks(blanked, 700)])
+          expect((await outcome(input)).damage).toContainEqual(expect.stringContaining('the recording breaks off'));
+      }
+    }
+  });
+
+  test.each([
+    [0, 2000, []],
+    [0, 200_000, [expect.stringContaining('padding')]],
+    [0xff, 9000, [expect.stringContaining('padding')]],
+  ])('is no damage after the last picture (%d, %d bytes)', async (byte, count, warnings) => {
+    expect(await outcome(join(whole, Buffer.alloc(count, byte)))).toEqual({ pictures: PICTURES, damage: [], warnings });
+  });
+});
+
+test.each([
+  [188, 192],
+  [192, 188],
+  [204, 192],
+  [188, 204],
+])('packets of %d bytes may be followed by packets of %d', async (...sizes) => {
+  const { packets } = transport();
+  const frame = (packet, size) => (size === 192 ? join(1, 2, 3, 4, packet) : join(packet, Buffer.alloc(size - 188, 5)));
+  const bytes = join(packets.map((packet, i) => frame(packet, sizes[Number(i > packets.length / 2)])));
+  await expectWhole(bytes);
+  expect(await timesOf((await open(bytes)).media.videoTrack(), 1_700_000)).toEqual(times(10, 40));
+});
+
+test('a stretch of H.264 is damage, and the pictures after it keep their times', async () => {
+  const writer = new TransportWriter();
+  for (let i = 0; i < 50; i++) {
+    const isAvc = i >= 20 && i < 30;
+    if (i % 10 === 0) writer.tables([{ ...PROGRAMME, streams: [{ type: isAvc ? 0x1b : 0x24, pid: VIDEO }] }], i / 10);
+    writer.write(
+      VIDEO,
+      pes(0xe0, isAvc ? join(0, 0, 0, 1, 9, 0xf0, 0, 0, 1, 0x41, 0x9a) : PICTURES[i], { pts: 3600 * i }),
+    );
+  }
+  expect(await outcome(writer.bytes())).toEqual({
+    pictures: PICTURES.toSpliced(20, 10),
+    damage: [expect.stringMatching(/H\.264.*left out/)],
+    warnings: [],
+  });
+  expect(await timesOf((await open(writer.bytes())).media.videoTrack())).toEqual(times(50).toSpliced(20, 10));
 });
 
 describe('counters', () => {

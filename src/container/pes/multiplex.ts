@@ -55,6 +55,24 @@ export interface Gap {
   position: number;
   /** The bytes before it may be wrong, but those after it may still continue them. */
   suspect?: boolean;
+  /** Nothing shows a loss, so it is a warning and no damage. */
+  harmless?: boolean;
+}
+
+/** A gap that only warns. The bytes around it belong together. */
+export function remark(message: string, position: number): Gap {
+  return { evidence: Evidence.Certain, message, position, suspect: true, harmless: true };
+}
+
+/** Padding fills up a sector of a disc at most. A longer blank end may be room that a recorder never came to fill. */
+const SECTOR_BYTES = 2048;
+
+/** What to say of the `count` blank bytes from `position` to the end of a file. `cuts`: they start within the data. */
+export function blankEnd(position: number, count: number, cuts: boolean): Gap | undefined {
+  const blank = `the file is blank from about byte ${position} to its end`;
+  if (cuts) return { evidence: Evidence.Certain, message: `the recording breaks off: ${blank}`, position };
+  if (count <= SECTOR_BYTES) return undefined;
+  return remark(`${blank}: that is padding, or else the rest of the recording was never written`, position);
 }
 
 /** Whether what follows a gap cannot be the rest of the unit or frame before it. */

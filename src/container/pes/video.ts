@@ -4,12 +4,12 @@ import { DecodeError, unsupported } from '../../base/errors.js';
 import { rbspOf, withStartCodes } from '../../bitstream/annex-b.js';
 import { BitReader } from '../../bitstream/bit-reader.js';
 import { hevcCodecSuffix } from '../../bitstream/configuration.js';
-import { type CodecName, describeNal, isRandomAccess } from '../../bitstream/nal.js';
+import { describeNal, isRandomAccess } from '../../bitstream/nal.js';
 import type { Packet, TrackConfig } from '../../bitstream/packet.js';
 import type { Context } from '../context.js';
 import type { Reader } from '../reader.js';
 import { Clock, REORDER, type TimedPicture } from './clock.js';
-import type { ElementaryStream, Gap, Multiplex, Piece } from './multiplex.js';
+import { type ElementaryStream, Evidence, type Gap, gapPiece, type Multiplex, type Piece } from './multiplex.js';
 import { type Picture, PictureAssembler } from './pictures.js';
 import { NEAR_BYTES, survey } from './survey.js';
 import { microseconds, type Sample, type Stretch, Timeline, ticksOf } from './timeline.js';
@@ -53,8 +53,8 @@ function* placesBefore(position: number): Generator<number> {
   yield 0;
 }
 
-export function damageOf({ message, position }: Gap): DecodeError {
-  return new DecodeError('invalid-data', message, { offset: position });
+export function damageOf({ message, position, harmless }: Gap): DecodeError {
+  return new DecodeError(harmless ? 'unsupported' : 'invalid-data', message, { offset: position });
 }
 
 /** One pass through the file, from some place on, which turns the pieces of the video into timed pictures. */
@@ -141,7 +141,8 @@ export class TimedStream {
       const { codec, units, pts, guessed, gaps, position } = picture;
       const stretch = this.timeline.at(position);
       for (const gap of gaps) this.context.warn(damageOf(gap));
-      if (codec !== config?.codec) config = { codec: codec as CodecName, lengthSize: 0, parameterSets: [] };
+      if (!codec) continue;
+      if (codec !== config?.codec) config = { codec, lengthSize: 0, parameterSets: [] };
       yield {
         data: withStartCodes(units.map(({ bytes }) => bytes)),
         config: config as TrackConfig,
@@ -179,15 +180,22 @@ export class TimedStream {
     return low;
   }
 
-  /** With `delivers`, it stops with an error where the stream turns into one that cannot be decoded. */
+  /** With `delivers`, a stretch in another codec starts with a gap, and encryption stops it with an error. */
   private async *pictures(reading: Reading, delivers = false, to?: number): AsyncGenerator<TimedPicture> {
+    let foreign = false;
     for await (const pieces of this.multiplex.pieces([this.stream], reading.from, to)) {
       for (const piece of pieces) {
-        const { scrambled, codec, name } = piece.stream;
-        if (delivers && (scrambled || !codec)) {
+        const { slot, stream, position } = piece;
+        const { scrambled, codec, name } = stream;
+        if (delivers && (scrambled || !this.stream.codec)) {
           yield* reading.finish();
           unsupported(scrambled ? 'an encrypted (scrambled) transport stream' : `video in ${name}`);
         }
+        if (delivers && !codec && !foreign) {
+          const message = `the video from byte ${position} on is ${name}, and is left out until VVC or HEVC comes again`;
+          reading.push(gapPiece(slot, stream, { evidence: Evidence.Certain, message, position }));
+        }
+        foreign = !codec;
         reading.push(piece);
       }
       yield* reading.drain();

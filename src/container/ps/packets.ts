@@ -3,7 +3,7 @@
 
 import { concatenate } from '../../bitstream/annex-b.js';
 import { hasPrefixAt, isVideoId, Pes, StreamId, uint16At } from '../pes/header.js';
-import { Evidence, type Gap, NO_BYTES } from '../pes/multiplex.js';
+import { blankEnd, Evidence, type Gap, NO_BYTES } from '../pes/multiplex.js';
 import { chunksOf, type Reader, readRange } from '../reader.js';
 
 export interface StreamPacket {
@@ -76,6 +76,7 @@ class PacketFinder {
   /** The bytes that have been skipped since the last packet. */
   private skipped: { position: number; blank: boolean } | undefined;
   private gap: Gap | undefined;
+  private latest = NO_BYTES;
 
   constructor(private position: number) {}
 
@@ -87,7 +88,7 @@ class PacketFinder {
 
   finish(): StreamPacket[] {
     const packets = this.read(true);
-    if (this.skipped?.blank) this.skipped = undefined;
+    if (this.running && this.skipped?.blank !== false) this.judgeEnd();
     this.closeSkipped(false);
     const { position, gap } = this;
     return gap ? [...packets, { position, bytes: NO_BYTES, gap }] : packets;
@@ -119,6 +120,7 @@ class PacketFinder {
       const position = this.position + at;
       if (isPacket) {
         packets.push({ position, bytes: data.subarray(at, end), gap: this.gap });
+        this.latest = data.subarray(at, end);
         this.gap = undefined;
         this.running = data[at + Pes.StreamId] !== StreamId.ProgramEnd;
       }
@@ -129,6 +131,18 @@ class PacketFinder {
     this.data = data.subarray(at);
     this.position += Math.min(at, data.length);
     return packets;
+  }
+
+  /** The programme has no end code, and any bytes after its last packet are blank. They may have begun within it. */
+  private judgeEnd(): void {
+    const { latest, position } = this;
+    const start = this.skipped?.position ?? position;
+    this.skipped = undefined;
+    const code = latest[Pes.StreamId];
+    const zeros = latest.length - 1 - latest.findLastIndex(Boolean);
+    // No pack is empty, and hardly any packet ends with a zero. With no blank after it, only many zeros in video count.
+    const cuts = start < position ? zeros > 0 || code === StreamId.Pack : zeros > MAX_PADDING && isVideoId(code);
+    this.gap ??= blankEnd(start - zeros, position - start, cuts);
   }
 
   private miss(evidence: Evidence, message: string, position: number): void {

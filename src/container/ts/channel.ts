@@ -2,10 +2,11 @@
 // 2.4.3.3).
 
 import { concatenate } from '../../bitstream/annex-b.js';
+import { TS_PACKET_BYTES } from '../../bitstream/nal-reader.js';
 import type { Context } from '../context.js';
 import { hasPrefixAt, Pes, readPesHeader, uint16At } from '../pes/header.js';
-import { type ElementaryStream, Evidence, type Gap, gapPiece, type Piece } from '../pes/multiplex.js';
-import { COUNTER_MASK, type Fault, SYNC_BYTES, type TransportPacket } from './packets.js';
+import { blankEnd, type ElementaryStream, Evidence, type Gap, gapPiece, type Piece, remark } from '../pes/multiplex.js';
+import { COUNTER_MASK, couldBeLast, type Fault, SYNC_BYTES, type TransportPacket } from './packets.js';
 import { sameBytes } from './sections.js';
 
 /** What the latest packet of the program association table shows. A muxer that starts afresh opens with one. */
@@ -19,10 +20,9 @@ export interface Association {
 /** Muxers start their counters at 0 or at 1. */
 const LAST_FIRST_COUNTER = 1;
 
-const FAULTS: Record<Fault, string> = {
+const FAULTS: Record<Exclude<Fault, 'suspect' | 'blank-end'>, string> = {
   errored: 'a transport packet is marked as wrong',
   cut: 'a transport packet is cut short',
-  suspect: 'stray bytes follow the transport packet',
   'file-cut': 'the file is cut short',
 };
 
@@ -39,6 +39,7 @@ export class Channel {
   private owed: number | undefined;
   private gap: Gap | undefined;
   private scrambled: ElementaryStream | undefined;
+  private hasWarned = false;
 
   constructor(
     private readonly slot: number,
@@ -59,13 +60,28 @@ export class Channel {
     this.owed = undefined;
   }
 
+  /** Warns of the first stray bytes between packets. `position` is that of the packet before them. */
+  noteStray(position: number, pieces: Piece[]): void {
+    if (!this.started || this.hasWarned) return;
+    this.hasWarned = true;
+    const message = `stray bytes follow the transport packet at byte ${position}, and are ignored`;
+    pieces.push(gapPiece(this.slot, this.stream, remark(message, position)));
+  }
+
+  /** The stray bytes after the packet at `position` have turned out to be a hole. */
+  distrust(position: number): void {
+    const message = `stray bytes stand in the place of transport packets after byte ${position}`;
+    if (this.started && this.gap?.evidence !== Evidence.Certain)
+      this.gap = { evidence: Evidence.Certain, message, position, suspect: true };
+  }
+
   push(packet: TransportPacket, association: Association | undefined, pieces: Piece[]): void {
     const { position, fault, starts } = packet;
     let { payload } = packet;
-    if (fault === 'suspect') {
-      const message = `${FAULTS[fault]} at byte ${position}`;
-      if (this.started && !this.context.segmentStartsIn?.(position, position + SYNC_BYTES))
-        this.gap ??= { evidence: Evidence.Certain, message, position, suspect: true };
+    if (fault === 'suspect') return;
+    if (fault === 'blank-end') {
+      const gap = blankEnd(position + TS_PACKET_BYTES, packet.skipped ?? 0, !couldBeLast(packet) || this.isInPicture());
+      if (gap) pieces.push(gapPiece(this.slot, this.stream, gap));
       return;
     }
     if (fault) {
@@ -129,6 +145,13 @@ export class Channel {
     this.checkWhole(position);
     if (this.gap) pieces.push(gapPiece(this.slot, this.stream, this.gap));
     this.gap = undefined;
+  }
+
+  /** The last packet of a picture is nearly always stuffed, and no NAL unit ends with a zero. */
+  private isInPicture(): boolean {
+    const { last, stream, owed } = this;
+    if (!last || stream.kind !== 'video') return false;
+    return last.payload?.at(-1) === 0 || (!last.stuffed && owed === undefined);
   }
 
   private checkWhole(position: number): void {

@@ -5,8 +5,9 @@ import { Census } from '../pes/census.js';
 import { isVideoId } from '../pes/header.js';
 import { type ElementaryStream, Evidence, type Piece } from '../pes/multiplex.js';
 import { type Association, Channel } from './channel.js';
-import { COUNTER_MASK, PID_COUNT, type TransportPacket } from './packets.js';
+import { COUNTER_MASK, PID_COUNT, SYNC_BYTES, type TransportPacket } from './packets.js';
 import { contentOf, type Directory, type Programme, streamOf, watch } from './programmes.js';
+import { Strays } from './strays.js';
 import { type MapEntry, PAT_PID, type ProgrammeMap, Tables } from './tables.js';
 
 /** The packets of a private stream are held until their bytes show what it holds, but no more than these. */
@@ -33,6 +34,7 @@ export class Follower {
   private unnamed: MapEntry[] = [];
   private held: TransportPacket[] = [];
   private census = new Census();
+  private readonly strays = new Strays();
   private position = 0;
 
   constructor(
@@ -50,7 +52,9 @@ export class Follower {
   push(packet: TransportPacket, pieces: Piece[]): void {
     const { pid } = packet;
     this.position = packet.position;
-    if (packet.fault === 'file-cut') for (const channel of this.channels) channel.push(packet, undefined, pieces);
+    this.judgeStrays(packet, pieces);
+    if (packet.fault === 'file-cut' || packet.fault === 'blank-end')
+      for (const channel of this.channels) channel.push(packet, undefined, pieces);
     else if (!this.deliver(packet, pieces)) {
       if (this.tables.carries(pid)) this.readTables(packet, pieces);
       else if (this.unnamed.length && this.unnamed.some((entry) => entry.pid === pid)) this.identify(packet, pieces);
@@ -62,7 +66,23 @@ export class Follower {
 
   finish(pieces: Piece[]): void {
     this.dropHeld();
+    for (const channel of this.channels) {
+      const suspect = this.strays.unanswered(channel.stream.id);
+      if (suspect) channel.distrust(suspect.position);
+    }
     for (const channel of [...this.leaving, ...this.channels]) channel?.end(this.position, pieces);
+  }
+
+  /** A hole may have begun within the packet before it, so a jump on any PID is damage to that packet's stream. */
+  private judgeStrays(packet: TransportPacket, pieces: Piece[]): void {
+    const { fault, payload, position } = packet;
+    if (fault === 'suspect' && !this.context.segmentStartsIn?.(position, position + SYNC_BYTES)) {
+      this.strays.add(packet);
+      for (const channel of this.channels) channel.noteStray(position, pieces);
+    }
+    const suspects = payload && !fault && this.strays.check(packet);
+    if (!suspects) return;
+    for (const { pid, position } of suspects) this.channels.find(({ stream }) => stream.id === pid)?.distrust(position);
   }
 
   private deliver(packet: TransportPacket, pieces: Piece[]): boolean {

@@ -25,15 +25,17 @@ export interface TransportPacket {
   /** It has more adaptation field than its flags need, as the last packet of a PES packet nearly always has. */
   stuffed: boolean;
   fault: Fault | undefined;
+  /** Only a packet that is `suspect` or `blank-end` has it: how many bytes after it were passed over. */
+  skipped?: number;
   /** Undefined where it has only an adaptation field, and then the counter stands still. */
   payload: Uint8Array | undefined;
 }
 
 /**
  * Why a packet's payload cannot be trusted. A packet is `suspect` if stray bytes follow it, since a hole may have started
- * within it. Where the file is cut short, any stream may have lost its end.
+ * within it. Where the file is cut short, or is blank from this packet to its end, any stream may have lost its end.
  */
-export type Fault = 'errored' | 'cut' | 'suspect' | 'file-cut';
+export type Fault = 'errored' | 'cut' | 'suspect' | 'file-cut' | 'blank-end';
 
 /** M2TS puts a time stamp of four bytes before each packet, and DVB may put sixteen bytes of parity after it. */
 export const STAMPED_PACKET_BYTES = TS_PACKET_BYTES + 4;
@@ -66,6 +68,16 @@ const DISCONTINUITY = 0x80;
 const STUFFING = 0xff;
 
 export const PID_COUNT = 1 << 13;
+/** Null packets hold nothing, and their counter means nothing. */
+export const NULL_PID = PID_COUNT - 1;
+
+const isBlank = (byte: number): boolean => byte === 0 || byte === STUFFING;
+
+/** Whether a muxer could have ended its output with this packet: one that finishes a PES packet or a section. */
+export function couldBeLast({ pid, stuffed, payload }: TransportPacket): boolean {
+  if (pid === NULL_PID) return true;
+  return stuffed ? !payload || payload.some(Boolean) : payload?.at(-1) === STUFFING;
+}
 
 /** A PID is the low 13 bits of two bytes. */
 export function pidAt(data: Uint8Array, at: number): number {
@@ -116,7 +128,8 @@ function packetAt(data: Uint8Array, at: number, position: number): TransportPack
 
 /**
  * The packets from the byte `from` on, a chunk's worth at a time. After damage it looks for sync bytes again. A packet
- * that turns out to be cut or suspect is given a second time, with that fault.
+ * that turns out to be cut, suspect or the last before a blank end is given a second time, with that fault. The size of
+ * the packets may change, as it does where a TS file and an M2TS file are joined.
  */
 export async function* transportPackets(
   reader: Reader,
@@ -135,21 +148,29 @@ export async function* transportPackets(
   let stray: number | undefined;
   /** The packet before the skipped bytes. It is suspect only if more packets come, since files may end with anything. */
   let suspect: TransportPacket | undefined;
+  /** The latest packet, as long as all the bytes since are blank. */
+  let beforeBlank: TransportPacket | undefined;
 
   /** Moves `at` to the next packet. It returns false if `data` has none. */
   function findSync(packets: TransportPacket[], ends: boolean): boolean {
     const next = at;
     if (!ends && data.length - at < SYNC_BYTES) return false;
-    const inside = last && findPackets(data, last.position - position + 1, [step])?.start;
-    if (last && inside !== undefined && inside < next && seen[pidAt(data, inside + 1)]) {
-      if (inside < last.position - position + TS_PACKET_BYTES) packets.push({ ...last, fault: 'cut' });
-      at = inside;
+    const steps = [...new Set([step, ...STEPS])];
+    const inside = last && findPackets(data, last.position - position + 1, steps);
+    if (last && inside && inside.start < next && (seen[pidAt(data, inside.start + 1)] || inside.step !== step)) {
+      if (inside.start < last.position - position + TS_PACKET_BYTES) packets.push({ ...last, fault: 'cut' });
+      [at, step] = [inside.start, inside.step];
     } else {
       // Padding between joined files starts where a packet ends, while a blanked hole may start within one.
-      const isPadding = (data[next] === 0 || data[next] === STUFFING) && data[next + 1] === data[next];
+      const isPadding = isBlank(data[next]) && data[next + 1] === data[next];
       if (last && !(isPadding && last.payload?.at(-1) !== data[next])) suspect = { ...last, fault: 'suspect' };
-      const found = findPackets(data, next, [step])?.start;
-      at = found ?? (ends ? data.length : Math.max(next + 1, data.length - SYNC_BYTES));
+      const found = findPackets(data, next, steps);
+      at = found?.start ?? (ends ? data.length : Math.max(next + 1, data.length - SYNC_BYTES));
+      // Where the size changes, a packet's time stamp or parity bytes are no strays.
+      if (found && found.step !== step && at - next <= PROTECTED_PACKET_BYTES - TS_PACKET_BYTES) suspect = undefined;
+      step = found?.step ?? step;
+      if (!data.subarray(next, at).every(isBlank)) beforeBlank = undefined;
+      else beforeBlank ??= last;
       const sync = data.indexOf(TS_SYNC_BYTE, next);
       if (found === undefined && sync >= 0) stray ??= position + sync;
     }
@@ -168,8 +189,9 @@ export async function* transportPackets(
         if (ends) stray ??= position + at;
         break;
       }
-      if (suspect) packets.push(suspect);
+      if (suspect) packets.push({ ...suspect, skipped: position + at - suspect.position - TS_PACKET_BYTES });
       suspect = undefined;
+      beforeBlank = undefined;
       last = packetAt(data, at, position + at);
       seen[last.pid] = 1;
       stray = undefined;
@@ -189,5 +211,9 @@ export async function* transportPackets(
   if (position + data.length >= to) return;
   const packets = read(true);
   if (stray !== undefined) packets.push({ ...packetAt(data, data.length, stray), fault: 'file-cut' });
+  else if (beforeBlank) {
+    const skipped = position + data.length - beforeBlank.position - TS_PACKET_BYTES;
+    packets.push({ ...beforeBlank, fault: 'blank-end', skipped });
+  }
   yield packets;
 }
