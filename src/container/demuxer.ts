@@ -51,7 +51,7 @@ const AUDIO_PREROLL = 100_000;
 let opening = 0;
 let callersLevel = Logging.level;
 
-/** Mediabunny complains on the console of VVC and of odd records, so it is kept quiet while it reads the headers. */
+/** Mediabunny complains on the console of VVC and of odd records, so it is kept quiet while it reads headers and tables. */
 async function quietly<T>(action: () => Promise<T>): Promise<T> {
   if (opening++ === 0) [callersLevel, Logging.level] = [Logging.level, LogLevel.Silent];
   try {
@@ -164,7 +164,9 @@ export class Demuxer {
 
   /** The duration that the headers state. */
   statedDuration(): Promise<number | undefined> {
-    return this.guard(async () => Math.round(1e6 * ((await this.input.getDurationFromMetadata()) ?? 0)) || undefined);
+    return this.guard(
+      async () => Math.round(1e6 * ((await quietly(() => this.input.getDurationFromMetadata())) ?? 0)) || undefined,
+    );
   }
 
   private async audioTrack(track: InputAudioTrack, origin: number, source: SampleSource): Promise<AudioTrack> {
@@ -174,7 +176,7 @@ export class Demuxer {
       name: (await track.getName()) ?? undefined,
       decoderConfig: () =>
         this.guard(async (): Promise<AudioSupport> => {
-          const config = await track.getDecoderConfig();
+          const config = await quietly(() => track.getDecoderConfig());
           return config ? { config } : { reason: `the audio codec ${await track.getInternalCodecId()} is not known` };
         }),
       async *packets({ start } = {}) {
@@ -188,7 +190,7 @@ export class Demuxer {
   private demuxed(track: InputTrack): DemuxedTrack {
     return {
       samples: (seek, options = {}) => this.samples(new EncodedPacketSink(track), seek, options),
-      end: () => this.guard(async () => Math.round(1e6 * (await track.computeDuration()))),
+      end: () => this.guard(async () => Math.round(1e6 * (await quietly(() => track.computeDuration())))),
     };
   }
 
@@ -202,11 +204,13 @@ export class Demuxer {
     const sampleOf = ({ data, timestamp, duration, sequenceNumber }: EncodedPacket): Sample =>
       complete({ data, timestamp: Math.round(1e6 * timestamp), duration: Math.round(1e6 * duration) }, sequenceNumber);
     let packet = await this.upToCut(async () => {
+      // The first request makes mediabunny parse the track's tables.
+      if (this.reader.seekable) await quietly(() => sink.getFirstPacket({ metadataOnly: true }));
       const suits = (found: EncodedPacket) => found.sequenceNumber < count && seek?.canStartAt(sampleOf(found));
       if (seek && this.reader.seekable)
         for await (const found of candidates(sink, seek.time)) if (suits(found)) return found;
       before?.(0);
-      return sink.getFirstPacket();
+      return this.reader.seekable ? sink.getFirstPacket() : quietly(() => sink.getFirstPacket());
     });
     while (packet) {
       const current: EncodedPacket = packet;

@@ -34,7 +34,10 @@ function refuse(message: string): never {
 }
 
 function chooseTrack({ videoTracks, audioTracks }: Contents, index: number | undefined): VideoTrack {
-  if (!videoTracks.length) refuse(`the file has no video${audioTracks.length ? ', only audio' : ''}`);
+  if (!videoTracks.length)
+    refuse(
+      `the file has no video${audioTracks.length ? ', only audio: play it with an <audio> element or another player, or give the file or rendition that has the video' : ': check that this is the right file, and that the video was recorded'}`,
+    );
   const usable = ({ codec, bytes, encrypted }: VideoTrack): boolean =>
     (codec !== undefined || bytes !== undefined) && !encrypted;
   const track = index === undefined ? (videoTracks.find(usable) ?? videoTracks[0]) : videoTracks[index];

@@ -138,7 +138,11 @@ test('a file that is cut short gives what it has, and says so', async () => {
 test.each([
   ['another codec', ['-f', 'lavfi', '-i', 'testsrc=d=0.1', '-c:v', 'mpeg4', '-f', 'mp4'], /codec is MPEG-4 Part 2/],
   ['another codec in MPEG-TS', ['-f', 'lavfi', '-i', 'testsrc=d=0.2', '-f', 'mpegts'], /codec is MPEG-2/],
-  ['no video', ['-f', 'lavfi', '-i', 'sine=d=0.1', '-c:a', 'aac', '-f', 'matroska'], /no video, only audio/],
+  [
+    'no video',
+    ['-f', 'lavfi', '-i', 'sine=d=0.1', '-c:a', 'aac', '-f', 'matroska'],
+    /no video, only audio: play it with/,
+  ],
   [
     'encryption',
     [

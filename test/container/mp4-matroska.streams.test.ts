@@ -162,6 +162,53 @@ test.each([writeMp4, writeMatroska])('files joined end to end give the pictures 
   await expect(readPictures(join(first, other))).rejects.toThrow('a file with other tracks');
 });
 
+test.each([
+  ['faststart', 'faststart'],
+  ['-faststart', '-faststart'],
+  ['faststart', 'empty_moov'],
+  ['empty_moov', '-faststart'],
+])('an MP4 file (%s) reports an appended one (%s) that it cannot read', async (...flags) => {
+  const [first, second] = [await muxed('mp4', `-movflags ${flags[0]}`), await muxed('mp4', `-movflags ${flags[1]}`)];
+  for (const input of [join(first, second), inPieces(join(first, second))]) {
+    const read = await readPictures(input);
+    expect([texts(read), read.damage]).toEqual([
+      texts(clip),
+      [expect.stringContaining(`another MP4 file is appended near byte ${first.length},`)],
+    ]);
+  }
+});
+
+test('a table of chunks that is out of order gives a warning, and leaves the console alone', async () => {
+  const warn = vi.spyOn(console, 'warn');
+  onTestFinished(() => warn.mockRestore());
+  const bytes = await muxed('mp4', '-movflags faststart');
+  // The first chunk of the second entry, in the sound's table.
+  bytes.writeUInt32BE(1, bytes.indexOf('stsc') + 24);
+  const { media, warnings } = await readPictures(bytes);
+  await media.duration();
+  await media.audioTracks[0].packets().next();
+  expect([warnings, warn.mock.calls]).toEqual([[expect.stringContaining('stsc')], []]);
+});
+
+test.each([
+  ['moov', /lists no whole track/],
+  ['stbl', /lists no whole track/],
+  ['stts', /has none of its pictures/],
+])('an index that is zeros from %s on is not called empty', async (type, message) => {
+  const bytes = Buffer.from(golden('tiny_hevc.mp4'));
+  bytes.fill(0, bytes.lastIndexOf(type) + 4);
+  await expect(decoded(bytes)).rejects.toMatchObject({ code: 'invalid-data', message: expect.stringMatching(message) });
+});
+
+test('compressed Matroska sound is left out with a warning', async () => {
+  const elements = element(0x6d80, element(0x6240, element(0x5034)));
+  const video = tracksOf(tiny, chance(1), true).find(({ kind }) => kind === 'video');
+  const { bytes } = writeMatroska([video, { ...video, kind: 'audio', id: video.id + 1, elements }], chance(2));
+  const read = await readPictures(bytes);
+  expect([texts(read), read.media.audioTracks]).toEqual([texts(tiny), []]);
+  expect(read.warnings[0]).toMatch(/sound.*compressed.*ffmpeg/);
+});
+
 test('a sample whose size begins like a start code is read by its size', async () => {
   const filler = join(Buffer.of(0x4c, 0x01), Buffer.alloc(0x140 - 3, 0xff), Buffer.of(0x80));
   const pictures = tiny.pictures.map((picture) => ({ ...picture, units: [filler, ...picture.units] }));
@@ -255,7 +302,7 @@ describe('refusals', () => {
     [/H\.264/, matroska('V_MPEG4/ISO/AVC')],
     [/is VP9/, matroska('V_VP9')],
     [/encrypted/, written(writeMatroska, { elements: element(0x6d80, element(0x6240, element(0x5035))) })],
-    [/compressed/, written(writeMatroska, { elements: element(0x6d80, element(0x6240, element(0x5034))) })],
+    [/compressed.*ffmpeg/, written(writeMatroska, { elements: element(0x6d80, element(0x6240, element(0x5034))) })],
   ])('%s', async (message, bytes) => {
     await expect(decoded(bytes)).rejects.toMatchObject({
       code: 'unsupported',

@@ -1,7 +1,7 @@
 // Opens a Matroska or WebM file: it finds the headers and the index, and joins each track's description to its samples.
 
 import { MATROSKA, WEBM } from 'mediabunny';
-import { invalid, unsupported } from '../../base/errors.js';
+import { DecodeError, invalid } from '../../base/errors.js';
 import { concatenate } from '../../bitstream/annex-b.js';
 import { ByteWindow } from '../byte-window.js';
 import { type Context, checkHeld, INTERLEAVE_BYTES } from '../context.js';
@@ -120,6 +120,14 @@ function afterHeaders(headers: Uint8Array, reader: Reader, position: number): Re
   };
 }
 
+function unreadable({ number, type, details }: Track): DecodeError {
+  const track = `the Matroska file's ${type === TrackType.Audio ? 'sound' : 'video'} (track number ${number})`;
+  const cause = details.encrypted
+    ? 'is encrypted, and Shadec has no DRM'
+    : 'is compressed in a way that Shadec does not read: unpack it with "ffmpeg -i IN -map 0 -c copy OUT.mkv"';
+  return new DecodeError('unsupported', `${track} ${cause}`);
+}
+
 export async function openMatroska(reader: Reader, context: Context): Promise<Contents> {
   const head = await readHead(reader, context);
   checkNesting(head.tracks, context.maxNesting);
@@ -127,13 +135,16 @@ export async function openMatroska(reader: Reader, context: Context): Promise<Co
   const tracks = [...segment.tracks.values()];
   const videos = tracks.filter(({ type }) => type === TrackType.Video);
   const audios = tracks.filter(({ type, readable }) => type === TrackType.Audio && readable);
+  for (const track of tracks) if (track.type === TrackType.Audio && !track.readable) context.warn(unreadable(track));
   const demuxerOf = (input: Reader): Demuxer => new Demuxer(input, [MATROSKA, WEBM], context);
 
   const groups = new Groups(reader, clustersOf(reader, head, segment, context), context);
   const sourceOf =
-    ({ number, readable }: Track): SampleSource =>
-    (seek) =>
-      readable ? groups.samples(number, seek) : unsupported('a Matroska track whose blocks are compressed');
+    (track: Track): SampleSource =>
+    (seek) => {
+      if (!track.readable) throw unreadable(track);
+      return groups.samples(track.number, seek);
+    };
   const videoTracks = videos.map(async (track) => {
     const [demuxed] = await demuxerOf(bytesReader(headersFor([track], head))).videoTracks();
     return videoTrackOf({ ...demuxed?.description, ...track.details }, sourceOf(track), context);

@@ -13,6 +13,7 @@ import {
 } from '../groups.js';
 import type { Reader } from '../reader.js';
 import { secondsOf } from '../samples.js';
+import { appendedMessage } from './appended.js';
 import { type BoxPlace, HEADER_BYTES, LARGE_HEADER_BYTES, PRINTABLE, placeOf, textAt } from './boxes.js';
 import { lastListedFragment, randomAccessIndex, segmentIndex } from './fragment-index.js';
 import { type Fragment, readFragment } from './moof.js';
@@ -73,6 +74,8 @@ class FragmentWalk {
   /** Where the latest fragment starts, and whether any loss has been reported. */
   private latest = 0;
   private damaged = false;
+  /** Where the latest of several joined files starts. */
+  private fileStart: number | undefined;
   /** The file is known to reach this byte. */
   private promisedEnd = 0;
   /** The decoding times of the first sample and of the end of the last, in microseconds. */
@@ -120,6 +123,7 @@ class FragmentWalk {
 
   /** Returns whether the box was whole. */
   private async *read({ type, start, content, end }: BoxPlace): AsyncGenerator<Located<FragmentState>, boolean> {
+    if (type === 'ftyp') this.fileStart = start;
     if (!['moof', 'moov', 'sidx', 'mfra'].includes(type)) return true;
     const { window } = this.options;
     if (end > (window.reader.size ?? Infinity)) return false;
@@ -136,6 +140,8 @@ class FragmentWalk {
           throw otherTracks(start);
       }
       this.checkNumbering();
+      if (movie.tracks.some((track) => this.options.wanted(track.id) && listedIn(track).count > 0))
+        this.report(appendedMessage(this.fileStart ?? start));
       [this.movie, this.times] = [movie, new Map()];
     } else {
       const fragment = readFragment(data, start, this.movie.tracks);

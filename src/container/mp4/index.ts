@@ -11,6 +11,7 @@ import type { Contents } from '../media.js';
 import { bytesReader, type Reader, readRange } from '../reader.js';
 import type { SampleSource } from '../samples.js';
 import { videoTrackOf } from '../track-details.js';
+import { endOfSamples, watchingEnd } from './appended.js';
 import { boxOf, checkNesting, topLevelBoxes } from './boxes.js';
 import { fragmentsOf } from './fragments.js';
 import { MAX_BRAND_BYTES, refuseImages } from './images.js';
@@ -22,6 +23,8 @@ interface Head {
   brands: Uint8Array;
   moov: Uint8Array;
   end: number;
+  /** The samples come before it. */
+  indexIsLast: boolean;
 }
 
 async function readHead(reader: Reader, context: Context): Promise<Head> {
@@ -37,7 +40,7 @@ async function readHead(reader: Reader, context: Context): Promise<Head> {
       // The samples lie before this index. Read on to the end of the input, after which a spool can seek back to them.
       if (indexIsLast && !reader.seekable) await reader.some(context.maxSpoolBytes + moov.length, 1);
       else reader.keep?.(Math.max(end, INTERLEAVE_BYTES));
-      return { brands, moov, end: content + moov.length };
+      return { brands, moov, end: content + moov.length, indexIsLast };
     }
     indexIsLast ||= type === 'mdat';
     if (!reader.seekable && end > context.maxSpoolBytes) {
@@ -62,7 +65,11 @@ export async function openMp4(reader: Reader, context: Context): Promise<Content
     movie.tracks.filter((track) => track.complete && track.handler === handler),
   );
   if (!videos.length) refuseImages(head.brands);
+  if (!movie.tracks.some(({ complete }) => complete))
+    invalid('the index (moov) of the MP4 file lists no whole track: it is damaged, or was never written');
   const tracks = [...videos, ...audios];
+  // An input that cannot seek will no longer have the header of the samples once it has given them.
+  const end = fragmented || head.indexIsLast ? head.end : await endOfSamples(reader, head.end);
   const { seekable } = reader;
 
   // Where all samples are in fragments, mediabunny reads no more than the first of a sound track, for its configuration.
@@ -79,7 +86,9 @@ export async function openMp4(reader: Reader, context: Context): Promise<Content
   const sourceOf = (track: Track): SampleSource => {
     const listed: SampleSource = (seek) =>
       listedSamples(track, demuxed[tracks.indexOf(track)], fragmented, context, seek);
-    return groups ? (seek) => groups.samples(track.id, seek, () => listed(seek)) : listed;
+    return groups
+      ? (seek) => groups.samples(track.id, seek, () => listed(seek))
+      : watchingEnd(listed, reader, end, context);
   };
 
   const stated = fragmented && hasListed ? movie.duration : (movie.duration ?? (await demuxer.statedDuration()));

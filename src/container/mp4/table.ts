@@ -1,6 +1,7 @@
 // Gives the samples that an MP4 file's index lists. Mediabunny reads them, and this adds each one's sample entry, and
 // notices those that are missing.
 
+import { DecodeError } from '../../base/errors.js';
 import { type Context, checkHeld } from '../context.js';
 import type { DemuxedTrack } from '../demuxer.js';
 import { reportDamage, type Sample, type Seek, secondsOf } from '../samples.js';
@@ -44,6 +45,13 @@ function entryRuns(stsc: Uint8Array = new Uint8Array(0)): [sample: number, entry
   return runs;
 }
 
+/** Mediabunny passes over an entry of `stsc` whose first chunk does not come after that of the one before. */
+function isInOrder(stsc: Uint8Array = new Uint8Array(0)): boolean {
+  for (let at = Table.Entries + Stsc.Bytes; at + Stsc.Bytes <= stsc.length; at += Stsc.Bytes)
+    if (numberAt(stsc, at + Stsc.FirstChunk) <= numberAt(stsc, at - Stsc.Bytes + Stsc.FirstChunk)) return false;
+  return true;
+}
+
 /** How many samples the index lists, and how long they take in the track's units. */
 export function listedIn({ table }: Track): { count: number; duration: number } {
   const stts = findBox(table, 'stts') ?? new Uint8Array(0);
@@ -77,6 +85,11 @@ export async function* listedSamples(
 ): AsyncGenerator<Sample> {
   const { count, duration } = listedIn(track);
   if (!count) return;
+  // Any samples that this loses or misplaces are reported as they are read.
+  if (!isInOrder(findBox(track.table, 'stsc')))
+    context.warn(
+      new DecodeError('unsupported', 'the table of chunks (stsc) has entries out of order, which are ignored'),
+    );
   const end = timeOf(track, duration);
   const within = fragmented && seek ? { ...seek, time: Math.min(seek.time, end - 1) } : seek;
   // Mediabunny joins the samples of uncompressed sound, so that their numbers are not those of the index.
