@@ -59,12 +59,22 @@ const MAX_RETRY_AFTER = 60_000;
 const RETRIES_IN_DOUBT = 2;
 /** Node's codes for a connection that was made and then lost, which shows that the address is right. */
 const LOST_CONNECTION = ['ECONNRESET', 'ECONNABORTED', 'EPIPE', 'UND_ERR_SOCKET', 'UND_ERR_HEADERS_TIMEOUT'];
+/** OpenSSL buries its reason between numbers and the names of its source files. */
+const TLS_REASON = /SSL routines:\w*:([^:]+)/;
+/** Its reasons for an answer that is not TLS at all. */
+const NOT_TLS = /wrong version|packet length/;
 const WORDS_OF_CODES: Record<string, string | undefined> = {
   ECONNREFUSED: 'the connection was refused',
   ENOTFOUND: 'the host is not known',
   EAI_AGAIN: "the host's name could not be looked up",
 };
 const PROBE_TIMEOUT = 2000;
+export const LOCAL_FILE_ADVICE = 'give a local file as openFile(path), from shadec/node';
+
+/** An address as it may be shown. In one that does not parse, the password may hold any character. */
+export function withoutPassword(address: string): string {
+  return address.replace(URL.canParse(address) ? /:\/\/[^/?#]*@/ : /:\/\/.*@/, '://');
+}
 
 /** Retry-After is a number of seconds or a date. The server's own clock is the better one to compare a date with. */
 function retryAfterOf(headers: Headers): number | undefined {
@@ -97,6 +107,9 @@ function rootOf(error: unknown): { code?: string; words: string } {
   for (let depth = 0; depth < 4; depth++) root = (root?.cause ?? root?.errors?.[0] ?? root) as typeof root;
   const words = WORDS_OF_CODES[root?.code ?? ''];
   const reason = reasonOf(root).trim() || reasonOf(error);
+  const tls = TLS_REASON.exec(reason)?.[1];
+  if (tls)
+    return { words: NOT_TLS.test(tls) ? 'the server does not speak HTTPS there: try http://' : `TLS failed (${tls})` };
   return { code: root?.code, words: words ? `${words} (${reason})` : reason };
 }
 
@@ -128,7 +141,13 @@ async function explainInBrowser(url: URL): Promise<string> {
 /** For a `fetch` that rejected. `known` says that this origin has answered before, so its address is right. */
 export function fetchFault(cause: unknown, url: URL, known: boolean): Fault {
   const { code, words } = rootOf(cause);
-  if (!/^https?:$/.test(url.protocol)) return new Fault(`${words} (a ${url.protocol} address)`, { cause, retries: 0 });
+  // A Windows path looks like an address whose scheme is the drive.
+  if (inNode && /^(file|.):/.test(url.protocol)) return new Fault(LOCAL_FILE_ADVICE, { cause, retries: 0 });
+  if (!/^https?:$/.test(url.protocol)) {
+    // An address with a host, such as rtsp://camera/, is of a protocol that `fetch` does not speak.
+    const advice = url.host && ': serve the stream over HTTP, as HLS or MPEG-TS';
+    return new Fault(`${words} (a ${url.protocol} address)${advice}`, { cause, retries: 0 });
+  }
   if (LOST_CONNECTION.includes(code ?? '')) return new Fault(`the connection was lost (${words})`, { cause });
   const inDoubt = !known && !(cause as Error | undefined)?.cause;
   return new Fault(words, {

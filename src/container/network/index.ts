@@ -5,7 +5,7 @@ import { inNode } from '../../base/platform/threads.js';
 import { concatenate } from '../../bitstream/annex-b.js';
 import type { Reader } from '../reader.js';
 import type { Target } from './exchange.js';
-import { isChange } from './faults.js';
+import { isChange, LOCAL_FILE_ADVICE, withoutPassword } from './faults.js';
 import { type OpenOptions, openUrl } from './open.js';
 import { type NetworkOptions, type NetworkSettings, networkSettings, type RequestKind } from './options.js';
 import { RemoteFile, type Watch } from './remote-file.js';
@@ -34,8 +34,10 @@ async function initOf(request: Request): Promise<RequestInit> {
 }
 
 export class Network {
-  private readonly settings: NetworkSettings;
+  readonly settings: NetworkSettings;
   private readonly reached = new Set<string>();
+  /** What goes to one origin only: the headers of the caller's `Request`, and an address's user and password. */
+  private readonly grants = new Map<string, RequestInit & { basic?: string }>();
   /** One for each read that is under way. Node warns of a leak if each listens to the media's signal by itself. */
   private readonly reads = new Set<AbortController>();
 
@@ -53,10 +55,20 @@ export class Network {
   /** Opens the caller's own address. `url` is the address after redirects. */
   async open(source: string | Request, options: OpenOptions): Promise<{ reader: Reader; url: string }> {
     const { settings, reached } = this;
-    const [given, own] = typeof source === 'string' ? [source, {}] : [source.url, await initOf(source)];
+    const [given, own]: [string, RequestInit] =
+      typeof source === 'string' ? [source, {}] : [source.url, await initOf(source)];
     const base = globalThis.document?.baseURI ?? globalThis.location?.href;
-    const url = URL.canParse(given, base) ? new URL(given, base).href : given;
-    const target: Target = { url, kind: 'file', init: { ...own, ...this.init }, settings, reached };
+    if (!URL.canParse(given, base)) {
+      const advice = inNode && !given.includes('://') ? `: ${LOCAL_FILE_ADVICE}` : '';
+      throw new DecodeError(
+        'read-failure',
+        `cannot fetch ${withoutPassword(given)}: the address is not valid${advice}`,
+      );
+    }
+    const { href, origin } = new URL(given, base);
+    this.grants.set(origin, { headers: own.headers, credentials: own.credentials });
+    const url = this.takePassword(href);
+    const target: Target = { url, kind: 'file', init: { ...own, ...this.initFor(url) }, settings, reached };
     // Node 20 gives a byte too few for a range of a Blob.
     const ranges = inNode && url.startsWith('blob:') ? 'never' : 'always';
     return openUrl(() => new RemoteFile(target, this.watch(), ranges), options);
@@ -66,7 +78,7 @@ export class Network {
   async load(url: string, options: LoadOptions): Promise<{ bytes: Uint8Array; url: string }> {
     const { kind, range, retries = Infinity, signal } = options;
     const settings = { ...this.settings, retries: Math.min(retries, this.settings.retries) };
-    const target: Target = { url, kind, init: this.init, settings, reached: this.reached };
+    const target: Target = { url, kind, init: this.initFor(url), settings, reached: this.reached };
     for (let starts = 0; ; starts++) {
       const file = new RemoteFile(target, this.watch(signal), range || kind === 'segment' ? 'when-needed' : 'never');
       try {
@@ -75,6 +87,29 @@ export class Network {
         if (!isChange(error) || starts === MAX_FRESH_STARTS) throw error;
       }
     }
+  }
+
+  /** `fetch` refuses a user and password in an address. This keeps them for its origin, and gives it without them. */
+  takePassword(address: string): string {
+    const { origin, username, password } = new URL(address);
+    if (!username && !password) return address;
+    const bytes = `${username}:${password}`.replace(/%[\da-f]{2}/gi, unescape);
+    this.grants.set(origin, { ...this.grants.get(origin), basic: `Basic ${btoa(bytes)}` });
+    return withoutPassword(address);
+  }
+
+  private initFor(url: string): RequestInit {
+    const { credentials, basic, headers: granted } = this.grants.get(new URL(url).origin) ?? {};
+    const headers = new Headers(granted);
+    headers.delete('range');
+    if (basic) headers.set('authorization', basic);
+    try {
+      for (const [name, value] of new Headers(this.init.headers)) headers.set(name, value);
+    } catch {
+      // The exchange meets the wrong header too, and words the error.
+      return this.init;
+    }
+    return { credentials, ...this.init, headers };
   }
 
   private watch(own?: AbortSignal): Watch {

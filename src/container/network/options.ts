@@ -34,6 +34,8 @@ export interface NetworkOptions {
   maxRetryDelay?: number;
   /** A request has failed if no byte comes for so long while one is awaited. 15,000 by default. */
   stallTimeout?: number;
+  /** A live playlist is given up when its next segment is overdue by so long. 60,000 by default. */
+  liveTimeout?: number;
   /** Called before every request, each retry included. */
   onRequest?: RequestHook;
   /** Told of each failure that will be tried again, and of the pause before that. */
@@ -45,12 +47,19 @@ export interface NetworkSettings extends NetworkOptions {
   retryDelay: number;
   maxRetryDelay: number;
   stallTimeout: number;
+  liveTimeout: number;
   /** No retry is made once this long has passed without a new byte. */
   patience: number;
 }
 
 /** The pauses add up to 35.75 s, which outlasts an outage of 30 s. */
-export const NETWORK_DEFAULTS = { retries: 12, retryDelay: 250, maxRetryDelay: 4000, stallTimeout: 15_000 };
+export const NETWORK_DEFAULTS = {
+  retries: 12,
+  retryDelay: 250,
+  maxRetryDelay: 4000,
+  stallTimeout: 15_000,
+  liveTimeout: 60_000,
+};
 /** Without this bound, a server that stalls every time would hold the default retries for four minutes. */
 const DEFAULT_PATIENCE = 60_000;
 /** A timer that is set for longer fires at once. */
@@ -73,6 +82,7 @@ export function networkSettings(options: NetworkOptions = {}): NetworkSettings {
     retryDelay,
     maxRetryDelay: number('maxRetryDelay', 0, Math.max(retryDelay, NETWORK_DEFAULTS.maxRetryDelay)),
     stallTimeout: number('stallTimeout', 1),
+    liveTimeout: number('liveTimeout', 1),
     patience: options.retries === undefined ? DEFAULT_PATIENCE : Infinity,
     onRequest: options.onRequest,
     onRetry: options.onRetry,
