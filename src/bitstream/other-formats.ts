@@ -61,6 +61,7 @@ const SIGNATURES: [signature: string, name: string, refusal: Refusal][] = [
   ['BBCD', 'raw Dirac (VC-2) video', codec],
   ['\x1f\x07\0[\x3f\xbf]', 'raw DV video', codec],
   ['YUV4MPEG2', 'a Y4M file', saying('it is decoded already, so there is nothing to do')],
+  ['.{0,3}#\0E\0X\0T\0M\0', 'a playlist in UTF-16', saying('save it as UTF-8, as HLS requires')],
   ['RIFF....WAVE', 'a WAV audio file', audio],
   ['FORM....AIF[FC]', 'an AIFF audio file', audio],
   ['fLaC', 'a FLAC audio file', audio],

@@ -1,10 +1,15 @@
 // Undoes the AES-128 encryption of a whole HLS segment or map (RFC 8216, 4.3.2.4 and 5.2).
 
-import { invalid } from '../../base/errors.js';
+import { DecodeError, invalid } from '../../base/errors.js';
 import type { Resource } from './playlist.js';
 
 export const KEY_BYTES = 16;
 const BLOCK_BYTES = 16;
+
+/** Without the right key the stream cannot be read, though nothing in it need be damaged. */
+function wrongKey(message: string): never {
+  throw new DecodeError('read-failure', message);
+}
 
 /** The key's IV, or else the sequence number, as a big-endian number of 128 bits. */
 function ivOf({ key, sequence }: Resource): Uint8Array<ArrayBuffer> {
@@ -17,7 +22,7 @@ function ivOf({ key, sequence }: Resource): Uint8Array<ArrayBuffer> {
 export async function decrypt(bytes: Uint8Array, key: Uint8Array, resource: Resource): Promise<Uint8Array> {
   const { url } = resource;
   if (key.length !== KEY_BYTES)
-    invalid(`the key ${resource.key?.url} has ${key.length} bytes, and an AES-128 key has ${KEY_BYTES}`);
+    wrongKey(`the key ${resource.key?.url} has ${key.length} bytes, and an AES-128 key has ${KEY_BYTES}`);
   if (!bytes.length || bytes.length % BLOCK_BYTES)
     invalid(`${url} cannot be decrypted: it is cut short, or not encrypted`);
   const iv = ivOf(resource);
@@ -29,6 +34,6 @@ export async function decrypt(bytes: Uint8Array, key: Uint8Array, resource: Reso
     const imported = await subtle.importKey('raw', key as BufferSource, 'AES-CBC', false, ['decrypt']);
     return new Uint8Array(await subtle.decrypt({ name: 'AES-CBC', iv }, imported, bytes as BufferSource));
   } catch {
-    invalid(`${url} cannot be decrypted: the key ${resource.key?.url} is wrong, or the data is damaged`);
+    wrongKey(`${url} cannot be decrypted: the key ${resource.key?.url} is wrong, or the data is damaged`);
   }
 }

@@ -5,7 +5,10 @@ import { DecodeError, invalid, overLimit, reasonOf } from '../../base/errors.js'
 import { quiet } from '../../base/promises.js';
 import { concatenate } from '../../bitstream/annex-b.js';
 import type { Context } from '../context.js';
+import { Fault } from '../network/faults.js';
 import type { LoadOptions } from '../network/index.js';
+import type { NetworkSettings } from '../network/options.js';
+import { Retries } from '../network/retries.js';
 import { chunksOf, type Reader, readFailure } from '../reader.js';
 import { openReader, type Source } from '../source.js';
 import { decrypt } from './decrypt.js';
@@ -18,6 +21,8 @@ const CACHED = 6;
 const MEASURED_BYTES = 8192;
 /** A key has 16 bytes. A page of text in its place is still read, to say how long it is. */
 const MAX_KEY_BYTES = 1 << 16;
+/** A busy server may answer with a page in the place of a key, so a key that fails is fetched again this often. */
+const KEY_RETRIES = 2;
 
 const PLAYLIST: LoadOptions = { kind: 'playlist', maxBytes: MAX_PLAYLIST_BYTES, limitName: 'bytes of a playlist' };
 const KEY: LoadOptions = { kind: 'key', maxBytes: MAX_KEY_BYTES, limitName: 'bytes of a key' };
@@ -29,11 +34,16 @@ class Cache {
   get(name: string, load: () => Promise<Uint8Array>): Promise<Uint8Array> {
     const { entries } = this;
     const bytes = entries.get(name) ?? quiet(load());
-    bytes.catch(() => entries.get(name) === bytes && entries.delete(name));
+    bytes.catch(() => this.forget(name, bytes));
     entries.delete(name);
     entries.set(name, bytes);
     if (entries.size > CACHED) entries.delete(entries.keys().next().value as string);
     return bytes;
+  }
+
+  /** Drops a result that has turned out to be wrong, unless a newer one has replaced it. */
+  forget(name: string, bytes: Promise<Uint8Array>): void {
+    if (this.entries.get(name) === bytes) this.entries.delete(name);
   }
 }
 
@@ -67,15 +77,21 @@ export class Loader {
   private readonly segments = new Cache();
   private readonly maps = new Cache();
   private readonly keys = new Cache();
+  /** The last key that stayed wrong through its retries. Later segments ask for it only once each. */
+  private wrongKey: string | undefined;
 
   constructor(
     private readonly root: Source,
     private readonly context: Context,
   ) {}
 
+  get settings(): NetworkSettings {
+    return this.context.network.settings;
+  }
+
   async rootPlaylist(): Promise<Playlist> {
     const { reader, url } = this.root;
-    const playlist = parsePlaylist(await readAll(reader, url ?? 'given', PLAYLIST), url || undefined);
+    const playlist = this.parse(await readAll(reader, url ?? 'given', PLAYLIST), url || undefined);
     if (playlist.variants.length) this.variables = playlist.variables;
     return playlist;
   }
@@ -84,7 +100,7 @@ export class Loader {
     const loaded = await this.download(url, { ...PLAYLIST, retries });
     // A server that is rewriting a playlist may send an empty file.
     const bytes = loaded.bytes.length ? loaded.bytes : new TextEncoder().encode('#EXTM3U');
-    return parsePlaylist(bytes, loaded.url, this.variables);
+    return this.parse(bytes, loaded.url);
   }
 
   segment(segment: Resource, attempt: Attempt): Promise<Uint8Array> {
@@ -96,14 +112,34 @@ export class Loader {
     return this.maps.get(`${attempt.generation} ${map.url} ${map.range}`, () => this.clear(map, attempt));
   }
 
+  private parse(bytes: Uint8Array, base: string | undefined): Playlist {
+    return parsePlaylist(bytes, base, this.variables, (url) => this.context.network.takePassword(url));
+  }
+
   private async clear(resource: Resource, { generation, retries }: Attempt): Promise<Uint8Array> {
     const { key } = resource;
     if (!key) return this.timed(resource, retries);
-    const secret = await this.keys.get(
-      `${generation} ${key.url}`,
-      async () => (await this.download(key.url, { ...KEY, retries })).bytes,
-    );
-    return decrypt(await this.timed(resource, retries), secret, resource);
+    const name = `${generation} ${key.url}`;
+    const tries = new Retries(key.url, this.settings, this.context.signal);
+    let bytes: Uint8Array | undefined;
+    for (;;) {
+      const loading = this.keys.get(name, async () => (await this.download(key.url, { ...KEY, retries })).bytes);
+      const secret = await loading;
+      bytes ??= await this.timed(resource, retries);
+      try {
+        return await decrypt(bytes, secret, resource);
+      } catch (error) {
+        if ((error as DecodeError).code !== 'read-failure') throw error;
+        this.keys.forget(name, loading);
+        const fault = new Fault(reasonOf(error), { retries });
+        const most = isRemote(key.url) && name !== this.wrongKey ? KEY_RETRIES : 0;
+        if (tries.isSpent(fault, most)) {
+          this.wrongKey = name;
+          throw error;
+        }
+        await tries.after(fault, most);
+      }
+    }
   }
 
   private async bytesOf({ url, range }: Resource, retries: number | undefined): Promise<Uint8Array> {
@@ -150,7 +186,11 @@ export class Loader {
       const named = reasonOf(error).startsWith('cannot read');
       throw named ? new DecodeError('read-failure', reasonOf(error), { cause: error }) : readFailure(url, error);
     }
-    if (url.startsWith('file:')) invalid(`the playlist names the local file ${url}: give the playlist as a file too`);
+    if (url.startsWith('file:'))
+      throw new DecodeError(
+        'read-failure',
+        `the playlist names the local file ${url}: give the playlist as a file too`,
+      );
     return context.network.load(url, options);
   }
 }

@@ -1,7 +1,8 @@
 // Gathers the tags of an HLS playlist into its variants, renditions and segments (RFC 8216, 4.3). Mediabunny finds no
 // VVC in a master playlist or in transport segments, so playlists are not left to it.
 
-import { invalid, overLimit } from '../../base/errors.js';
+import { DecodeError, invalid, overLimit } from '../../base/errors.js';
+import { withoutPassword } from '../network/faults.js';
 import { type Attributes, type ByteRange, type Line, readLines, type Variables } from './tags.js';
 
 export interface Key {
@@ -22,6 +23,8 @@ export interface Resource {
 export interface Segment extends Resource {
   /** In microseconds. */
   duration: number;
+  /** How far rounding may have raised the duration. It is infinite where the playlist gives none. */
+  rounding: number;
   /** EXT-X-PROGRAM-DATE-TIME, in microseconds. */
   date: number | undefined;
   /** Counts the places where the time stamps jump. */
@@ -53,6 +56,11 @@ export interface Playlist {
   variables: Variables;
 }
 
+/** Gives an address without its user and password, and keeps those for the requests. */
+type TakePassword = (url: string) => string;
+
+/** Only a broken address fails to resolve against this. */
+const ANY_BASE = 'http://localhost/';
 const MAX_LINKS = 1000;
 /** Each address holds a copy of the playlist's own, so their sum is bounded too. */
 const MAX_ADDRESS_CHARACTERS = 128 << 20;
@@ -92,6 +100,7 @@ class Gatherer {
     key: undefined,
     sequence: 0,
     duration: 0,
+    rounding: 0,
     date: undefined,
     discontinuity: 0,
     jumps: false,
@@ -104,7 +113,10 @@ class Gatherer {
   private freshKey = false;
   private characters = 0;
 
-  constructor(private readonly base: string | undefined) {}
+  constructor(
+    private readonly base: string | undefined,
+    private readonly takePassword: TakePassword | undefined,
+  ) {}
 
   take(line: Line): void {
     const { playlist, next } = this;
@@ -117,6 +129,7 @@ class Gatherer {
         break;
       case 'inf':
         next.duration = Number.isFinite(line.duration) ? Math.round(1e6 * (line.duration as number)) : 0;
+        next.rounding = line.decimal ? 0 : 1e6;
         break;
       case 'byterange':
         next.range = rangeOf(line, playlist.segments.at(-1)?.range?.[1] ?? 0);
@@ -176,7 +189,7 @@ class Gatherer {
     // With `-hls_segment_size`, FFmpeg writes where a range ends in the place of its length.
     if (last?.range && last.url === url && last.range[0] < start && start === last.range[1] - last.range[0])
       last.range[1] = start;
-    playlist.segments.push({ ...next, url, duration });
+    playlist.segments.push({ ...next, url, duration, rounding: next.duration ? next.rounding : Infinity });
     next.sequence++;
     next.date &&= next.date + duration;
     next.range = undefined;
@@ -207,8 +220,13 @@ class Gatherer {
     try {
       url = new URL(address, base).href;
     } catch {
-      invalid(`the playlist's address "${address.slice(0, 200)}" cannot be resolved: give the playlist as a URL`);
+      const shown = withoutPassword(address).slice(0, 200);
+      const problem = `the playlist's address "${shown}" cannot be resolved`;
+      if (!URL.canParse(address, ANY_BASE)) invalid(problem);
+      // The playlist is sound, but it came with no address of its own.
+      throw new DecodeError('read-failure', `${problem}: give the playlist as a URL or a file`);
     }
+    if (url.includes('@')) url = this.takePassword?.(url) ?? url;
     if (isRemote(base) && !isRemote(url) && !url.startsWith('data:'))
       invalid(`a playlist from the network may not name ${url.slice(0, 200)}, which is not on the network`);
     this.characters += url.length;
@@ -219,8 +237,13 @@ class Gatherer {
 }
 
 /** `base` is the playlist's own address, and `imports` are the variables of its master playlist. */
-export function parsePlaylist(bytes: Uint8Array, base: string | undefined, imports: Variables = new Map()): Playlist {
-  const gatherer = new Gatherer(base);
+export function parsePlaylist(
+  bytes: Uint8Array,
+  base: string | undefined,
+  imports: Variables = new Map(),
+  takePassword?: TakePassword,
+): Playlist {
+  const gatherer = new Gatherer(base, takePassword);
   const variables = readLines(new TextDecoder().decode(bytes), base, imports, (line) => gatherer.take(line));
   return { ...gatherer.playlist, variables };
 }

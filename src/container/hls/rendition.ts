@@ -1,7 +1,7 @@
 // Follows one HLS media playlist. It loads it when it is first needed, and reloads a live one on time for as long as
 // anybody holds it, whether they read or not (RFC 8216, 6.3.4).
 
-import { invalid } from '../../base/errors.js';
+import { DecodeError, invalid } from '../../base/errors.js';
 import { quiet, Signal, wait } from '../../base/promises.js';
 import type { Loader } from './loader.js';
 import { isRemote, type Playlist } from './playlist.js';
@@ -12,6 +12,8 @@ const MIN_INTERVAL = 200;
 const DEFAULT_INTERVAL = 2000;
 /** A reader waits out failed reloads for three target durations, and for at least this long. */
 const MIN_PATIENCE = 10_000;
+/** The caller is told of a playlist that has stood still for three target durations, and for at least this long. */
+const MIN_NOTICE = 3000;
 
 /** A request is soon given up where a backup can take over. */
 export const RETRIES_WITH_BACKUP = 1;
@@ -27,6 +29,8 @@ export class Rendition {
   /** When the last load began. */
   private loadedAt = -Infinity;
   private grew = false;
+  /** When the playlist was first loaded or last grew, and whether the caller knows that it has stood still since. */
+  private still: { since: number; told: boolean } | undefined;
   private targetDuration = 0;
   private failure: { error: unknown; since: number } | undefined;
   private readonly reloaded = new Signal();
@@ -46,6 +50,11 @@ export class Rendition {
     return !this.failure;
   }
 
+  /** It has stood still for too long. Only loads that succeed count, so an outage of the network does not. */
+  get isDead(): boolean {
+    return !this.ended && this.stillFor >= this.longestStill;
+  }
+
   /** Takes a playlist that has been loaded. Returns whether its place in time is only an estimate. */
   adopt(playlist: Playlist): boolean {
     if (playlist.variants.length) invalid(`the master playlist names another, ${this.url}`);
@@ -54,6 +63,7 @@ export class Rendition {
     const change = this.window.update(playlist.segments, ended);
     this.ended = ended;
     this.grew = change !== 'none';
+    if (this.grew || !this.still) this.still = { since: performance.now(), told: false };
     this.targetDuration = playlist.targetDuration || this.targetDuration;
     if (this.loadedAt === -Infinity) this.loadedAt = performance.now();
     return change === 'jumped';
@@ -84,7 +94,7 @@ export class Rendition {
 
   /**
    * The segment that `find` picks from the window. In a live playlist it waits for one, and fails if reloads keep
-   * failing. Unless it is `patient`, it also fails as soon as one does, and if the playlist stands still.
+   * failing or bring nothing new. Unless it is `patient`, it fails as soon as one fails, and sooner if none is new.
    */
   async segment(find: (window: Window) => TimedSegment | undefined, patient = true): Promise<TimedSegment | undefined> {
     for (;;) {
@@ -94,6 +104,7 @@ export class Rendition {
       const { failure } = this;
       const patience = Math.max(MIN_PATIENCE, (3 * this.targetDuration) / 1000);
       if (failure && (!patient || performance.now() - failure.since >= patience)) throw failure.error;
+      this.checkGrowth();
       if (!patient && performance.now() - this.window.grownAt >= patience) invalid(`${this.url} has stopped growing`);
       await this.reloaded.next();
     }
@@ -103,6 +114,34 @@ export class Rendition {
   async nextReload(): Promise<void> {
     this.signal.throwIfAborted();
     if (this.following && !this.ended) await this.reloaded.next();
+  }
+
+  private get stillFor(): number {
+    return this.loadedAt - (this.still?.since ?? Infinity);
+  }
+
+  /** How long a segment may take to come, in milliseconds. */
+  private get period(): number {
+    return (this.targetDuration || this.window.segments.at(-1)?.duration || 0) / 1000;
+  }
+
+  private get longestStill(): number {
+    return this.period + this.loader.settings.liveTimeout;
+  }
+
+  /** Tells the caller once of a playlist that stands still, and throws when it is given up. */
+  private checkGrowth(): void {
+    const { still, stillFor } = this;
+    const errorOf = (words: string): DecodeError =>
+      new DecodeError(
+        'read-failure',
+        `the live playlist ${this.url} has had no new segment for ${Math.round(stillFor / 1000)} s, ${words}`,
+      );
+    if (this.isDead) throw errorOf('and has no EXT-X-ENDLIST: its encoder may have stopped (liveTimeout)');
+    if (!still || still.told || stillFor < Math.max(MIN_NOTICE, 3 * this.period)) return;
+    still.told = true;
+    const warning = errorOf(`and is given up after ${Math.round(this.longestStill / 1000)} s`);
+    this.loader.settings.onRetry?.(warning, this.interval);
   }
 
   /** The time from one load to the next: that of a segment, or half of it if the last load brought nothing. */

@@ -11,16 +11,21 @@ import { isLoss, type Step } from './walk.js';
 /** A reader is never more than this many segments behind the bytes that it has asked for. */
 const KEPT_STARTS = 4096;
 
-/** Gives what `read` makes of each run of segments, and reports damage in its place between them. */
+/**
+ * Gives what `read` makes of each run of segments, and reports damage in its place between them. `latest` gives the
+ * last segment that the run has reached.
+ */
 export async function* readRuns<T>(
   steps: AsyncGenerator<Step, undefined>,
   context: Context,
-  read: (run: Opened, first: Piece) => AsyncGenerator<T>,
+  read: (run: Opened, first: Piece, latest: () => Piece) => AsyncGenerator<T>,
 ): AsyncGenerator<T> {
   /** The step that the last reader asked for and did not get. If it has failed, that shows only after the run. */
   let ahead: Promise<IteratorResult<Step, undefined>> | undefined;
   /** What `warn` threw, which ends a strict run. */
   let stopped: unknown;
+
+  let latest: Piece;
 
   /** `starts` gets the place in the stream of each segment. */
   async function* chunks(first: Piece, starts: number[], signal: AbortSignal): AsyncGenerator<Uint8Array> {
@@ -30,6 +35,7 @@ export async function* readRuns<T>(
     for (let last = first; !signal.aborted; ahead = undefined) {
       if (starts.push(position) > KEPT_STARTS) starts.shift();
       position += last.bytes.length;
+      latest = last;
       yield last.bytes;
       if (signal.aborted) return;
       ahead = quiet(steps.next());
@@ -56,7 +62,7 @@ export async function* readRuns<T>(
     const reader = new Spool(chunks(first, starts, signal), context.maxSpoolBytes);
     const segmentStartsIn = (after: number, upTo: number): boolean => starts.some((at) => at > after && at <= upTo);
     try {
-      yield* read(await openPieces(first, reader, { ...context, signal, warn, segmentStartsIn }), first);
+      yield* read(await openPieces(first, reader, { ...context, signal, warn, segmentStartsIn }), first, () => latest);
     } catch (error) {
       context.signal.throwIfAborted();
       if (stopped || !isLoss(error)) throw stopped ?? error;

@@ -3,7 +3,7 @@
 // their segments look clear, it knows no EXT-X-GAP, and it replaces a variable only once in a line.
 
 import { ParseStream } from 'm3u8-parser';
-import { invalid, overLimit } from '../../base/errors.js';
+import { DecodeError, invalid, overLimit } from '../../base/errors.js';
 
 export const MAX_PLAYLIST_BYTES = 32 << 20;
 export const MAX_SEGMENTS = 250_000;
@@ -45,6 +45,8 @@ export interface Line extends ByteRange {
   attributes?: Attributes;
   byterange?: ByteRange;
   duration?: number;
+  /** The line has a decimal point. */
+  decimal?: boolean;
   number?: number;
   playlistType?: string;
   dateTimeObject?: Date;
@@ -86,7 +88,11 @@ export function readLines(
   imports: Variables,
   take: (line: Line) => void,
 ): Variables {
-  if (!/^\s*#EXTM3U/.test(text)) invalid('the playlist does not start with #EXTM3U');
+  if (!/^\s*#EXTM3U/.test(text))
+    throw new DecodeError(
+      'unknown-format',
+      `the playlist ${base ?? 'given'} does not start with #EXTM3U in UTF-8, the only encoding that HLS allows`,
+    );
   let addresses = 0;
   for (const _ of text.matchAll(ADDRESS))
     if (++addresses > MAX_SEGMENTS) overLimit('the playlist has too many segments', MAX_SEGMENTS, 'segments');
@@ -115,7 +121,7 @@ export function readLines(
     }
     const result = parsed.pop();
     if (result?.tagType === 'define') variables.set(...definitionOf(result.attributes ?? {}, base, imports));
-    else if (result) take(result);
+    else if (result) take(Object.assign(result, { decimal: line.includes('.') }));
   }
   return variables;
 }

@@ -7,6 +7,7 @@ import { type Context, checkHeld } from '../context.js';
 import { sameBytes } from './piece.js';
 import type { Rendition } from './rendition.js';
 import { readRuns } from './runs.js';
+import { shortfallOf } from './shortfall.js';
 import type { Timeline } from './timeline.js';
 import { type Place, walk } from './walk.js';
 import type { Stretch } from './window.js';
@@ -38,15 +39,17 @@ function packetsFrom(rendition: Rendition, place: Place, timeline: Timeline, con
   /** The middle of the last run. */
   let middle: number | undefined;
   let previous: Stretch | undefined;
-  return readRuns(walk(rendition, place), context, async function* ({ videoTracks }, first) {
+  return readRuns(walk(rendition, place), context, async function* ({ videoTracks }, first, latest) {
     const { stretch } = first.segment;
     const track =
       videoTracks.find(({ codec }) => codec) ??
       invalid(`there is ${videoTracks[0]?.codecString ?? 'no'} video in the place of VVC or HEVC`);
     if (track.encrypted) unsupported('an HLS stream whose samples are encrypted (DRM)');
     let shift: number | undefined;
+    let [count, low, high] = [0, Infinity, -Infinity];
     for await (const packet of track.packets()) {
       const stamp = packet.timestamp ?? 0;
+      if (packet.timestamp !== undefined) [count, low, high] = [count + 1, Math.min(low, stamp), Math.max(high, stamp)];
       shift ??= await timeline.shiftOf(first, stamp, middle);
       middle = Math.min(stamp + shift, (first.segment.start + stamp + shift) / 2);
       // Some streams send their parameter sets only in the first segment.
@@ -62,6 +65,8 @@ function packetsFrom(rendition: Rendition, place: Place, timeline: Timeline, con
       };
       previous = stretch;
     }
+    const shortfall = await shortfallOf(latest(), count > 1 ? (high - low) / (count - 1) : 0, context);
+    if (shortfall) context.warn(shortfall);
   });
 }
 

@@ -30,7 +30,7 @@ function lossOf(error: unknown): DecodeError {
   throw error;
 }
 
-const seconds = (time: number): string => `${Number((time / 1e6).toFixed(3))} s`;
+export const seconds = (time: number): string => `${Number((time / 1e6).toFixed(3))} s`;
 
 function retriesOf({ backups }: Rendition): number | undefined {
   return backups.length ? RETRIES_WITH_BACKUP : undefined;
@@ -82,8 +82,8 @@ async function following(rendition: Rendition, last: TimedSegment): Promise<[Ren
     if (piece) return [piece.rendition, piece.segment];
     if (rendition.backups.some(({ ended, window }) => ended && window.range.end < time + last.duration / 2))
       return [rendition, undefined];
-    // A backup that answers will have the segment soon.
-    if (!rendition.backups.some(({ answers, ended }) => answers && !ended)) break;
+    // A backup that answers and grows will have the segment soon.
+    if (!rendition.backups.some(({ answers, ended, isDead }) => answers && !ended && !isDead)) break;
     await rendition.nextReload();
   }
   return [rendition, await rendition.segment(find)];

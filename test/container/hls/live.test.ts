@@ -117,6 +117,33 @@ test('a playlist that stays lost is an error, after the pictures that it listed'
   expect([pictures(got), second()]).toEqual([expected(0, 4), 12]);
 });
 
+test.each([
+  ['alone', 'a/v.m3u8', undefined, 63],
+  ['alone, with a shorter limit,', 'a/v.m3u8', 8000, 11],
+  ['with its backup', 'm.m3u8', undefined, 73],
+])(
+  'a playlist that stands still %s is told of early, and is an error after its pictures',
+  async (_, name, liveTimeout, end) => {
+    const playlist = () => window(Math.min(2, second()));
+    const files = { ...ts, 'v.m3u8': playlist };
+    const pair = master(['BANDWIDTH=1', 'a/v.m3u8'], ['BANDWIDTH=1', 'b/v.m3u8']);
+    mockSite({ ...under('a', files), ...under('b', files), 'm.m3u8': pair });
+    const [got, told] = [[], []];
+    const network = { liveTimeout, onRetry: ({ message }) => told.push([second(), message]) };
+    const reading = (async () => {
+      for await (const packet of (await open(name, { network })).videoTrack().packets()) got.push(packet);
+    })();
+    await expect(during(reading)).rejects.toThrow(/a\/v.m3u8 has had no new segment .* no EXT-X-ENDLIST/);
+    expect([pictures(got), second()]).toEqual([expected(0, 5), end]);
+    expect(told).toEqual([[5, expect.stringContaining('no new segment for 3 s')]]);
+  },
+);
+
+test('a playlist that is empty for 45 s goes on', async () => {
+  const playlist = () => (second() < 2 ? window(second()) : second() < 47 ? '' : window(second() - 45));
+  expect(await follow(playlist)).toEqual([expected(), []]);
+});
+
 test('it is reloaded on time while nobody reads, what expires is damage, and closing stops the timer', async () => {
   const requests = mockSite({ ...ts, 'v.m3u8': () => window(second()).replace(END, '') });
   const media = await during(open('v.m3u8'));

@@ -1,9 +1,12 @@
 // HLS from a loopback server that misbehaves.
-import { expect, test } from 'vitest';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { openMedia } from '../../../dist/container/index.js';
 import { useFaultServer } from '../../support/fault-server.js';
 import { useFolder } from '../../support/run-cli.js';
 import { survivable } from '../network/faults.js';
-import { encode, open, picturesOf, reference, segment } from './rig.js';
+import { END, encode, list, open, picturesOf, reference, segment } from './rig.js';
 
 const file = useFolder();
 const clip = await encode(file('clip.mp4'));
@@ -35,6 +38,50 @@ test.each([{ status: 503 }, { reset: true }, { dropAfter: 8 }, { stallAfter: 8 }
     expect(await read(faults, { stallTimeout: 300 })).toEqual([expected(), []]);
   },
 );
+
+describe('a secret', () => {
+  const elsewhere = useFaultServer();
+  const BASIC = `Basic ${Buffer.from('u:pä@ss%').toString('base64')}`;
+  const withPassword = (url) => url.replace('//', '//u:pä%40ss%@');
+  const secrets = ({ requests }) => [...new Set(requests.map(({ headers }) => headers.authorization))];
+
+  test.each([
+    ['a Request', (url) => new Request(url, { headers: { authorization: 'Bearer x' } }), 'Bearer x'],
+    ['an address', withPassword, BASIC],
+  ])('of %s reaches the keys and segments of its origin, and no other', async (_, source, secret) => {
+    for (const [name, bytes] of Object.entries(files)) server.offer(`/${name}`, bytes);
+    const text = `${files['v.m3u8']}`.replace(/URI=".*?"/g, 'URI="key"');
+    const url = server.offer('/v.m3u8', text.replace('v1.ts', elsewhere.offer('/v1.ts', files['v1.ts'])));
+    const media = await openMedia(source(url), { fetch: { headers: { 'x-a': '1' } } });
+    expect(await picturesOf(media.videoTrack()).finally(media.close)).toEqual(expected());
+    expect([secrets(server), secrets(elsewhere)]).toEqual([[secret], [undefined]]);
+  });
+
+  test('is in no message, whether the caller or a playlist gives it', async () => {
+    const playlist = server.offer('/v.m3u8', list(withPassword(elsewhere.url('/absent')), END));
+    for (const url of [withPassword(server.url('/absent')), server.url('/').replace('//', '//u:ss%/#@'), playlist])
+      await expect(openMedia(url)).rejects.toThrow(/^cannot fetch http:[^@]*$/);
+    expect(secrets(elsewhere)).toEqual([BASIC]);
+  });
+});
+
+test('HTTPS to a port of plain HTTP is named', () =>
+  expect(openMedia(server.url('/a').replace('http', 'https'))).rejects.toThrow(/does not speak HTTPS.*http:..$/));
+
+test("another failure of TLS gives OpenSSL's reason alone", async () => {
+  const alert = Buffer.of(21, 3, 3, 0, 2, 2, 40);
+  const refusing = createServer((socket) => socket.on('error', () => {}).once('data', () => socket.end(alert)));
+  onTestFinished(() => void refusing.close());
+  await once(refusing.listen(0, '127.0.0.1'), 'listening');
+  await expect(openMedia(`https://127.0.0.1:${refusing.address().port}/`)).rejects.toThrow(
+    /: TLS failed \([^:]*handshake failure\)$/,
+  );
+});
+
+test('RTSP is refused by name, with advice and without its password', () =>
+  expect(openMedia(server.url('/a').replace('http://', 'rtsp://u:secret@'))).rejects.toThrow(
+    /^cannot fetch rtsp:[^@]*a rtsp: address.*over HTTP/,
+  ));
 
 test('a segment that fails every retry is skipped', async () => {
   expect(await read(({ path }) => path === '/v1.ts' && { status: 503 }, { retries: 2 })).toEqual([

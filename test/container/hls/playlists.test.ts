@@ -104,6 +104,24 @@ test.each([
   ]);
 });
 
+test.each([
+  ['little-endian', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
+  ['big-endian', (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16()],
+  ['unmarked', (text) => Buffer.from(text, 'utf16le')],
+])('a playlist in %s UTF-16 is refused, and the error asks for UTF-8', async (_, save) => {
+  mockSite({ ...ts, 'v.m3u8': save(`${ts['v.m3u8']}`), 'm.m3u8': master(['BANDWIDTH=1', 'v.m3u8']) });
+  await expect(open('v.m3u8')).rejects.toThrow('a playlist in UTF-16: save it as UTF-8');
+  await expect(open('m.m3u8')).rejects.toThrow(/v.m3u8 does not start with #EXTM3U in UTF-8/);
+});
+
+test.each([
+  ['v0.ts', 'read-failure'],
+  ['file:///v0.ts', 'read-failure'],
+  ['http://[', 'invalid-data'],
+])('a playlist that is given as bytes and names %s fails with %s', (address, code) =>
+  expect(open(Buffer.from(list(address, END)))).rejects.toMatchObject({ code }),
+);
+
 describe('EXT-X-DEFINE', () => {
   test('gives values, imports and query parameters to addresses', async () => {
     const requests = mockSite({
@@ -152,6 +170,14 @@ describe('encryption', () => {
     });
     expect(await picturesOf((await open('v.m3u8')).videoTrack())).toEqual(expected(0, 4));
     expect(requests.filter((name) => name === 'one')).toHaveLength(1);
+  });
+
+  test.each(['<html>busy</html>', two])('a key that is wrong once is fetched again', async (wrong) => {
+    const answers = [wrong, one];
+    const playlist = list(key('URI="k"'), 'v0.ts', END);
+    mockSite({ k: () => answers.shift(), 'v0.ts': encrypt(ts['v0.ts'], one, 0), 'v.m3u8': playlist });
+    const media = await open('v.m3u8', { network: { retryDelay: 1 } });
+    expect([await picturesOf(media.videoTrack()), media.damage]).toEqual([expected(0, 1), []]);
   });
 
   test('covers a map and byte ranges', async () => {
@@ -225,6 +251,47 @@ describe('damage', () => {
       expected().toSpliced(38, 2),
       [expect.stringContaining('the end of a segment is missing')],
     ]);
+  });
+
+  describe('a segment that nothing follows', () => {
+    const starts = range(0, ts['v1.ts'].length / 188).filter((i) => ts['v1.ts'].readUInt16BE(188 * i + 1) === 0x4100);
+    const cut = ts['v1.ts'].subarray(0, 188 * starts[2]);
+    const damageOf = async (bytes, length, after = []) => {
+      const playlist = `#EXTM3U\n#EXT-X-TARGETDURATION:9\n#EXTINF:1.0,\nv0.ts\n#EXTINF:${length},\nv1.ts\n`;
+      return (await read({ ...ts, 'v1.ts': bytes, 'v.m3u8': playlist + [...after, END].join('\n') }))[1];
+    };
+
+    test.each([[[]], [['#EXT-X-DISCONTINUITY', '#EXTINF:1.0,', 'v5.ts']]])('is cut short, before %j', async (after) => {
+      expect(await damageOf(cut, '1.000', after)).toEqual([expect.stringMatching(/v1.ts is cut short.* of the 1 s/)]);
+    });
+
+    test.each(['1.2', '2', '0'])('is whole with an EXTINF of %s', async (length) => {
+      expect(await damageOf(ts['v1.ts'], length)).toEqual([]);
+    });
+
+    test.each(['-hls_flags split_by_time -hls_time 0.7', '-hls_flags split_by_time -hls_time 2.3', '-t 2.2'])(
+      'is whole with no sound and the flags [%s]',
+      async (flags) => {
+        const [got, damage] = await read(await segment(clip, file(`silent ${flags}`), `-an ${flags}`));
+        expect([got.slice(0, 20), damage]).toEqual([expected(0, 2), []]);
+      },
+    );
+
+    test('is cut short in fragmented MP4, between two fragments', async () => {
+      const playlist = `#EXTM3U\n#EXT-X-MAP:URI="init.mp4"\n#EXTINF:2.0,\nv0.m4s\n${END}`;
+      expect(await read({ ...mp4, 'v.m3u8': playlist })).toEqual([
+        expected(0, 1),
+        [expect.stringMatching(/v0.m4s is cut short.* of the 2 s/)],
+      ]);
+    });
+
+    test('is whole where its sound outlasts its pictures', async () => {
+      const inputs = ['-t', '0.5', '-i', clip, '-t', '3', '-i', clip];
+      await runFfmpeg([...inputs, ...'-map 0:v -map 1:a -c copy'.split(' '), file('s.ts')]);
+      const files = { 's.ts': readFileSync(file('s.ts')), 'v.m3u8': `#EXTM3U\n#EXTINF:3.0,\ns.ts\n${END}` };
+      const [got, damage] = await read(files);
+      expect([got.length < 10, damage]).toEqual([true, []]);
+    });
   });
 
   test('the first and the last segment may be lost too, and a seek past a loss does not report it', async () => {
