@@ -1,6 +1,8 @@
-// What only Node has: WebGPU through Dawn, and MD5. It is also the package's entry `shadec/node`.
+// What only Node has: WebGPU through Dawn, files, and MD5. It is also the package's entry `shadec/node`.
 import { createHash } from 'node:crypto';
 import { DecodeError } from '../errors.js';
+
+export { type LocalFile, openFile } from './file.js';
 
 /** Kept for the life of the process: Node aborts if Dawn's instance is collected before its devices. */
 let gpu: GPU | undefined;

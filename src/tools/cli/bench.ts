@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { GpuBackend } from '../../backends/gpu/backend.js';
 import { reasonOf } from '../../base/errors.js';
+import { withoutPassword } from '../../container/network/faults.js';
 import { type AdapterFacts, CPU_FACTS, factsOf } from '../bench/adapter.js';
 import { type BenchSettings, benchmark, type Result } from '../bench/benchmark.js';
 import { loadClip, type Subject } from '../bench/clip.js';
@@ -62,7 +63,7 @@ function showStep(step: string): void {
 async function benchInput(path: string | undefined, options: BenchOptions, settings: BenchSettings): Promise<Result> {
   const { frames, expectedMd5 } = options;
   const input = path === undefined ? undefined : new Input(path);
-  const subject = input ? { name: path as string, source: input.source } : bundledSubject();
+  const subject = input ? { name: withoutPassword(path as string), source: input.source } : bundledSubject();
   const clip = await loadClip(subject, { ...settings.decoding, frames }).finally(() => input?.close());
   const expected = expectedMd5 === undefined ? {} : { md5: expectedMd5, overridesHashes: true };
   return benchmark({ ...clip, ...expected }, settings).finally(() => showStep(''));
@@ -97,7 +98,8 @@ export async function bench(options: BenchOptions): Promise<Status> {
     results: [],
     failures: [],
   };
-  const fail = (error: unknown, name?: string): void => {
+  const fail = (error: unknown, path?: string): void => {
+    const name = path && withoutPassword(path);
     output.failures.push({ name, error: reasonOf(error), status: report(error, name) });
   };
 

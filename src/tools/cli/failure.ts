@@ -40,9 +40,12 @@ export function printable(text: string): string {
   );
 }
 
+/** The user and password of an address, which a message may quote from the arguments. */
+const USER_INFO = /(?<=:\/\/)[^\s/]*@/g;
+
 /** Standard output is kept for video and results, so every message goes to standard error. */
 export function say(message: string): void {
-  process.stderr.write(`${printable(message)}\n`);
+  process.stderr.write(`${printable(message.replace(USER_INFO, ''))}\n`);
 }
 
 export function plural(count: number, noun: string): string {

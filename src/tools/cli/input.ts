@@ -1,11 +1,12 @@
 // Opens a command's input as something that the containers can read, and guards it against being overwritten.
-import { closeSync, createReadStream, fstatSync, openSync, readSync, type Stats, statSync } from 'node:fs';
+import { closeSync, createReadStream, existsSync, fstatSync, openSync, readSync, type Stats, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { pathOfUrl } from '../../base/platform/file-url.js';
 import { isPlaylist } from '../../container/formats.js';
 import type { MediaInput, RandomAccess } from '../../container/media.js';
+import { withoutPassword } from '../../container/network/faults.js';
 import { Failure, fileFailure } from './failure.js';
-import { pathOfUrl } from './file-url.js';
 
 /** A file of up to this size is read at once, so the position in it says nothing of progress. */
 const READ_AT_ONCE_BYTES = 1 << 20;
@@ -64,6 +65,17 @@ function fileAccess(path: string, descriptor: number, onRead: (end: number) => v
   };
 }
 
+/** Refuses an address that is not HTTP by the name of its protocol. Anything else is left to be opened as a file. */
+function refuseProtocol(path: string): void {
+  const scheme = /^([a-z][a-z\d+.-]+):\/\//i.exec(path)?.[1].toUpperCase();
+  if (!scheme || /^HTTPS?$/.test(scheme) || existsSync(path)) return;
+  const advice =
+    scheme === 'FILE'
+      ? "give the file's path"
+      : `Shadec reads files, HTTP and HTTPS, and not ${scheme}. Pipe it in: ffmpeg -i ADDRESS -c copy -f mpegts - | shadec decode -`;
+  throw new Failure(`cannot read ${withoutPassword(path)}: ${advice}`);
+}
+
 /** A file, a URL or standard input, read only as fast as the decoder asks. */
 export class Input {
   /** Absent for a URL. */
@@ -73,8 +85,14 @@ export class Input {
 
   constructor(private readonly path: string) {
     if (path === '-' && process.stdin.isTTY) throw new Failure('standard input is a terminal: pipe a stream in');
+    refuseProtocol(path);
     this.descriptor = path === '-' ? 0 : /^https?:\/\//i.test(path) ? undefined : openToRead(path);
     this.stats = this.descriptor === undefined ? undefined : fstatSync(this.descriptor);
+  }
+
+  /** It can be read only once. */
+  get isPipe(): boolean {
+    return this.path === '-' || this.stats?.isFile() === false;
   }
 
   /** How much has been read, from 0 to 1. Unknown for a stream, and for a file that is read all at once. */
@@ -106,8 +124,7 @@ export class Input {
   get source(): MediaInput {
     const { path, descriptor } = this;
     if (descriptor === undefined) return path;
-    if (!this.stats?.isFile() || path === '-')
-      return path === '-' ? process.stdin : createReadStream('', { fd: descriptor });
+    if (this.isPipe) return path === '-' ? process.stdin : createReadStream('', { fd: descriptor });
     return fileAccess(path, descriptor, (end) => {
       this.position = end;
     });

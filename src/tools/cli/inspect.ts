@@ -4,6 +4,7 @@ import { basename } from 'node:path';
 import { overLimit } from '../../base/errors.js';
 import { DEFAULT_MAX_SPOOL_BYTES } from '../../base/limits.js';
 import type { MediaInput } from '../../container/media.js';
+import { withoutPassword } from '../../container/network/faults.js';
 import { renderHtml } from '../inspect/html.js';
 import { type Report, inspect as readReport } from '../inspect/index.js';
 import { takeSnapshot } from '../inspect/snapshot.js';
@@ -23,7 +24,7 @@ async function writePage(path: string, source: MediaInput, report: Report, optio
     );
   if (chosen >= pictures.length) throw new Failure(`there is no picture ${chosen}: the last is ${pictures.length - 1}`);
   const page = renderHtml(
-    basename(options.input),
+    basename(withoutPassword(options.input)),
     report,
     chosen,
     await takeSnapshot(source, chosen, report.stream, options.decoding),

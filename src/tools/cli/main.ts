@@ -1,14 +1,16 @@
 // The command line starts here. It runs one command, waits for the output to drain, and exits with the command's
 // status.
+import { reasonOf } from '../../base/errors.js';
 import { compare } from './compare.js';
 import { decode } from './decode.js';
-import { Failure, fileFailure, report, Status } from './failure.js';
+import { Failure, fileFailure, report, Status, say } from './failure.js';
 import { parseOptions, USAGE } from './options.js';
 import { relaunch } from './relaunch.js';
 import { version } from './version.js';
 
-async function run(args: string[]): Promise<Status> {
-  const options = parseOptions(args);
+type Options = ReturnType<typeof parseOptions>;
+
+async function runCommand(options: Options): Promise<Status> {
   const usesGpu = ['decode', 'compare', 'bench'].includes(options.command);
   const status = usesGpu && 'backend' in options && options.backend !== 'cpu' ? await relaunch() : undefined;
   if (status !== undefined) return status;
@@ -20,6 +22,20 @@ async function run(args: string[]): Promise<Status> {
     return (await import('./inspect.js')).inspect(options);
   process.stdout.write(options.command === 'help' ? USAGE : `shadec ${version()}\n`);
   return Status.Success;
+}
+
+async function run(args: string[]): Promise<Status> {
+  const options = parseOptions(args);
+  try {
+    return await runCommand(options);
+  } catch (error) {
+    const status = report(error);
+    if (reasonOf(error).startsWith('there is no video track') && 'input' in options && 'decoding' in options) {
+      const { trackLines } = await import('./tracks.js');
+      for (const line of await trackLines(options.input, options.decoding)) say(line);
+    }
+    return status;
+  }
 }
 
 // A reader that leaves early, as `head` does, is not a failure.

@@ -48,6 +48,7 @@ For decode, compare, bench, inspect and check:
   --retry-delay MS      pause so long before the first retry, and twice as long each time (the default: ${NETWORK_DEFAULTS.retryDelay})
   --max-retry-delay MS  the longest such pause (the default: ${NETWORK_DEFAULTS.maxRetryDelay})
   --stall-timeout MS    fail a request that gives no byte for so long (the default: ${NETWORK_DEFAULTS.stallTimeout})
+  --live-timeout MS     give up a live playlist whose next segment is overdue by so long (the default: ${NETWORK_DEFAULTS.liveTimeout})
 
 For decode, compare and bench:
   --strict              stop at the first fault, instead of concealing it; bench always does
@@ -137,6 +138,7 @@ const FLAGS = {
   'retry-delay': TEXT,
   'max-retry-delay': TEXT,
   'stall-timeout': TEXT,
+  'live-timeout': TEXT,
   workers: TEXT,
   'no-shared-memory': SWITCH,
   'min-job-bytes': TEXT,
@@ -153,7 +155,7 @@ const FLAGS = {
   version: SWITCH,
 } as const;
 
-const NETWORK = ['header', 'retries', 'retry-delay', 'max-retry-delay', 'stall-timeout'];
+const NETWORK = ['header', 'retries', 'retry-delay', 'max-retry-delay', 'stall-timeout', 'live-timeout'];
 const READING = [...NETWORK, 'track', 'max-temporal-id', 'output-layer-set', 'limit'];
 const DECODING = [
   ...READING,
@@ -206,6 +208,7 @@ function networkOf(values: ReturnType<typeof split>['values']): Pick<Decoding, '
       retryDelay: wholeNumber('retry-delay', values['retry-delay'], 10 ** 9),
       maxRetryDelay: wholeNumber('max-retry-delay', values['max-retry-delay'], 10 ** 9),
       stallTimeout: wholeNumber('stall-timeout', values['stall-timeout'], 10 ** 9, 1),
+      liveTimeout: wholeNumber('live-timeout', values['live-timeout'], 10 ** 9, 1),
       onRetry: ({ message }, delay) => say(`Retrying in ${delay / 1000} s: ${message}`),
     },
   };

@@ -4,6 +4,7 @@ import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { reasonOf } from '../../base/errors.js';
 import { openMedia } from '../../container/index.js';
+import { withoutPassword } from '../../container/network/faults.js';
 import { Failure, printable, Status } from './failure.js';
 import { Input } from './input.js';
 import type { PlayOptions } from './options.js';
@@ -44,7 +45,7 @@ export async function playerRoutes(input: string, loop = false): Promise<Map<str
       routes.set(route(each), served);
     url = route(path);
   }
-  return routes.set('/source.json', Buffer.from(JSON.stringify({ url, name: basename(input), loop })));
+  return routes.set('/source.json', Buffer.from(JSON.stringify({ url, name: basename(withoutPassword(input)), loop })));
 }
 
 export async function play({ input, port }: PlayOptions, loop = false): Promise<Status> {
@@ -53,7 +54,7 @@ export async function play({ input, port }: PlayOptions, loop = false): Promise<
   const { url } = await serve(routes, port).catch((error) => {
     throw new Failure(`cannot serve on port ${port}: ${reasonOf(error)}`);
   });
-  process.stdout.write(`Playing ${printable(basename(input))} at ${url}\nPress Ctrl+C to stop.\n`);
+  process.stdout.write(`Playing ${printable(basename(withoutPassword(input)))} at ${url}\nPress Ctrl+C to stop.\n`);
   await new Promise((stop) => process.once('SIGINT', stop).once('SIGTERM', stop));
   return Status.Success;
 }

@@ -1,9 +1,9 @@
 // Lists the local files that an HLS playlist on the disk names, directly or through other playlists.
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
+import { pathOfUrl } from '../../base/platform/file-url.js';
 import { type Playlist, parsePlaylist } from '../../container/hls/playlist.js';
 import { MAX_PLAYLIST_BYTES, type Variables } from '../../container/hls/tags.js';
-import { pathOfUrl } from './file-url.js';
 
 export interface PlaylistFile {
   path: string;

@@ -1,10 +1,14 @@
-// The command line with HLS playlists on the disk.
+// The command line and the library with HLS playlists on the disk.
 import { cpSync, linkSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
+import { openFile } from '../../../dist/base/platform/node.js';
+import { openMedia } from '../../../dist/container/index.js';
 import { playerRoutes } from '../../../dist/tools/cli/play.js';
 import { GOLDENS } from '../../../harness/streams.js';
 import { shadec, useFolder } from '../../support/run-cli.js';
+import { open, picturesOf } from './rig.js';
 
 const file = useFolder();
 const ROWS = readFileSync(join(GOLDENS, 'messy.tsv'), 'utf8')
@@ -49,6 +53,32 @@ test('play serves such a playlist with an end tag, and with its key', async () =
     expect.stringMatching(/#EXT-X-ENDLIST\n$/),
     true,
   ]);
+});
+
+test('the library reads a playlist through openFile, and says so for a path or a file URL', async () => {
+  const path = copy('a #1')('index.m3u8');
+  for (const each of [path, pathToFileURL(path), pathToFileURL(path).href]) {
+    await expect(openMedia(each)).rejects.toThrow('openFile(path), from shadec/node');
+    const source = openFile(each);
+    (await open(source)).close();
+    const media = await open(source);
+    expect([(await picturesOf(media.videoTrack())).length, media.damage]).toEqual([77, []]);
+  }
+  expect(() => openFile(file('absent'))).toThrow(expect.objectContaining({ code: 'read-failure' }));
+});
+
+test.each([16, 33])('a wrong key of %i bytes gives status 2', async (length) => {
+  const path = copy(`key ${length}`);
+  writeFileSync(path('k.bin'), Buffer.alloc(length, 1));
+  expect(await decode(path('index.m3u8'))).toMatchObject({ status: 2, stderr: expect.stringContaining('k.bin') });
+});
+
+test('a wrong --track lists the tracks', async () => {
+  const variants = [1, 2].map((i) => `#EXT-X-STREAM-INF:BANDWIDTH=${i},RESOLUTION=${i}6x8\nindex.m3u8`);
+  const path = copy('tracks')('master.m3u8');
+  writeFileSync(path, ['#EXTM3U', ...variants].join('\n'));
+  const { status, stderr } = await decode(path, '--track', '99');
+  expect([status, stderr]).toEqual([2, expect.stringMatching(/--track 0: .*16×8, 1 bit.s\n.*--track 1: .*26×8/)]);
 });
 
 test('a missing segment gives status 1, and the rest of the frames', async () => {

@@ -118,6 +118,9 @@ describe('refusals', () => {
 
   test.each([
     ['a missing file', () => [file('absent.266')], 'no such file'],
+    ['RTSP', () => ['rtsp://u:secret@127.0.0.1/x'], /read rtsp:..127.0.0.1.x: .* not RTSP.*ffmpeg/],
+    ['a second input', () => [file('absent.266'), 'rtsp://u:secret@127.0.0.1/x'], /^(?!.*secret)shadec: /s],
+    ['a file URL', () => ['file:///a.266'], "give the file's path"],
     ['a folder', () => [file('')], 'it is a folder'],
     ['an empty file', () => [file('empty.266', '')], /^shadec: /],
     ['a file that is not video', () => [file('notes.266', 'plain text\n'.repeat(100))], /^shadec: /],
