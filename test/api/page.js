@@ -1,7 +1,7 @@
 // The script of the page on which browsers run the library's tests.
 import { ALL_FORMATS, BufferSource, Input, VideoSampleSink } from 'mediabunny';
-import { registerHevcDecoder } from '../../dist/api/hevc.js';
 import { decode } from '../../dist/api/index.js';
+import { registerHevcDecoder } from '../../dist/integrations/hevc.js';
 import { CASES, same } from './cases.js';
 
 const url = (name) => `/goldens/${name}`;

@@ -10,7 +10,8 @@ import { findBrowser } from '../../harness/setup/tools.js';
 import { GOLDENS } from '../../harness/streams.js';
 import { finish, golden, start, useFolder } from '../support/run-cli.js';
 
-const tiny = golden('tiny');
+// Each cold pass compiles the kernels afresh, and SwiftShader takes a quarter of the time over HEVC's.
+const tiny = golden('tiny.265');
 const file = useFolder();
 
 describe.runIf(findBrowser('chromium'))('the benchmark page', () => {
@@ -50,9 +51,9 @@ describe.runIf(findBrowser('chromium'))('the benchmark page', () => {
   test('times a dropped stream, draws its stages and exports them', async () => {
     await open(tiny);
     expect(await text('#isolation')).toContain('is cross-origin isolated');
-    await drop('<img src=x>.266', tiny.bytes);
+    await drop('<img src=x>.265', tiny.bytes);
     expect(await outcome()).toMatch(/^Done/);
-    expect(await text('#facts')).toMatch(new RegExp(`<img src=x>.266.*5 of 5 pictures.*${tiny.md5}`));
+    expect(await text('#facts')).toMatch(new RegExp(`<img src=x>.265.*5 of 5 pictures.*${tiny.md5}`));
     expect(await page.$('img')).toBeNull();
     expect(await text('#chart')).toMatch(/intra pictures \(1\).*deblock_luma.*inter pictures \(4\).*parsing/);
 
@@ -63,13 +64,13 @@ describe.runIf(findBrowser('chromium'))('the benchmark page', () => {
     const report = await vi.waitFor(read, 30_000);
     const [number, string] = [expect.any(Number), expect.any(String)];
     const passes = { ms: number, firstFrameMs: number, frameGapMs: number };
-    const video = { width: 64, height: 64, bitDepth: 10, frames: 5, pictures: 5, hashesChecked: 5 };
+    const video = { width: 64, height: 64, bitDepth: 8, frames: 5, pictures: 5, hashesChecked: 5 };
     expect(report).toMatchObject({
       date: string,
       userAgent: string,
       cores: number,
       crossOriginIsolated: true,
-      stream: { name: '<img src=x>.266', bytes: tiny.bytes.length, ...video, md5: tiny.md5, md5Checked: false },
+      stream: { name: '<img src=x>.265', bytes: tiny.bytes.length, ...video, md5: tiny.md5, md5Checked: false },
       framesPerSecond: number,
       cold: { ...passes, passes: [passes, passes, passes] },
       warm: { ...passes, passes: [passes, passes, passes] },

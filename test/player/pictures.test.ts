@@ -90,8 +90,11 @@ describe.runIf(findBrowser('chromium')).each(SETUPS)('%j', (setup) => {
   });
 
   test('the 360° view agrees with v360: ahead, at the seam and at a pole', async () => {
-    await runFfmpeg(['-i', SPHERE, '-frames:v', '1', '-c', 'copy', file('sphere.mp4')]);
-    const shown = await show(file('sphere.mp4'), 400, 400);
+    // SwiftShader is slow to compile VVC's kernels, so in CI it gets the picture in HEVC, which names no projection.
+    const inHevc = setup.webgpu && !THOROUGH;
+    if (inHevc) await encode('sphere.mp4', 'format=yuv420p');
+    else await runFfmpeg(['-i', SPHERE, '-frames:v', '1', '-c', 'copy', file('sphere.mp4')]);
+    const shown = await show(file('sphere.mp4'), 400, 400, inHevc ? { projection: 'equirectangular' } : {});
     for (const [name, yaw, pitch] of [
       ['ahead', 30, 10],
       ['the seam', 180, 0],

@@ -1,8 +1,11 @@
 // The player at play: controls, seeks, timing, reloads and faults. They share one page for each setup, because a
 // software adapter takes long to compile the shaders.
+import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { runFfmpeg } from '../../harness/ffmpeg.js';
 import { randomOf } from '../../harness/fuzz/mutate.js';
 import { findBrowser } from '../../harness/setup/tools.js';
+import { GOLDENS } from '../../harness/streams.js';
 import { useFolder } from '../support/run-cli.js';
 import { CLIP, inWorkers, SETUPS, THOROUGH, usePlayer } from './rig.js';
 import { FRAME_MS, judge, makeSyncClip, TONE } from './sync.js';
@@ -13,17 +16,27 @@ const EVERYWHERE = [
   { browser: 'firefox', isolated: false, webgpu: true },
 ];
 
-const syncClip = useFolder()('sync.mp4');
-beforeAll(async () => void (await makeSyncClip(syncClip)));
+const file = useFolder();
+const syncClip = file('sync.mp4');
+beforeAll(async () => {
+  await makeSyncClip(syncClip);
+  const x265 = ['-c:v', 'libx265', '-preset', 'ultrafast', '-x265-params', 'keyint=32:open-gop=1:log-level=none'];
+  await runFfmpeg(['-i', join(GOLDENS, 'long_open_gop.mp4'), ...x265, '-c:a', 'copy', file('hevc.mp4')]);
+});
 
 for (const { browser, ...setup } of EVERYWHERE) {
   describe.runIf(findBrowser(browser))(`${browser}, ${JSON.stringify(setup)}`, () => {
     const rig = usePlayer(browser, setup);
     const run = (script, ...args) => rig.page.evaluate(script, ...args);
+    // SwiftShader takes most of a minute to compile VVC's kernels, so in CI those play on WebGPU in Firefox alone.
+    let clip = CLIP;
+    beforeAll(() => {
+      if (browser === 'chromium' && setup.webgpu && !THOROUGH) clip = rig.server.offer(file('hevc.mp4'));
+    });
 
     test('the controls play, pause, seek and loop', async () => {
       const { page } = rig;
-      await run((src) => once(mount({ src, loop: '' }, 512, 256, true), 'canplay'), CLIP);
+      await run((src) => once(mount({ src, loop: '' }, 512, 256, true), 'canplay'), clip);
       expect(await run(() => [video.path, video.videoWidth, Math.round(video.duration), video.paused])).toEqual([
         setup.webgpu ? 'webgpu' : 'cpu',
         256,
@@ -65,7 +78,7 @@ for (const { browser, ...setup } of EVERYWHERE) {
           const pictures = new Set(targets.map((index) => frames[index].hash));
           return [pictures.size, video.ended, video.currentTime === video.duration];
         },
-        CLIP,
+        clip,
         targets,
       );
       expect(result).toEqual([new Set(targets).size, true, true]);
@@ -134,10 +147,10 @@ for (const { browser, ...setup } of EVERYWHERE) {
             await once(mount({ src }), 'canplay');
             await sleep(500);
           },
-          CLIP,
+          clip,
           count,
         );
-      await run((src) => once(mount({ src }), 'canplay'), CLIP);
+      await run((src) => once(mount({ src }), 'canplay'), clip);
       const [worker] = rig.page.workers();
       await worker.evaluate(() => {
         globalThis.tracked = new Set();
@@ -183,7 +196,7 @@ for (const { browser, ...setup } of EVERYWHERE) {
         ['a killed worker', () => globalThis.victim?.terminate(), 'worker-failure'],
       ].slice(setup.webgpu ? 0 : 1, THOROUGH || !setup.webgpu ? 2 : 1),
     )('after %s playback goes on with the right pictures', async (_, fault, code) => {
-      await run((src) => once(mount({ src, muted: '', projection: 'flat' }), 'canplay'), CLIP);
+      await run((src) => once(mount({ src, muted: '', projection: 'flat' }), 'canplay'), clip);
       // Only the player's own worker has a device, and workers of its own.
       await inWorkers(rig.page, () => {
         for (const [type, method, name] of [
@@ -223,14 +236,14 @@ for (const { browser, ...setup } of EVERYWHERE) {
           Math.abs(frames[0].mediaTime - time) < 0.5,
           right.some((frame) => frame.hash === hash),
         ];
-      }, CLIP);
+      }, clip);
       expect(result).toEqual([expect.arrayContaining([code]), null, true, true]);
     });
 
     test.runIf(browser === 'chromium' && setup.webgpu && process.platform === 'linux')(
       'the player asks for the adapter of its power-preference, and passes over SwiftShader',
       async () => {
-        await run((src) => once(mount({ src, decoder: 'cpu' }), 'canplay'), CLIP);
+        await run((src) => once(mount({ src, decoder: 'cpu' }), 'canplay'), clip);
         await inWorkers(rig.page, () => {
           const { requestAdapter } = GPU.prototype;
           GPU.prototype.requestAdapter = function (options) {
@@ -241,7 +254,7 @@ for (const { browser, ...setup } of EVERYWHERE) {
         const result = await run(async (src) => {
           await once(mount({ src, decoder: 'auto', 'power-preference': 'low-power' }), 'canplay');
           return [video.path, video.powerPreference, notices.map(({ message }) => message)];
-        }, CLIP);
+        }, clip);
         expect(result).toEqual(['cpu', 'low-power', expect.arrayContaining([expect.stringContaining('SwiftShader')])]);
         expect(await inWorkers(rig.page, () => globalThis.asked)).toContain('low-power');
       },
