@@ -181,6 +181,17 @@ describe.each([
 });
 
 test.each([
+  ['AAC', (writer) => writer.write(AUDIO, pes(0xc0, adts(Buffer.alloc(30, 7)), { pts: 0 }))],
+  ['nothing', (writer) => writer.packets.push(join(0x47, 0x1f, 0xff, 0x10, Buffer.alloc(184, 0xff)))],
+])('a blank end is damage only if it starts within the last packet, which holds %s', async (_, add) => {
+  const writer = transport();
+  add(writer);
+  const padded = join(writer.bytes(), Buffer.alloc(1000));
+  expect((await outcome(padded)).damage).toEqual([]);
+  expect((await outcome(padded.fill(0, padded.length - 1010))).damage).toEqual([expect.stringContaining('breaks off')]);
+});
+
+test.each([
   [188, 192],
   [192, 188],
   [204, 192],

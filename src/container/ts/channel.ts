@@ -6,7 +6,7 @@ import { TS_PACKET_BYTES } from '../../bitstream/nal-reader.js';
 import type { Context } from '../context.js';
 import { hasPrefixAt, Pes, readPesHeader, uint16At } from '../pes/header.js';
 import { blankEnd, type ElementaryStream, Evidence, type Gap, gapPiece, type Piece, remark } from '../pes/multiplex.js';
-import { COUNTER_MASK, couldBeLast, type Fault, SYNC_BYTES, type TransportPacket } from './packets.js';
+import { COUNTER_MASK, type Fault, SYNC_BYTES, type TransportPacket } from './packets.js';
 import { sameBytes } from './sections.js';
 
 /** What the latest packet of the program association table shows. A muxer that starts afresh opens with one. */
@@ -75,15 +75,16 @@ export class Channel {
       this.gap = { evidence: Evidence.Certain, message, position, suspect: true };
   }
 
+  /** The file is blank after this packet, of any PID. `cuts` says that the packet itself shows a loss. */
+  noteBlankEnd({ position, skipped = 0 }: TransportPacket, cuts: boolean, pieces: Piece[]): void {
+    const gap = blankEnd(position + TS_PACKET_BYTES, skipped, cuts || this.isInPicture());
+    if (gap) pieces.push(gapPiece(this.slot, this.stream, gap));
+  }
+
   push(packet: TransportPacket, association: Association | undefined, pieces: Piece[]): void {
     const { position, fault, starts } = packet;
     let { payload } = packet;
-    if (fault === 'suspect') return;
-    if (fault === 'blank-end') {
-      const gap = blankEnd(position + TS_PACKET_BYTES, packet.skipped ?? 0, !couldBeLast(packet) || this.isInPicture());
-      if (gap) pieces.push(gapPiece(this.slot, this.stream, gap));
-      return;
-    }
+    if (fault === 'suspect' || fault === 'blank-end') return;
     if (fault) {
       this.miss(Evidence.Certain, `${FAULTS[fault]} at`, position);
       this.last = undefined;

@@ -5,7 +5,7 @@ import { Census } from '../pes/census.js';
 import { isVideoId } from '../pes/header.js';
 import { type ElementaryStream, Evidence, type Piece } from '../pes/multiplex.js';
 import { type Association, Channel } from './channel.js';
-import { COUNTER_MASK, PID_COUNT, SYNC_BYTES, type TransportPacket } from './packets.js';
+import { COUNTER_MASK, couldBeLast, PID_COUNT, SYNC_BYTES, type TransportPacket } from './packets.js';
 import { contentOf, type Directory, type Programme, streamOf, watch } from './programmes.js';
 import { Strays } from './strays.js';
 import { type MapEntry, PAT_PID, type ProgrammeMap, Tables } from './tables.js';
@@ -53,8 +53,8 @@ export class Follower {
     const { pid } = packet;
     this.position = packet.position;
     this.judgeStrays(packet, pieces);
-    if (packet.fault === 'file-cut' || packet.fault === 'blank-end')
-      for (const channel of this.channels) channel.push(packet, undefined, pieces);
+    if (packet.fault === 'blank-end') this.judgeBlankEnd(packet, pieces);
+    else if (packet.fault === 'file-cut') for (const channel of this.channels) channel.push(packet, undefined, pieces);
     else if (!this.deliver(packet, pieces)) {
       if (this.tables.carries(pid)) this.readTables(packet, pieces);
       else if (this.unnamed.length && this.unnamed.some((entry) => entry.pid === pid)) this.identify(packet, pieces);
@@ -71,6 +71,13 @@ export class Follower {
       if (suspect) channel.distrust(suspect.position);
     }
     for (const channel of [...this.leaving, ...this.channels]) channel?.end(this.position, pieces);
+  }
+
+  private judgeBlankEnd(last: TransportPacket, pieces: Piece[]): void {
+    const codec = this.map.entries.find(({ pid }) => pid === last.pid)?.content?.codec;
+    // A frame of AAC ends with a mark and one of AC-3 with a checksum, while those of MPEG audio are filled with zeros.
+    const cuts = !couldBeLast(last, codec === 'adts' || codec === 'ac3');
+    for (const channel of this.channels) channel.noteBlankEnd(last, cuts, pieces);
   }
 
   /** A hole may have begun within the packet before it, so a jump on any PID is damage to that packet's stream. */

@@ -73,9 +73,14 @@ export const NULL_PID = PID_COUNT - 1;
 
 const isBlank = (byte: number): boolean => byte === 0 || byte === STUFFING;
 
-/** Whether a muxer could have ended its output with this packet: one that finishes a PES packet or a section. */
-export function couldBeLast({ pid, stuffed, payload }: TransportPacket): boolean {
-  if (pid === NULL_PID) return true;
+/**
+ * Whether a muxer could have ended its output with this packet: one that finishes a PES packet or a section. `endsSet`
+ * says that the frames of its stream do not end with zeros.
+ */
+export function couldBeLast({ pid, stuffed, payload }: TransportPacket, endsSet: boolean): boolean {
+  const endsWithZeros = payload?.at(-1) === 0 && payload.at(-2) === 0;
+  if (pid === NULL_PID) return !(endsWithZeros && payload[0] === STUFFING);
+  if (endsSet && endsWithZeros) return false;
   return stuffed ? !payload || payload.some(Boolean) : payload?.at(-1) === STUFFING;
 }
 
