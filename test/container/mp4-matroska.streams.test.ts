@@ -26,6 +26,7 @@ const file = useFolder();
 const tiny = await streamOf('tiny_hevc.mp4', FRAME);
 const clip = await streamOf('messy/track_id_2.mp4', FRAME);
 const texts = ({ pictures }) => pictures.map(({ text }) => text);
+const timed = ({ pictures }) => pictures.map(({ time, text }) => `${time} ${text}`);
 
 async function decoded(input, options = {}) {
   const [frames, samples, damage, warnings] = [[], [], [], []];
@@ -160,6 +161,44 @@ test.each([writeMp4, writeMatroska])('files joined end to end give the pictures 
   expect([texts(joined), joined.damage]).toEqual([[...texts(tiny), ...texts(clip)], []]);
   const other = written(write, { id: 9 }, clip, { fragmented: true });
   await expect(readPictures(join(first, other))).rejects.toThrow('a file with other tracks');
+});
+
+describe.each([
+  ['mp4', '-movflags empty_moov+frag_keyframe+default_base_moof'],
+  ['mp4', '-movflags dash+global_sidx+frag_keyframe'],
+  ['matroska', '-cluster_time_limit 400'],
+])('joined files of %s with %s', (format, flags) => {
+  test('have one timeline, for pictures, sound, length and seeks', async () => {
+    const [long, short] = [await muxed(format, flags), await muxed(format, `${flags} -t 1.3`)];
+    const alone = [await readPictures(long), await readPictures(short), await readPictures(long)];
+    const lengths = await Promise.all(alone.map(async ({ media }) => (await media.duration()) / 1000));
+    // The frame that primes the sound may come before time 0.
+    const priming = -(await alone[0].media.audioTracks[0].packets().next()).value.timestamp / 1000;
+    const starts = [0, lengths[0] + priming, lengths[0] + lengths[1] + 2 * priming];
+    const bytes = join(long, short, long);
+    const { pictures, media, damage } = await readPictures(bytes);
+    const errors = alone
+      .flatMap((file, i) => file.pictures.map(({ time }) => starts[i] + time))
+      .map((time, i) => Math.abs(pictures[i].time - time));
+    // Matroska counts whole milliseconds, and may not say how long its last frame of sound is.
+    expect(Math.max(...errors)).toBeLessThan(3);
+    expect(timed(await readPictures(inPieces(bytes)))).toEqual(timed({ pictures }));
+    expect((await (await openMedia(bytes)).duration()) / 1000).toBeCloseTo(starts[2] + lengths[2], -1);
+
+    const heard = [];
+    for await (const { timestamp } of media.audioTracks[0].packets()) heard.push(timestamp);
+    expect([heard, damage]).toEqual([heard.toSorted((a, b) => a - b), []]);
+    for (const [i, { key, time }] of pictures.entries())
+      if (key)
+        expect(timed(await readPictures(bytes, { start: 1000 * time + 1 }))).toEqual(timed({ pictures }).slice(i));
+  });
+});
+
+test('a stream that repeats its headers keeps its times', async () => {
+  const bytes = await muxed('mp4', '-movflags empty_moov+frag_keyframe+default_base_moof+skip_trailer');
+  const [first, last] = [bytes.indexOf('moof') - 4, bytes.lastIndexOf('moof') - 4];
+  const repeated = join(bytes.subarray(0, last), bytes.subarray(0, first), bytes.subarray(last));
+  expect(timed(await readPictures(repeated))).toEqual(timed(await readPictures(bytes)));
 });
 
 test.each([

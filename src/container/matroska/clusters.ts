@@ -4,9 +4,10 @@
 import type { ByteWindow } from '../byte-window.js';
 import { type Context, checkHeld } from '../context.js';
 import { type Landmark, LOOK_BACK_BYTES, type Located, otherTracks, type WalkOptions } from '../groups.js';
+import { Joins, type Shifts } from '../joins.js';
 import { type Block, readBlock } from './blocks.js';
 import { find, type Header, headerAt, headerOf, Id, integerOf } from './elements.js';
-import { readTracks, type Track } from './track.js';
+import { readTracks, type Track, TrackType } from './track.js';
 
 /** What a segment's headers say. Files that are joined end to end each have their own. */
 export interface Segment {
@@ -14,6 +15,8 @@ export interface Segment {
   /** Microseconds in a tick of its timestamps. */
   tick: number;
   end: number;
+  /** The microseconds that place it after the segments before it. */
+  shift: number;
 }
 
 /** A block with its time in microseconds. */
@@ -72,16 +75,25 @@ function holdsCluster(bytes: Uint8Array): boolean {
 
 /** One pass through the file. It goes element by element, so that a live stream need not finish its cluster first. */
 export class ClusterWalk {
-  private cluster: { start: number; end: number; ticks?: number; group?: Landmark<Segment> } | undefined;
+  private cluster:
+    | { start: number; end: number; ticks?: number; placed?: boolean; group?: Landmark<Segment> }
+    | undefined;
   private waiting: TimedBlock[] = [];
   /** The duration of each track's shortest frame so far, which stands in where no next frame tells. */
   private readonly shortest = new Map<Track, number>();
 
+  private readonly joins: Joins;
+  /** For each track, wanted or not: its latest block's time, and the shortest step between two of its blocks. */
+  private readonly paces = new Map<Track, { time: number; step: number }>();
+
   constructor(
     private segment: Segment,
+    shifts: Shifts | undefined,
     private readonly options: WalkOptions,
     private readonly context: Context,
-  ) {}
+  ) {
+    this.joins = new Joins(segment.shift, shifts);
+  }
 
   async *from(position: number): AsyncGenerator<Located<Segment>> {
     const { window, report } = this.options;
@@ -140,7 +152,10 @@ export class ClusterWalk {
 
   private async readOutside({ id, content, end }: Header, at: number): Promise<number | undefined> {
     if (id === Id.Cluster) this.cluster = { start: at, end };
-    if (id === Id.Segment) this.segment = { ...this.segment, end };
+    if (id === Id.Segment) {
+      this.segment = { ...this.segment, end };
+      this.joins.startFile(at);
+    }
     if (id === Id.Cluster || id === Id.Segment) return content;
     if (end === Infinity) return undefined;
     if (id === Id.Info || id === Id.Tracks) {
@@ -165,9 +180,16 @@ export class ClusterWalk {
     const block = await readBlock(window, header, wanted, this.context);
     const track = block && segment.tracks.get(block.trackNumber);
     if (!block || !track || header.end > (window.reader.size ?? Infinity)) return false;
+    const time = (cluster.ticks + block.time) * segment.tick - track.delay;
+    if (track.type === TrackType.Video || track.type === TrackType.Audio) {
+      if (!cluster.placed) this.joins.startGroup(time);
+      cluster.placed = true;
+      this.joins.reach(time + this.lengthOf(block, track, time));
+    }
     if (wanted(track.number)) {
-      const timestamp = (cluster.ticks + block.time) * segment.tick - track.delay;
-      cluster.group ??= { position: cluster.start, time: timestamp, state: segment };
+      const { shift } = this.joins;
+      const timestamp = time + shift;
+      cluster.group ??= { position: cluster.start, time: timestamp, state: { ...segment, shift } };
       waiting.push({ block, track, timestamp, group: cluster.group });
     }
     const [first] = waiting;
@@ -178,6 +200,15 @@ export class ClusterWalk {
     )
       yield* this.release();
     return true;
+  }
+
+  /** How long a block lasts, as far as is known when it comes. */
+  private lengthOf({ duration = 0 }: Block, track: Track, time: number): number {
+    const before = this.paces.get(track) ?? { time, step: Infinity };
+    const step = Math.min(before.step, Math.abs(time - before.time) || Infinity);
+    this.paces.set(track, { time, step });
+    // The step covers all the frames of a lace, which are not counted for a track that is not wanted.
+    return duration * this.segment.tick || Math.max(track.frameDuration, step < Infinity ? step : 0);
   }
 
   private *leaveCluster(): Generator<Located<Segment>> {

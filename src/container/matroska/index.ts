@@ -81,9 +81,11 @@ function* cuePoints(cues: Uint8Array, { segment, info }: Head): Generator<{ posi
 }
 
 function clustersOf(reader: Reader, head: Head, state: Segment, context: Context): GroupFormat<Segment> {
+  // HLS places its segments itself.
+  const shifts = context.absoluteTimes ? undefined : new Map();
   return {
     first: { position: head.clusters, time: -Infinity, state },
-    walk: (from, options) => new ClusterWalk(from.state, options, context).from(from.position),
+    walk: (from, options) => new ClusterWalk(from.state, shifts, options, context).from(from.position),
     async index() {
       const window = new ByteWindow(reader);
       const header = head.cues === undefined ? undefined : await headerAt(window, head.cues);
@@ -131,7 +133,7 @@ function unreadable({ number, type, details }: Track): DecodeError {
 export async function openMatroska(reader: Reader, context: Context): Promise<Contents> {
   const head = await readHead(reader, context);
   checkNesting(head.tracks, context.maxNesting);
-  const segment = { tracks: readTracks(head.tracks), tick: tickOf(head.info), end: head.segment.end };
+  const segment = { tracks: readTracks(head.tracks), tick: tickOf(head.info), end: head.segment.end, shift: 0 };
   const tracks = [...segment.tracks.values()];
   const videos = tracks.filter(({ type }) => type === TrackType.Video);
   const audios = tracks.filter(({ type, readable }) => type === TrackType.Audio && readable);

@@ -11,6 +11,7 @@ import {
   otherTracks,
   type WalkOptions,
 } from '../groups.js';
+import { Joins, type Shifts } from '../joins.js';
 import type { Reader } from '../reader.js';
 import { secondsOf } from '../samples.js';
 import { appendedMessage } from './appended.js';
@@ -26,6 +27,8 @@ export interface FragmentState {
   movie: Movie;
   /** Where each track's decoding time has got to, in its units, by track id. */
   times: Map<number, number>;
+  /** The microseconds that place this file after those before it. */
+  shift: number;
 }
 
 /** The boxes that are expected among fragments. Another is believed only if it is small and has a printable name. */
@@ -69,6 +72,7 @@ async function nextFragment(window: ByteWindow, from: number): Promise<number | 
 class FragmentWalk {
   private movie: Movie;
   private times: Map<number, number>;
+  private readonly joins: Joins;
   /** It starts afresh after damage, and with each of several joined files. */
   private numbering = new Numbering();
   /** Where the latest fragment starts, and whether any loss has been reported. */
@@ -82,11 +86,13 @@ class FragmentWalk {
   private readonly span = { start: Infinity, end: 0 };
 
   constructor(
-    { movie, times }: FragmentState,
+    { movie, times, shift }: FragmentState,
+    shifts: Shifts | undefined,
     private readonly options: WalkOptions,
     private readonly context: Context,
   ) {
     [this.movie, this.times] = [movie, times];
+    this.joins = new Joins(shift, shifts);
   }
 
   async *from(position: number): AsyncGenerator<Located<FragmentState>> {
@@ -143,6 +149,7 @@ class FragmentWalk {
       if (movie.tracks.some((track) => this.options.wanted(track.id) && listedIn(track).count > 0))
         this.report(appendedMessage(this.fileStart ?? start));
       [this.movie, this.times] = [movie, new Map()];
+      this.joins.startFile(start);
     } else {
       const fragment = readFragment(data, start, this.movie.tracks);
       if (!fragment || !(await this.locate(fragment, start, end))) return false;
@@ -181,11 +188,32 @@ class FragmentWalk {
     return low >= Math.max(0, start - reach) && low <= end + reach && high - low <= bytes + reach;
   }
 
+  /** Tells `joins` when a fragment's video and sound are shown. */
+  private place(parts: Fragment['parts']): void {
+    const times = new Map(this.times);
+    let [start, end] = [Infinity, -Infinity];
+    for (const { track, decodeTime, samples } of parts) {
+      if (track.handler !== 'vide' && track.handler !== 'soun') continue;
+      let units = decodeTime ?? times.get(track.id) ?? 0;
+      for (const { duration, compositionOffset } of samples) {
+        start = Math.min(start, timeOf(track, units + compositionOffset));
+        units += duration;
+        end = Math.max(end, timeOf(track, units + compositionOffset));
+      }
+      times.set(track.id, units);
+    }
+    if (!Number.isFinite(end - start)) return;
+    this.joins.startGroup(start);
+    this.joins.reach(end);
+  }
+
   private *samplesOf({ parts, sequenceNumber }: Fragment, position: number): Generator<Located<FragmentState>> {
     const { window, wanted } = this.options;
     const { numbering, span } = this;
     numbering.next(sequenceNumber);
-    const state = { movie: this.movie, times: this.times };
+    this.place(parts);
+    const { shift } = this.joins;
+    const state = { movie: this.movie, times: this.times, shift };
     const times = new Map(this.times);
     this.times = times;
     let group: Landmark<FragmentState> | undefined;
@@ -202,7 +230,7 @@ class FragmentWalk {
       let reading = wanted(track.id);
       for (const { start, size, duration, compositionOffset, key } of samples) {
         if (reading && size) {
-          const timestamp = timeOf(track, units + compositionOffset);
+          const timestamp = timeOf(track, units + compositionOffset) + shift;
           group ??= { position, time: timestamp, state };
           const microseconds = Math.round((1e6 * duration) / track.timescale);
           yield {
@@ -269,7 +297,11 @@ async function indexOf(
     if (type === 'sidx' && !listed.length) listed = segmentIndex(data, end).slice(0, -1);
     if (type !== 'moof') continue;
     if (readFragment(data, start, movie.tracks)?.parts.some(({ decodeTime }) => decodeTime === undefined)) break;
-    return listed.length > 1 ? listed : randomAccessIndex(reader, movie.tracks, context);
+    if (listed.length > 1) return listed;
+    const points = [...(await randomAccessIndex(reader, movie.tracks, context))];
+    // Where files are joined, the closing index is the last one's, and counts bytes from that one's start.
+    const last = points.length ? await boxAt(window, points[points.length - 1].position) : undefined;
+    return last?.type === 'moof' ? points : [];
   }
   return [];
 }
@@ -282,9 +314,11 @@ export function fragmentsOf(
   context: Context,
 ): GroupFormat<FragmentState> {
   const times = new Map(movie.tracks.map((track) => [track.id, listedIn(track).duration]));
+  // HLS places its segments itself.
+  const shifts = context.absoluteTimes ? undefined : new Map();
   return {
-    first: { position, time: -Infinity, state: { movie, times } },
-    walk: (from, options) => new FragmentWalk(from.state, options, context).from(from.position),
+    first: { position, time: -Infinity, state: { movie, times, shift: 0 } },
+    walk: (from, options) => new FragmentWalk(from.state, shifts, options, context).from(from.position),
     index: () => indexOf(reader, movie, position, context),
   };
 }
