@@ -1,7 +1,7 @@
 // Bundles, from dist/: the texts that workers are started from, the files that stand in for those under a strict
 // security policy, the package for pages with a bundler and without one, and the player's page. It also copies the
 // benchmark's clip.
-import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { packedTables } from './pack-tables.js';
@@ -63,6 +63,18 @@ for (const [name, entry] of Object.entries(SCRIPTS)) {
 // The file that `workerUrl` names has every part in it.
 writeFileSync(dist('worker.js'), await bundle(SCRIPTS.worker, /[\\/]platform.scripts\.js$/));
 
+// esbuild makes a chunk for each set of entries that share code, and small chunks compress badly. A format's reader is
+// loaded only by the container's entry. Once it imports that entry too, all that they share stays in one chunk.
+const readersImportContainer: Plugin = {
+  name: 'readers-import-container',
+  setup(bundler) {
+    bundler.onLoad(
+      { filter: /[\\/]dist[\\/]container[\\/](hls|matroska|mp4|ps|ts)[\\/](index|packed-audio)\.js$/ },
+      ({ path }) => ({ contents: `export { openMedia } from '../index.js';\n${readFileSync(path, 'utf8')}` }),
+    );
+  },
+};
+
 for (const [folder, entries] of Object.entries({ browser: BROWSER_ENTRIES, page: { main: 'tools/demo/main.js' } })) {
   const entryPoints = Object.entries(entries).map(([out, entry]) => ({ in: dist(entry), out }));
   await build({
@@ -71,7 +83,7 @@ for (const [folder, entries] of Object.entries({ browser: BROWSER_ENTRIES, page:
     outdir: dist(folder),
     chunkNames: '[hash]',
     splitting: true,
-    plugins: [packedTables],
+    plugins: [packedTables, readersImportContainer],
   });
 }
 for (const name of ['index.html', 'style.css']) copyFileSync(join(ROOT, 'src/tools/demo', name), dist(`page/${name}`));
