@@ -7,9 +7,9 @@ import { emptyInput, refuseOtherFormats, textOf } from '../bitstream/other-forma
 import { openAnnexB } from './annex-b.js';
 import type { Context } from './context.js';
 import type { Contents } from './media.js';
-import { holdsProgrammeStream, startsProgrammeStream } from './ps/packets.js';
+import { holdsProgrammeStream, startsProgrammeStream } from './ps/packs.js';
 import { chunksOf, type Reader } from './reader.js';
-import { findLatePackets, findPackets, SYNC_BYTES } from './ts/packets.js';
+import { findLatePackets, findPackets, SYNC_BYTES } from './ts/grid.js';
 
 const PLAYLIST = /^(\xef\xbb\xbf)?\s*#EXTM3U/;
 

@@ -8,7 +8,8 @@ import type { Context } from '../context.js';
 import { openFile, readHead } from '../formats.js';
 import type { Contents } from '../media.js';
 import { bytesReader, type Reader } from '../reader.js';
-import { findPackets, pidAt, SYNC_BYTES } from '../ts/packets.js';
+import { findPackets, SYNC_BYTES } from '../ts/grid.js';
+import { pidAt } from '../ts/packets.js';
 import type { Rendition } from './rendition.js';
 import type { TimedSegment } from './window.js';
 

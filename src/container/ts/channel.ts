@@ -6,7 +6,8 @@ import { TS_PACKET_BYTES } from '../../bitstream/nal-reader.js';
 import type { Context } from '../context.js';
 import { hasPrefixAt, Pes, readPesHeader, uint16At } from '../pes/header.js';
 import { blankEnd, type ElementaryStream, Evidence, type Gap, gapPiece, type Piece, remark } from '../pes/multiplex.js';
-import { COUNTER_MASK, type Fault, SYNC_BYTES, type TransportPacket } from './packets.js';
+import { SYNC_BYTES } from './grid.js';
+import { COUNTER_MASK, type Fault, type TransportPacket } from './packets.js';
 import { sameBytes } from './sections.js';
 
 /** What the latest packet of the program association table shows. A muxer that starts afresh opens with one. */

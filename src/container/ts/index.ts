@@ -7,7 +7,8 @@ import type { ElementaryStream, Multiplex, Piece } from '../pes/multiplex.js';
 import { contentsOf } from '../pes/tracks.js';
 import type { Reader } from '../reader.js';
 import { Follower } from './follower.js';
-import { type Grid, transportPackets } from './packets.js';
+import type { Grid } from './grid.js';
+import { transportPackets } from './packets.js';
 import { type Programme, readDirectory } from './programmes.js';
 
 export async function openTransportStream(reader: Reader, grid: Grid, context: Context): Promise<Contents> {

@@ -7,7 +7,8 @@ import { hasPrefixAt, isAudioId, isVideoId, Pes, readPesHeader } from '../pes/he
 import { type ElementaryStream, NO_BYTES } from '../pes/multiplex.js';
 import { CAMERA_TYPES, type Content, otherVideo } from '../pes/stream-types.js';
 import type { Reader } from '../reader.js';
-import { type Grid, type TransportPacket, transportPackets } from './packets.js';
+import type { Grid } from './grid.js';
+import { type TransportPacket, transportPackets } from './packets.js';
 import { type MapEntry, type ProgrammeMap, Tables } from './tables.js';
 
 export interface Programme {
