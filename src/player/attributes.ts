@@ -30,6 +30,8 @@ export class Reflecting extends Base {
   declare height: number;
   /** For an input that cannot seek: the seconds that playback may lag before it skips ahead. 0 is no cap. */
   declare maxLatency: number;
+  /** `realtime` shows each picture of an input that cannot seek as soon as it is decoded. */
+  declare latency: string;
 }
 
 const HYPHENATED: Record<string, string> = { maxLatency: 'max-latency', powerPreference: 'power-preference' };
@@ -67,7 +69,7 @@ reflect(
 );
 reflect(['src', 'poster'], asUrl, asText);
 reflect(
-  ['preload', 'crossOrigin', 'decoder', 'powerPreference', 'projection', 'stereo'],
+  ['preload', 'crossOrigin', 'decoder', 'powerPreference', 'projection', 'stereo', 'latency'],
   (value) => value ?? '',
   asText,
 );

@@ -2,8 +2,8 @@
 // volume), and opens a session for each load.
 import type { ErrorCode } from '../base/errors.js';
 import { quiet } from '../base/promises.js';
-import { viewOf } from '../container/reader.js';
 import { Reflecting } from './attributes.js';
+import type { Feed, PlayerChunk } from './feed.js';
 import { AudioTrackList, timeRanges } from './lists.js';
 import type { Presented, Source } from './protocol.js';
 import { Session, type SessionHost } from './session.js';
@@ -155,11 +155,7 @@ export abstract class MediaElement extends Reflecting {
 
   /** Why a video with sound has none at present. */
   get silenceReason(): string | null {
-    const session = this.#session;
-    return (
-      session?.silence ??
-      (session?.transport.blocked ? 'the browser allows no sound until the viewer has used the page' : null)
-    );
+    return this.#session?.sound.silence ?? null;
   }
 
   canPlayType(type: string): CanPlayTypeResult {
@@ -201,18 +197,17 @@ export abstract class MediaElement extends Reflecting {
 
   /** Adds bytes of a raw stream, MPEG-TS or fragmented MP4, cut anywhere. The first call replaces any other source. */
   appendBuffer(bytes: ArrayBuffer | ArrayBufferView): void {
-    const data = viewOf(bytes).slice();
-    if (!this.#appending) {
-      if (this.#session) this.reload();
-      this.#appending = true;
-    }
-    this.#open();
-    this.#session?.send({ kind: 'append', data }, [data.buffer]);
+    this.#feed()?.appendBuffer(bytes);
+  }
+
+  /** Adds one coded picture, which need not wait for the next to show where it ends. */
+  appendChunk(chunk: PlayerChunk): void {
+    this.#feed()?.appendChunk(chunk);
   }
 
   /** Nothing more will be appended. */
   endOfStream(): void {
-    if (this.#appending) this.#session?.send({ kind: 'append', data: undefined });
+    if (this.#appending) this.#session?.feed.end();
   }
 
   /** @internal Events are queued, as the browser's are. */
@@ -221,9 +216,9 @@ export abstract class MediaElement extends Reflecting {
     if (type === 'playing') this.#settle();
     if (type === 'loadedmetadata' && session)
       this.audioTracks.replace(
-        session.audioTracks,
-        () => session.audioTrack,
-        (index) => session.chooseAudio(index),
+        session.sound.tracks,
+        () => session.sound.chosen,
+        (index) => session.sound.choose(index),
       );
     if (type === 'canplaythrough' && this.autoplay && this.#mayAutoplay) quiet(this.play());
     queueMicrotask(() =>
@@ -260,6 +255,15 @@ export abstract class MediaElement extends Reflecting {
     [this.#startTime, this.#appending] = [time, false];
   }
 
+  #feed(): Feed | undefined {
+    if (!this.#appending) {
+      if (this.#session) this.reload();
+      this.#appending = true;
+    }
+    this.#open();
+    return this.#session?.feed;
+  }
+
   #close(): void {
     if (!this.#session) return;
     this.#session.close();
@@ -286,7 +290,7 @@ export abstract class MediaElement extends Reflecting {
       lost: (reason) => this.#restart(`the player's worker died: ${reason}`),
     };
     this.#session = new Session(host, source, settingsOf(this), configuredEngineUrl(), this.#startTime);
-    this.#session.transport.volume = this.muted ? 0 : this.#volume;
+    this.#session.sound.volume = this.muted ? 0 : this.#volume;
     this.emit('loadstart');
     this.changed('session');
   }
@@ -340,7 +344,7 @@ export abstract class MediaElement extends Reflecting {
   #setVolume(volume: number, muted: boolean): void {
     if (volume === this.#volume && muted === this.muted) return;
     [this.#volume, this.#muted] = [volume, muted];
-    if (this.#session) this.#session.transport.volume = muted ? 0 : volume;
+    if (this.#session) this.#session.sound.volume = muted ? 0 : volume;
     this.emit('volumechange');
   }
 }

@@ -8,12 +8,16 @@ import type { NetworkOptions, NetworkRequest } from '../container/network/option
 import type { Projection } from '../metadata/projection.js';
 import type { DrawOptions } from '../present/options.js';
 import type { ClockState } from './clock.js';
+import type { RenditionInfo } from './engine/adaptive.js';
+import type { Cues, SubtitleInfo } from './engine/subtitles.js';
+import type { SoundCommand, SoundNotice, SoundTrackInfo } from './sound/protocol.js';
 
 export interface PlayerSettings {
   decoder: 'auto' | 'shadec' | 'gpu' | 'cpu';
   powerPreference: 'high-performance' | 'low-power';
   strict: boolean;
   maxLatency: number;
+  realtime: boolean;
   credentials: RequestCredentials;
   limits: Partial<Limits> | undefined;
   workerUrl: string | undefined;
@@ -43,8 +47,11 @@ export type Command =
   | { kind: 'clock'; clock: ClockState }
   | { kind: 'look'; width: number; height: number; options: DrawOptions }
   | { kind: 'hidden'; hidden: boolean }
-  /** Sound counts its own epochs, since a change of track restarts it without a seek. */
-  | { kind: 'audio'; track: number | undefined; epoch: number }
+  | { kind: 'sound'; command: SoundCommand }
+  /** Without an index the player chooses. */
+  | { kind: 'rendition'; index: number | undefined }
+  | { kind: 'subtitles'; tracks: number[] }
+  | { kind: 'snapshot'; id: number }
   | { kind: 'close' };
 
 export interface PlayerStats {
@@ -73,18 +80,14 @@ export interface Presented {
   at: number;
 }
 
-export interface AudioChunk {
-  timestamp: number;
-  sampleRate: number;
-  channels: Float32Array<ArrayBuffer>[];
-}
-
 export type Notice =
   | {
       kind: 'opened';
       live: boolean;
       seekable: boolean;
-      audioTracks: { language: string | undefined; name: string | undefined }[];
+      audioTracks: SoundTrackInfo[];
+      renditions: RenditionInfo[];
+      subtitles: SubtitleInfo[];
     }
   | { kind: 'duration'; duration: number }
   /** The part of a live stream that can be sought in. */
@@ -98,8 +101,12 @@ export type Notice =
   | { kind: 'jump'; epoch: number; time: number }
   /** The last frame has been shown. */
   | { kind: 'drained'; epoch: number; end: number }
-  | { kind: 'sound'; epoch: number; chunk: AudioChunk }
-  | { kind: 'silent'; reason: string }
+  /** To hold a live stream's latency, the clock is to run `factor` times as fast, from `time` if that is given. */
+  | { kind: 'pace'; epoch: number; factor: number; time?: number }
+  | { kind: 'sound'; notice: SoundNotice }
+  | { kind: 'cues'; cues: Cues }
+  /** Answers the command of the same kind and `id`, with the picture or the reason why there is none. */
+  | { kind: 'snapshot'; id: number; result: ImageBitmap | string }
   /** A canvas keeps its kind of context, so another path needs another canvas. */
   | { kind: 'needs-canvas' }
   /** The page's hook is to change this request. */

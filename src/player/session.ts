@@ -4,12 +4,11 @@ import { clamp } from '../base/arithmetic.js';
 import { DecodeError, type ErrorCode, reasonOf } from '../base/errors.js';
 import type { TimeRange } from '../container/media.js';
 import { applyHook, type RequestHook } from '../container/network/options.js';
-import { systemClock } from './clock.js';
 import { type Connection, connect } from './connection.js';
+import { Feed } from './feed.js';
 import type { Command, Notice, PlayerSettings, PlayerStats, Presented, Source } from './protocol.js';
-import { openWebAudio } from './speaker.js';
+import { Soundtrack } from './sound/soundtrack.js';
 import { HAVE_CURRENT_DATA, HAVE_ENOUGH_DATA, HAVE_FUTURE_DATA, HAVE_METADATA, HAVE_NOTHING } from './states.js';
-import { Transport } from './transport.js';
 
 /** What a session needs of its element. */
 export interface SessionHost {
@@ -43,15 +42,19 @@ export class Session {
   buffered: TimeRange | undefined;
   frame: Presented | undefined;
   stats: PlayerStats | undefined;
-  audioTracks: (Notice & { kind: 'opened' })['audioTracks'] = [];
-  audioTrack: number | undefined = 0;
-  /** Why there is no sound, though there is a track. */
-  silence: string | undefined;
-  readonly transport = new Transport(systemClock, openWebAudio, (clock) => this.send({ kind: 'clock', clock }));
+  readonly sound = new Soundtrack({
+    send: (command, transfer) => this.send({ kind: 'sound', command }, transfer),
+    clockChanged: (clock) => this.send({ kind: 'clock', clock }),
+    readinessChanged: () => this.checkStarved(),
+    silent: (message) => this.host.emit('notice', { code: 'silent', message }),
+  });
+  readonly feed: Feed;
   private readonly connection: Connection;
   private epoch = 0;
-  private soundEpoch = 0;
   private starved = false;
+  private lacksPictures = false;
+  /** A live stream that lags plays this many times as fast. */
+  private pace = 1;
   /** Where the last frame ends, once it has been shown. */
   private drainedAt: number | undefined;
   private timer: ReturnType<typeof setInterval> | undefined;
@@ -70,7 +73,7 @@ export class Session {
     );
     const { onRequest, onRetry: _, ...network } = settings.network;
     const sent = { ...settings, network, hooked: onRequest !== undefined };
-    this.send({ kind: 'open', source, settings: sent }, source instanceof ReadableStream ? [source] : []);
+    this.feed = new Feed(source, sent, (command, transfer) => this.send(command, transfer));
     this.receive({ kind: 'needs-canvas' });
   }
 
@@ -79,7 +82,7 @@ export class Session {
   }
 
   get time(): number {
-    return this.hasMetadata ? Math.min(this.transport.time, this.duration) : this.startTime;
+    return this.hasMetadata ? Math.min(this.sound.time, this.duration) : this.startTime;
   }
 
   send(command: Command, transfer?: Transferable[]): void {
@@ -95,34 +98,28 @@ export class Session {
     this.buffered = { start: time, end: time };
     this.send({ kind: 'seek', time, epoch: ++this.epoch });
     this.run(time);
-    this.chooseAudio(this.audioTrack);
+    this.sound.restart();
     this.host.emit('seeking');
-  }
-
-  chooseAudio(track: number | undefined): void {
-    this.audioTrack = track;
-    this.silence = undefined;
-    this.transport.dropSound();
-    this.send({ kind: 'audio', track, epoch: ++this.soundEpoch });
   }
 
   /** Starts or stops the clock, as the state now calls for. */
   run(time?: number): void {
-    const rate = this.readyState >= HAVE_FUTURE_DATA && !this.ended ? this.host.rate() : 0;
-    if (time !== undefined || rate !== this.transport.clock.rate) this.transport.set(rate, time);
+    const rate = this.readyState >= HAVE_FUTURE_DATA && !this.ended ? this.host.rate() * this.pace : 0;
+    if (time !== undefined || rate !== this.sound.rate) this.sound.set(rate, time);
     clearInterval(this.timer);
     if (rate) this.timer = setInterval(() => this.tick(), TICK_MS);
   }
 
   close(): void {
     clearInterval(this.timer);
+    this.feed.close();
     this.connection.close();
-    this.transport.close();
+    this.sound.close();
   }
 
   private tick(): void {
-    const { transport, host } = this;
-    transport.follow();
+    const { sound, host } = this;
+    sound.follow();
     if (++this.ticks % TICKS_BETWEEN_UPDATES === 0) host.emit('timeupdate');
     host.ticked();
     this.checkEnd();
@@ -132,7 +129,7 @@ export class Session {
     if (this.ended || this.seeking || !this.hasMetadata) return;
     if (this.drainedAt !== undefined && this.duration === Infinity)
       this.receive({ kind: 'duration', duration: this.drainedAt });
-    if (this.transport.time < this.duration) return;
+    if (this.sound.time < this.duration) return;
     this.ended = true;
     this.run(this.duration);
     this.host.finished();
@@ -140,11 +137,11 @@ export class Session {
 
   private receive(notice: Notice): void {
     const { host } = this;
-    if ('epoch' in notice && notice.epoch !== (notice.kind === 'sound' ? this.soundEpoch : this.epoch)) return;
+    if ('epoch' in notice && notice.epoch !== this.epoch) return;
     switch (notice.kind) {
       case 'opened':
         this.live = notice.live;
-        this.audioTracks = notice.audioTracks;
+        this.sound.open(notice.audioTracks, { live: notice.live, realtime: this.settings.realtime });
         this.duration = Infinity;
         this.seekable = notice.seekable ? { start: 0, end: Infinity } : undefined;
         break;
@@ -169,6 +166,7 @@ export class Session {
       case 'jump':
         this.setStarved(false);
         this.run(notice.time);
+        this.sound.restart();
         this.buffered = { start: notice.time, end: notice.time };
         host.emit('timeupdate');
         break;
@@ -176,12 +174,12 @@ export class Session {
         this.drainedAt = notice.end;
         this.checkEnd();
         break;
-      case 'sound':
-        this.transport.add(notice.chunk);
+      case 'pace':
+        this.pace = notice.factor;
+        this.run(notice.time);
         break;
-      case 'silent':
-        this.silence = notice.reason;
-        host.emit('notice', { code: 'silent', message: notice.reason });
+      case 'sound':
+        this.sound.receive(notice.notice);
         break;
       case 'needs-canvas': {
         const canvas = host.newCanvas();
@@ -230,17 +228,25 @@ export class Session {
         this.seek(this.startTime);
         return;
       }
-      this.chooseAudio(this.audioTrack);
+      this.sound.restart();
     }
     if (seeking) for (const type of ['timeupdate', 'seeked']) host.emit(type);
     host.emit('canplay');
     if (host.rate()) host.emit('playing');
     host.emit('canplaythrough');
     host.ticked();
+    this.lacksPictures = false;
+    this.checkStarved();
     this.checkEnd();
   }
 
-  private setStarved(starved: boolean): void {
+  private setStarved(lacksPictures: boolean): void {
+    this.lacksPictures = lacksPictures;
+    this.checkStarved();
+  }
+
+  private checkStarved(): void {
+    const starved = this.lacksPictures || !this.sound.ready;
     if (starved === this.starved || this.seeking || !this.hasMetadata) return;
     this.starved = starved;
     this.readyState = starved ? HAVE_CURRENT_DATA : HAVE_ENOUGH_DATA;

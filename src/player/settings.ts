@@ -35,6 +35,7 @@ export function settingsOf(element: Reflecting): PlayerSettings {
     powerPreference: element.powerPreference === 'low-power' ? 'low-power' : 'high-performance',
     strict: element.strict,
     maxLatency: 1e6 * element.maxLatency || Infinity,
+    realtime: element.latency === 'realtime',
     credentials: element.crossOrigin === 'use-credentials' ? 'include' : 'same-origin',
     limits: configuration.limits,
     network: { ...configuration.network },

@@ -15,11 +15,11 @@ export const SETUPS = [
 export const CLIP = '/goldens/long_open_gop.mp4';
 
 /** A page with the helpers of `page.js`, for all the tests of a suite. An exception in the page fails the test. */
-export function usePlayer(name, { isolated = false, webgpu = true } = {}) {
+export function usePlayer(name, { isolated = false, webgpu = true, script = 'test/player/page.js' } = {}) {
   const rig = {} as { browser: Browser; page: Page; server: PageServer };
   const errors = [];
   beforeAll(async () => {
-    rig.server = await servePage('test/player/page.js', isolated);
+    rig.server = await servePage(script, isolated);
     rig.server.offerFolder(GOLDENS, '/goldens/');
     rig.browser = await launch(name, webgpu);
     rig.page = await rig.browser.newPage();

@@ -1,7 +1,7 @@
 // A wall clock, a sound device and a decoder that move only when a test tells them to, round the player's real logic.
 import { timeAt } from '../../src/player/clock.js';
 import { Run } from '../../src/player/engine/run.js';
-import { Transport } from '../../src/player/transport.js';
+import { Transport } from '../../src/player/sound/transport.js';
 import { FRAME_MS } from './sync.js';
 
 export const SAMPLE_RATE = 48_000;

@@ -11,12 +11,22 @@ const SAME_TIME = 1000;
 /** The factor by which the estimate of the decoder's speed may rise with one measurement. */
 const MAX_RISE = 1.02;
 
+export interface RenditionInfo {
+  /** Its place among the media's video tracks, as in `stats.rendition`. */
+  index: number;
+  width: number | undefined;
+  height: number | undefined;
+  bitrate: number | undefined;
+  codec: string | undefined;
+}
+
 export class Renditions {
   current: VideoTrack;
   /** Luma samples a second that the decoder has shown it can do, and frames a second that playing needs. */
   private speed = Infinity;
   private frameRate = 30;
   private readonly tracks: VideoTrack[];
+  private selected: VideoTrack | undefined;
 
   constructor(private readonly media: Media) {
     const first = media.videoTrack();
@@ -27,6 +37,18 @@ export class Renditions {
     this.tracks = media.format === 'hls' ? usable.sort((a, b) => (a.bandwidth ?? 0) - (b.bandwidth ?? 0)) : [first];
     // The author's first choice is the one to start with.
     this.current = first;
+  }
+
+  describe(): RenditionInfo[] {
+    return this.tracks.map((track) => {
+      const { width, height, bandwidth: bitrate, codecString: codec } = track;
+      return { index: this.media.videoTracks.indexOf(track), width, height, bitrate, codec };
+    });
+  }
+
+  /** Keeps to one rendition from the next switch on, or without an index chooses again by itself. */
+  select(index: number | undefined): void {
+    this.selected = this.tracks.find((track) => track === this.media.videoTracks[index ?? -1]);
   }
 
   /** The estimate falls at once and rises slowly, so that a rendition that was too heavy is not soon tried again. */
@@ -58,6 +80,7 @@ export class Renditions {
   }
 
   private choose(): VideoTrack {
+    if (this.selected) return this.selected;
     const rate = this.media.downloadRate?.();
     if (this.tracks.length === 1 || rate === undefined) return this.current;
     const affordable = ({ bandwidth = 0, width = 0, height = 0 }: VideoTrack): boolean =>

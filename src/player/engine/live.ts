@@ -1,11 +1,9 @@
 // Queues the packets of an input that cannot seek. With a latency cap, the input is read as fast as it comes, and
 // playback that lags too far skips to the latest random access point.
-import { isRandomAccess } from '../../bitstream/nal.js';
-import type { Packet } from '../../bitstream/packet.js';
-import { unitsOf } from './packets.js';
+import { type Coded, isEntryPoint, parameterSetsOf, renewer } from './packets.js';
 
 interface Entry {
-  packet: Packet;
+  packet: Coded;
   /** Its timestamp, or in a raw stream its count of frame durations. */
   time: number;
   randomAccess: boolean;
@@ -33,7 +31,7 @@ export class LiveQueue {
 
   /** `onSkip` is called when what the decoder has had is too old. Then `packets` must be called afresh. */
   constructor(
-    source: AsyncIterable<Packet>,
+    source: AsyncIterable<Coded>,
     private readonly maxLatency: number,
     private readonly position: () => number | undefined,
     private readonly onSkip: () => void,
@@ -50,18 +48,17 @@ export class LiveQueue {
   }
 
   /** Starts at the last random access point, so that a decoder that has been restarted can take them. */
-  async *packets(signal: AbortSignal): AsyncGenerator<Packet> {
+  async *packets(signal: AbortSignal): AsyncGenerator<Coded> {
     const [first] = this.entries;
     this.next = 0;
-    const { config } = first?.packet ?? {};
-    const renewed = config && { ...config, parameterSets: [...config.parameterSets, ...first.parameterSets] };
+    const renew = first && renewer(first.packet, first.parameterSets);
     while (!signal.aborted) {
       const entry = this.entries[this.next];
       if (entry) {
         if (entry.randomAccess || this.bytes > MAX_BYTES) this.dropBefore(this.next);
         this.next++;
         this.wake();
-        yield renewed && entry.packet.config === config ? { ...entry.packet, config: renewed } : entry.packet;
+        yield renew?.(entry.packet) ?? entry.packet;
       } else if (!this.ended) await this.change();
       else if ('error' in this.ended) throw this.ended.error;
       else return;
@@ -72,11 +69,9 @@ export class LiveQueue {
     this.end({});
   }
 
-  private async fill(source: AsyncIterable<Packet>): Promise<void> {
+  private async fill(source: AsyncIterable<Coded>): Promise<void> {
     for await (const packet of source) {
-      const units = unitsOf(packet);
-      const randomAccess = isRandomAccess(units.find(({ picture }) => picture)?.picture);
-      const parameterSets = units.filter(({ role }) => /^[vsp]ps$/.test(role)).map(({ bytes }) => bytes.slice());
+      const [randomAccess, parameterSets] = [isEntryPoint(packet), parameterSetsOf(packet)];
       const time = packet.timestamp ?? (this.entries.length ? this.newest + this.frameDuration : this.newest);
       this.newest = time;
       this.bytes += packet.data.length;

@@ -2,19 +2,21 @@
 // the element what is on its canvas. The element owns the clock, and this follows a copy.
 import { Channel } from '../../base/channel.js';
 import { now } from '../../base/clock.js';
-import { typedError } from '../../base/errors.js';
+import { reasonOf, typedError } from '../../base/errors.js';
 import { quiet, wait } from '../../base/promises.js';
 import { MAX_TEMPORAL_ID } from '../../bitstream/nal.js';
 import { type Media, openMedia } from '../../container/index.js';
 import { shownSize } from '../../present/scene.js';
 import { type ClockState, systemClock, timeAt } from '../clock.js';
 import type { Command, Notice, PlayerStats, SentSettings, Source } from '../protocol.js';
+import { SoundSource } from '../sound/source.js';
+import { LiveQueue } from './live.js';
 import type { Picture } from './pictures.js';
 import { PageHooks } from './requests.js';
 import { Run, type RunHost } from './run.js';
 import { Screen } from './screen.js';
 import { Shedding } from './shedding.js';
-import { decodeSound } from './sound.js';
+import { Subtitles } from './subtitles.js';
 import { VideoSource } from './video.js';
 
 /** Playback ends if the device or the workers fail more often than this within `RECOVERY_MS`. */
@@ -23,6 +25,15 @@ const RECOVERY_MS = 20_000;
 /** The element is told this often where a live stream's window is. */
 const WINDOW_MS = 250;
 const REMEMBERED_WARNINGS = 64;
+
+interface Opened {
+  media: Media;
+  video: VideoSource;
+  sound: SoundSource;
+  subtitles: Subtitles;
+  /** Only an input that cannot seek has one. */
+  queue: LiveQueue | undefined;
+}
 
 export class Playback {
   private readonly closing = new AbortController();
@@ -35,9 +46,8 @@ export class Playback {
     needsCanvas: () => this.tell({ kind: 'needs-canvas' }),
     failed: (error) => this.recover(error),
   });
-  private opened: { media: Media; video: VideoSource } | undefined;
+  private opened: Opened | undefined;
   private run: Run | undefined;
-  private sound: AbortController | undefined;
   private clock: ClockState = { time: 0, at: 0, rate: 0 };
   private epoch = 0;
   /** What to tell when the run's first picture is on the canvas. */
@@ -51,7 +61,7 @@ export class Playback {
   constructor(
     source: Source,
     settings: SentSettings,
-    private readonly tell: (notice: Notice, transfer?: ArrayBuffer[]) => void,
+    private readonly tell: (notice: Notice, transfer?: Transferable[]) => void,
   ) {
     this.open(source, settings).catch((error) => this.fail(error));
   }
@@ -61,7 +71,10 @@ export class Playback {
     else if (command.kind === 'request') this.hooks.answer(command);
     else if (command.kind === 'canvas') this.screen.setCanvas(command.canvas);
     else if (command.kind === 'look') this.screen.setLook(command);
-    else if (command.kind === 'audio') this.startSound(command.track, command.epoch);
+    else if (command.kind === 'sound') this.opened?.sound.obey(command.command);
+    else if (command.kind === 'rendition') this.opened?.video.renditions.select(command.index);
+    else if (command.kind === 'subtitles') this.opened?.subtitles.choose(command.tracks);
+    else if (command.kind === 'snapshot') quiet(this.snapshot(command.id));
     else if (command.kind === 'close') this.close();
     else if (command.kind === 'clock') {
       this.clock = command.clock;
@@ -72,6 +85,7 @@ export class Playback {
       // The frame that a seek lands on may be in any layer.
       this.shedding.limit = MAX_TEMPORAL_ID;
       this.start(command.time, 'ready');
+      this.opened?.subtitles.restart();
     } else {
       this.hidden = command.hidden;
       if (this.awaited || !this.opened?.media.seekable) return;
@@ -103,19 +117,27 @@ export class Playback {
       },
     });
     const position = (): number | undefined => (this.awaited ? undefined : this.time);
-    const video = new VideoSource(media, settings, {
-      position,
-      warning,
-      skipped: () => this.start(undefined, this.awaited?.kind ?? 'jump'),
+    const time = (): number => this.time;
+    const video = new VideoSource(media, settings, { warning });
+    const sound = new SoundSource(media, {
+      time,
+      tell: (notice, transfer) => this.tell({ kind: 'sound', notice }, transfer),
     });
-    this.opened = { media, video };
+    const subtitles = new Subtitles(media, { time, cues: (cues) => this.tell({ kind: 'cues', cues }) });
+    const skipped = (): void => this.start(undefined, this.awaited?.kind ?? 'jump');
+    const queue = media.seekable
+      ? undefined
+      : new LiveQueue(video.renditions.packets(undefined), settings.maxLatency, position, skipped);
+    this.opened = { media, video, sound, subtitles, queue };
     const { live, seekable } = media;
     const duration = await media.duration();
     this.tell({
       kind: 'opened',
       live,
       seekable,
-      audioTracks: media.audioTracks.map(({ language, name }) => ({ language, name })),
+      audioTracks: await sound.describe(),
+      renditions: video.renditions.describe(),
+      subtitles: subtitles.tracks,
     });
     if (duration !== undefined) this.tell({ kind: 'duration', duration });
     quiet(this.followWindow(media));
@@ -132,8 +154,8 @@ export class Playback {
 
   /** A raw file says nothing of its length, so its pictures are counted. */
   private async measureRaw({ duration }: Picture): Promise<void> {
-    const { media, video } = this.opened ?? {};
-    if (video?.queue && duration) video.queue.frameDuration = duration;
+    const { media, queue } = this.opened ?? {};
+    if (queue && duration) queue.frameDuration = duration;
     if (media?.format !== 'annex-b' || !media.seekable || !duration) return;
     let count = 0;
     for await (const _ of media.videoTrack().packets()) if (++count && this.closing.signal.aborted) return;
@@ -149,7 +171,7 @@ export class Playback {
   private start(time: number | undefined, kind: 'ready' | 'jump' | 'fed'): void {
     this.stopRun();
     if (!this.opened || this.closing.signal.aborted) return;
-    const { media, video } = this.opened;
+    const { media, video, queue } = this.opened;
     const awaited: Playback['awaited'] = { kind, time };
     this.awaited = awaited;
     video.decoder.maxTemporalId = this.shedding.limit;
@@ -179,7 +201,11 @@ export class Playback {
     };
     const run = new Run(systemClock, host, time ?? -Infinity, video.renditions.current.presented, media.live);
     this.run = run;
-    run.play(video.pictures(time, run.abort.signal)).catch((error) => this.run === run && this.recover(error));
+    const { signal } = run.abort;
+    const packets = queue?.packets(signal) ?? video.renditions.packets(time);
+    // The decoder times a raw stream's frames from 0 wherever it starts, so the time of that place is added.
+    const shift = video.renditions.current.bytes ? queue?.start : 0;
+    run.play(video.pictures(packets, signal, shift)).catch((error) => this.run === run && this.recover(error));
   }
 
   private drawn(picture: Picture): void {
@@ -191,7 +217,7 @@ export class Playback {
     this.recent = [...this.recent.filter((moment) => moment > at - 1000), at];
     const { timestamp, look } = picture;
     const [width, height] = shownSize(look);
-    const buffered = Math.max(this.run?.decodedTo ?? 0, opened?.video.queue?.newest ?? 0);
+    const buffered = Math.max(this.run?.decodedTo ?? 0, opened?.queue?.newest ?? 0);
     this.tell({
       kind: 'presented',
       epoch,
@@ -225,21 +251,9 @@ export class Playback {
     };
   }
 
-  private startSound(index: number | undefined, epoch: number): void {
-    this.sound?.abort();
-    const track = this.opened?.media.audioTracks[index ?? -1];
-    if (!track) return;
-    this.sound = new AbortController();
-    const { signal } = this.sound;
-    decodeSound(track, {
-      signal,
-      time: () => this.time,
-      chunk: (chunk) =>
-        this.tell(
-          { kind: 'sound', epoch, chunk },
-          chunk.channels.map(({ buffer }) => buffer),
-        ),
-    }).then((reason) => reason && !signal.aborted && this.tell({ kind: 'silent', reason }));
+  private async snapshot(id: number): Promise<void> {
+    const result = await this.screen.snapshot().catch(reasonOf);
+    this.tell({ kind: 'snapshot', id, result }, typeof result === 'string' ? [] : [result]);
   }
 
   /** After a lost device, a dead worker or a failed native decoder, decoding starts again where it was. */
@@ -262,16 +276,18 @@ export class Playback {
     if (this.closing.signal.aborted) return;
     const { code, message } = typedError(cause);
     this.stopRun();
-    this.sound?.abort();
+    this.opened?.sound.stop();
+    this.opened?.subtitles.stop();
     this.tell({ kind: 'error', code, message });
   }
 
   private close(): void {
     this.closing.abort();
     this.stopRun();
-    this.sound?.abort();
+    this.opened?.sound.stop();
+    this.opened?.subtitles.stop();
     this.appended.end(true);
-    this.opened?.video.queue?.close();
+    this.opened?.queue?.close();
     this.screen.close();
   }
 }

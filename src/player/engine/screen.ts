@@ -3,6 +3,7 @@
 import { now } from '../../base/clock.js';
 import { contextOf } from '../../present/contexts.js';
 import type { DrawOptions } from '../../present/options.js';
+import { shownSize } from '../../present/scene.js';
 import type { Path } from '../protocol.js';
 import type { Picture } from './pictures.js';
 
@@ -50,6 +51,14 @@ export class Screen {
     this.current?.close();
     this.current = picture;
     this.redraw();
+  }
+
+  /** The current picture, flat and at its full size. */
+  async snapshot(): Promise<ImageBitmap> {
+    if (!this.current) throw new Error('there is no picture yet');
+    const canvas = new OffscreenCanvas(...shownSize(this.current.look));
+    await this.current.draw(canvas, { projection: { type: 'flat', stereo: 'mono' } });
+    return canvas.transferToImageBitmap();
   }
 
   close(): void {

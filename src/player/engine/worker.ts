@@ -15,7 +15,7 @@ const parent = connectToParent<ToEngine, FromEngine>((message) => {
     playbacks.set(
       player,
       new Playback(command.source, command.settings, (notice, transfer = []) =>
-        parent.then((send) => send({ player, notice }, transfer)),
+        parent.then((send) => send({ player, notice }, transfer as ArrayBuffer[])),
       ),
     );
   } else playbacks.get(player)?.obey(command);

@@ -1,7 +1,7 @@
 // Decodes an audio track through WebCodecs, a little ahead of the clock, into samples that the main thread plays.
 import { reasonOf } from '../../base/errors.js';
 import type { AudioTrack } from '../../container/media.js';
-import type { AudioChunk } from '../protocol.js';
+import type { AudioChunk } from './protocol.js';
 
 /** How far sound is decoded ahead of the clock. A hidden page's timers fire only once a second. */
 const LEAD = 2_500_000;

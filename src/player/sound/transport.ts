@@ -1,6 +1,6 @@
 // Keeps a player's media time on the main thread, and schedules its sound. While sound plays, the time follows what is
 // heard, and the worker shows pictures by that time.
-import { type ClockState, timeAt, type WallClock } from './clock.js';
+import { type ClockState, timeAt, type WallClock } from '../clock.js';
 import type { AudioChunk } from './protocol.js';
 import type { OpenSpeaker, Sound, Speaker } from './speaker.js';
 

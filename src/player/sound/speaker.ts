@@ -1,6 +1,6 @@
 // Plays pieces of decoded sound through Web Audio, and tells when they are heard. The transport decides when they play.
-import { now } from '../base/clock.js';
-import { quiet } from '../base/promises.js';
+import { now } from '../../base/clock.js';
+import { quiet } from '../../base/promises.js';
 import type { AudioChunk } from './protocol.js';
 
 /** A piece of sound that is ready to play. Times are in seconds. */
