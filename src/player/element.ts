@@ -1,5 +1,6 @@
 // The class of `<shadec-video>`. It adds to the media element what `HTMLVideoElement` has (size, poster, captions and
 // frame callbacks) and the 360° view.
+import { quiet } from '../base/promises.js';
 import type { Projection } from '../metadata/projection.js';
 import type { DrawOptions } from '../present/options.js';
 import { Captions } from './captions.js';
@@ -7,7 +8,10 @@ import { Looking } from './looking.js';
 import { MediaElement } from './media-element.js';
 import { chooseProjection, isSpherical } from './projections.js';
 import type { Path, PlayerStats, Presented } from './protocol.js';
+import { RenditionMenu, type VideoRenditionList } from './renditions.js';
+import type { Change } from './session.js';
 import { Stage } from './stage.js';
+import { StreamSubtitles } from './stream-subtitles.js';
 
 const MAX_CANVAS_SIDE = 4096;
 /** HTML's default object size, which a `<video>` has until its own is known. */
@@ -29,6 +33,12 @@ export class ShadecVideo extends MediaElement {
 
   readonly #stage = new Stage(this);
   readonly #captions = new Captions(this, this.#stage.video, this.#stage.captions, () => this.currentTime);
+  readonly #subtitles = new StreamSubtitles(this.#stage.video, {
+    choose: (tracks) => this.session?.send({ kind: 'subtitles', tracks }),
+    cuesAdded: () => this.#captions.update(),
+    warn: (message) => this.emit('notice', { code: 'notice', message }),
+  });
+  readonly #renditions = new RenditionMenu((index) => this.session?.send({ kind: 'rendition', index }));
   readonly #looking = new Looking(this, () => {
     this.#sendLook();
     this.emit('viewchange');
@@ -61,6 +71,11 @@ export class ShadecVideo extends MediaElement {
 
   get textTracks(): TextTrackList {
     return this.#stage.video.textTracks;
+  }
+
+  /** The renditions of an HLS stream, for a quality menu. */
+  get videoRenditions(): VideoRenditionList {
+    return this.#renditions.list;
   }
 
   /** Who decodes: the browser, Shadec on WebGPU, or Shadec on the CPU. */
@@ -109,6 +124,12 @@ export class ShadecVideo extends MediaElement {
 
   addTextTrack(kind: TextTrackKind, label?: string, language?: string): TextTrack {
     return this.#stage.video.addTextTrack(kind, label, language);
+  }
+
+  /** The current picture, flat and at its full size. */
+  async snapshot(): Promise<ImageBitmap> {
+    if (!this.session?.frame) throw new DOMException('there is no picture yet', 'InvalidStateError');
+    return this.session.snapshot();
   }
 
   requestVideoFrameCallback(callback: VideoFrameRequestCallback): number {
@@ -170,17 +191,24 @@ export class ShadecVideo extends MediaElement {
   }
 
   /** @internal */
-  protected changed(what: 'session' | 'time' | Presented): void {
-    if (what === 'session') {
+  protected changed(what: Change): void {
+    if (what.kind === 'session') {
       if (!this.session) this.#stage.newCanvas();
       this.#shape = '';
       this.#sendHidden();
-    }
+      this.#renditions.replace([]);
+      this.#subtitles.replace([]);
+    } else if (what.kind === 'opened') {
+      this.#renditions.replace(what.renditions);
+      this.#subtitles.replace(what.subtitles);
+    } else if (what.kind === 'cues') quiet(this.#subtitles.add(what.cues));
     this.#captions.update();
-    if (what !== 'time') this.#reshape();
-    if (typeof what !== 'object') return;
-    const presentationTime = what.at - performance.timeOrigin;
-    const { width, height, timestamp } = what;
+    if (what.kind !== 'time') this.#reshape();
+    if (what.kind === 'presented') this.#callFrameCallbacks(what.frame);
+  }
+
+  #callFrameCallbacks({ width, height, timestamp, at }: Presented): void {
+    const presentationTime = at - performance.timeOrigin;
     const metadata = {
       presentationTime,
       expectedDisplayTime: presentationTime,

@@ -2,8 +2,10 @@
 import { ShadecVideo } from './element.js';
 
 export type { NetworkOptions, NetworkRequest, RequestChanges, RequestHook } from '../container/network/options.js';
+export type { PlayerChunk } from './feed.js';
 export type { AudioTrack, AudioTrackList } from './lists.js';
 export type { Path, PlayerStats } from './protocol.js';
+export type { VideoRendition, VideoRenditionList } from './renditions.js';
 export { configuration, type PlayerConfiguration } from './settings.js';
 export type { PlayerError } from './states.js';
 export { ShadecVideo };

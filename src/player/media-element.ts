@@ -3,10 +3,10 @@
 import type { ErrorCode } from '../base/errors.js';
 import { quiet } from '../base/promises.js';
 import { Reflecting } from './attributes.js';
-import type { Feed, PlayerChunk } from './feed.js';
+import { type Feed, isSocket, type PlayerChunk } from './feed.js';
 import { AudioTrackList, timeRanges } from './lists.js';
-import type { Presented, Source } from './protocol.js';
-import { Session, type SessionHost } from './session.js';
+import type { Source } from './protocol.js';
+import { type Change, Session, type SessionHost } from './session.js';
 import { configuredEngineUrl, settingsOf } from './settings.js';
 import {
   HAVE_FUTURE_DATA,
@@ -40,6 +40,7 @@ export abstract class MediaElement extends Reflecting {
   /** Nobody has called `play` or `pause` since the load. */
   #mayAutoplay = true;
   #rate = 1;
+  #preservesPitch = true;
   #volume = 1;
   #muted: boolean | undefined;
   /** The promises of `play` that are still pending. */
@@ -48,8 +49,8 @@ export abstract class MediaElement extends Reflecting {
 
   /** @internal */
   protected abstract newCanvas(): HTMLCanvasElement;
-  /** @internal A session has started or ended, a frame is on the canvas, or the time has moved. */
-  protected abstract changed(what: 'session' | 'time' | Presented): void;
+  /** @internal */
+  protected abstract changed(what: Change): void;
 
   /** @internal */
   protected get session(): Session | undefined {
@@ -122,7 +123,16 @@ export abstract class MediaElement extends Reflecting {
     return timeRanges(this.#session?.hasMetadata ? this.#session.seekable : undefined);
   }
 
-  /** The pitch of the sound changes with it. */
+  /** Whether the sound keeps its pitch at another `playbackRate`. */
+  get preservesPitch(): boolean {
+    return this.#preservesPitch;
+  }
+
+  set preservesPitch(preserves: boolean) {
+    this.#preservesPitch = Boolean(preserves);
+    if (this.#session) this.#session.sound.preservesPitch = this.#preservesPitch;
+  }
+
   get playbackRate(): number {
     return this.#rate;
   }
@@ -273,7 +283,7 @@ export abstract class MediaElement extends Reflecting {
       () => undefined,
       () => {},
     );
-    this.changed('session');
+    this.changed({ kind: 'session' });
   }
 
   #open(): void {
@@ -283,16 +293,16 @@ export abstract class MediaElement extends Reflecting {
       rate: () => (this.#paused ? 0 : this.#rate),
       emit: (type, detail) => this.emit(type, detail),
       newCanvas: () => this.newCanvas().transferControlToOffscreen(),
-      presented: (frame) => this.changed(frame),
-      ticked: () => this.changed('time'),
+      changed: (what) => this.changed(what),
       finished: () => this.#finish(),
       failed: (code, message) => this.#fail(code, message),
       lost: (reason) => this.#restart(`the player's worker died: ${reason}`),
     };
     this.#session = new Session(host, source, settingsOf(this), configuredEngineUrl(), this.#startTime);
     this.#session.sound.volume = this.muted ? 0 : this.#volume;
+    this.#session.sound.preservesPitch = this.#preservesPitch;
     this.emit('loadstart');
-    this.changed('session');
+    this.changed({ kind: 'session' });
   }
 
   /** Goes back to the start. A file whose server takes no ranges cannot seek, so it is fetched again. */
@@ -306,7 +316,7 @@ export abstract class MediaElement extends Reflecting {
   }
 
   #finish(): void {
-    if (this.loop && (this.#session?.seekable || this.currentSrc)) {
+    if (this.loop && (this.#session?.seekable || (this.currentSrc && !isSocket(this.currentSrc)))) {
       this.#rewind();
       return;
     }

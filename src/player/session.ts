@@ -10,17 +10,19 @@ import type { Command, Notice, PlayerSettings, PlayerStats, Presented, Source } 
 import { Soundtrack } from './sound/soundtrack.js';
 import { HAVE_CURRENT_DATA, HAVE_ENOUGH_DATA, HAVE_FUTURE_DATA, HAVE_METADATA, HAVE_NOTHING } from './states.js';
 
+/** A session has started or ended, the time has moved, or the worker has sent something to show or to list. */
+export type Change = { kind: 'session' | 'time' } | (Notice & { kind: 'opened' | 'presented' | 'cues' });
+
 /** What a session needs of its element. */
 export interface SessionHost {
   /** How fast the viewer wants it to play, which is 0 while it is paused. */
   rate(): number;
   emit(type: string, detail?: unknown): void;
   newCanvas(): OffscreenCanvas;
-  presented(frame: Presented): void;
+  /** Takes what the element shows or lists. */
+  changed(what: Change): void;
   /** The clock has reached the end. */
   finished(): void;
-  /** Called several times a second while it plays, and after any other change of time. */
-  ticked(): void;
   failed(code: ErrorCode, message: string): void;
   /** The worker has died, and all that it held is gone. */
   lost(reason: string): void;
@@ -59,6 +61,9 @@ export class Session {
   private drainedAt: number | undefined;
   private timer: ReturnType<typeof setInterval> | undefined;
   private ticks = 0;
+  /** Each takes the picture that was asked for, or the reason why there is none. */
+  private readonly snapshots = new Map<number, (result: ImageBitmap | string) => void>();
+  private lastSnapshot = 0;
 
   constructor(
     private readonly host: SessionHost,
@@ -110,7 +115,16 @@ export class Session {
     if (rate) this.timer = setInterval(() => this.tick(), TICK_MS);
   }
 
+  async snapshot(): Promise<ImageBitmap> {
+    const id = ++this.lastSnapshot;
+    this.send({ kind: 'snapshot', id });
+    const result = await new Promise<ImageBitmap | string>((resolve) => this.snapshots.set(id, resolve));
+    if (typeof result === 'string') throw new DOMException(result, 'InvalidStateError');
+    return result;
+  }
+
   close(): void {
+    for (const answer of this.snapshots.values()) answer('the source was unloaded before the snapshot was taken');
     clearInterval(this.timer);
     this.feed.close();
     this.connection.close();
@@ -121,7 +135,7 @@ export class Session {
     const { sound, host } = this;
     sound.follow();
     if (++this.ticks % TICKS_BETWEEN_UPDATES === 0) host.emit('timeupdate');
-    host.ticked();
+    host.changed({ kind: 'time' });
     this.checkEnd();
   }
 
@@ -144,6 +158,14 @@ export class Session {
         this.sound.open(notice.audioTracks, { live: notice.live, realtime: this.settings.realtime });
         this.duration = Infinity;
         this.seekable = notice.seekable ? { start: 0, end: Infinity } : undefined;
+        host.changed(notice);
+        break;
+      case 'cues':
+        host.changed(notice);
+        break;
+      case 'snapshot':
+        this.snapshots.get(notice.id)?.(notice.result);
+        this.snapshots.delete(notice.id);
         break;
       case 'duration':
         this.duration = notice.duration;
@@ -204,7 +226,8 @@ export class Session {
     }
   }
 
-  private present({ frame, stats, buffered }: Notice & { kind: 'presented' }): void {
+  private present(notice: Notice & { kind: 'presented' }): void {
+    const { frame, stats, buffered } = notice;
     const resized = this.hasMetadata && (frame.width !== this.frame?.width || frame.height !== this.frame.height);
     this.frame = frame;
     this.stats = stats;
@@ -214,7 +237,7 @@ export class Session {
     };
     if (resized) this.host.emit('resize');
     if (stats.presentedFrames % FRAMES_BETWEEN_PROGRESS === 1) this.host.emit('progress');
-    this.host.presented(frame);
+    this.host.changed(notice);
   }
 
   private becomeReady(time: number): void {
@@ -234,7 +257,7 @@ export class Session {
     host.emit('canplay');
     if (host.rate()) host.emit('playing');
     host.emit('canplaythrough');
-    host.ticked();
+    host.changed({ kind: 'time' });
     this.lacksPictures = false;
     this.checkStarved();
     this.checkEnd();
