@@ -10,6 +10,7 @@ const FLAT: f32 = 0.0;
 const EQUIRECTANGULAR: f32 = 1.0;
 const PQ: f32 = 1.0;
 const HLG: f32 = 2.0;
+const LINEAR: f32 = 3.0;
 // The luminance of SDR white, in cd/m² (BT.2408).
 const WHITE: f32 = 203.0;
 
@@ -23,7 +24,7 @@ const BOUNDS: i32 = 5;
 const CHROMA: i32 = 6;
 const TO_RGB: i32 = 7;
 const GAMUT: i32 = 10;
-// xy: the size of a pixel, z: 1 to change the gamut, w: the content's peak over white.
+// xy: the size of a pixel, z: 1 to convert the light, w: the content's peak over white.
 const OUTPUT: i32 = 13;
 // x: the cube's mapping, y: 1 if the picture wraps round, z: 1 if it reaches the poles.
 const SHAPE: i32 = 14;
@@ -99,18 +100,20 @@ fn colour_at(screen: vec2f) -> vec3f {
   return colour_on_cube(ray);
 }
 
-// Display light, where 1 is SDR white (BT.2100).
+// Display light in the primaries of BT.709, where 1 is SDR white (BT.2100). `coded` is R′G′B′, or the L′M′S′ of ICtCp.
 fn to_light(coded: vec3f) -> vec3f {
+  var linear: vec3f = mix(coded / 12.92, pow((coded + 0.055) / 1.055, vec3f(2.4)), step(vec3f(0.04045), coded));
   if (row(MODES).z == PQ) {
     let p: vec3f = pow(coded, vec3f(1.0 / 78.84375));
-    return pow(max(p - 0.8359375, vec3f(0.0)) / (18.8515625 - 18.6875 * p), vec3f(1.0 / 0.15930176)) * 10000.0 / WHITE;
+    linear = pow(max(p - 0.8359375, vec3f(0.0)) / (18.8515625 - 18.6875 * p), vec3f(1.0 / 0.15930176)) * 10000.0 / WHITE;
   }
   if (row(MODES).z == HLG) {
     let bright: vec3f = (exp((coded - 0.55991073) / 0.17883277) + 0.28466892) / 12.0;
-    let scene: vec3f = mix(coded * coded / 3.0, bright, step(vec3f(0.5), coded));
-    return scene * pow(max(dot(scene, vec3f(0.2627, 0.678, 0.0593)), 0.000001), 0.2) * 1000.0 / WHITE;
+    // The system gamma goes by luminance, which is the same in any primaries.
+    let scene: vec3f = transform(GAMUT, mix(coded * coded / 3.0, bright, step(vec3f(0.5), coded)));
+    return scene * pow(max(dot(scene, vec3f(0.2126, 0.7152, 0.0722)), 0.000001), 0.2) * 1000.0 / WHITE;
   }
-  return mix(coded / 12.92, pow((coded + 0.055) / 1.055, vec3f(2.4)), step(vec3f(0.04045), coded));
+  return transform(GAMUT, select(linear, coded, row(MODES).z == LINEAR));
 }
 
 // Brings the content's peak down to white. It keeps hue, and leaves all that is below the knee as it is.
@@ -140,6 +143,6 @@ fn shade(screen: vec2f) -> vec4f {
   if (row(OUTPUT).z == 0.0) {
     return vec4f(coded, 1.0);
   }
-  let light: vec3f = transform(GAMUT, to_light(coded));
+  let light: vec3f = to_light(coded);
   return vec4f(to_srgb(select(tone_map(max(light, vec3f(0.0))), light, row(MODES).w > 0.0)), 1.0);
 }

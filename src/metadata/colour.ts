@@ -42,6 +42,8 @@ export const enum MatrixCoefficients {
   YCgCo = 8,
   Bt2020NonConstant = 9,
   Bt2020Constant = 10,
+  /** BT.2100's constant intensity format, which codes L, M and S in place of R, G and B. */
+  ICtCp = 14,
 }
 
 /** The code point that means "unspecified" in all three tables. */

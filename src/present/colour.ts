@@ -28,11 +28,28 @@ const GAMUTS: Record<number, number[] | undefined> = {
   [ColourPrimaries.Smpte432]: [1.2249, -0.2249, 0, 0, -0.0421, 1.0421, 0, 0, -0.0196, -0.0786, 1.0983, 0],
 };
 
+/**
+ * From I, Ct and Cp to L′M′S′, and from linear LMS to RGB. These are the inverses of the matrices in BT.2100, table 7,
+ * which has one set of factors for PQ and one for HLG.
+ */
+const PQ_ICTCP = [
+  [1, 0.008609, 0.11103],
+  [1, -0.008609, -0.11103],
+  [1, 0.560031, -0.320627],
+];
+const HLG_ICTCP = [
+  [1, 0.015719, 0.209581],
+  [1, -0.015719, -0.209581],
+  [1, 1.021271, -0.605274],
+];
+const LMS_TO_RGB = [3.436607, -2.506452, 0.069845, 0, -0.79133, 1.9836, -0.192271, 0, -0.02595, -0.098914, 1.124864, 0];
+
 /** The transfer functions as `view.wgsl` numbers them. */
 const enum Transfer {
   Sdr,
   Pq,
   Hlg,
+  Linear,
 }
 
 const HDR_TRANSFERS: Record<number, Transfer | undefined> = {
@@ -44,9 +61,18 @@ const HDR_TRANSFERS: Record<number, Transfer | undefined> = {
 const WHITE = 203;
 const DEFAULT_PEAK = 1000;
 
-/** From Y′ between 0 and 1, and Cb and Cr between −½ and ½, to R′G′B′. */
-function unitMatrix({ colour: { matrix }, chromaFormat, displayWidth, displayHeight }: Sampling): number[][] {
-  if (chromaFormat === '4:0:0')
+/** The matrix of a stream that names none: BT.2020 for HDR, BT.601 for standard definition, and otherwise BT.709. */
+export function assumedMatrix(look: Sampling): MatrixCoefficients {
+  if (isHdr(look)) return MatrixCoefficients.Bt2020NonConstant;
+  return look.displayWidth < 1280 && look.displayHeight <= 576
+    ? MatrixCoefficients.Smpte170M
+    : MatrixCoefficients.Bt709;
+}
+
+/** From Y′ between 0 and 1, and Cb and Cr between −½ and ½, to R′G′B′. ICtCp gives L′M′S′ instead. */
+function unitMatrix(look: Sampling): number[][] {
+  const { matrix, transfer } = look.colour;
+  if (look.chromaFormat === '4:0:0')
     return [
       [1, 0, 0],
       [1, 0, 0],
@@ -64,9 +90,8 @@ function unitMatrix({ colour: { matrix }, chromaFormat, displayWidth, displayHei
       [1, 1, 0],
       [1, -1, -1],
     ];
-  // Where the stream does not say, standard definition is BT.601.
-  const assumed = displayWidth < 1280 && displayHeight <= 576 ? MatrixCoefficients.Smpte170M : MatrixCoefficients.Bt709;
-  const [kr, kb] = LUMA_WEIGHTS[matrix] ?? (LUMA_WEIGHTS[assumed] as number[]);
+  if (matrix === MatrixCoefficients.ICtCp) return transfer === TransferCharacteristics.Hlg ? HLG_ICTCP : PQ_ICTCP;
+  const [kr, kb] = LUMA_WEIGHTS[matrix] ?? (LUMA_WEIGHTS[assumedMatrix(look)] as number[]);
   const kg = 1 - kr - kb;
   return [
     [1, 0, 2 - 2 * kr],
@@ -92,23 +117,33 @@ export function toRgb(look: Sampling): number[] {
   });
 }
 
-export function isHdr({ colour }: Look): boolean {
+export function isHdr({ colour }: Pick<Look, 'colour'>): boolean {
   return colour.transfer in HDR_TRANSFERS;
+}
+
+/** The matrix that applies `first` and then `second`. Neither has an offset. */
+function chain(first: number[], second: number[]): number[] {
+  return second.map((_, i) => {
+    const [row, column] = [i - (i % 4), i % 4];
+    return second[row] * first[column] + second[row + 1] * first[4 + column] + second[row + 2] * first[8 + column];
+  });
 }
 
 /** How R′G′B′ is converted to sRGB, if it `converts` at all. `peak` is the content's peak as a multiple of white. */
 export function lightOf(look: Look): { transfer: number; gamut: number[]; converts: boolean; peak: number } {
   const { colour, contentLight, masteringDisplay } = look;
-  const transfer = HDR_TRANSFERS[colour.transfer] ?? Transfer.Sdr;
-  const hdr = transfer !== Transfer.Sdr;
+  const hdr = isHdr(look);
+  const linear = colour.transfer === TransferCharacteristics.Linear;
+  const transfer = HDR_TRANSFERS[colour.transfer] ?? (linear ? Transfer.Linear : Transfer.Sdr);
+  const lms = colour.matrix === MatrixCoefficients.ICtCp;
   // HDR whose primaries are not given is taken to be BT.2020.
-  const gamut =
-    GAMUTS[hdr && colour.primaries === ColourPrimaries.Unspecified ? ColourPrimaries.Bt2020 : colour.primaries];
+  const primaries = hdr && colour.primaries === ColourPrimaries.Unspecified ? ColourPrimaries.Bt2020 : colour.primaries;
+  const gamut = GAMUTS[primaries] ?? IDENTITY;
   const graded = (transfer === Transfer.Pq && (contentLight?.max || masteringDisplay?.maxLuminance)) || DEFAULT_PEAK;
   return {
     transfer,
-    gamut: gamut ?? IDENTITY,
-    converts: hdr || gamut !== undefined,
+    gamut: lms ? chain(LMS_TO_RGB, gamut) : gamut,
+    converts: hdr || linear || lms || gamut !== IDENTITY,
     peak: hdr ? Math.max(1, graded / WHITE) : 1,
   };
 }
