@@ -4,7 +4,7 @@ import type { PictureStart } from '../codecs/common/sink.js';
 import type { Colour, Ratio } from '../codecs/common/usability.js';
 import { UNSPECIFIED } from '../metadata/colour.js';
 import type { FrameDescription } from '../metadata/description.js';
-import { type ContainerCrop, displayAreaOf } from '../metadata/display-area.js';
+import { type ContainerCrop, displayAreaOf, displaySizeOf } from '../metadata/display-area.js';
 import type { Projection } from '../metadata/projection.js';
 import { type PictureMetadata, SeiState } from '../metadata/sei-state.js';
 import type { Picture, Summary } from './picture.js';
@@ -111,8 +111,7 @@ export function describePicture(
     codedWidth: format.width,
     codedHeight: format.height,
     displayArea,
-    displayWidth: Math.round(shown.width * Math.max(stretch, 1)),
-    displayHeight: Math.round((shown.height * (usability.fieldSequence ? 2 : 1)) / Math.min(stretch, 1)),
+    ...displaySizeOf(shown.width, shown.height * (usability.fieldSequence ? 2 : 1), stretch),
     sampleAspectRatio,
     frameRate: usability.frameRate,
     bitDepth: format.bitDepth,

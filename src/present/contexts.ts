@@ -4,21 +4,23 @@
 import type { Canvas } from './options.js';
 
 interface Contexts {
-  webgpu?: GPUCanvasContext | null;
-  webgl2?: WebGL2RenderingContext | null;
+  webgpu: GPUCanvasContext;
+  webgl2: WebGL2RenderingContext;
+  '2d': OffscreenCanvasRenderingContext2D;
 }
 
-const known = new WeakMap<Canvas, Contexts>();
+const known = new WeakMap<Canvas, Partial<Contexts>>();
 
-/** Returns null if the canvas has another kind of context. */
-export function contextOf<Kind extends keyof Contexts>(canvas: Canvas, kind: Kind): Contexts[Kind] {
-  const contexts = known.get(canvas) ?? {};
-  known.set(canvas, contexts);
-  if (contexts.webgpu || contexts.webgl2) return contexts[kind] ?? null;
-  contexts[kind] = (canvas as OffscreenCanvas).getContext(kind, {
-    alpha: false,
-    antialias: false,
-    depth: false,
-  }) as Contexts[Kind];
-  return contexts[kind];
+/** A canvas that has no context gets one of this kind. Returns undefined if it has another kind. */
+export function contextOf<Kind extends keyof Contexts>(canvas: Canvas, kind: Kind): Contexts[Kind] | undefined {
+  if (!known.has(canvas)) {
+    const context = (canvas as OffscreenCanvas).getContext(kind, { alpha: false, antialias: false, depth: false });
+    if (context) known.set(canvas, { [kind]: context });
+  }
+  return known.get(canvas)?.[kind];
+}
+
+/** Giving a canvas a size makes it allocate anew, even if the size is the one that it has. */
+export function resize(canvas: Canvas, width: number, height: number): void {
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
 }

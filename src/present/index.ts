@@ -1,15 +1,14 @@
-// A frame is drawn to a texture or a canvas here: with WebGPU if it has a device, else with WebGL2, and by way of a
-// spare canvas if the target has a 2D context.
+// A frame is drawn to a texture or a canvas here: with WebGPU if it has a device, and else with WebGL2, whose code is
+// loaded only then.
 
 import type { GpuBackend } from '../backends/gpu/backend.js';
 import type { GpuSurface } from '../backends/gpu/surfaces.js';
 import { TextureUsage } from '../backends/gpu/usage.js';
 import { DecodeError } from '../base/errors.js';
 import { isHdr } from './colour.js';
-import { contextOf } from './contexts.js';
+import { contextOf, resize } from './contexts.js';
 import type { Canvas, DrawOptions, Showable, TextureOptions } from './options.js';
 import { buildScene, shownSize } from './scene.js';
-import { GlRenderer } from './webgl.js';
 import { GpuRenderer } from './webgpu.js';
 
 const FORMATS = ['rgba8unorm', 'bgra8unorm', 'rgb10a2unorm', 'rgba16float'];
@@ -73,7 +72,8 @@ export async function toTexture(picture: Showable, options: TextureOptions): Pro
 /** The device and the range that each WebGPU context was last configured for. */
 const configured = new WeakMap<GPUCanvasContext, { device: GPUDevice; hdr: boolean; format: GPUTextureFormat }>();
 
-function configure(context: GPUCanvasContext, device: GPUDevice, hdr: boolean): GPUTextureFormat {
+/** Returns the format of the context's textures, which is `rgba16float` if it can show HDR. */
+export function configure(context: GPUCanvasContext, device: GPUDevice, hdr: boolean): GPUTextureFormat {
   const known = configured.get(context);
   if (known?.device === device && known.hdr === hdr) return known.format;
   let format: GPUTextureFormat = 'rgba16float';
@@ -87,60 +87,44 @@ function configure(context: GPUCanvasContext, device: GPUDevice, hdr: boolean): 
 }
 
 /** Returns false if the canvas has another kind of context. */
-async function drawDirectly(picture: Showable, canvas: Canvas, options: DrawOptions): Promise<boolean> {
-  const { device, description, backend, surface, crop } = picture;
-  const context = device && contextOf(canvas, 'webgpu');
-  if (device && context) {
-    await render(picture, device, configure(context, device, options.hdr === true && isHdr(description)), options, () =>
-      context.getCurrentTexture(),
-    );
-    return true;
-  }
-  const gl = contextOf(canvas, 'webgl2');
-  if (!gl) return false;
-  const renderer = GlRenderer.of(gl);
-  if (renderer.holds !== description) await backend.read(surface, (stored) => renderer.uploadPlanes(stored));
-  renderer.holds = description;
-  renderer.render(
-    buildScene(description, crop, { width: canvas.width, height: canvas.height, extended: false }, options),
-  );
+async function drawWithGpu(
+  picture: Showable,
+  device: GPUDevice,
+  canvas: Canvas,
+  options: DrawOptions,
+): Promise<boolean> {
+  const context = contextOf(canvas, 'webgpu');
+  if (!context) return false;
+  const format = configure(context, device, options.hdr === true && isHdr(picture.description));
+  await render(picture, device, format, options, () => context.getCurrentTexture());
   return true;
 }
 
-/**
- * A browser allows a page only a few contexts. So all drawing by way of another canvas shares one canvas for each API,
- * and each drawing waits for the one before it.
- */
-const spareCanvases: { webgpu?: OffscreenCanvas; webgl2?: OffscreenCanvas } = {};
+/** WebGPU reaches every 2D canvas by way of this one, so each such drawing waits for the one before it. */
+let spare: OffscreenCanvas | undefined;
 let spareFree: Promise<unknown> = Promise.resolve();
-
-export function withSpareCanvas<T>(
-  picture: Showable,
-  width: number,
-  height: number,
-  options: DrawOptions,
-  use: (drawn: OffscreenCanvas) => T,
-): Promise<T> {
-  const result = spareFree.then(async () => {
-    const api = picture.device ? 'webgpu' : 'webgl2';
-    spareCanvases[api] ??= new OffscreenCanvas(width, height);
-    const canvas = Object.assign(spareCanvases[api], { width, height });
-    if (!(await drawDirectly(picture, canvas, { ...options, hdr: false })))
-      throw new DecodeError('gpu-failure', 'drawing needs WebGPU or WebGL2');
-    return use(canvas);
-  });
-  spareFree = result.catch(() => {});
-  return result;
-}
 
 export async function draw(picture: Showable, canvas: Canvas, options: DrawOptions): Promise<void> {
   if (typeof canvas?.getContext !== 'function') throw new TypeError('draw() needs a canvas or an OffscreenCanvas');
-  if (!canvas.width || !canvas.height || (await drawDirectly(picture, canvas, options))) return;
-  const context = canvas.getContext('2d') as CanvasRenderingContext2D | null;
-  if (!context)
-    throw new DecodeError(
-      'gpu-failure',
-      'the canvas has a kind of context that this frame cannot be drawn to: use a new canvas',
-    );
-  await withSpareCanvas(picture, canvas.width, canvas.height, options, (drawn) => context.drawImage(drawn, 0, 0));
+  const { device, description, backend, surface, crop } = picture;
+  const { width, height } = canvas;
+  if (!width || !height || (device && (await drawWithGpu(picture, device, canvas, options)))) return;
+  const context = contextOf(canvas, '2d');
+  if (!device || !context) {
+    const { drawWithGl } = await import('./gl-canvas.js');
+    return drawWithGl(canvas, {
+      identity: description,
+      read: (use) => backend.read(surface, use),
+      scene: (target) => buildScene(description, crop, target, options),
+    });
+  }
+  const copied = spareFree.then(async () => {
+    spare ??= new OffscreenCanvas(width, height);
+    resize(spare, width, height);
+    if (!(await drawWithGpu(picture, device, spare, { ...options, hdr: false })))
+      throw new DecodeError('gpu-failure', 'no canvas has WebGPU here');
+    context.drawImage(spare, 0, 0);
+  });
+  spareFree = copied.catch(() => {});
+  return copied;
 }

@@ -2,14 +2,30 @@
 // by drawing it.
 
 import { copyPlanes } from '../backends/planes.js';
+import { colorSpaceOf, UNSPECIFIED } from '../metadata/colour.js';
+import { assumedMatrix, isHdr } from './colour.js';
 import type { Showable } from './options.js';
 import { planarImage } from './planar.js';
 
 export async function toVideoFrame(picture: Showable): Promise<VideoFrame> {
   if (typeof VideoFrame === 'undefined')
     throw new DOMException('there is no WebCodecs here: use planes() or draw()', 'NotSupportedError');
+  const { rotation, mirrored } = picture.description;
+  const unturned = await asStored(picture);
+  if (!rotation && !mirrored) return unturned;
+  // Browsers differ on whether a display size that is given with a rotation is the one before or after it. One that
+  // follows from another frame is always right.
+  try {
+    return new VideoFrame(unturned, { rotation, flip: mirrored } as VideoFrameInit);
+  } finally {
+    unturned.close();
+  }
+}
+
+/** The frame before it is turned or mirrored. */
+async function asStored(picture: Showable): Promise<VideoFrame> {
   const { description, backend, surface, crop } = picture;
-  const { timestamp, duration, width, height, displayWidth, displayHeight, rotation, mirrored } = description;
+  const { timestamp, duration, width, height, displayWidth, displayHeight, colour } = description;
   const common = { timestamp, duration: duration ?? undefined, displayWidth, displayHeight };
   const { data, format } = planarImage(
     description,
@@ -17,25 +33,18 @@ export async function toVideoFrame(picture: Showable): Promise<VideoFrame> {
   );
   const shown = description.displayArea ?? { left: 0, top: 0, width, height };
   const visibleRect = { x: shown.left, y: shown.top, width: shown.width, height: shown.height };
-  const turned = rotation % 180 ? { displayWidth: displayHeight, displayHeight: displayWidth } : {};
+  const matrix = colour.matrix === UNSPECIFIED && isHdr(description) ? assumedMatrix(description) : colour.matrix;
+  const colorSpace = colorSpaceOf({ ...colour, matrix });
   try {
-    const { colorSpace } = description as { colorSpace?: VideoColorSpaceInit };
     const init = { ...common, format, codedWidth: width, codedHeight: height, visibleRect, colorSpace };
-    const orients = 'rotation' in VideoFrame.prototype;
-    return new VideoFrame(data, {
-      ...init,
-      ...(orients && { ...turned, rotation, flip: mirrored }),
-    } as VideoFrameBufferInit);
+    return new VideoFrame(data, init as VideoFrameBufferInit);
   } catch {
     // The browser lacks the format or the colour space, or the visible part starts between chroma samples.
-    const { withSpareCanvas } = await import('./index.js');
-    const upright = { ...picture, description: { ...description, rotation: 0 as const, mirrored: false } };
-    return withSpareCanvas(
-      upright,
-      shown.width,
-      shown.height,
-      { fit: 'fill' },
-      (drawn) => new VideoFrame(drawn, common),
-    );
+    const { draw } = await import('./index.js');
+    const canvas = new OffscreenCanvas(shown.width, shown.height);
+    // A 2D canvas keeps its picture, however long it is until it is read.
+    canvas.getContext('2d', { alpha: false });
+    await draw({ ...picture, description: { ...description, rotation: 0, mirrored: false } }, canvas, { fit: 'fill' });
+    return new VideoFrame(canvas, common);
   }
 }

@@ -18,13 +18,29 @@ const SOURCES = {
 vec3 texel(int plane, ivec2 at) {
   return plane == 0 ? vec3(texelFetch(luma, at, 0).x, 0.0, 0.0) : vec3(0.0, texelFetch(chroma, at, 0).xy);
 }`,
-  image: `uniform sampler2D luma;
+  // Where pixels are not square, one browser gives the texture the number of samples and another the display size.
+  image: `uniform highp sampler2D image;
+uniform vec2 imageSize;
 vec3 texel(int plane, ivec2 at) {
-  return plane == 0 ? texelFetch(luma, at, 0).xyz : vec3(0.0);
+  return plane == 0 ? textureLod(image, (vec2(at) + 0.5) / imageSize, 0.0).xyz : vec3(0.0);
 }`,
 };
 
 type SourceKind = keyof typeof SOURCES;
+
+/** The texture unit of each sampler. */
+const UNITS = { luma: 0, chroma: 1, image: 2 };
+
+/** A picture that the browser converts to R′G′B′. Its transfer function and its primaries are left to the shader. */
+export interface Image {
+  source: TexImageSource;
+  /** In samples. */
+  size: [width: number, height: number];
+  /** It may have more than 8 bits. */
+  deep: boolean;
+}
+
+export type Samples = StoredPlanes | Image;
 
 /** GLSL's words for those of WGSL. */
 const GLSL_WORDS: Record<string, string> = {
@@ -63,24 +79,22 @@ const renderers = new WeakMap<WebGL2RenderingContext, GlRenderer>();
 
 /** Draws the CPU back end's planes, or a picture that the browser decoded. */
 export class GlRenderer {
-  /** What the textures hold, so that a picture that stays is uploaded once. */
-  holds: object | undefined;
+  /** What the textures hold. It is held weakly, so that a frame that was never closed can still be collected. */
+  private held: WeakRef<object> | undefined;
   private readonly programs: Partial<Record<SourceKind, WebGLProgram>> = {};
-  private kind: SourceKind = 'planes';
+  /** Undefined while the textures hold planes. */
+  private imageSize: Image['size'] | undefined;
 
   private constructor(private readonly gl: WebGL2RenderingContext) {
-    for (const unit of [0, 1]) {
+    for (const unit of Object.values(UNITS)) {
       gl.activeTexture(gl.TEXTURE0 + unit);
       gl.bindTexture(gl.TEXTURE_2D, gl.createTexture());
       for (const filter of [gl.TEXTURE_MIN_FILTER, gl.TEXTURE_MAG_FILTER])
-        gl.texParameteri(gl.TEXTURE_2D, filter, gl.NEAREST);
+        gl.texParameteri(gl.TEXTURE_2D, filter, unit === UNITS.image ? gl.LINEAR : gl.NEAREST);
+      for (const wrap of [gl.TEXTURE_WRAP_S, gl.TEXTURE_WRAP_T])
+        gl.texParameteri(gl.TEXTURE_2D, wrap, gl.CLAMP_TO_EDGE);
     }
-    const lost = (event: Event): void => {
-      // Without this the browser would never restore the context.
-      event.preventDefault();
-      renderers.delete(gl);
-    };
-    gl.canvas.addEventListener('webglcontextlost', lost, { once: true });
+    gl.canvas.addEventListener('webglcontextlost', () => renderers.delete(gl), { once: true });
   }
 
   static of(gl: WebGL2RenderingContext): GlRenderer {
@@ -89,13 +103,24 @@ export class GlRenderer {
     return renderer;
   }
 
-  uploadPlanes({ luma, chroma, stride, chromaStride }: StoredPlanes): void {
+  holds(identity: object): boolean {
+    return this.held?.deref() === identity;
+  }
+
+  upload(identity: object, samples: Samples): void {
+    this.held = undefined;
+    if ('source' in samples) this.uploadImage(samples);
+    else this.uploadPlanes(samples);
+    this.held = new WeakRef(identity);
+  }
+
+  private uploadPlanes({ luma, chroma, stride, chromaStride }: StoredPlanes): void {
     const { gl } = this;
     const pairs = chroma.length ? chroma : new Uint16Array(chromaStride);
-    this.kind = 'planes';
-    gl.activeTexture(gl.TEXTURE0);
+    this.imageSize = undefined;
+    gl.activeTexture(gl.TEXTURE0 + UNITS.luma);
     gl.texImage2D(gl.TEXTURE_2D, 0, gl.R16UI, stride, luma.length / stride, 0, gl.RED_INTEGER, gl.UNSIGNED_SHORT, luma);
-    gl.activeTexture(gl.TEXTURE1);
+    gl.activeTexture(gl.TEXTURE0 + UNITS.chroma);
     gl.texImage2D(
       gl.TEXTURE_2D,
       0,
@@ -109,36 +134,53 @@ export class GlRenderer {
     );
   }
 
-  uploadImage(image: TexImageSource): void {
+  private uploadImage({ source, size, deep }: Image): void {
     const { gl } = this;
-    this.kind = 'image';
-    gl.activeTexture(gl.TEXTURE0);
-    gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, gl.RGBA, gl.UNSIGNED_BYTE, image);
+    this.imageSize = size;
+    gl.activeTexture(gl.TEXTURE0 + UNITS.image);
+    gl.pixelStorei(gl.UNPACK_COLORSPACE_CONVERSION_WEBGL, gl.NONE);
+    gl.texImage2D(
+      gl.TEXTURE_2D,
+      0,
+      deep ? gl.RGBA16F : gl.RGBA,
+      gl.RGBA,
+      deep ? gl.HALF_FLOAT : gl.UNSIGNED_BYTE,
+      source,
+    );
   }
 
-  render(scene: Float32Array): void {
-    const { gl, kind } = this;
-    if (gl.isContextLost()) return;
+  /** Returns false if the context is lost. */
+  render(scene: Float32Array): boolean {
+    const { gl, imageSize } = this;
+    if (gl.isContextLost()) return false;
+    const kind = imageSize ? 'image' : 'planes';
     const program = this.programs[kind] ?? this.link(kind);
+    if (!program) return false;
     this.programs[kind] = program;
     gl.useProgram(program);
     gl.uniform4fv(gl.getUniformLocation(program, 'scene'), scene);
-    gl.uniform1i(gl.getUniformLocation(program, 'chroma'), 1);
+    for (const [name, unit] of Object.entries(UNITS)) gl.uniform1i(gl.getUniformLocation(program, name), unit);
+    if (imageSize) gl.uniform2fv(gl.getUniformLocation(program, 'imageSize'), imageSize);
     gl.viewport(0, 0, gl.drawingBufferWidth, gl.drawingBufferHeight);
     gl.drawArrays(gl.TRIANGLES, 0, 3);
+    return true;
   }
 
-  private link(kind: SourceKind): WebGLProgram {
+  /** Gives nothing if the context is lost meanwhile. */
+  private link(kind: SourceKind): WebGLProgram | undefined {
     const { gl } = this;
     const program = gl.createProgram();
     for (const [type, source] of [
       [gl.VERTEX_SHADER, VERTEX],
       [gl.FRAGMENT_SHADER, fragmentOf(kind)],
     ] as const) {
-      const shader = gl.createShader(type) as WebGLShader;
+      const shader = gl.createShader(type);
+      if (!shader) return undefined;
       gl.shaderSource(shader, source);
       gl.compileShader(shader);
-      if (!gl.getShaderParameter(shader, gl.COMPILE_STATUS))
+      const compiled = gl.getShaderParameter(shader, gl.COMPILE_STATUS);
+      if (gl.isContextLost()) return undefined;
+      if (!compiled)
         throw new DecodeError('gpu-failure', `WebGL2 cannot compile the view: ${gl.getShaderInfoLog(shader)}`);
       gl.attachShader(program, shader);
     }

@@ -13,6 +13,8 @@ export interface Picture {
   path: Path;
   temporalId: number;
   damaged: boolean;
+  /** Whether it is drawn with WebGPU, and so wants a canvas that has no other kind of context. */
+  usesGpu(options: DrawOptions): boolean;
   /** The picture may be closed as soon as this has been called. */
   draw(canvas: OffscreenCanvas, options: DrawOptions): Promise<void>;
   close(): void;
@@ -25,7 +27,7 @@ export async function* picturesOf(
   shift: number,
 ): AsyncGenerator<Picture> {
   for await (const frame of frames) {
-    const { timestamp, duration, width, height, temporalId, damaged } = frame;
+    const { timestamp, duration, width, height, temporalId, damaged, device } = frame;
     yield {
       timestamp: timestamp + shift,
       duration,
@@ -34,6 +36,7 @@ export async function* picturesOf(
       path: decoder.backend?.kind === 'gpu' ? 'webgpu' : 'cpu',
       temporalId,
       damaged,
+      usesGpu: () => device !== undefined,
       draw: (canvas, options) => frame.draw(canvas, options),
       close: () => frame.close(),
     };

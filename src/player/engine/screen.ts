@@ -1,10 +1,9 @@
 // Owns a player's canvas and the picture on it. One drawing is under way at a time, and another follows if the picture
 // or the view changed meanwhile.
 import { now } from '../../base/clock.js';
-import { contextOf } from '../../present/contexts.js';
+import { contextOf, resize } from '../../present/contexts.js';
 import type { DrawOptions } from '../../present/options.js';
 import { shownSize } from '../../present/scene.js';
-import type { Path } from '../protocol.js';
 import type { Picture } from './pictures.js';
 
 /** The mean drawing time moves by this share of each new one. */
@@ -15,7 +14,7 @@ export class Screen {
   /** A running mean of the time that a drawing takes. */
   drawMs = 0;
   private canvas: OffscreenCanvas | undefined;
-  /** Whether the canvas's context is WebGPU's, once it has one. */
+  /** Whether the canvas has been given to pictures that use WebGPU, once it has been given to any. */
   private usesGpu: boolean | undefined;
   private look = { width: 0, height: 0, options: {} as DrawOptions };
   private dirty = false;
@@ -37,6 +36,8 @@ export class Screen {
   setCanvas(canvas: OffscreenCanvas): void {
     this.canvas = canvas;
     this.usesGpu = undefined;
+    // A 2D canvas comes back blank from a reset of the GPU, and a paused video has no next picture to fill it.
+    canvas.addEventListener('contextrestored', () => this.redraw());
     this.redraw();
   }
 
@@ -53,27 +54,26 @@ export class Screen {
     this.redraw();
   }
 
-  /** The current picture, flat and at its full size. */
+  /** The whole of the current picture as it is packed, turned upright, in square pixels and tone-mapped. */
   async snapshot(): Promise<ImageBitmap> {
     if (!this.current) throw new Error('there is no picture yet');
     const canvas = new OffscreenCanvas(...shownSize(this.current.look));
-    await this.current.draw(canvas, { projection: { type: 'flat', stereo: 'mono' } });
+    // Every kind of picture can be drawn to a 2D context, and that leaves nothing to release.
+    contextOf(canvas, '2d');
+    await this.current.draw(canvas, { fit: 'fill' });
     return canvas.transferToImageBitmap();
   }
 
   close(): void {
     this.show(undefined);
-    // A browser allows few contexts, and left alone it frees one only when it is collected.
-    const { canvas, usesGpu } = this;
-    if (canvas && usesGpu) contextOf(canvas, 'webgpu')?.unconfigure();
-    else if (canvas && usesGpu === false)
-      contextOf(canvas, 'webgl2')?.getExtension('WEBGL_lose_context')?.loseContext();
+    // Left alone, a browser frees the context's textures only when it is collected.
+    if (this.canvas && this.usesGpu) contextOf(this.canvas, 'webgpu')?.unconfigure();
     this.canvas = undefined;
   }
 
-  private suits(path: Path): boolean {
-    this.usesGpu ??= path === 'webgpu';
-    return this.usesGpu === (path === 'webgpu');
+  private suits(usesGpu: boolean): boolean {
+    this.usesGpu ??= usesGpu;
+    return this.usesGpu === usesGpu;
   }
 
   private async redraw(): Promise<void> {
@@ -83,7 +83,7 @@ export class Screen {
     while (this.dirty && this.canvas && this.current) {
       const { canvas, current, look } = this;
       this.dirty = false;
-      if (!this.suits(current.path)) {
+      if (!this.suits(current.usesGpu(look.options))) {
         this.canvas = undefined;
         this.events.needsCanvas();
         break;
@@ -91,8 +91,7 @@ export class Screen {
       this.begun = current;
       const start = now();
       try {
-        const [width, height] = [Math.max(1, look.width), Math.max(1, look.height)];
-        if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+        resize(canvas, Math.max(1, look.width), Math.max(1, look.height));
         await current.draw(canvas, look.options);
         this.drawMs += (now() - start - this.drawMs) * SMOOTHING;
         if (this.reported !== current) this.events.drawn(current);
