@@ -2,7 +2,6 @@
 // record states, but some muxers leave start codes in them, and some write no record.
 
 import { AnnexBSplitter, concatenate } from './annex-b.js';
-import { type CodecName, describeNal } from './nal.js';
 
 /** The `lengthSize` that stands for start codes. */
 export const START_CODES = 0;
@@ -60,9 +59,9 @@ function split(data: Uint8Array, lengthSize: number): Framed {
 export class Framing {
   private known: number | undefined;
 
-  /** `stated` is the record's length size. */
+  /** `isUnit` tells whether a NAL unit's header is valid. `stated` is the record's length size. */
   constructor(
-    private readonly codec: CodecName,
+    private readonly isUnit: (bytes: Uint8Array) => unknown,
     private readonly stated: number,
   ) {}
 
@@ -86,6 +85,6 @@ export class Framing {
   }
 
   private isRight({ units, whole }: Framed): boolean {
-    return whole && units.length > 0 && units.every((unit) => describeNal(this.codec, unit));
+    return whole && units.length > 0 && units.every((unit) => this.isUnit(unit));
   }
 }

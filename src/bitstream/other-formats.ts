@@ -160,8 +160,11 @@ const AVC_PROFILES = [
   AvcProfile.High444Predictive,
 ];
 
+export function isAvcSps([header, profile]: Uint8Array): boolean {
+  return (header & ~AVC_NAL_REF_IDC) === AVC_SPS && (header & AVC_NAL_REF_IDC) !== 0 && AVC_PROFILES.includes(profile);
+}
+
 /** Throws if the NAL unit is an SPS of H.264. */
-export function refuseAvc([header, profile]: Uint8Array): void {
-  const isAvcSps = (header & ~AVC_NAL_REF_IDC) === AVC_SPS && (header & AVC_NAL_REF_IDC) !== 0;
-  if (isAvcSps && AVC_PROFILES.includes(profile)) throw codec('H.264 (AVC) video');
+export function refuseAvc(unit: Uint8Array): void {
+  if (isAvcSps(unit)) throw codec('H.264 (AVC) video');
 }

@@ -2,7 +2,8 @@
 
 import { overLimit } from '../base/errors.js';
 import type { RawNalUnit } from '../bitstream/annex-b.js';
-import { type CodecName, describeNal, isRandomAccess, isSuffix, startsPicture } from '../bitstream/nal.js';
+import { describeUnit, type NalCodec, opensPicture } from '../bitstream/any-codec.js';
+import { isRandomAccess, isSuffix } from '../bitstream/nal.js';
 
 export interface AccessUnit {
   units: RawNalUnit[];
@@ -23,7 +24,7 @@ export class AccessUnits {
   private nonSliceBytes = 0;
 
   constructor(
-    private readonly codec: CodecName,
+    private readonly codec: NalCodec,
     private readonly maxBytes = Infinity,
     /** The offset at which its input starts. */
     private readonly start = 0,
@@ -54,11 +55,11 @@ export class AccessUnits {
 
   /** Returns the access unit that `unit` shows to be complete. */
   push(unit: RawNalUnit): AccessUnit | undefined {
-    const info = describeNal(this.codec, unit.bytes);
+    const info = describeUnit(this.codec, unit.bytes);
     const starts =
       info &&
       this.certain > 0 &&
-      startsPicture(info, unit.bytes) &&
+      opensPicture(this.codec, info, unit.bytes) &&
       (info.role === 'delimiter' || info.layerId <= this.layerId);
     const complete = starts ? this.take(this.certain) : undefined;
     const follows = this.certain > 0 && this.certain === this.units.length && isSuffix(info?.role);

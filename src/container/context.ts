@@ -13,6 +13,8 @@ export interface Context {
   maxSpoolBytes: number;
   maxNesting: number;
   warn(warning: DecodeError): void;
+  /** H.264, AV1, VP9 and VP8 are read too, for a browser to decode. Otherwise they are only named. */
+  browserCodecs?: boolean;
   /** Times are as the file has them, as HLS needs. Otherwise a transport stream starts at 0. */
   absoluteTimes?: boolean;
   /**

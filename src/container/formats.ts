@@ -6,7 +6,7 @@ import { EBML_MAGIC } from '../bitstream/nal-reader.js';
 import { emptyInput, refuseOtherFormats, textOf } from '../bitstream/other-formats.js';
 import { openAnnexB } from './annex-b.js';
 import type { Context } from './context.js';
-import type { Contents } from './media.js';
+import type { AnyContents } from './any-media.js';
 import { holdsProgrammeStream, startsProgrammeStream } from './ps/packs.js';
 import { chunksOf, type Reader } from './reader.js';
 import { findLatePackets, findPackets, SYNC_BYTES } from './ts/grid.js';
@@ -31,7 +31,7 @@ export function isPlaylist(head: Uint8Array): boolean {
 }
 
 /** Opens a file that holds its media itself, or a segment of a playlist. `head` is what `readHead` gave. */
-export async function openFile(reader: Reader, head: Uint8Array, context: Context): Promise<Contents> {
+export async function openFile(reader: Reader, head: Uint8Array, context: Context): Promise<AnyContents> {
   const text = textOf(head);
   if (/^(ftyp|styp|moov|moof|mdat|wide|free|skip)/.test(text.slice(4)))
     return (await import('./mp4/index.js')).openMp4(reader, context);

@@ -6,7 +6,8 @@ import { DEFAULT_LIMITS, DEFAULT_MAX_SPOOL_BYTES } from '../base/limits.js';
 import { otherCodecMessage } from './codec-names.js';
 import type { Context } from './context.js';
 import { isPlaylist, openFile, readHead } from './formats.js';
-import type { Contents, Media, MediaInput, MediaOptions, VideoTrack } from './media.js';
+import type { AnyContents, AnyMedia, AnyTrack } from './any-media.js';
+import type { Media, MediaInput, MediaOptions } from './media.js';
 import { CutReader } from './network/cut.js';
 import { isChange } from './network/faults.js';
 import { MAX_FRESH_STARTS, Network } from './network/index.js';
@@ -33,12 +34,12 @@ function refuse(message: string): never {
   throw new DecodeError('unsupported', message);
 }
 
-function chooseTrack({ videoTracks, audioTracks }: Contents, index: number | undefined): VideoTrack {
+function chooseTrack({ videoTracks, audioTracks }: AnyContents, index: number | undefined): AnyTrack {
   if (!videoTracks.length)
     refuse(
       `the file has no video${audioTracks.length ? ', only audio: play it with an <audio> element or another player, or give the file or rendition that has the video' : ': check that this is the right file, and that the video was recorded'}`,
     );
-  const usable = ({ codec, bytes, encrypted }: VideoTrack): boolean =>
+  const usable = ({ codec, bytes, encrypted }: AnyTrack): boolean =>
     (codec !== undefined || bytes !== undefined) && !encrypted;
   const track = index === undefined ? (videoTracks.find(usable) ?? videoTracks[0]) : videoTracks[index];
   if (!track) refuse(`there is no video track ${index}: the last is ${videoTracks.length - 1}`);
@@ -47,7 +48,7 @@ function chooseTrack({ videoTracks, audioTracks }: Contents, index: number | und
   return track;
 }
 
-async function openRemoteFile(whole: Reader, head: Uint8Array, context: Context): Promise<Contents> {
+async function openRemoteFile(whole: Reader, head: Uint8Array, context: Context): Promise<AnyContents> {
   const reader = new CutReader(whole, context.warn);
   try {
     return await openFile(reader, head, context);
@@ -58,7 +59,12 @@ async function openRemoteFile(whole: Reader, head: Uint8Array, context: Context)
 }
 
 /** Finds the format from the content, and reads only as far as is needed to list the tracks. */
-export async function openMedia(input: MediaInput, options: MediaOptions = {}): Promise<Media> {
+export function openMedia(input: MediaInput, options: MediaOptions = {}): Promise<Media> {
+  return openAnyMedia(input, options, false) as Promise<Media>;
+}
+
+/** The same for the player, whose tracks may also be in a codec that only a browser decodes. */
+export async function openAnyMedia(input: MediaInput, options: MediaOptions, browserCodecs = true): Promise<AnyMedia> {
   const closing = new AbortController();
   const { signal } = closing;
   const close = (): void => closing.abort(new DOMException('the media was closed', 'AbortError'));
@@ -71,9 +77,10 @@ export async function openMedia(input: MediaInput, options: MediaOptions = {}): 
     network: new Network({ ...options.fetch, signal }, options.network),
     maxSpoolBytes: options.maxSpoolBytes ?? DEFAULT_MAX_SPOOL_BYTES,
     maxNesting: options.maxNesting ?? DEFAULT_LIMITS.maxNesting,
+    browserCodecs,
     warn: (warning) => options.onWarning?.(warning),
   };
-  const open = async (starts = 0): Promise<Contents> => {
+  const open = async (starts = 0): Promise<AnyContents> => {
     const source = await openReader(input, context);
     source.reader = closedBy(signal, source.reader);
     const head = await readHead(source.reader);
@@ -88,7 +95,7 @@ export async function openMedia(input: MediaInput, options: MediaOptions = {}): 
     }
   };
   try {
-    const contents = await new Promise<Contents>((resolve, reject) => {
+    const contents = await new Promise<AnyContents>((resolve, reject) => {
       signal.addEventListener('abort', () => reject(signal.reason));
       open().then(resolve, reject);
     });

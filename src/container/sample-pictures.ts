@@ -4,15 +4,13 @@
 import { concatenate } from '../bitstream/annex-b.js';
 import { type Framed, Framing, USUAL_LENGTH_SIZE, withSizes } from '../bitstream/framing.js';
 import {
-  describeNal,
   isParameterSet,
   isRandomAccess,
   isSuffix,
   NAL_HEADER_BYTES,
   type NalInfo,
-  startsPicture,
 } from '../bitstream/nal.js';
-import type { Packet, TrackConfig } from '../bitstream/packet.js';
+import { type Coded, type CodedConfig, describeUnit, kindOfUnits, type NalCodec, opensPicture } from '../bitstream/any-codec.js';
 import { type Context, checkHeld } from './context.js';
 import type { ReadOptions } from './media.js';
 import { checkCount, reportDamage, type Sample, type SampleSource, type Seek, secondsOf } from './samples.js';
@@ -20,19 +18,21 @@ import { checkCount, reportDamage, type Sample, type SampleSource, type Seek, se
 /** Each of a picture's slices may have a sample, and so may each unit between them. */
 const MAX_SAMPLES_IN_PICTURE = 8192;
 
+type NalConfig = CodedConfig & { codec: NalCodec };
+
 /** A sample with its NAL units. */
 interface Part extends Sample, Framed {
-  config: TrackConfig;
+  config: NalConfig;
   headers: (NalInfo | undefined)[];
   /** The header of its first slice. */
   slice: NalInfo | undefined;
 }
 
 /** Whether the sample holds the start of an access unit, given the layer of the slice before it. */
-function startsAccessUnit({ headers, units }: Part, layerId: number): boolean {
+function startsAccessUnit({ config, headers, units }: Part, layerId: number): boolean {
   const first = headers.findIndex((nal) => /^(slice|picture-header|delimiter)$/.test(nal?.role ?? ''));
   const nal = headers[first];
-  return nal !== undefined && startsPicture(nal, units[first]) && (nal.role === 'delimiter' || nal.layerId <= layerId);
+  return nal !== undefined && opensPicture(config.codec, nal, units[first]) && (nal.role === 'delimiter' || nal.layerId <= layerId);
 }
 
 /** Zeros in the place of lost data can pass for padding, or for a slice that continues the picture before. */
@@ -78,9 +78,9 @@ class Gathered {
 }
 
 export class SamplePictures {
-  private readonly framings = new WeakMap<TrackConfig, Framing>();
+  private readonly framings = new WeakMap<NalConfig, Framing>();
   /** For each configuration, the one that its packets have if their framing has to be rewritten. */
-  private readonly rewritten = new WeakMap<TrackConfig, TrackConfig>();
+  private readonly rewritten = new WeakMap<NalConfig, NalConfig>();
 
   constructor(
     private readonly source: SampleSource,
@@ -88,7 +88,7 @@ export class SamplePictures {
   ) {}
 
   /** Only the next sample shows that a picture is complete, so each packet waits for it. */
-  async *packets({ start }: ReadOptions = {}): AsyncGenerator<Packet> {
+  async *packets({ start }: ReadOptions = {}): AsyncGenerator<Coded> {
     const { context } = this;
     const picture = new Gathered(context);
     // Samples without a slice, which go with whatever comes next.
@@ -122,11 +122,11 @@ export class SamplePictures {
   }
 
   private partOf(sample: Sample): Part {
-    const config = sample.config as TrackConfig;
-    const framing = this.framings.get(config) ?? new Framing(config.codec, config.lengthSize);
+    const config = sample.config as NalConfig;
+    const framing = this.framings.get(config) ?? new Framing((unit) => describeUnit(config.codec, unit), config.lengthSize);
     this.framings.set(config, framing);
     const framed = framing.split(sample.data);
-    const headers = framed.units.map((unit) => describeNal(config.codec, unit));
+    const headers = framed.units.map((unit) => describeUnit(config.codec, unit));
     return { ...sample, ...framed, config, headers, slice: headers.find((nal) => nal?.picture) };
   }
 
@@ -139,11 +139,12 @@ export class SamplePictures {
     let lacksSets = false;
     const canStartAt: Seek['canStartAt'] = (sample) => {
       const part = this.partOf(sample);
-      const { slice, headers, config } = part;
-      if (!slice || !isRandomAccess(slice.picture) || !startsAccessUnit(part, 0)) return false;
+      const { units, headers, config } = part;
+      const kind = kindOfUnits(config.codec, units);
+      if (!isRandomAccess(kind) || !startsAccessUnit(part, 0)) return false;
       // A gradual refresh may still be under way at the time sought, but the one before it is over.
-      if (slice.picture === 'gdr' && refreshes++ === 0) return false;
-      const known = [...headers, ...config.parameterSets.map((unit) => describeNal(config.codec, unit))];
+      if (kind === 'gdr' && refreshes++ === 0) return false;
+      const known = [...headers, ...config.parameterSets.map((unit) => describeUnit(config.codec, unit))];
       lacksSets = !known.some((nal) => nal?.role === 'sps');
       return true;
     };
@@ -166,7 +167,7 @@ export class SamplePictures {
   }
 
   /** Packets always have sizes, so that a track whose samples differ in their framing keeps one configuration. */
-  private packetOf(parts: Part[]): Packet {
+  private packetOf(parts: Part[]): Coded {
     const { config, timestamp } = parts.find(({ slice }) => slice) as Part;
     // The parts of a picture either share its time, or divide it among them.
     const end = Math.max(...parts.map((part) => (part.slice ? part.timestamp + part.duration : timestamp)));

@@ -2,7 +2,7 @@
 // pictures.
 
 import { DecodeError } from '../base/errors.js';
-import type { TrackConfig } from '../bitstream/packet.js';
+import type { CodedConfig } from '../bitstream/any-codec.js';
 import type { Context } from './context.js';
 
 export interface Sample {
@@ -11,8 +11,8 @@ export interface Sample {
   /** In microseconds. The duration is 0 if it is not known. */
   timestamp: number;
   duration: number;
-  /** Only VVC and HEVC have it. */
-  config?: TrackConfig | undefined;
+  /** Only video in a codec that Shadec knows has it. */
+  config?: CodedConfig | undefined;
 }
 
 export interface Seek {

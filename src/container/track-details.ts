@@ -7,12 +7,18 @@ import { USUAL_LENGTH_SIZE } from '../bitstream/framing.js';
 import type { CodecName } from '../bitstream/nal.js';
 import { otherCodecMessage } from './codec-names.js';
 import { blankDescription, type Context } from './context.js';
-import type { VideoDescription, VideoTrack } from './media.js';
+import type { VideoDescription } from './media.js';
+import type { AnyTrack } from './any-media.js';
+import type { BrowserRecord } from './browser-codecs.js';
+import { framePackets } from './sample-frames.js';
+import { hasUnits } from '../bitstream/any-codec.js';
 import { SamplePictures } from './sample-pictures.js';
 import type { SampleSource } from './samples.js';
 
 /** What Shadec reads of a video track by itself. */
 export interface TrackDetails extends Partial<VideoDescription> {
+  /** Only a track in a codec that a browser may decode has it. */
+  forBrowser?: BrowserRecord | undefined;
   /** They are given when the track is first read, since they do not concern those who read another. */
   warnings?: (DecodeError | undefined)[];
 }
@@ -52,19 +58,22 @@ export function dolbyVisionWarning(record: Uint8Array | undefined, ownEntry = fa
 }
 
 export function videoTrackOf(
-  { warnings = [], ...details }: TrackDetails,
+  { warnings = [], forBrowser, ...details }: TrackDetails,
   source: SampleSource,
   context: Context,
-): VideoTrack {
+): AnyTrack {
   const pictures = new SamplePictures(source, context);
-  const pending = warnings.filter((warning) => warning !== undefined);
+  const other = context.browserCodecs ? forBrowser : undefined;
+  const codec = details.codec ?? other?.config.codec;
+  const pending = [...warnings, other?.warning].filter((warning) => warning !== undefined);
   return {
     ...blankDescription(),
     ...details,
+    ...(other && { codec, codecString: other.codecString }),
     async *packets(options) {
-      if (!details.codec) throw new DecodeError('unsupported', otherCodecMessage(details.codecString));
+      if (!codec) throw new DecodeError('unsupported', otherCodecMessage(details.codecString));
       for (const warning of pending.splice(0)) context.warn(warning);
-      yield* pictures.packets(options);
+      yield* hasUnits(codec) ? pictures.packets(options) : framePackets(codec, source, options);
     },
   };
 }

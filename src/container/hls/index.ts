@@ -4,7 +4,9 @@
 import { DecodeError, invalid } from '../../base/errors.js';
 import { codecOfEntry } from '../../bitstream/configuration.js';
 import { blankDescription, type Context } from '../context.js';
-import type { Contents, VideoDescription, VideoTrack } from '../media.js';
+import type { AnyContents, AnyDescription, AnyTrack } from '../any-media.js';
+import { browserCodecOf } from '../browser-codecs.js';
+import { isOwnCodec } from '../../bitstream/any-codec.js';
 import type { Source } from '../source.js';
 import { type AudioSource, HlsAudioTrack } from './audio.js';
 import { Loader } from './loader.js';
@@ -30,22 +32,33 @@ interface Sample extends Opened {
   rendition: Rendition;
 }
 
-function describeVariant(attributes: Attributes): Partial<VideoDescription> {
+function describeVariant(attributes: Attributes, { browserCodecs }: Context): Partial<AnyDescription> {
   const { CODECS, RESOLUTION, BANDWIDTH, 'VIDEO-RANGE': videoRange } = attributes;
   const names = CODECS?.split(',').map((name) => name.trim());
   const codecString = names?.find(codecOfEntry) ?? names?.find((name) => !NOT_VIDEO.test(name));
   // FFmpeg leaves the video's name out, or empty, for a codec whose string it cannot make.
   const tells = CODECS && (codecString || (codecString === undefined && !RESOLUTION));
+  const name = codecString ?? '';
   return {
     ...(RESOLUTION?.width && RESOLUTION.height && RESOLUTION),
     ...(BANDWIDTH && { bandwidth: BANDWIDTH }),
     ...(videoRange && { videoRange }),
-    ...(tells && { codecString, codec: codecOfEntry(codecString ?? '') }),
+    ...(tells && { codecString, codec: codecOfEntry(name) ?? (browserCodecs ? browserCodecOf(name) : undefined) }),
   };
 }
 
-function mayDecode(named: Partial<VideoDescription>): boolean {
+function mayDecode(named: Partial<AnyDescription>): boolean {
   return named.codec !== undefined || !('codec' in named);
+}
+
+function isForBrowser({ codec }: Partial<AnyDescription>): boolean {
+  return codec !== undefined && !isOwnCodec(codec);
+}
+
+/** The sampled variant that gives the stream its timeline and its sound, if any can be played. */
+function mainOf(samples: Map<Variant, Sample>): [Variant, Sample] | undefined {
+  const firstWith = (test: (track: AnyTrack) => unknown) => [...samples].find(([, each]) => each.videoTracks.some(test));
+  return firstWith(({ codec }) => isOwnCodec(codec)) ?? firstWith(({ codec }) => codec);
 }
 
 /** 6.2.3: variants that say the same of themselves are copies of one stream, at different addresses. */
@@ -76,16 +89,20 @@ async function sampleOf(rendition: Rendition, context: Context): Promise<Sample>
 }
 
 /**
- * Samples the variants in order, until one has video that can be decoded. A variant whose CODECS rule that out is left
- * alone, unless all do.
+ * Samples the variants in order, until one has video that Shadec decodes, or else one that a browser may decode. A variant
+ * whose CODECS rule both out is left alone, unless all do.
  */
-async function sampleVariants(variants: Variant[], context: Context): Promise<Map<Variant, Sample>> {
-  const hopeful = variants.filter(({ attributes }) => mayDecode(describeVariant(attributes)));
+async function sampleVariants(variants: Variant[], context: Context): Promise<{ samples: Map<Variant, Sample>; failed: Set<Rendition> }> {
+  const named = ({ attributes }: Variant): Partial<AnyDescription> => describeVariant(attributes, context);
+  const hopeful = variants
+    .filter((variant) => mayDecode(named(variant)))
+    .sort((a, b) => Number(isForBrowser(named(a))) - Number(isForBrowser(named(b))));
   const samples = new Map<Variant, Sample>();
   const failed = new Set<Rendition>();
   let failure: DecodeError | undefined;
   for (const variant of hopeful.length ? hopeful : [variants[0]]) {
     const { rendition } = variant;
+    if (isForBrowser(named(variant)) && mainOf(samples)) break;
     if (failed.has(rendition)) continue;
     try {
       samples.set(variant, await sampleOf(rendition, context));
@@ -94,12 +111,11 @@ async function sampleVariants(variants: Variant[], context: Context): Promise<Ma
       failure ??= error;
       for (const each of [rendition, ...rendition.backups]) failed.add(each);
     }
-    if (!samples.get(variant)?.videoTracks.some(({ codec }) => codec)) continue;
-    if (failure) context.warn(new DecodeError('unsupported', `${failure.message}, so a later variant is the default`));
-    return samples;
+    if (samples.get(variant)?.videoTracks.some(({ codec }) => isOwnCodec(codec))) break;
   }
-  if (failure) throw failure;
-  return samples;
+  if (failure && !mainOf(samples)) throw failure;
+  if (failure) context.warn(new DecodeError('unsupported', `${failure.message}, so a later variant is the default`));
+  return { samples, failed };
 }
 
 /** The sound of a variant, with the default first. `inUse` gives the rendition whose muxed sound is wanted. */
@@ -136,7 +152,7 @@ function audioSources(
   return [...muxed, ...separate].sort((a, b) => Number(b.isDefault) - Number(a.isDefault));
 }
 
-export async function openHls(source: Source, context: Context): Promise<Contents> {
+export async function openHls(source: Source, context: Context): Promise<AnyContents> {
   const loader = new Loader(source, context);
   const root = await loader.rootPlaylist();
   let timeline: Timeline | undefined;
@@ -147,8 +163,8 @@ export async function openHls(source: Source, context: Context): Promise<Content
   if (!root.variants.length) variants[0].rendition.adopt(root);
   linkBackups(variants);
 
-  const samples = await sampleVariants(variants, context);
-  const [mainVariant, sample] = [...samples].at(-1) as [Variant, Sample];
+  const { samples, failed } = await sampleVariants(variants, context);
+  const [mainVariant, sample] = mainOf(samples) ?? ([...samples].at(-1) as [Variant, Sample]);
   const main = sample.rendition;
   const times = new Timeline(main, context);
   timeline = times;
@@ -157,20 +173,18 @@ export async function openHls(source: Source, context: Context): Promise<Content
   for (const { rendition } of variants) if (rendition.window.first) await times.align(rendition);
 
   let inUse = main;
-  const videoTracks = variants.map((variant, i): VideoTrack => {
+  const videoTracks = variants.map((variant): AnyTrack => {
     const own = samples.get(variant) ?? sample;
     const { bytes, ...found } = own.videoTracks.find(({ codec }) => codec) ?? own.videoTracks[0] ?? {};
     const rendition = variant === mainVariant ? main : variant.rendition;
     const sameRange = variant.attributes['VIDEO-RANGE'] === mainVariant.attributes['VIDEO-RANGE'];
-    const named = describeVariant(variant.attributes);
-    // A variant before the main one that might have been decodable has failed to load.
-    const failed = i < variants.indexOf(mainVariant) && !samples.has(variant) && mayDecode(named);
+    const named = describeVariant(variant.attributes, context);
     return {
       ...blankDescription(),
       ...found,
       ...(!sameRange && { colour: {} }),
       ...named,
-      ...(failed && { codec: undefined, codecString: 'unknown, as its variant could not be loaded' }),
+      ...(failed.has(variant.rendition) && !samples.has(variant) && { codec: undefined, codecString: 'unknown, as its variant could not be loaded' }),
       presented: { start: 0, end: Infinity },
       async *packets({ start } = {}) {
         for await (const packet of videoPackets(rendition, start, times, context)) {

@@ -6,7 +6,7 @@ import { concatenate } from '../../bitstream/annex-b.js';
 import { EBML_MAGIC, TS_PACKET_BYTES } from '../../bitstream/nal-reader.js';
 import type { Context } from '../context.js';
 import { openFile, readHead } from '../formats.js';
-import type { Contents } from '../media.js';
+import type { AnyContents } from '../any-media.js';
 import { bytesReader, type Reader } from '../reader.js';
 import { findPackets, SYNC_BYTES } from '../ts/grid.js';
 import { pidAt } from '../ts/packets.js';
@@ -120,7 +120,7 @@ export async function headerOf({ rendition, segment, format, bytes, map }: Piece
   return stretch.tables ? [stretch.tables] : [];
 }
 
-export interface Opened extends Pick<Contents, 'videoTracks' | 'audioTracks'> {
+export interface Opened extends Pick<AnyContents, 'videoTracks' | 'audioTracks'> {
   /** Its times count from 0, as it has no time stamps. */
   untimed?: boolean;
 }

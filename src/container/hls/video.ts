@@ -1,8 +1,8 @@
 // Gives the pictures of an HLS rendition, from its start or from any time.
 
 import { type DecodeError, invalid, unsupported } from '../../base/errors.js';
-import { describeNal, isRandomAccess, type PictureKind } from '../../bitstream/nal.js';
-import { type Packet, splitPacket, type TrackConfig } from '../../bitstream/packet.js';
+import { isRandomAccess } from '../../bitstream/nal.js';
+import { type Coded, type CodedConfig, kindOf } from '../../bitstream/any-codec.js';
 import { type Context, checkHeld } from '../context.js';
 import { sameBytes } from './piece.js';
 import type { Rendition } from './rendition.js';
@@ -12,30 +12,19 @@ import type { Timeline } from './timeline.js';
 import { type Place, walk } from './walk.js';
 import type { Stretch } from './window.js';
 
-function sameConfig(a: TrackConfig, b: TrackConfig): boolean {
+function sameConfig(a: CodedConfig, b: CodedConfig): boolean {
   return (
     a === b ||
     (a.codec === b.codec &&
+      a.codecString === b.codecString &&
       a.lengthSize === b.lengthSize &&
       a.parameterSets.length === b.parameterSets.length &&
       a.parameterSets.every((bytes, i) => sameBytes(bytes, b.parameterSets[i])))
   );
 }
 
-function kindOf(packet: Packet): PictureKind | undefined {
-  try {
-    for (const bytes of splitPacket(packet)) {
-      const kind = describeNal(packet.config.codec, bytes)?.picture;
-      if (kind) return kind;
-    }
-  } catch {
-    // The decoder meets the same damage, and reports it.
-  }
-  return undefined;
-}
-
-function packetsFrom(rendition: Rendition, place: Place, timeline: Timeline, context: Context): AsyncGenerator<Packet> {
-  let config: TrackConfig | undefined;
+function packetsFrom(rendition: Rendition, place: Place, timeline: Timeline, context: Context): AsyncGenerator<Coded> {
+  let config: CodedConfig | undefined;
   /** The middle of the last run. */
   let middle: number | undefined;
   let previous: Stretch | undefined;
@@ -71,14 +60,14 @@ function packetsFrom(rendition: Rendition, place: Place, timeline: Timeline, con
 }
 
 /** Packets, and the damage that was met between them. */
-type Held = (Packet | DecodeError)[];
+type Held = (Coded | DecodeError)[];
 
 /**
  * Reads into `held` up to the first picture that is shown after `start`, and drops what lies before the last random
  * access point. Returns whether there was one.
  */
 async function findEntry(
-  packets: AsyncGenerator<Packet>,
+  packets: AsyncGenerator<Coded>,
   start: number,
   held: Held,
   context: Context,
@@ -111,7 +100,7 @@ export async function* videoPackets(
   start: number | undefined,
   timeline: Timeline,
   context: Context,
-): AsyncGenerator<Packet> {
+): AsyncGenerator<Coded> {
   if (start === undefined) return yield* packetsFrom(rendition, {}, timeline, context);
   for (let back = 0; ; back = 2 * back || 1) {
     // Damage before the random access point is no concern of the caller's, so it is held with the packets.

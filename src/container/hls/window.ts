@@ -1,7 +1,7 @@
 // Holds the segments of one HLS media playlist in time, and joins each reload of a live one to what came before
 // (RFC 8216, 6.3.5).
 
-import type { TrackConfig } from '../../bitstream/packet.js';
+import type { CodedConfig } from '../../bitstream/any-codec.js';
 import type { TimeRange } from '../media.js';
 import type { Segment } from './playlist.js';
 
@@ -14,7 +14,7 @@ export interface Stretch {
   /** The packets of a transport stream's tables, for segments that have none. */
   tables?: Uint8Array;
   /** The first configuration with parameter sets, for segments that have none. */
-  config?: TrackConfig;
+  config?: CodedConfig;
 }
 
 export interface TimedSegment extends Segment {

@@ -7,7 +7,7 @@ import { ByteWindow } from '../byte-window.js';
 import { type Context, checkHeld, INTERLEAVE_BYTES } from '../context.js';
 import { Demuxer } from '../demuxer.js';
 import { type GroupFormat, Groups } from '../groups.js';
-import type { Contents } from '../media.js';
+import type { AnyContents } from '../any-media.js';
 import { bytesReader, type Reader } from '../reader.js';
 import type { SampleSource } from '../samples.js';
 import { videoTrackOf } from '../track-details.js';
@@ -130,7 +130,7 @@ function unreadable({ number, type, details }: Track): DecodeError {
   return new DecodeError('unsupported', `${track} ${cause}`);
 }
 
-export async function openMatroska(reader: Reader, context: Context): Promise<Contents> {
+export async function openMatroska(reader: Reader, context: Context): Promise<AnyContents> {
   const head = await readHead(reader, context);
   checkNesting(head.tracks, context.maxNesting);
   const segment = { tracks: readTracks(head.tracks), tick: tickOf(head.info), end: head.segment.end, shift: 0 };

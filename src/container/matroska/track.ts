@@ -3,8 +3,9 @@
 
 import { codecOfEntry } from '../../bitstream/configuration.js';
 import type { CodecName } from '../../bitstream/nal.js';
-import type { TrackConfig } from '../../bitstream/packet.js';
+import type { CodedConfig } from '../../bitstream/any-codec.js';
 import type { Projection, Stereo } from '../../metadata/projection.js';
+import { browserCodecOf, readBrowserRecord } from '../browser-codecs.js';
 import { textAt } from '../mp4/boxes.js';
 import { checkCount, MAX_TRACKS } from '../samples.js';
 import { sphericalProjection, withStereo } from '../spherical.js';
@@ -69,7 +70,7 @@ export interface Track {
   frameDuration: number;
   delay: number;
   details: TrackDetails;
-  config: TrackConfig | undefined;
+  config: CodedConfig | undefined;
 }
 
 function projectionOf(video: Uint8Array | undefined): Projection | undefined {
@@ -128,7 +129,12 @@ function readVideo(entry: Uint8Array, id: string): Pick<Track, 'details' | 'conf
   const video = find(entry, Id.Video);
   const { name, codec, record } = codecOf(id, find(entry, Id.CodecPrivate));
   const details = { codec, codecString: name, projection: projectionOf(video), ...croppingOf(video) };
-  if (!codec) return { details, config: undefined };
+  if (!codec) {
+    const other = browserCodecOf(name);
+    // What Matroska keeps of VP9 is not the record of MP4, and the key frames tell the same.
+    const forBrowser = other && readBrowserRecord(other, other === 'vp9' ? undefined : record);
+    return { details: { ...details, forBrowser }, config: forBrowser?.config };
+  }
   const { config, codecSuffix, warning } = readRecord(codec, record);
   const codecString = (codec === 'hevc' ? 'hev1' : 'vvi1') + codecSuffix;
   return {

@@ -3,7 +3,9 @@
 
 import type { DecodeError } from '../../base/errors.js';
 import { codecOfEntry } from '../../bitstream/configuration.js';
+import type { CodedConfig } from '../../bitstream/any-codec.js';
 import type { TrackConfig } from '../../bitstream/packet.js';
+import { type BrowserRecord, browserCodecOf, RECORD_BOXES, readBrowserRecord } from '../browser-codecs.js';
 import type { Projection, Stereo } from '../../metadata/projection.js';
 import type { Crop } from '../../work/picture-work.js';
 import { projectionOfXml, sphericalProjection, withStereo } from '../spherical.js';
@@ -63,6 +65,7 @@ const USERTYPE_BYTES = 16;
 interface SampleEntry {
   /** Absent for another codec. */
   config?: TrackConfig;
+  forBrowser?: BrowserRecord;
   codecString: string;
   warning?: DecodeError | undefined;
 }
@@ -78,6 +81,11 @@ function readEntry({ type, data }: Box): SampleEntry {
   const boxes = data.subarray(Entry.Boxes);
   const codec = codecOfEntry(type);
   const esds = type === 'mp4v' && findBox(boxes, 'esds');
+  const other = browserCodecOf(type);
+  if (other) {
+    const forBrowser = readBrowserRecord(other, findBox(boxes, RECORD_BOXES[other]));
+    return { codecString: type, forBrowser };
+  }
   if (!codec) return { codecString: esds ? `${type}.${objectTypeOf(esds)}` : type };
   const { codecSuffix, ...record } = readRecord(codec, findBox(boxes, codec === 'hevc' ? 'hvcC' : 'vvcC'));
   return { ...record, codecString: (PLAIN_ENTRIES[type] ?? type) + codecSuffix };
@@ -111,13 +119,14 @@ function projectionOf(trak: Uint8Array, boxes: Uint8Array): Projection | undefin
 export function readEntries(
   trak: Uint8Array,
   boxes: Box[],
-): { details: TrackDetails; configs: (TrackConfig | undefined)[] } {
+): { details: TrackDetails; configs: (CodedConfig | undefined)[] } {
   const entries = boxes.map(readEntry);
   const inFirst = boxes[0].data.subarray(Entry.Boxes);
   const dolbyVision = boxesIn(inFirst).find(({ type }) => DOLBY_VISION_RECORDS.includes(type));
   const details: TrackDetails = {
     codec: entries[0].config?.codec,
     codecString: entries[0].codecString,
+    forBrowser: entries[0].forBrowser,
     encrypted: boxes.some(({ type }) => type === 'encv'),
     displayArea: cleanAperture(boxes[0].data),
     projection: projectionOf(trak, inFirst),
@@ -126,5 +135,5 @@ export function readEntries(
       dolbyVisionWarning(dolbyVision?.data, boxes[0].type in PLAIN_ENTRIES),
     ],
   };
-  return { details, configs: entries.map(({ config }) => config) };
+  return { details, configs: entries.map(({ config, forBrowser }) => (details.forBrowser ? forBrowser?.config : config)) };
 }

@@ -7,7 +7,7 @@ import { concatenate } from '../../bitstream/annex-b.js';
 import { type Context, checkHeld, INTERLEAVE_BYTES } from '../context.js';
 import { type DemuxedTrack, Demuxer } from '../demuxer.js';
 import { Groups } from '../groups.js';
-import type { Contents } from '../media.js';
+import type { AnyContents } from '../any-media.js';
 import { bytesReader, type Reader, readRange } from '../reader.js';
 import type { SampleSource } from '../samples.js';
 import { videoTrackOf } from '../track-details.js';
@@ -56,7 +56,7 @@ async function readHead(reader: Reader, context: Context): Promise<Head> {
   invalid('the MP4 file has no index (moov): it is cut short, or a segment without its initialisation');
 }
 
-export async function openMp4(reader: Reader, context: Context): Promise<Contents> {
+export async function openMp4(reader: Reader, context: Context): Promise<AnyContents> {
   const head = await readHead(reader, context);
   checkNesting(head.moov, context.maxNesting);
   const movie = readMovie(head.moov);

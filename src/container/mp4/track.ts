@@ -2,7 +2,7 @@
 // entries, and the defaults of its fragments.
 
 import { DecodeError, invalid } from '../../base/errors.js';
-import type { TrackConfig } from '../../bitstream/packet.js';
+import type { CodedConfig } from '../../bitstream/any-codec.js';
 import type { TimeRange } from '../media.js';
 import { checkCount, MAX_TRACKS } from '../samples.js';
 import type { TrackDetails } from '../track-details.js';
@@ -55,7 +55,7 @@ export interface Track {
   complete: boolean;
   /** Only a video track has details, and a configuration for each of its sample entries. */
   details: TrackDetails;
-  configs: (TrackConfig | undefined)[];
+  configs: (CodedConfig | undefined)[];
 }
 
 export interface Movie {
@@ -145,8 +145,8 @@ export function timeOf({ shift, timescale }: Track, units: number): number {
   return Math.round((1e6 * (units + shift)) / timescale);
 }
 
-/** The configuration of a sample entry, counted from 1. Only VVC and HEVC have one. */
-export function configOf({ configs }: Track, entry: number): TrackConfig | undefined {
+/** The configuration of a sample entry, counted from 1. Only video in a codec that Shadec knows has one. */
+export function configOf({ configs }: Track, entry: number): CodedConfig | undefined {
   if (configs.length < 2 || !configs[0]) return configs[0];
   return configs[(entry || 1) - 1] ?? invalid(`a sample has the sample entry ${entry}, which is not VVC or HEVC`);
 }

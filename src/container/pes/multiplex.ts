@@ -1,6 +1,7 @@
 // Defines what transport streams and programme streams have in common (ISO/IEC 13818-1): programmes of elementary
 // streams, whose bytes come in the payloads of PES packets.
 
+import type { NalCodec } from '../../bitstream/any-codec.js';
 import type { CodecName } from '../../bitstream/nal.js';
 
 export type AudioCodec = 'adts' | 'latm' | 'mpeg' | 'ac3' | 'dts' | 'opus' | 'alaw' | 'ulaw';
@@ -18,6 +19,8 @@ interface Identity {
 export interface VideoStream extends Identity {
   kind: 'video';
   codec: CodecName | undefined;
+  /** It is H.264, which a browser may decode. */
+  avc?: boolean;
   /** The body of the DOVI video stream descriptor, which starts as the configuration record of MP4 does. */
   dolbyVision?: Uint8Array;
 }
@@ -31,6 +34,12 @@ export interface AudioStream extends Identity {
 }
 
 export type ElementaryStream = VideoStream | AudioStream;
+
+/** The codec of a video stream whose pictures are read. `browserCodecs` is that of the context. */
+export function videoCodecOf(stream: ElementaryStream, browserCodecs = false): NalCodec | undefined {
+  if (stream.kind !== 'video') return undefined;
+  return browserCodecs && stream.avc ? 'avc' : stream.codec;
+}
 
 /** The time stamps of a PES packet, in ticks of 90 kHz. They have 33 bits, and wrap. */
 export interface Stamp {

@@ -2,13 +2,14 @@
 // stamp that belongs to each (ISO/IEC 13818-1, 2.4.3.7).
 
 import { AnnexBSplitter, concatenate, type RawNalUnit } from '../../bitstream/annex-b.js';
-import { type CodecName, describeNal, type PictureKind } from '../../bitstream/nal.js';
+import { kindOfUnits, type NalCodec } from '../../bitstream/any-codec.js';
+import type { PictureKind } from '../../bitstream/nal.js';
 import { type AccessUnit, AccessUnits } from '../access-units.js';
-import { breaks, type ElementaryStream, Evidence, type Gap, type Piece, type Stamp } from './multiplex.js';
+import { breaks, type ElementaryStream, Evidence, type Gap, type Piece, type Stamp, videoCodecOf } from './multiplex.js';
 
 export interface Picture {
   /** Undefined for a stream that Shadec does not parse. Then a PES packet stands for a picture, and has no units. */
-  codec: CodecName | undefined;
+  codec: NalCodec | undefined;
   units: RawNalUnit[];
   kind: PictureKind | undefined;
   stamp: Stamp | undefined;
@@ -40,7 +41,7 @@ export class PictureAssembler {
   private gaps: { gap: Gap; offset: number }[] = [];
   private readonly splitter = new AnnexBSplitter(Infinity);
   private grouping: AccessUnits | undefined;
-  private codec: CodecName | undefined;
+  private codec: NalCodec | undefined;
   private readonly marks: Mark[] = [];
   private payloads: Uint8Array[] = [];
   private ready: Picture[] = [];
@@ -50,10 +51,10 @@ export class PictureAssembler {
   private position = 0;
   private previousPts: number | undefined;
 
-  constructor(private readonly maxBytes: number) {}
+  constructor(private readonly maxBytes: number, private readonly browserCodecs = false) {}
 
   push({ stream, position, starts, stamp, gap, payload }: Piece): void {
-    const codec = stream.kind === 'video' ? stream.codec : undefined;
+    const codec = videoCodecOf(stream, this.browserCodecs);
     if (codec !== this.codec) {
       this.close();
       this.codec = codec;
@@ -155,8 +156,7 @@ export class PictureAssembler {
 
     const taken = this.gaps.filter(({ gap, offset }) => offset <= (gap.evidence === Evidence.Certain ? end : start));
     if (taken.length) this.gaps = this.gaps.filter((entry) => !taken.includes(entry));
-    let kind: PictureKind | undefined;
-    for (const { bytes } of units) kind ??= describeNal(codec as CodecName, bytes)?.picture;
+    const kind = kindOfUnits(codec as NalCodec, units.map(({ bytes }) => bytes));
     this.ready.push({ codec, units, kind, stamp, position: this.position, gaps: taken.map(({ gap }) => gap) });
     this.start = end;
   }

@@ -55,7 +55,7 @@ const audio = (codec: AudioCodec, name: string): Content => ({ kind: 'audio', co
 export const CONTENT = {
   hevc: { kind: 'video', codec: 'hevc', name: 'HEVC' },
   vvc: { kind: 'video', codec: 'vvc', name: 'VVC' },
-  avc: otherVideo('AVC (H.264)'),
+  avc: { kind: 'video', codec: undefined, avc: true, name: 'AVC (H.264)' },
   mpeg2: otherVideo('MPEG-2'),
   mpeg4: otherVideo('MPEG-4'),
   vc1: otherVideo('VC-1'),

@@ -1,28 +1,29 @@
 // Presents the programmes of a multiplex as tracks. Each programme has a clock of its own, and starts at 0.
 
 import { blankDescription, type Context, INTERLEAVE_BYTES } from '../context.js';
-import type { Contents, MediaFormat, VideoTrack } from '../media.js';
+import type { AnyContents, AnyTrack } from '../any-media.js';
+import type { MediaFormat } from '../media.js';
 import type { Reader } from '../reader.js';
 import { dolbyVisionWarning } from '../track-details.js';
 import { SoundTrack } from './audio/track.js';
-import type { ElementaryStream, Multiplex, VideoStream } from './multiplex.js';
+import type { Multiplex, VideoStream } from './multiplex.js';
 import { microseconds } from './timeline.js';
 import { TimedStream } from './video.js';
 
 /** 0 for video that can be decoded, and more the less use a stream is as the one that others follow. */
-function rankOf({ kind, codec, scrambled, silent }: ElementaryStream): number {
+function rankOf({ stream: { kind, scrambled, silent }, codec }: TimedStream): number {
   if (silent || scrambled) return 3;
   return kind === 'audio' ? 2 : codec ? 0 : 1;
 }
 
-const byRank = (a: TimedStream, b: TimedStream): number => rankOf(a.stream) - rankOf(b.stream);
+const byRank = (a: TimedStream, b: TimedStream): number => rankOf(a) - rankOf(b);
 
 export async function contentsOf(
   format: MediaFormat,
   multiplex: Multiplex,
   reader: Reader,
   context: Context,
-): Promise<Contents> {
+): Promise<AnyContents> {
   const programmes = multiplex.programmes
     .filter((streams) => streams.length)
     .map((streams) => {
@@ -38,17 +39,17 @@ export async function contentsOf(
       return { videos: timed.filter(({ stream }) => stream.kind === 'video'), leader, origin, sounds };
     });
 
-  const heard: VideoTrack[] = [];
-  const silent: VideoTrack[] = [];
+  const heard: AnyTrack[] = [];
+  const silent: AnyTrack[] = [];
   for (const { videos, origin } of programmes) {
     for (const video of videos) {
-      const { codec, scrambled = false, silent: isSilent, dolbyVision } = video.stream as VideoStream;
+      const { scrambled = false, silent: isSilent, dolbyVision } = video.stream as VideoStream;
       if (!isSilent) await video.open();
       let warning = dolbyVisionWarning(dolbyVision);
       const { first } = video.timeline;
       (isSilent ? silent : heard).push({
         ...blankDescription(),
-        codec,
+        codec: video.codec,
         codecString: video.codecString,
         encrypted: scrambled,
         presented: { start: first === undefined ? 0 : microseconds(first - (await origin())), end: Infinity },

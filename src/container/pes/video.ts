@@ -4,12 +4,13 @@ import { DecodeError, unsupported } from '../../base/errors.js';
 import { rbspOf, withStartCodes } from '../../bitstream/annex-b.js';
 import { BitReader } from '../../bitstream/bit-reader.js';
 import { hevcCodecSuffix } from '../../bitstream/configuration.js';
-import { describeNal, isRandomAccess } from '../../bitstream/nal.js';
-import type { Packet, TrackConfig } from '../../bitstream/packet.js';
+import { isRandomAccess } from '../../bitstream/nal.js';
+import { type Coded, type CodedConfig, describeUnit } from '../../bitstream/any-codec.js';
+import { avcCodecString } from '../../bitstream/avc.js';
 import type { Context } from '../context.js';
 import type { Reader } from '../reader.js';
 import { Clock, REORDER, type TimedPicture } from './clock.js';
-import { type ElementaryStream, Evidence, type Gap, gapPiece, type Multiplex, type Piece } from './multiplex.js';
+import { type ElementaryStream, Evidence, type Gap, gapPiece, type Multiplex, type Piece, videoCodecOf } from './multiplex.js';
 import { type Picture, PictureAssembler } from './pictures.js';
 import { NEAR_BYTES, survey } from './survey.js';
 import { microseconds, type Sample, type Stretch, Timeline, ticksOf } from './timeline.js';
@@ -29,10 +30,11 @@ interface Entry {
   skipped: number;
 }
 
-/** Only HEVC's string has a profile and level here. */
-function codecStringOf({ codec, parameterSets }: TrackConfig): string {
+/** VVC's string has no profile and level here. */
+function codecStringOf({ codec, parameterSets }: CodedConfig): string {
   if (codec === 'vvc') return 'vvi1';
-  const sps = parameterSets.find((bytes) => describeNal(codec, bytes)?.role === 'sps');
+  if (codec === 'avc') return avcCodecString(parameterSets);
+  const sps = parameterSets.find((bytes) => describeUnit('hevc', bytes)?.role === 'sps');
   if (!sps || sps.length <= SPS_PROFILE_BYTES) return 'hev1';
   const r = new BitReader(rbspOf(sps));
   r.skip(4, 'sps_video_parameter_set_id');
@@ -44,7 +46,7 @@ function codecStringOf({ codec, parameterSets }: TrackConfig): string {
 function unitsOf({ codec, units }: Picture, roles: RegExp): Uint8Array[] {
   return units
     .map(({ bytes }) => bytes)
-    .filter((bytes) => roles.test((codec && describeNal(codec, bytes)?.role) ?? ''));
+    .filter((bytes) => roles.test((codec && describeUnit(codec, bytes)?.role) ?? ''));
 }
 
 /** A search looks back a little at first, and four times as far each time that it fails. */
@@ -68,10 +70,10 @@ export class Reading {
     readonly from: number,
     timeline: Timeline,
     seekable: boolean,
-    maxBytes: number,
+    { maxSpoolBytes, browserCodecs }: Context,
   ) {
     this.clock = new Clock(timeline, from === 0, seekable);
-    this.assembler = new PictureAssembler(maxBytes);
+    this.assembler = new PictureAssembler(maxSpoolBytes, browserCodecs);
   }
 
   push(piece: Piece): void {
@@ -94,7 +96,7 @@ export class Reading {
 /** The stream whose stamps make a timeline. It is video, but for a programme that has only sound. */
 export class TimedStream {
   readonly timeline = new Timeline();
-  private config: TrackConfig | undefined;
+  private config: CodedConfig | undefined;
   private opened: Promise<void> | undefined;
   /** The samples of the clock so far, by the place from which each was looked for. All seeks start with the same ones. */
   private readonly samples = new Map<number, Sample>();
@@ -106,8 +108,13 @@ export class TimedStream {
     readonly reader: Reader,
     private readonly context: Context,
   ) {
-    if (stream.kind === 'video' && stream.codec)
-      this.config = { codec: stream.codec, lengthSize: 0, parameterSets: [] };
+    const codec = videoCodecOf(stream, context.browserCodecs);
+    if (codec) this.config = { codec, lengthSize: 0, parameterSets: [] };
+  }
+
+  /** It is undefined unless the stream is video whose pictures are read. */
+  get codec(): CodedConfig['codec'] | undefined {
+    return this.config?.codec;
   }
 
   get codecString(): string {
@@ -125,11 +132,11 @@ export class TimedStream {
   }
 
   reading(from: number): Reading {
-    return new Reading(from, this.timeline, this.reader.seekable, this.context.maxSpoolBytes);
+    return new Reading(from, this.timeline, this.reader.seekable, this.context);
   }
 
   /** `origin` is the time that becomes 0. */
-  async *packets(origin: number, start: number | undefined): AsyncGenerator<Packet> {
+  async *packets(origin: number, start: number | undefined): AsyncGenerator<Coded> {
     const seeks = start !== undefined && this.reader.seekable;
     const entry = seeks ? await this.findEntry(origin + ticksOf(start) + 0.5) : undefined;
     const reading = this.reading(entry?.position ?? 0);
@@ -145,7 +152,7 @@ export class TimedStream {
       if (codec !== config?.codec) config = { codec, lengthSize: 0, parameterSets: [] };
       yield {
         data: withStartCodes(units.map(({ bytes }) => bytes)),
-        config: config as TrackConfig,
+        config: config as CodedConfig,
         timestamp: guessed ? undefined : microseconds(pts - origin),
         duration: undefined,
         ...(previous && previous !== stretch && { discontinuity: true }),
@@ -186,8 +193,9 @@ export class TimedStream {
     for await (const pieces of this.multiplex.pieces([this.stream], reading.from, to)) {
       for (const piece of pieces) {
         const { slot, stream, position } = piece;
-        const { scrambled, codec, name } = stream;
-        if (delivers && (scrambled || !this.stream.codec)) {
+        const { scrambled, name } = stream;
+        const codec = videoCodecOf(stream, this.context.browserCodecs) ?? stream.codec;
+        if (delivers && (scrambled || !(this.codec ?? this.stream.codec))) {
           yield* reading.finish();
           unsupported(scrambled ? 'an encrypted (scrambled) transport stream' : `video in ${name}`);
         }
@@ -207,7 +215,7 @@ export class TimedStream {
     if (this.stream.scrambled) return;
     const { config } = this;
     // This reading may be cut off in the middle of a picture, so what it learns of restarts is not kept.
-    const reading = new Reading(0, new Timeline(), false, this.context.maxSpoolBytes);
+    const reading = new Reading(0, new Timeline(), false, this.context);
     let earliest: number | undefined;
     let first: number | undefined;
     let decoded = 0;

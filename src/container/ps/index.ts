@@ -3,7 +3,7 @@
 
 import { invalid } from '../../base/errors.js';
 import type { Context } from '../context.js';
-import type { Contents } from '../media.js';
+import type { AnyContents } from '../any-media.js';
 import { Census } from '../pes/census.js';
 import { isAudioId, isVideoId, Pes, readPacketHeader, StreamId, uint16At } from '../pes/header.js';
 import { type ElementaryStream, Evidence, gapPiece, type Multiplex, type Piece, type Stamp } from '../pes/multiplex.js';
@@ -94,7 +94,7 @@ async function findStreams(reader: Reader): Promise<{ streams: ElementaryStream[
   return { streams, types };
 }
 
-export async function openProgrammeStream(reader: Reader, context: Context): Promise<Contents> {
+export async function openProgrammeStream(reader: Reader, context: Context): Promise<AnyContents> {
   const { streams, types: firstTypes } = await findStreams(reader);
   const multiplex: Multiplex = {
     programmes: [streams],

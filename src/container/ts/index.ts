@@ -2,7 +2,7 @@
 // neither a new map nor a clock that starts again, so all of it is read here.
 
 import type { Context } from '../context.js';
-import type { Contents } from '../media.js';
+import type { AnyContents } from '../any-media.js';
 import type { ElementaryStream, Multiplex, Piece } from '../pes/multiplex.js';
 import { contentsOf } from '../pes/tracks.js';
 import type { Reader } from '../reader.js';
@@ -11,7 +11,7 @@ import type { Grid } from './grid.js';
 import { transportPackets } from './packets.js';
 import { type Programme, readDirectory } from './programmes.js';
 
-export async function openTransportStream(reader: Reader, grid: Grid, context: Context): Promise<Contents> {
+export async function openTransportStream(reader: Reader, grid: Grid, context: Context): Promise<AnyContents> {
   const directory = await readDirectory(reader, grid, context);
   const multiplex: Multiplex = {
     programmes: directory.programmes.map(({ streams }) => streams),
