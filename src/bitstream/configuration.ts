@@ -2,6 +2,7 @@
 // of its Annex E.
 
 import { locate } from '../base/errors.js';
+import { rbspOf } from './annex-b.js';
 import { BitReader } from './bit-reader.js';
 import { unitsBetweenStartCodes } from './framing.js';
 import { type CodecName, describeNal, isParameterSet, VvcNalType } from './nal.js';
@@ -97,8 +98,20 @@ function parseHevcRecord(record: Uint8Array): ConfigurationRecord {
   return { config: { codec: 'hevc', lengthSize, parameterSets }, codecSuffix };
 }
 
+/** An HEVC SPS of more bytes than this holds the whole general profile, even with emulation prevention in it. */
+const SPS_PROFILE_BYTES = 24;
+
+export function hevcCodecString(sps: Uint8Array): string {
+  if (sps.length <= SPS_PROFILE_BYTES) return 'hev1';
+  const r = new BitReader(rbspOf(sps));
+  r.skip(4, 'sps_video_parameter_set_id');
+  r.skip(3, 'sps_max_sub_layers_minus1');
+  r.skip(1, 'sps_temporal_id_nesting_flag');
+  return `hev1${hevcCodecSuffix(r)}`;
+}
+
 /** E.3, from the twelve bytes that start at general_profile_space, in a record or in a parameter set. */
-export function hevcCodecSuffix(r: BitReader): string {
+function hevcCodecSuffix(r: BitReader): string {
   const space = ['', 'A', 'B', 'C'][r.u(2, 'general_profile_space')];
   const tier = r.flag('general_tier_flag') ? 'H' : 'L';
   const profile = r.u(5, 'general_profile_idc');

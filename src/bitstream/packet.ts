@@ -30,7 +30,13 @@ export interface Packet {
  * A packet's NAL units, with their emulation prevention. They may be views of the packet's data. A size that runs past
  * the end is an error, thrown after the units before it.
  */
-export function* splitPacket({ data, config }: { data: Uint8Array; config: Pick<TrackConfig, 'lengthSize'> }): Generator<Uint8Array> {
+export function* splitPacket({
+  data,
+  config,
+}: {
+  data: Uint8Array;
+  config: Pick<TrackConfig, 'lengthSize'>;
+}): Generator<Uint8Array> {
   const { lengthSize } = config;
   if (lengthSize === 0) {
     const splitter = new AnnexBSplitter(Infinity);

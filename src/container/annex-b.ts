@@ -2,8 +2,8 @@
 // start.
 
 import type { Coded } from '../bitstream/any-codec.js';
-import { blankDescription, type Context } from './context.js';
 import type { AnyContents } from './any-media.js';
+import { blankDescription, type Context } from './context.js';
 import { chunksOf, type Reader } from './reader.js';
 
 /** More than is ever read to find the format. */

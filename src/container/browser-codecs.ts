@@ -59,10 +59,7 @@ function av1CodecString([, profileAndLevel = 0, flags = 0]: Uint8Array): string 
 }
 
 /** Without a record that can be read, the samples must tell all. */
-export function readBrowserRecord(
-  codec: BrowserCodec,
-  record: Uint8Array = new Uint8Array(0),
-): BrowserRecord {
+export function readBrowserRecord(codec: BrowserCodec, record: Uint8Array = new Uint8Array(0)): BrowserRecord {
   const config: CodedConfig = { codec, lengthSize: USUAL_LENGTH_SIZE, parameterSets: [] };
   if (codec === 'avc') {
     try {

@@ -3,10 +3,10 @@
 
 import { DecodeError } from '../base/errors.js';
 import { DEFAULT_LIMITS, DEFAULT_MAX_SPOOL_BYTES } from '../base/limits.js';
+import type { AnyContents, AnyMedia, AnyTrack } from './any-media.js';
 import { otherCodecMessage } from './codec-names.js';
 import type { Context } from './context.js';
 import { isPlaylist, openFile, readHead } from './formats.js';
-import type { AnyContents, AnyMedia, AnyTrack } from './any-media.js';
 import type { Media, MediaInput, MediaOptions } from './media.js';
 import { CutReader } from './network/cut.js';
 import { isChange } from './network/faults.js';

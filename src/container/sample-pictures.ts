@@ -2,15 +2,16 @@
 // because a muxer may be wrong about their framing, about where a picture ends, and about which are key frames.
 
 import { concatenate } from '../bitstream/annex-b.js';
-import { type Framed, Framing, USUAL_LENGTH_SIZE, withSizes } from '../bitstream/framing.js';
 import {
-  isParameterSet,
-  isRandomAccess,
-  isSuffix,
-  NAL_HEADER_BYTES,
-  type NalInfo,
-} from '../bitstream/nal.js';
-import { type Coded, type CodedConfig, describeUnit, kindOfUnits, type NalCodec, opensPicture } from '../bitstream/any-codec.js';
+  type Coded,
+  type CodedConfig,
+  describeUnit,
+  kindOfUnits,
+  type NalCodec,
+  opensPicture,
+} from '../bitstream/any-codec.js';
+import { type Framed, Framing, USUAL_LENGTH_SIZE, withSizes } from '../bitstream/framing.js';
+import { isParameterSet, isRandomAccess, isSuffix, NAL_HEADER_BYTES, type NalInfo } from '../bitstream/nal.js';
 import { type Context, checkHeld } from './context.js';
 import type { ReadOptions } from './media.js';
 import { checkCount, reportDamage, type Sample, type SampleSource, type Seek, secondsOf } from './samples.js';
@@ -32,7 +33,11 @@ interface Part extends Sample, Framed {
 function startsAccessUnit({ config, headers, units }: Part, layerId: number): boolean {
   const first = headers.findIndex((nal) => /^(slice|picture-header|delimiter)$/.test(nal?.role ?? ''));
   const nal = headers[first];
-  return nal !== undefined && opensPicture(config.codec, nal, units[first]) && (nal.role === 'delimiter' || nal.layerId <= layerId);
+  return (
+    nal !== undefined &&
+    opensPicture(config.codec, nal, units[first]) &&
+    (nal.role === 'delimiter' || nal.layerId <= layerId)
+  );
 }
 
 /** Zeros in the place of lost data can pass for padding, or for a slice that continues the picture before. */
@@ -123,7 +128,8 @@ export class SamplePictures {
 
   private partOf(sample: Sample): Part {
     const config = sample.config as NalConfig;
-    const framing = this.framings.get(config) ?? new Framing((unit) => describeUnit(config.codec, unit), config.lengthSize);
+    const framing =
+      this.framings.get(config) ?? new Framing((unit) => describeUnit(config.codec, unit), config.lengthSize);
     this.framings.set(config, framing);
     const framed = framing.split(sample.data);
     const headers = framed.units.map((unit) => describeUnit(config.codec, unit));

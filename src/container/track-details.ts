@@ -2,16 +2,16 @@
 // makes the track from that and its samples.
 
 import { DecodeError, reasonOf } from '../base/errors.js';
+import { hasUnits } from '../bitstream/any-codec.js';
 import { type ConfigurationRecord, parseRecord } from '../bitstream/configuration.js';
 import { USUAL_LENGTH_SIZE } from '../bitstream/framing.js';
 import type { CodecName } from '../bitstream/nal.js';
+import type { AnyTrack } from './any-media.js';
+import type { BrowserRecord } from './browser-codecs.js';
 import { otherCodecMessage } from './codec-names.js';
 import { blankDescription, type Context } from './context.js';
 import type { VideoDescription } from './media.js';
-import type { AnyTrack } from './any-media.js';
-import type { BrowserRecord } from './browser-codecs.js';
 import { framePackets } from './sample-frames.js';
-import { hasUnits } from '../bitstream/any-codec.js';
 import { SamplePictures } from './sample-pictures.js';
 import type { SampleSource } from './samples.js';
 

@@ -2,11 +2,11 @@
 // one timeline.
 
 import { DecodeError, invalid } from '../../base/errors.js';
+import { isOwnCodec } from '../../bitstream/any-codec.js';
 import { codecOfEntry } from '../../bitstream/configuration.js';
-import { blankDescription, type Context } from '../context.js';
 import type { AnyContents, AnyDescription, AnyTrack } from '../any-media.js';
 import { browserCodecOf } from '../browser-codecs.js';
-import { isOwnCodec } from '../../bitstream/any-codec.js';
+import { blankDescription, type Context } from '../context.js';
 import type { Source } from '../source.js';
 import { type AudioSource, HlsAudioTrack } from './audio.js';
 import { Loader } from './loader.js';
@@ -57,7 +57,8 @@ function isForBrowser({ codec }: Partial<AnyDescription>): boolean {
 
 /** The sampled variant that gives the stream its timeline and its sound, if any can be played. */
 function mainOf(samples: Map<Variant, Sample>): [Variant, Sample] | undefined {
-  const firstWith = (test: (track: AnyTrack) => unknown) => [...samples].find(([, each]) => each.videoTracks.some(test));
+  const firstWith = (test: (track: AnyTrack) => unknown) =>
+    [...samples].find(([, each]) => each.videoTracks.some(test));
   return firstWith(({ codec }) => isOwnCodec(codec)) ?? firstWith(({ codec }) => codec);
 }
 
@@ -92,7 +93,10 @@ async function sampleOf(rendition: Rendition, context: Context): Promise<Sample>
  * Samples the variants in order, until one has video that Shadec decodes, or else one that a browser may decode. A variant
  * whose CODECS rule both out is left alone, unless all do.
  */
-async function sampleVariants(variants: Variant[], context: Context): Promise<{ samples: Map<Variant, Sample>; failed: Set<Rendition> }> {
+async function sampleVariants(
+  variants: Variant[],
+  context: Context,
+): Promise<{ samples: Map<Variant, Sample>; failed: Set<Rendition> }> {
   const named = ({ attributes }: Variant): Partial<AnyDescription> => describeVariant(attributes, context);
   const hopeful = variants
     .filter((variant) => mayDecode(named(variant)))
@@ -184,7 +188,8 @@ export async function openHls(source: Source, context: Context): Promise<AnyCont
       ...found,
       ...(!sameRange && { colour: {} }),
       ...named,
-      ...(failed.has(variant.rendition) && !samples.has(variant) && { codec: undefined, codecString: 'unknown, as its variant could not be loaded' }),
+      ...(failed.has(variant.rendition) &&
+        !samples.has(variant) && { codec: undefined, codecString: 'unknown, as its variant could not be loaded' }),
       presented: { start: 0, end: Infinity },
       async *packets({ start } = {}) {
         for await (const packet of videoPackets(rendition, start, times, context)) {

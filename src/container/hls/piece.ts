@@ -4,9 +4,9 @@
 import { DecodeError, invalid } from '../../base/errors.js';
 import { concatenate } from '../../bitstream/annex-b.js';
 import { EBML_MAGIC, TS_PACKET_BYTES } from '../../bitstream/nal-reader.js';
+import type { AnyContents } from '../any-media.js';
 import type { Context } from '../context.js';
 import { openFile, readHead } from '../formats.js';
-import type { AnyContents } from '../any-media.js';
 import { bytesReader, type Reader } from '../reader.js';
 import { findPackets, SYNC_BYTES } from '../ts/grid.js';
 import { pidAt } from '../ts/packets.js';

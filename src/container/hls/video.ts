@@ -1,8 +1,8 @@
 // Gives the pictures of an HLS rendition, from its start or from any time.
 
 import { type DecodeError, invalid, unsupported } from '../../base/errors.js';
-import { isRandomAccess } from '../../bitstream/nal.js';
 import { type Coded, type CodedConfig, kindOf } from '../../bitstream/any-codec.js';
+import { isRandomAccess } from '../../bitstream/nal.js';
 import { type Context, checkHeld } from '../context.js';
 import { sameBytes } from './piece.js';
 import type { Rendition } from './rendition.js';

@@ -3,11 +3,11 @@
 import { MATROSKA, WEBM } from 'mediabunny';
 import { DecodeError, invalid } from '../../base/errors.js';
 import { concatenate } from '../../bitstream/annex-b.js';
+import type { AnyContents } from '../any-media.js';
 import { ByteWindow } from '../byte-window.js';
 import { type Context, checkHeld, INTERLEAVE_BYTES } from '../context.js';
 import { Demuxer } from '../demuxer.js';
 import { type GroupFormat, Groups } from '../groups.js';
-import type { AnyContents } from '../any-media.js';
 import { bytesReader, type Reader } from '../reader.js';
 import type { SampleSource } from '../samples.js';
 import { videoTrackOf } from '../track-details.js';

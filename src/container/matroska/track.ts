@@ -1,9 +1,9 @@
 // Reads from a Matroska file's list of tracks what mediabunny does not tell: each track's number, VVC's configuration,
 // encryption, cropping, Dolby Vision and the projection.
 
+import type { CodedConfig } from '../../bitstream/any-codec.js';
 import { codecOfEntry } from '../../bitstream/configuration.js';
 import type { CodecName } from '../../bitstream/nal.js';
-import type { CodedConfig } from '../../bitstream/any-codec.js';
 import type { Projection, Stereo } from '../../metadata/projection.js';
 import { browserCodecOf, readBrowserRecord } from '../browser-codecs.js';
 import { textAt } from '../mp4/boxes.js';

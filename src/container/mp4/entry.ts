@@ -2,12 +2,12 @@
 // spherical metadata.
 
 import type { DecodeError } from '../../base/errors.js';
-import { codecOfEntry } from '../../bitstream/configuration.js';
 import type { CodedConfig } from '../../bitstream/any-codec.js';
+import { codecOfEntry } from '../../bitstream/configuration.js';
 import type { TrackConfig } from '../../bitstream/packet.js';
-import { type BrowserRecord, browserCodecOf, RECORD_BOXES, readBrowserRecord } from '../browser-codecs.js';
 import type { Projection, Stereo } from '../../metadata/projection.js';
 import type { Crop } from '../../work/picture-work.js';
+import { type BrowserRecord, browserCodecOf, RECORD_BOXES, readBrowserRecord } from '../browser-codecs.js';
 import { projectionOfXml, sphericalProjection, withStereo } from '../spherical.js';
 import { DOLBY_VISION_RECORDS, dolbyVisionWarning, readRecord, type TrackDetails } from '../track-details.js';
 import { type Box, boxesIn, FullBox, findBox, numberAt, signedAt } from './boxes.js';
@@ -135,5 +135,8 @@ export function readEntries(
       dolbyVisionWarning(dolbyVision?.data, boxes[0].type in PLAIN_ENTRIES),
     ],
   };
-  return { details, configs: entries.map(({ config, forBrowser }) => (details.forBrowser ? forBrowser?.config : config)) };
+  return {
+    details,
+    configs: entries.map(({ config, forBrowser }) => (details.forBrowser ? forBrowser?.config : config)),
+  };
 }

@@ -4,10 +4,10 @@
 import { MP4, QTFF } from 'mediabunny';
 import { DecodeError, invalid } from '../../base/errors.js';
 import { concatenate } from '../../bitstream/annex-b.js';
+import type { AnyContents } from '../any-media.js';
 import { type Context, checkHeld, INTERLEAVE_BYTES } from '../context.js';
 import { type DemuxedTrack, Demuxer } from '../demuxer.js';
 import { Groups } from '../groups.js';
-import type { AnyContents } from '../any-media.js';
 import { bytesReader, type Reader, readRange } from '../reader.js';
 import type { SampleSource } from '../samples.js';
 import { videoTrackOf } from '../track-details.js';

@@ -5,7 +5,15 @@ import { AnnexBSplitter, concatenate, type RawNalUnit } from '../../bitstream/an
 import { kindOfUnits, type NalCodec } from '../../bitstream/any-codec.js';
 import type { PictureKind } from '../../bitstream/nal.js';
 import { type AccessUnit, AccessUnits } from '../access-units.js';
-import { breaks, type ElementaryStream, Evidence, type Gap, type Piece, type Stamp, videoCodecOf } from './multiplex.js';
+import {
+  breaks,
+  type ElementaryStream,
+  Evidence,
+  type Gap,
+  type Piece,
+  type Stamp,
+  videoCodecOf,
+} from './multiplex.js';
 
 export interface Picture {
   /** Undefined for a stream that Shadec does not parse. Then a PES packet stands for a picture, and has no units. */
@@ -51,7 +59,10 @@ export class PictureAssembler {
   private position = 0;
   private previousPts: number | undefined;
 
-  constructor(private readonly maxBytes: number, private readonly browserCodecs = false) {}
+  constructor(
+    private readonly maxBytes: number,
+    private readonly browserCodecs = false,
+  ) {}
 
   push({ stream, position, starts, stamp, gap, payload }: Piece): void {
     const codec = videoCodecOf(stream, this.browserCodecs);
@@ -156,7 +167,10 @@ export class PictureAssembler {
 
     const taken = this.gaps.filter(({ gap, offset }) => offset <= (gap.evidence === Evidence.Certain ? end : start));
     if (taken.length) this.gaps = this.gaps.filter((entry) => !taken.includes(entry));
-    const kind = kindOfUnits(codec as NalCodec, units.map(({ bytes }) => bytes));
+    const kind = kindOfUnits(
+      codec as NalCodec,
+      units.map(({ bytes }) => bytes),
+    );
     this.ready.push({ codec, units, kind, stamp, position: this.position, gaps: taken.map(({ gap }) => gap) });
     this.start = end;
   }

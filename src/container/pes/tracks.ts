@@ -1,7 +1,7 @@
 // Presents the programmes of a multiplex as tracks. Each programme has a clock of its own, and starts at 0.
 
-import { blankDescription, type Context, INTERLEAVE_BYTES } from '../context.js';
 import type { AnyContents, AnyTrack } from '../any-media.js';
+import { blankDescription, type Context, INTERLEAVE_BYTES } from '../context.js';
 import type { MediaFormat } from '../media.js';
 import type { Reader } from '../reader.js';
 import { dolbyVisionWarning } from '../track-details.js';

@@ -1,16 +1,23 @@
 // Reads one video stream of a multiplex as packets, and seeks in it by its time stamps.
 
 import { DecodeError, unsupported } from '../../base/errors.js';
-import { rbspOf, withStartCodes } from '../../bitstream/annex-b.js';
-import { BitReader } from '../../bitstream/bit-reader.js';
-import { hevcCodecSuffix } from '../../bitstream/configuration.js';
-import { isRandomAccess } from '../../bitstream/nal.js';
+import { withStartCodes } from '../../bitstream/annex-b.js';
 import { type Coded, type CodedConfig, describeUnit } from '../../bitstream/any-codec.js';
 import { avcCodecString } from '../../bitstream/avc.js';
+import { hevcCodecString } from '../../bitstream/configuration.js';
+import { isRandomAccess } from '../../bitstream/nal.js';
 import type { Context } from '../context.js';
 import type { Reader } from '../reader.js';
 import { Clock, REORDER, type TimedPicture } from './clock.js';
-import { type ElementaryStream, Evidence, type Gap, gapPiece, type Multiplex, type Piece, videoCodecOf } from './multiplex.js';
+import {
+  type ElementaryStream,
+  Evidence,
+  type Gap,
+  gapPiece,
+  type Multiplex,
+  type Piece,
+  videoCodecOf,
+} from './multiplex.js';
 import { type Picture, PictureAssembler } from './pictures.js';
 import { NEAR_BYTES, survey } from './survey.js';
 import { microseconds, type Sample, type Stretch, Timeline, ticksOf } from './timeline.js';
@@ -21,8 +28,6 @@ const SAMPLE_BYTES = [16 << 10, 4 << 20];
 const OPENING_BYTES = 64 << 20;
 /** No more samples of the clock than these are remembered. */
 const MAX_SAMPLES = 4096;
-/** An HEVC SPS of more bytes than this holds the whole general profile, even with emulation prevention in it. */
-const SPS_PROFILE_BYTES = 24;
 
 /** Where to start reading, and how many pictures come before the random access point. */
 interface Entry {
@@ -35,12 +40,7 @@ function codecStringOf({ codec, parameterSets }: CodedConfig): string {
   if (codec === 'vvc') return 'vvi1';
   if (codec === 'avc') return avcCodecString(parameterSets);
   const sps = parameterSets.find((bytes) => describeUnit('hevc', bytes)?.role === 'sps');
-  if (!sps || sps.length <= SPS_PROFILE_BYTES) return 'hev1';
-  const r = new BitReader(rbspOf(sps));
-  r.skip(4, 'sps_video_parameter_set_id');
-  r.skip(3, 'sps_max_sub_layers_minus1');
-  r.skip(1, 'sps_temporal_id_nesting_flag');
-  return `hev1${hevcCodecSuffix(r)}`;
+  return sps ? hevcCodecString(sps) : 'hev1';
 }
 
 function unitsOf({ codec, units }: Picture, roles: RegExp): Uint8Array[] {

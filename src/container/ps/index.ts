@@ -2,8 +2,8 @@
 // may be wrong, so the streams' own bytes name their codecs where they can.
 
 import { invalid } from '../../base/errors.js';
-import type { Context } from '../context.js';
 import type { AnyContents } from '../any-media.js';
+import type { Context } from '../context.js';
 import { Census } from '../pes/census.js';
 import { isAudioId, isVideoId, Pes, readPacketHeader, StreamId, uint16At } from '../pes/header.js';
 import { type ElementaryStream, Evidence, gapPiece, type Multiplex, type Piece, type Stamp } from '../pes/multiplex.js';

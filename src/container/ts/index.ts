@@ -1,8 +1,8 @@
 // Opens an MPEG transport stream (ISO/IEC 13818-1, 2.4). Mediabunny finds no VVC, LATM or Opus in one, and follows
 // neither a new map nor a clock that starts again, so all of it is read here.
 
-import type { Context } from '../context.js';
 import type { AnyContents } from '../any-media.js';
+import type { Context } from '../context.js';
 import type { ElementaryStream, Multiplex, Piece } from '../pes/multiplex.js';
 import { contentsOf } from '../pes/tracks.js';
 import type { Reader } from '../reader.js';

@@ -1,106 +1,137 @@
-// Decodes with the browser's own decoder, through WebCodecs. That reports no projection, so the SEI is read here.
+// Decodes the packets of one codec with the browser's own decoder, through WebCodecs.
 import { Channel } from '../../base/channel.js';
 import { isSupportedNatively } from '../../base/platform/native.js';
-import { unescapeInPlace, withStartCodes } from '../../bitstream/annex-b.js';
-import { isRandomAccess, NAL_HEADER_BYTES } from '../../bitstream/nal.js';
-import type { Packet } from '../../bitstream/packet.js';
-import { splitSeiMessages } from '../../bitstream/sei.js';
-import type { VideoTrack } from '../../container/media.js';
-import { SeiState } from '../../metadata/sei-state.js';
+import { Signal } from '../../base/promises.js';
+import { type AnyCodec, isOwnCodec } from '../../bitstream/any-codec.js';
+import type { AnyTrack } from '../../container/any-media.js';
+import { Chunker } from './native-chunks.js';
+import { configAt, frameDurationOf, noDecoderFor } from './native-config.js';
 import { pictureOf } from './native-picture.js';
-import { unitsOf } from './packets.js';
+import type { Coded, Lookahead } from './packets.js';
 import type { Picture } from './pictures.js';
 
 const MAX_QUEUED = 4;
 /** A decoder that has taken this many pictures and given none has failed without saying so. */
 const MAX_SWALLOWED = 48;
 
-/** The configuration, if the browser claims to decode the track. A raw stream never gets one: it has no timestamps. */
-export async function nativeConfig({
-  codecString = '',
-  width,
-  height,
-  bytes,
-}: VideoTrack): Promise<VideoDecoderConfig | undefined> {
-  // These sample entries say that the parameter sets come in the stream, which is how they are fed.
-  const config = {
-    codec: codecString.replace(/^hvc1/, 'hev1').replace(/^vvc1/, 'vvi1'),
-    ...(width && height && { codedWidth: width, codedHeight: height }),
-  };
-  return !bytes && (await isSupportedNatively(config)) ? config : undefined;
+export interface NativeOptions {
+  codec: AnyCodec;
+  track(): AnyTrack;
+  /** Whether the packet is no longer for this decoder. */
+  endsAt(packet: Coded): boolean;
+  optimizeForLatency: boolean;
+  signal: AbortSignal;
 }
 
-/** Throws whatever the browser reports, after the pictures that came before. */
-export async function* nativePictures(
-  packets: AsyncIterable<Packet>,
-  config: VideoDecoderConfig,
-  track: VideoTrack,
-  signal: AbortSignal,
-): AsyncGenerator<Picture> {
-  const waiting = new Set<VideoFrame>();
-  const sei = new SeiState();
-  let projection = track.projection;
-  let swallowed = 0;
-  let failure: { error: unknown } | undefined;
-  let wake = (): void => {};
-  const outputs = new Channel<VideoFrame>((frame) => {
-    waiting.delete(frame);
-    wake();
-  });
-  const stop = (error: unknown): void => {
-    failure ??= { error };
-    outputs.end();
-    wake();
-  };
-  const output = (frame: VideoFrame): void => {
-    swallowed = 0;
-    waiting.add(frame);
-    outputs.push(frame);
-  };
-  const decoder = new VideoDecoder({ output, error: stop });
-  decoder.addEventListener('dequeue', () => wake());
-  signal.addEventListener('abort', () => stop(signal.reason));
+export class NativeDecoding {
+  private readonly chunker = new Chunker();
+  /** For packets with no timestamps: how long each lasts, and the time of the next, which counts those left out too. */
+  private frameDuration = 0;
 
-  const feed = async (): Promise<void> => {
-    decoder.configure(config);
-    // Nothing before the first random access point can be decoded, nor can its RASL pictures, so they are left out.
-    let accessPoints = 0;
-    for await (const packet of packets) {
-      const units = unitsOf(packet).filter(({ layerId }) => layerId === 0);
-      const kind = units.find(({ picture }) => picture)?.picture;
-      const key = isRandomAccess(kind);
-      accessPoints += +key;
-      if (accessPoints < (kind === 'rasl' ? 2 : 1)) continue;
-      const all = [...(key ? packet.config.parameterSets : []), ...units.map(({ bytes }) => bytes)];
-      const messages = units
-        .filter(({ role }) => role === 'prefix-sei')
-        .flatMap(({ bytes }) => splitSeiMessages(unescapeInPlace(bytes.slice(NAL_HEADER_BYTES), [])));
-      projection = sei.next(packet.config.codec, messages, kind === 'idr').projection ?? track.projection;
-      while (!failure && decoder.decodeQueueSize + waiting.size >= MAX_QUEUED) {
-        await new Promise<void>((resolve) => {
-          wake = resolve;
-        });
+  constructor(
+    private readonly packets: Lookahead<Coded>,
+    private readonly options: NativeOptions,
+    private counted: number,
+  ) {}
+
+  /**
+   * Decodes from the next entry point on. It throws whatever the browser reports, after the pictures that came before,
+   * and may then be called again.
+   */
+  async *pictures(): AsyncGenerator<Picture> {
+    const { chunker, packets } = this;
+    const { codec, track, endsAt, optimizeForLatency, signal } = this.options;
+    const waiting = new Set<VideoFrame>();
+    /** The timestamps that were made up for chunks. Frames come in another order, so their times are counted again. */
+    const madeUp = new Set<number>();
+    /** The packets from the latest entry point on, until its frame has come. An earlier packet's failure spares them. */
+    let spared: { packets: Coded[]; timestamp: number } | undefined;
+    let [swallowed, nextTime] = [0, 0];
+    let failure: { error: unknown } | undefined;
+    const changed = new Signal();
+    const outputs = new Channel<VideoFrame>((frame) => {
+      waiting.delete(frame);
+      changed.notify();
+    });
+    const stop = (error: unknown): void => {
+      failure ??= { error };
+      outputs.end();
+      changed.notify();
+    };
+    const output = (frame: VideoFrame): void => {
+      swallowed = 0;
+      if (frame.timestamp === spared?.timestamp) spared = undefined;
+      waiting.add(frame);
+      outputs.push(frame);
+    };
+    const decoder = new VideoDecoder({ output, error: stop });
+    decoder.addEventListener('dequeue', () => changed.notify());
+    const abort = (): void => stop(signal.reason);
+    signal.addEventListener('abort', abort);
+
+    let configured: string | undefined;
+    /** Returns whether the decoder starts afresh. */
+    const configure = async (packet: Coded): Promise<boolean> => {
+      const config = { ...configAt(packet, chunker.parameterSets, track()), optimizeForLatency };
+      if (JSON.stringify(config) === configured) return false;
+      if (!(await isSupportedNatively(config)))
+        throw isOwnCodec(codec) ? new Error(`it does not take ${config.codec}`) : noDecoderFor(config.codec);
+      if (configured) await decoder.flush();
+      else nextTime = this.counted;
+      configured = JSON.stringify(config);
+      decoder.configure(config);
+      return true;
+    };
+    const feed = async (): Promise<void> => {
+      chunker.restart();
+      for (let packet = await packets.peek(); packet && !endsAt(packet); packet = await packets.peek()) {
+        while (!failure && decoder.decodeQueueSize + waiting.size >= MAX_QUEUED) await changed.next();
+        if (failure) return;
+        packets.take();
+        const chunk = chunker.chunkOf(packet);
+        if (!chunk) {
+          if (!configured) this.counted += this.frameDuration;
+          continue;
+        }
+        if (chunk.key && packet.timestamp === undefined)
+          this.frameDuration = frameDurationOf(codec, chunker.parameterSets);
+        const { timestamp = Math.round(this.counted), duration } = packet;
+        if (chunk.key && configured) spared = { packets: [], timestamp };
+        if (spared && spared.packets.push(packet) > MAX_SWALLOWED) spared = undefined;
+        const fresh = (chunk.closed || !configured) && (await configure(packet));
+        if (packet.timestamp === undefined) madeUp.add(timestamp);
+        // A chunk that gives no frame, such as a second field, would stay for ever.
+        if (madeUp.size > 2 * MAX_SWALLOWED) madeUp.delete(Math.min(...madeUp));
+        this.counted = (packet.timestamp ?? this.counted) + (duration ?? this.frameDuration);
+        if (isOwnCodec(codec) && ++swallowed > MAX_SWALLOWED) throw new Error('it gives no frames');
+        const type = chunk.key ? 'key' : 'delta';
+        decoder.decode(new EncodedVideoChunk({ type, timestamp, duration, data: chunk.data(fresh) }));
       }
-      if (failure) return;
-      if (++swallowed > MAX_SWALLOWED) throw new Error('it gives no frames');
-      decoder.decode(
-        new EncodedVideoChunk({
-          type: key ? 'key' : 'delta',
-          timestamp: packet.timestamp ?? 0,
-          duration: packet.duration,
-          data: withStartCodes(all),
-        }),
-      );
+    };
+    // What came before a fault of the input is still shown.
+    const drain = async (): Promise<void> => (decoder.state === 'configured' && !failure ? decoder.flush() : undefined);
+    feed()
+      .finally(drain)
+      .then(() => outputs.end(), stop);
+    try {
+      signal.throwIfAborted();
+      for await (const frame of outputs) {
+        const isCounted = madeUp.delete(frame.timestamp);
+        const time = isCounted ? nextTime : frame.timestamp;
+        nextTime = time + this.frameDuration;
+        const picture = pictureOf(frame, track(), chunker.projection ?? track().projection);
+        const timestamp = Math.round(time);
+        yield isCounted ? Object.assign(picture, { timestamp, duration: Math.round(nextTime) - timestamp }) : picture;
+      }
+      if (!failure) return;
+      if (spared) this.counted = spared.timestamp;
+      packets.putBack(spared?.packets ?? []);
+      throw failure.error;
+    } finally {
+      stop(undefined);
+      signal.removeEventListener('abort', abort);
+      if (decoder.state !== 'closed') decoder.close();
+      for (const frame of waiting) frame.close();
     }
-    await decoder.flush();
-  };
-  feed().then(() => outputs.end(), stop);
-  try {
-    for await (const frame of outputs) yield pictureOf(frame, track, projection);
-    if (failure) throw failure.error;
-  } finally {
-    stop(undefined);
-    if (decoder.state !== 'closed') decoder.close();
-    for (const frame of waiting) frame.close();
   }
 }

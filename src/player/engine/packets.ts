@@ -1,23 +1,8 @@
 // Looks into packets without decoding them, to find where playback can start or switch.
-import { describeNal, isRandomAccess, type NalInfo, type PictureKind } from '../../bitstream/nal.js';
-import { type Packet, splitPacket } from '../../bitstream/packet.js';
+import { type Coded, kindOf, unitsOf } from '../../bitstream/any-codec.js';
+import { isRandomAccess } from '../../bitstream/nal.js';
 
-/** One coded picture. Other files read only its `data`, `timestamp` and `duration`. */
-export type Coded = Packet;
-
-/** As many of a packet's NAL units as can be read. */
-export function unitsOf(packet: Packet): (NalInfo & { bytes: Uint8Array })[] {
-  const units = [];
-  try {
-    for (const bytes of splitPacket(packet)) {
-      const info = describeNal(packet.config.codec, bytes);
-      if (info) units.push({ ...info, bytes });
-    }
-  } catch {
-    // The decoder meets the same damage, and reports it.
-  }
-  return units;
-}
+export type { Coded };
 
 /** Whether a decoder can start here. */
 export function isEntryPoint(packet: Coded): boolean {
@@ -25,10 +10,8 @@ export function isEntryPoint(packet: Coded): boolean {
 }
 
 /** Copies of the parameter sets that the packet brings. */
-export function parameterSetsOf(packet: Coded): Uint8Array[] {
-  return unitsOf(packet)
-    .filter(({ role }) => /^[vsp]ps$/.test(role))
-    .map(({ bytes }) => bytes.slice());
+export function parameterSetsOf(packet: Coded, units = unitsOf(packet)): Uint8Array[] {
+  return units.filter(({ role }) => /^[vsp]ps$/.test(role)).map(({ bytes }) => bytes.slice());
 }
 
 /** Gives a function that adds parameter sets to the configuration of `first`, in every packet that shares it. */
@@ -38,6 +21,39 @@ export function renewer(first: Coded, parameterSets: Uint8Array[]): (packet: Cod
   return (packet) => (packet.config === config ? { ...packet, config: renewed } : packet);
 }
 
-export function kindOf(packet: Packet): PictureKind | undefined {
-  return unitsOf(packet).find(({ picture }) => picture)?.picture;
+/** Lets one decoder after another read the same packets. Each looks at a packet before it takes it. */
+export class Lookahead<T> {
+  private readonly source: AsyncIterator<T>;
+  private readonly ahead: T[] = [];
+  private reading: Promise<void> | undefined;
+
+  constructor(source: AsyncIterable<T>) {
+    this.source = source[Symbol.asyncIterator]();
+  }
+
+  /** The next item, or nothing at the end. Once the source has failed, this throws whenever it would have to read. */
+  async peek(): Promise<T | undefined> {
+    if (!this.ahead.length) {
+      this.reading ??= this.source.next().then(({ done, value }) => {
+        if (done) return;
+        this.ahead.push(value);
+        this.reading = undefined;
+      });
+      await this.reading;
+    }
+    return this.ahead[0];
+  }
+
+  /** Passes the item that `peek` gave. */
+  take(): void {
+    this.ahead.shift();
+  }
+
+  putBack(items: T[]): void {
+    this.ahead.unshift(...items);
+  }
+
+  async close(): Promise<void> {
+    await this.source.return?.();
+  }
 }

@@ -5,7 +5,8 @@ import { now } from '../../base/clock.js';
 import { reasonOf, typedError } from '../../base/errors.js';
 import { quiet, wait } from '../../base/promises.js';
 import { MAX_TEMPORAL_ID } from '../../bitstream/nal.js';
-import { type Media, openMedia } from '../../container/index.js';
+import type { AnyMedia as Media } from '../../container/any-media.js';
+import { openAnyMedia } from '../../container/index.js';
 import { shownSize } from '../../present/scene.js';
 import { type ClockState, systemClock, timeAt } from '../clock.js';
 import type { Command, Notice, PlayerStats, SentSettings, Source } from '../protocol.js';
@@ -103,7 +104,7 @@ export class Playback {
     const warning = (code: (Notice & { kind: 'warning' })['code'], message: string): void =>
       this.tell({ kind: 'warning', code, message });
     const reported: string[] = [];
-    const media = await openMedia(source ?? this.appended, {
+    const media = await openAnyMedia(source ?? this.appended, {
       signal: this.closing.signal,
       fetch: { credentials: settings.credentials },
       network: this.hooks.options(settings),
@@ -129,6 +130,7 @@ export class Playback {
       ? undefined
       : new LiveQueue(video.renditions.packets(undefined), settings.maxLatency, position, skipped);
     this.opened = { media, video, sound, subtitles, queue };
+    await video.renditions.ready;
     const { live, seekable } = media;
     const duration = await media.duration();
     this.tell({

@@ -1,5 +1,5 @@
 // Reads the subtitle renditions that the page wants, a little ahead of the clock, and hands it their WebVTT.
-import type { Media } from '../../container/media.js';
+import type { AnyMedia } from '../../container/any-media.js';
 
 export interface SubtitleInfo {
   language: string | undefined;
@@ -23,7 +23,7 @@ export interface SubtitlesHost {
 export class Subtitles {
   readonly tracks: SubtitleInfo[] = [];
 
-  constructor(_media: Media, _host: SubtitlesHost) {}
+  constructor(_media: AnyMedia, _host: SubtitlesHost) {}
 
   /** Reads these tracks, and no others. */
   choose(_tracks: number[]): void {}

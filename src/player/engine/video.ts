@@ -1,27 +1,53 @@
-// Gives a media's pictures from any time on, by the browser's decoder where it claims the stream, and otherwise by
-// Shadec's.
+// Gives a media's pictures from any time on. VVC and HEVC go to the browser's decoder where it claims the stream, and
+// otherwise to Shadec's. The other codecs always go to the browser's. The codec may change on the way.
 import { DecodeError, reasonOf } from '../../base/errors.js';
-import type { Media } from '../../container/media.js';
+import { isSupportedNatively } from '../../base/platform/native.js';
+import { quiet } from '../../base/promises.js';
+import { type AnyCodec, isOwnCodec, isOwnPacket } from '../../bitstream/any-codec.js';
+import type { CodecName } from '../../bitstream/nal.js';
+import type { Packet } from '../../bitstream/packet.js';
+import type { AnyMedia } from '../../container/any-media.js';
 import { Decoder } from '../../decoder/decoder.js';
 import type { PlayerSettings } from '../protocol.js';
-import { Renditions } from './adaptive.js';
-import { nativeConfig, nativePictures } from './native.js';
-import type { Coded } from './packets.js';
+import { Renditions, type Switched } from './adaptive.js';
+import { NativeDecoding } from './native.js';
+import { configAt, noDecoderFor } from './native-config.js';
+import { Lookahead, parameterSetsOf } from './packets.js';
 import { type Picture, picturesOf } from './pictures.js';
+
+/** The browser's decoder is given up when it fails at this many entry points in a row without giving a picture. */
+const MAX_FRUITLESS = 4;
 
 export interface VideoEvents {
   warning(code: DecodeError['code'] | 'notice', message: string): void;
 }
 
+/** The packets from `first` on that one decoder takes. Those with no timestamps are timed from `shift` on. */
+interface Stretch {
+  packets: Lookahead<Switched>;
+  first: Switched;
+  shift: number;
+  signal: AbortSignal;
+}
+
+function endsStretch(first: Switched, packet: Switched): boolean {
+  return packet !== first && (packet.config.codec !== first.config.codec || packet.shownTo !== undefined);
+}
+
 export class VideoSource {
   readonly renditions: Renditions;
   readonly decoder: Decoder;
-  private native: Promise<VideoDecoderConfig | undefined> | undefined;
+  /** The codecs of Shadec's own that the browser may not have, or has failed at. */
+  private readonly kept: Set<AnyCodec>;
 
-  constructor(media: Media, settings: PlayerSettings, events: VideoEvents) {
+  constructor(
+    private readonly media: AnyMedia,
+    private readonly settings: PlayerSettings,
+    private readonly events: VideoEvents,
+  ) {
     const { decoder, powerPreference, strict, limits, workerUrl, realtime, maxLatency } = settings;
-    this.renditions = new Renditions(media);
-    this.native = decoder === 'auto' ? nativeConfig(this.renditions.current) : undefined;
+    this.renditions = new Renditions(media, decoder === 'auto');
+    this.kept = new Set(decoder === 'auto' ? [] : ['vvc', 'hevc']);
     this.decoder = new Decoder({
       backend: decoder === 'gpu' || decoder === 'cpu' ? decoder : 'auto',
       powerPreference,
@@ -35,23 +61,109 @@ export class VideoSource {
   }
 
   /**
-   * Decodes packets that came from `renditions`. Those with no timestamps are timed from `shift` on. If the browser's
-   * decoder fails, this throws once, and Shadec decodes from then on.
+   * Decodes packets that came from `renditions`. Those with no timestamps are timed from `shift` on. If a decoder fails
+   * and another can take over, this throws a `worker-failure`, and the next call uses the other.
    */
-  async *pictures(packets: AsyncIterable<Coded>, signal: AbortSignal, shift = 0): AsyncGenerator<Picture> {
-    const { renditions, decoder } = this;
-    const track = renditions.current;
-    const config = await this.native;
-    if (!config) return yield* picturesOf(decoder.decode(packets, { signal, hints: track }), decoder, shift);
+  async *pictures(source: AsyncIterable<Switched>, signal: AbortSignal, shift = 0): AsyncGenerator<Picture> {
+    const packets = new Lookahead(source);
     try {
-      yield* nativePictures(packets, config, track, signal);
-    } catch (error) {
-      if (signal.aborted || error instanceof DecodeError) throw error;
-      this.native = undefined;
-      throw new DecodeError(
-        'worker-failure',
-        `the browser's decoder failed (${reasonOf(error)}), so Shadec takes over`,
-      );
+      for (let first = await packets.peek(); first && !signal.aborted; first = await packets.peek()) {
+        for await (const picture of this.decode({ packets, first, shift, signal })) {
+          if (first.timestamp === undefined) shift = picture.timestamp + (picture.duration ?? 0);
+          if (picture.timestamp > (first.shownTo ?? -Infinity)) yield picture;
+          else picture.close();
+        }
+      }
+    } finally {
+      // A feed may be waiting for bytes that never come.
+      quiet(packets.close());
     }
   }
+
+  private async *decode(stretch: Stretch): AsyncGenerator<Picture> {
+    const { codec } = stretch.first.config;
+    try {
+      if (!isOwnCodec(codec)) yield* this.byBrowserAlone(stretch);
+      else yield* (await this.isClaimed(stretch)) ? this.byBrowser(stretch) : this.byShadec(stretch, codec);
+    } catch (error) {
+      const cannot = error instanceof DecodeError && /^(unsupported|limit-exceeded)$/.test(error.code);
+      if (!cannot || stretch.signal.aborted || !this.renditions.giveUp(codec)) throw error;
+      throw new DecodeError('worker-failure', `${error.message}; a rendition in another codec takes over`);
+    }
+  }
+
+  private async isClaimed({ first }: Stretch): Promise<boolean> {
+    const { codec, parameterSets } = first.config;
+    if (this.kept.has(codec)) return false;
+    return isSupportedNatively(configAt(first, [...parameterSets, ...parameterSetsOf(first)], this.renditions.current));
+  }
+
+  private native({ packets, first, shift, signal }: Stretch): NativeDecoding {
+    const { renditions, media } = this;
+    const { codec } = first.config;
+    let track = renditions.current;
+    const options = {
+      codec,
+      // The next stretch's rendition is current as soon as its first packet has been looked at.
+      track: () => (track = renditions.current.codec === codec ? renditions.current : track),
+      endsAt: (packet: Switched) => endsStretch(first, packet),
+      optimizeForLatency: !media.seekable,
+      signal,
+    };
+    return new NativeDecoding(packets, options, shift);
+  }
+
+  private byShadec({ packets, first, shift, signal }: Stretch, codec: CodecName): AsyncGenerator<Picture> {
+    const { decoder, renditions } = this;
+    async function* own(): AsyncGenerator<Packet> {
+      for (let packet = await packets.peek(); packet; packet = await packets.peek()) {
+        if (endsStretch(first, packet) || !isOwnPacket(packet)) return;
+        packets.take();
+        yield packet;
+      }
+    }
+    const frames = decoder.decode(own(), { signal, hints: { ...renditions.current, codec } });
+    return picturesOf(frames, decoder, first.timestamp === undefined ? shift : 0);
+  }
+
+  private async *byBrowser(stretch: Stretch): AsyncGenerator<Picture> {
+    try {
+      yield* this.native(stretch).pictures();
+    } catch (error) {
+      if (stretch.signal.aborted || error instanceof DecodeError) throw error;
+      if (!isReclaimed(error)) this.kept.add(stretch.first.config.codec);
+      const next = isReclaimed(error) ? 'it starts again' : 'Shadec takes over';
+      throw new DecodeError('worker-failure', `the browser's decoder failed (${reasonOf(error)}), so ${next}`);
+    }
+  }
+
+  /** WebCodecs conceals nothing and stops at damage, so a new decoder goes on from the next entry point. */
+  private async *byBrowserAlone(stretch: Stretch): AsyncGenerator<Picture> {
+    const { first, packets, signal } = stretch;
+    if (typeof VideoDecoder === 'undefined')
+      throw noDecoderFor(configAt(first, first.config.parameterSets, this.renditions.current).codec);
+    const decoding = this.native(stretch);
+    for (let fruitless = 1, shown = false; ; fruitless++) {
+      try {
+        for await (const picture of decoding.pictures()) {
+          [fruitless, shown] = [0, true];
+          yield picture;
+        }
+        return;
+      } catch (error) {
+        if (signal.aborted || error instanceof DecodeError) throw error;
+        const message = `the browser's decoder failed (${reasonOf(error)})`;
+        if (isReclaimed(error)) throw new DecodeError('worker-failure', `${message}, so it starts again`);
+        if (this.settings.strict) throw new DecodeError('invalid-data', message);
+        if (fruitless === MAX_FRUITLESS || !(shown || (await packets.peek())))
+          throw new DecodeError('unsupported', message);
+        this.events.warning('invalid-data', `${message}, so the pictures up to the next key frame are left out`);
+      }
+    }
+  }
+}
+
+/** A browser takes back a decoder that has been idle for long, which says nothing against the stream. */
+function isReclaimed(error: unknown): boolean {
+  return (error as Error | undefined)?.name === 'QuotaExceededError';
 }

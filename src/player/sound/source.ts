@@ -1,5 +1,5 @@
 // The worker's half of a player's sound. It reads the chosen track, and sends it to the page's soundtrack.
-import type { Media } from '../../container/media.js';
+import type { AnyMedia as Media } from '../../container/any-media.js';
 import { decodeSound } from './decoding.js';
 import type { SoundCommand, SoundNotice, SoundTrackInfo } from './protocol.js';
 
