@@ -1,5 +1,4 @@
 // Adds to the player's test page what reads the numbers that the pictures of `numbered.ts` show.
-import './page.js';
 
 const BITS = 8;
 

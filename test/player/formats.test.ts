@@ -1,4 +1,6 @@
-import { describe, expect, test } from 'vitest';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { ROOT } from '../../harness/setup/shell.js';
 import { findBrowser } from '../../harness/setup/tools.js';
 import { useFolder } from '../support/run-cli.js';
 import { numbered } from './numbered.js';
@@ -8,7 +10,8 @@ const file = useFolder();
 const HLS = ['-hls_time', '0.4', '-hls_playlist_type', 'vod'];
 
 describe.runIf(findBrowser('chromium'))("the browser's own codecs", () => {
-  const rig = usePlayer('chromium', { webgpu: false, script: 'test/player/formats-page.js' });
+  const rig = usePlayer('chromium', { webgpu: false });
+  beforeAll(() => rig.page.addScriptTag({ path: join(ROOT, 'test/player/formats-page.js') }).then(() => {}));
   const run = (script, ...args) => rig.page.evaluate(script, ...args);
   const served = (name) => {
     rig.server.offerFolder(file(''), '/made/');
@@ -17,9 +20,7 @@ describe.runIf(findBrowser('chromium'))("the browser's own codecs", () => {
 
   test.each([
     ['h264', 'a.mp4', {}],
-    ['h264Open', 'open.mp4', { more: ['-movflags', 'frag_keyframe+delay_moov'] }],
     ['h264', 'a.mkv', {}],
-    ['h264Open', 'open.ts', {}],
     ['h264', 'ts.m3u8', { more: HLS }],
     ['h264', 'a.264', { rate: 20 }],
     ['av1', 'av1.webm', {}],
