@@ -54,7 +54,8 @@ export function configAt({ config, data }: Coded, parameterSets: Uint8Array[], t
 export function frameDurationOf(codec: AnyCodec, parameterSets: Uint8Array[]): number {
   const sps = lastSps(codec, parameterSets);
   try {
-    const rate = sps && (codec === 'avc' ? avcFrameRate(avcPayload(sps)) : parseSps(rbspOf(sps)).vui.usability.frameRate);
+    const rate =
+      sps && (codec === 'avc' ? avcFrameRate(avcPayload(sps)) : parseSps(rbspOf(sps)).vui.usability.frameRate);
     return rate ? (1e6 * rate[1]) / rate[0] : DEFAULT_FRAME_DURATION;
   } catch {
     // Cameras often cut the end of an SPS short, which decoders forgive.
