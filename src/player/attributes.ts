@@ -1,13 +1,19 @@
 // Defines the properties of `<shadec-video>` that only reflect an attribute: reading one parses the attribute, and
-// writing one sets it.
+// writing one sets it. It also has HTML's constants.
+import { CONSTANTS } from './states.js';
 
 /** A server has no `HTMLElement`, and must still be able to import the module. */
-const Base = globalThis.HTMLElement ?? (class {} as typeof HTMLElement);
+const Base = (globalThis.HTMLElement ?? class {}) as Constants & { new (): HTMLElement & Constants };
+type Constants = typeof CONSTANTS;
 
 /** The accessors are put on its prototype by `reflect`, below. */
 export class Reflecting extends Base {
   declare autoplay: boolean;
   declare loop: boolean;
+  /** Shows controls, which are loaded when they are first asked for. */
+  declare controls: boolean;
+  /** The `muted` attribute, which counts until `muted` is set. */
+  declare defaultMuted: boolean;
   declare playsInline: boolean;
   /** Stops at the first fault in the stream, instead of concealing it. */
   declare strict: boolean;
@@ -34,7 +40,15 @@ export class Reflecting extends Base {
   declare latency: string;
 }
 
-const HYPHENATED: Record<string, string> = { maxLatency: 'max-latency', powerPreference: 'power-preference' };
+for (const target of [Reflecting, Reflecting.prototype])
+  for (const [name, value] of Object.entries(CONSTANTS)) Object.defineProperty(target, name, { value });
+
+/** The attributes whose name is not the property's in lower case. */
+const ATTRIBUTES: Record<string, string> = {
+  maxLatency: 'max-latency',
+  powerPreference: 'power-preference',
+  defaultMuted: 'muted',
+};
 
 function reflect(
   names: string[],
@@ -42,7 +56,7 @@ function reflect(
   write: (value: unknown) => string | null,
 ): void {
   for (const name of names) {
-    const attribute = HYPHENATED[name] ?? name.toLowerCase();
+    const attribute = ATTRIBUTES[name] ?? name.toLowerCase();
     Object.defineProperty(Reflecting.prototype, name, {
       get(this: HTMLElement) {
         return read(this.getAttribute(attribute));
@@ -63,7 +77,7 @@ function asUrl(value: string | null): string {
 }
 
 reflect(
-  ['autoplay', 'loop', 'playsInline', 'strict', 'gyroscope'],
+  ['autoplay', 'loop', 'controls', 'defaultMuted', 'playsInline', 'strict', 'gyroscope'],
   (value) => value !== null,
   (value) => (value ? '' : null),
 );

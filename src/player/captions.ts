@@ -1,5 +1,6 @@
 // Shows `<track>` captions. Copies of the tracks go into a real `<video>` with no source, which loads and parses them;
 // as its time never moves, the active cues are chosen here.
+import { layOut } from './cue-layout.js';
 
 export class Captions {
   private readonly copies = new Map<HTMLTrackElement, HTMLTrackElement>();
@@ -31,7 +32,14 @@ export class Captions {
     }
     for (const original of wanted.filter((track) => !copies.has(track))) {
       const copy = this.video.appendChild(original.cloneNode() as HTMLTrackElement);
-      copy.addEventListener('load', () => this.update());
+      for (const type of ['load', 'error'])
+        copy.addEventListener(type, () => {
+          this.update();
+          original.dispatchEvent(new Event(type));
+        });
+      // A script that asks its `<track>` for the track must get the one that is loaded and shown.
+      for (const name of ['track', 'readyState'] as const)
+        Object.defineProperty(original, name, { get: () => copy[name], configurable: true });
       if (original.default) copy.track.mode = /subtitles|captions/.test(copy.kind) ? 'showing' : 'hidden';
       copies.set(original, copy);
     }
@@ -54,12 +62,6 @@ export class Captions {
     }
     if (same(shown, this.shown)) return;
     this.shown = shown;
-    this.box.replaceChildren(
-      ...shown.map((cue) => {
-        const line = document.createElement('p');
-        line.append((cue as VTTCue).getCueAsHTML());
-        return line;
-      }),
-    );
+    this.box.replaceChildren(...shown.map((cue) => layOut(cue as VTTCue)));
   }
 }

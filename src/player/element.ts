@@ -1,9 +1,12 @@
 // The class of `<shadec-video>`. It adds to the media element what `HTMLVideoElement` has (size, poster, captions and
 // frame callbacks) and the 360° view.
+
+import { reasonOf } from '../base/errors.js';
 import { quiet } from '../base/promises.js';
 import type { Projection } from '../metadata/projection.js';
 import type { DrawOptions } from '../present/options.js';
 import { Captions } from './captions.js';
+import { Controls } from './controls.js';
 import { Looking } from './looking.js';
 import { MediaElement } from './media-element.js';
 import { chooseProjection, isSpherical } from './projections.js';
@@ -29,6 +32,10 @@ export class ShadecVideo extends MediaElement {
     'stereo',
     'gyroscope',
     'crossorigin',
+    'controls',
+    'muted',
+    'preload',
+    'autoplay',
   ];
 
   readonly #stage = new Stage(this);
@@ -39,6 +46,7 @@ export class ShadecVideo extends MediaElement {
     warn: (message) => this.emit('notice', { code: 'notice', message }),
   });
   readonly #renditions = new RenditionMenu((index) => this.session?.send({ kind: 'rendition', index }));
+  readonly #controls = new Controls(this);
   readonly #looking = new Looking(this, () => {
     this.#sendLook();
     this.emit('viewchange');
@@ -50,6 +58,8 @@ export class ShadecVideo extends MediaElement {
   #shape = '';
   /** HTML's show poster flag: nothing has played or been sought since the load. */
   #posterDue = true;
+  /** What `tabindex` was before the 360° view made the element reachable by keyboard. */
+  #ownTabIndex: string | null | undefined;
 
   constructor() {
     super();
@@ -162,23 +172,31 @@ export class ShadecVideo extends MediaElement {
     this.#looking.followDevice(this.gyroscope);
     this.#captions.copyTracks();
     this.#reshape();
-    this.openSoon();
+    this.#sendHidden();
+    this.openIfWanted();
   }
 
   /** It waits for a microtask, so that an element that is only being moved in the document goes on playing. */
   disconnectedCallback(): void {
+    const { session } = this;
     queueMicrotask(() => {
       if (this.isConnected) return;
       document.removeEventListener('visibilitychange', this.#sendHidden);
       this.#resizing.disconnect();
       this.#looking.followDevice(false);
       if (!this.paused) this.pause();
-      this.suspend();
+      // A source that was set after the removal goes on loading.
+      if (this.session === session) this.suspend();
     });
   }
 
   attributeChangedCallback(name: string, _old: string | null, value: string | null): void {
-    if (name === 'src') this.reload();
+    if (name === 'src') {
+      // As in HTML, removing it does not start a load.
+      if (value !== null) this.reload();
+    } else if (name === 'muted') this.applySound();
+    else if (name === 'preload' || name === 'autoplay') this.openIfWanted();
+    else if (name === 'controls') this.#showControls();
     else if (name === 'poster') this.#showPoster();
     else if (name === 'gyroscope') this.#looking.followDevice(value !== null && this.isConnected);
     else if (name === 'crossorigin') this.#stage.video.crossOrigin = value;
@@ -191,7 +209,8 @@ export class ShadecVideo extends MediaElement {
   }
 
   /** @internal */
-  protected changed(what: Change): void {
+  protected override changed(what: Change): void {
+    super.changed(what);
     if (what.kind === 'session') {
       if (!this.session) this.#stage.newCanvas();
       this.#shape = '';
@@ -221,7 +240,35 @@ export class ShadecVideo extends MediaElement {
       queueMicrotask(() => this.#callbacks.delete(handle) && callback(performance.now(), metadata));
   }
 
-  readonly #sendHidden = (): void => this.session?.send({ kind: 'hidden', hidden: document.hidden });
+  /** Outside the document it is not told when the page is shown again, so there it never counts as hidden. */
+  readonly #sendHidden = (): void =>
+    this.session?.send({ kind: 'hidden', hidden: document.hidden && this.isConnected });
+
+  #showControls(): void {
+    this.#controls
+      .show(this.controls)
+      .catch((error) =>
+        this.emit('notice', { code: 'notice', message: `The controls could not be loaded: ${reasonOf(error)}` }),
+      );
+    this.#offerFocus();
+  }
+
+  /**
+   * Puts a 360° view into the order of the Tab key, unless its own controls are there. An outer media-chrome gives its
+   * media a `tabindex` of -1, which is overruled. One that the page has set anywhere else is kept.
+   */
+  #offerFocus(): void {
+    const wanted = this.#looking.enabled && !this.controls;
+    const own = this.getAttribute('tabindex');
+    if (wanted && (own === null || (own === '-1' && this.slot === 'media'))) {
+      this.#ownTabIndex = own;
+      this.tabIndex = 0;
+    } else if (!wanted && this.#ownTabIndex !== undefined) {
+      if (this.#ownTabIndex === null) this.removeAttribute('tabindex');
+      else this.setAttribute('tabindex', this.#ownTabIndex);
+      this.#ownTabIndex = undefined;
+    }
+  }
 
   #showPoster(): void {
     const { poster } = this.#stage;
@@ -240,7 +287,8 @@ export class ShadecVideo extends MediaElement {
     this.#stage.setSize(videoWidth || DEFAULT_WIDTH, videoHeight || DEFAULT_HEIGHT, width, height);
     this.#stage.video.classList.toggle('spherical', spherical);
     this.#looking.enabled = spherical;
-    if (spherical && !this.hasAttribute('tabindex')) this.tabIndex = 0;
+    this.#controls.setSpherical(spherical);
+    this.#offerFocus();
     const notice = projection?.type === 'other' ? `The projection “${projection.name}” is shown flat` : undefined;
     this.#stage.say(notice);
     if (notice) this.emit('notice', { code: 'projection', message: notice });

@@ -11,6 +11,40 @@ export function timeRanges(...given: (TimeRange | undefined)[]): TimeRanges {
   return { length: ranges.length, start: (index) => at(index).start / 1e6, end: (index) => at(index).end / 1e6 };
 }
 
+/** Keeps the stretches that have been played. Times are in microseconds. */
+export class PlayedRanges {
+  private ranges: TimeRange[] = [];
+  /** Where the stretch that is playing began. */
+  private from: number | undefined;
+
+  begin(time: number): void {
+    this.from ??= time;
+  }
+
+  end(time: number): void {
+    this.ranges = this.joined(time);
+    this.from = undefined;
+  }
+
+  upTo(time: number): TimeRanges {
+    return timeRanges(...this.joined(time));
+  }
+
+  /** The ranges in order, with the present stretch up to `time` merged into those that it touches. */
+  private joined(time: number): TimeRange[] {
+    const { ranges, from } = this;
+    if (from === undefined || time <= from) return ranges;
+    const touched = ranges.filter(({ start, end }) => start <= time && end >= from);
+    const start = Math.min(from, touched[0]?.start ?? from);
+    const end = Math.max(time, touched.at(-1)?.end ?? time);
+    return [
+      ...ranges.filter((range) => range.end < from),
+      { start, end },
+      ...ranges.filter((range) => range.start > time),
+    ];
+  }
+}
+
 export interface AudioTrack {
   readonly id: string;
   readonly kind: 'main' | 'alternative';

@@ -44,7 +44,8 @@ export class Looking {
   ) {
     element.addEventListener('pointerdown', (event) => {
       if (!this.pointers.size) this.travelled = 0;
-      if (this.enabled && event.button === PRIMARY_BUTTON) this.pointers.set(event.pointerId, event);
+      if (this.enabled && event.button === PRIMARY_BUTTON && this.isOnPicture(event))
+        this.pointers.set(event.pointerId, event);
     });
     element.addEventListener('pointermove', (event) => this.drag(event));
     for (const type of ['pointerup', 'pointercancel', 'pointerleave'] as const)
@@ -76,6 +77,12 @@ export class Looking {
     else removeEventListener('deviceorientation', this.turn);
   }
 
+  /** An event from one of the element's own controls is meant for that control. */
+  private isOnPicture(event: Event): boolean {
+    const origin = event.composedPath()[0] as Element;
+    return origin === this.element || origin.classList.contains('spherical');
+  }
+
   private readonly turn = (event: DeviceOrientationEvent): void => {
     if (event.alpha === null) return;
     const [yaw, pitch] = headingOf(event);
@@ -105,7 +112,7 @@ export class Looking {
   }
 
   private zoom(event: WheelEvent): void {
-    if (!this.enabled) return;
+    if (!this.enabled || !this.isOnPicture(event)) return;
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : PIXELS_PER_LINE);
     this.set({ fov: this.view.fov * ZOOM_PER_PIXEL ** pixels });
@@ -113,7 +120,7 @@ export class Looking {
 
   private press(event: KeyboardEvent): void {
     const step = Object.hasOwn(KEYS, event.key) ? KEYS[event.key] : undefined;
-    if (!this.enabled || !step || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (!this.enabled || !this.isOnPicture(event) || !step || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     event.stopPropagation();
     const { yaw, pitch, fov } = this.view;

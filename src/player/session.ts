@@ -6,6 +6,7 @@ import type { TimeRange } from '../container/media.js';
 import { applyHook, type RequestHook } from '../container/network/options.js';
 import { type Connection, connect } from './connection.js';
 import { Feed } from './feed.js';
+import type { PlayedRanges } from './lists.js';
 import type { Command, Notice, PlayerSettings, PlayerStats, Presented, Source } from './protocol.js';
 import { Soundtrack } from './sound/soundtrack.js';
 import { HAVE_CURRENT_DATA, HAVE_ENOUGH_DATA, HAVE_FUTURE_DATA, HAVE_METADATA, HAVE_NOTHING } from './states.js';
@@ -15,7 +16,8 @@ export type Change = { kind: 'session' | 'time' } | (Notice & { kind: 'opened' |
 
 /** What a session needs of its element. */
 export interface SessionHost {
-  /** How fast the viewer wants it to play, which is 0 while it is paused. */
+  paused(): boolean;
+  /** How fast the viewer wants it to play. */
   rate(): number;
   emit(type: string, detail?: unknown): void;
   newCanvas(): OffscreenCanvas;
@@ -47,13 +49,16 @@ export class Session {
   readonly sound = new Soundtrack({
     send: (command, transfer) => this.send({ kind: 'sound', command }, transfer),
     clockChanged: (clock) => this.send({ kind: 'clock', clock }),
-    readinessChanged: () => this.checkStarved(),
+    readinessChanged: () => this.checkReadiness(),
     silent: (message) => this.host.emit('notice', { code: 'silent', message }),
   });
   readonly feed: Feed;
   private readonly connection: Connection;
   private epoch = 0;
-  private starved = false;
+  /** The first picture of the load, or of a seek, is not on the canvas yet. */
+  private awaitsPicture = true;
+  private loadedData = false;
+  private failed = false;
   private lacksPictures = false;
   /** A live stream that lags plays this many times as fast. */
   private pace = 1;
@@ -72,6 +77,7 @@ export class Session {
     engineUrl: string | undefined,
     /** Where to go once the metadata is there. */
     public startTime: number,
+    private readonly played: PlayedRanges,
   ) {
     this.connection = connect(engineUrl, (notice) =>
       notice.kind === 'died' ? host.lost(notice.reason) : this.receive(notice),
@@ -98,21 +104,32 @@ export class Session {
     if (!this.hasMetadata) this.startTime = wanted;
     if (!this.hasMetadata || !this.seekable) return;
     const time = Math.round(clamp(wanted, this.seekable.start, this.seekable.end));
-    [this.seeking, this.ended, this.starved, this.drainedAt] = [true, false, false, undefined];
+    const playing = this.readyState >= HAVE_FUTURE_DATA && !this.host.paused();
+    [this.seeking, this.ended, this.awaitsPicture, this.failed] = [true, false, true, false];
+    this.drainedAt = undefined;
     this.readyState = HAVE_METADATA;
     this.buffered = { start: time, end: time };
     this.send({ kind: 'seek', time, epoch: ++this.epoch });
     this.run(time);
     this.sound.restart();
     this.host.emit('seeking');
+    if (playing) this.host.emit('waiting');
   }
 
   /** Starts or stops the clock, as the state now calls for. */
   run(time?: number): void {
-    const rate = this.readyState >= HAVE_FUTURE_DATA && !this.ended ? this.host.rate() * this.pace : 0;
+    const { host, played } = this;
+    const rate = this.readyState >= HAVE_FUTURE_DATA && !this.ended && !host.paused() ? host.rate() * this.pace : 0;
+    const before = this.time;
     if (time !== undefined || rate !== this.sound.rate) this.sound.set(rate, time);
-    clearInterval(this.timer);
-    if (rate) this.timer = setInterval(() => this.tick(), TICK_MS);
+    if (rate) {
+      played.begin(time ?? before);
+      this.timer ??= setInterval(() => this.tick(), TICK_MS);
+    } else {
+      played.end(time === undefined ? this.time : before);
+      clearInterval(this.timer);
+      this.timer = undefined;
+    }
   }
 
   async snapshot(): Promise<ImageBitmap> {
@@ -125,6 +142,7 @@ export class Session {
 
   close(): void {
     for (const answer of this.snapshots.values()) answer('the source was unloaded before the snapshot was taken');
+    this.played.end(this.time);
     clearInterval(this.timer);
     this.feed.close();
     this.connection.close();
@@ -187,6 +205,7 @@ export class Session {
         break;
       case 'jump':
         this.setStarved(false);
+        this.played.end(this.time);
         this.run(notice.time);
         this.sound.restart();
         this.buffered = { start: notice.time, end: notice.time };
@@ -220,6 +239,7 @@ export class Session {
         host.emit('notice', { code: notice.code, message: notice.message });
         break;
       case 'error':
+        this.failed = true;
         this.readyState = Math.min(this.readyState, HAVE_CURRENT_DATA);
         this.run();
         host.failed(notice.code, notice.message);
@@ -241,40 +261,52 @@ export class Session {
   }
 
   private becomeReady(time: number): void {
-    const { host, seeking } = this;
+    const { host } = this;
     const first = !this.hasMetadata;
-    [this.readyState, this.seeking, this.starved] = [HAVE_ENOUGH_DATA, false, false];
+    [this.readyState, this.lacksPictures] = [HAVE_CURRENT_DATA, false];
     this.run(time);
     if (first) {
-      for (const type of ['durationchange', 'resize', 'loadedmetadata', 'loadeddata']) host.emit(type);
+      for (const type of ['durationchange', 'resize', 'loadedmetadata']) host.emit(type);
       if (this.startTime > 0 && this.seekable) {
         this.seek(this.startTime);
         return;
       }
       this.sound.restart();
+      this.sayLoaded();
     }
-    if (seeking) for (const type of ['timeupdate', 'seeked']) host.emit(type);
-    host.emit('canplay');
-    if (host.rate()) host.emit('playing');
-    host.emit('canplaythrough');
+    this.awaitsPicture = false;
     host.changed({ kind: 'time' });
-    this.lacksPictures = false;
-    this.checkStarved();
-    this.checkEnd();
+    this.checkReadiness();
+  }
+
+  private sayLoaded(): void {
+    if (!this.loadedData) this.host.emit('loadeddata');
+    this.loadedData = true;
   }
 
   private setStarved(lacksPictures: boolean): void {
     this.lacksPictures = lacksPictures;
-    this.checkStarved();
+    this.checkReadiness();
   }
 
-  private checkStarved(): void {
-    const starved = this.lacksPictures || !this.sound.ready;
-    if (starved === this.starved || this.seeking || !this.hasMetadata) return;
-    this.starved = starved;
-    this.readyState = starved ? HAVE_CURRENT_DATA : HAVE_ENOUGH_DATA;
+  /** With a picture alone it has the current data. It has enough once more pictures and the sound are there too. */
+  private checkReadiness(): void {
+    const { host } = this;
+    if (this.awaitsPicture || this.failed) return;
+    const enough = (!this.lacksPictures && this.sound.ready) || this.time >= this.duration;
+    if (enough === this.readyState >= HAVE_FUTURE_DATA) return;
+    this.readyState = enough ? HAVE_ENOUGH_DATA : HAVE_CURRENT_DATA;
     this.run();
-    if (!starved) this.host.emit('canplay');
-    if (this.host.rate()) this.host.emit(starved ? 'waiting' : 'playing');
+    if (!enough) {
+      if (!host.paused()) for (const type of ['timeupdate', 'waiting']) host.emit(type);
+      return;
+    }
+    if (this.seeking) for (const type of ['timeupdate', 'seeked']) host.emit(type);
+    this.seeking = false;
+    this.sayLoaded();
+    host.emit('canplay');
+    if (!host.paused()) host.emit('playing');
+    host.emit('canplaythrough');
+    this.checkEnd();
   }
 }

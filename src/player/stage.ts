@@ -1,4 +1,5 @@
 // Builds the element's shadow tree: the canvas, and over it the poster, the captions and a notice.
+import { CONTROLS_STYLE } from './controls.js';
 
 const STYLE = `
 :host { display: inline-block; position: relative; overflow: hidden; vertical-align: bottom; max-width: 100%; container-type: normal }
@@ -7,10 +8,13 @@ svg { display: block; width: 100%; height: 100% }
 canvas, video, img { position: absolute; inset: 0; width: 100%; height: 100%; object-fit: inherit }
 img { object-fit: contain }
 video { opacity: 0 }
-video.spherical { cursor: grab; touch-action: none }
-div { position: absolute; inset: 0; pointer-events: none; container-type: size; display: flex; flex-direction: column; align-items: center; color: #fff; font-family: system-ui, sans-serif }
+.spherical { cursor: grab; touch-action: none }
+div { position: absolute; inset: 0; pointer-events: none; container-type: size; display: flex; flex-direction: column; align-items: center; color: #fff; font: 1em/1.25 system-ui, sans-serif }
 p { margin: .1em 5%; padding: .1em .4em; background: #000c; text-align: center; white-space: pre-line }
-.captions { justify-content: end; bottom: 12% } .captions p { font-size: max(14px, 5cqh) }
+.captions { justify-content: end; direction: ltr } .captions::after { content: ''; flex: 0 0 12% }
+:host([controls]) .captions::after { min-height: 64px }
+.captions p { font-size: max(14px, 5cqh); unicode-bidi: plaintext }
+.placed { position: relative; align-self: start; margin: 0; padding: 0; background: none } .placed > span { background: #000c }
 .notice p { margin-top: 1em; font-size: 13px }`;
 
 export class Stage {
@@ -27,7 +31,7 @@ export class Stage {
   constructor(element: HTMLElement) {
     const root = element.attachShadow({ mode: 'open' });
     const style = new CSSStyleSheet();
-    style.replaceSync(STYLE);
+    style.replaceSync(STYLE + CONTROLS_STYLE);
     root.adoptedStyleSheets = [style, this.sizing];
     this.video.ariaHidden = 'true';
     this.video.tabIndex = -1;

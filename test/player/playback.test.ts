@@ -54,6 +54,7 @@ for (const { browser, ...setup } of EVERYWHERE) {
         await video.play();
         await until(() => video.currentTime > 0.1 && video.currentTime < 3, 'the loop');
         video.pause();
+        await once(video, 'pause');
       });
       const events = await run(() => events.filter((type) => !/waiting|playing|canplay/.test(type)).join(' '));
       expect(events).toMatch(
