@@ -37,7 +37,13 @@ class AnyNalReader {
   }
 }
 
-export async function* rawPackets(chunks: AsyncIterable<Uint8Array>, context: Context): AsyncGenerator<Coded> {
+/** Among the chunks, it says that the picture so far is whole, so that it need not wait for the next to begin. */
+export const PICTURE_END = new Uint8Array(0);
+
+export async function* rawPackets(
+  chunks: AsyncIterable<Uint8Array>,
+  context: Pick<Context, 'browserCodecs' | 'maxSpoolBytes'>,
+): AsyncGenerator<Coded> {
   const nals = context.browserCodecs ? new AnyNalReader() : new NalReader(DEFAULT_LIMITS.maxNalUnitBytes);
   let grouping: { units: AccessUnits; config: CodedConfig } | undefined;
   function* packetOf(unit: AccessUnit | undefined): Generator<Coded> {
@@ -61,7 +67,10 @@ export async function* rawPackets(chunks: AsyncIterable<Uint8Array>, context: Co
   }
   let read = 0;
   for await (const chunk of chunks) {
-    yield* group(nals.push(chunk));
+    if (chunk === PICTURE_END && grouping) {
+      yield* group(nals.finish());
+      yield* packetOf(grouping.units.flush());
+    } else yield* group(nals.push(chunk));
     read += chunk.length;
     grouping?.units.checkSize(read);
   }

@@ -33,18 +33,26 @@ export type SentSettings = Omit<PlayerSettings, 'network'> & {
 /** `undefined` means that the page appends the bytes. */
 export type Source = string | Blob | ReadableStream<Uint8Array> | undefined;
 
+/** Safari cannot transfer a stream, so the page reads it and appends its bytes. */
+export type SentSource = Exclude<Source, ReadableStream>;
+
 /** Who decodes and draws. */
 export type Path = 'native' | 'webgpu' | 'cpu';
 
 export type Command =
-  | { kind: 'open'; source: Source; settings: SentSettings }
+  | { kind: 'open'; source: SentSource; settings: SentSettings }
   /** Answers the notice of the same kind and `id`, with the changed request or the reason why the hook failed. */
   | { kind: 'request'; id: number; result: NetworkRequest | string }
-  | { kind: 'append'; data: Uint8Array | undefined }
+  /** With a timestamp, the bytes are one whole picture. */
+  | { kind: 'append'; data: Uint8Array; timestamp?: number }
+  /** Nothing more is appended. `failure` says why, if the input has failed. */
+  | { kind: 'end'; failure?: string }
   | { kind: 'canvas'; canvas: OffscreenCanvas }
   /** Each seek starts a new `epoch`, so that the element can ignore notices that were on their way before it. */
   | { kind: 'seek'; time: number; epoch: number }
   | { kind: 'clock'; clock: ClockState }
+  /** How fast the viewer wants it to play. Unlike the clock's rate, it is 0 only while it is paused. */
+  | { kind: 'rate'; rate: number }
   | { kind: 'look'; width: number; height: number; options: DrawOptions }
   | { kind: 'hidden'; hidden: boolean }
   | { kind: 'sound'; command: SoundCommand }
@@ -97,6 +105,10 @@ export type Notice =
   | { kind: 'presented'; epoch: number; frame: Presented; buffered: number; stats: PlayerStats }
   /** The decoder has fallen so far behind that the clock must stop for it, or it has caught up. */
   | { kind: 'starved' | 'fed'; epoch: number }
+  /** The clock must stop at `time`, or it would leave the picture on the canvas too far behind. */
+  | { kind: 'limit'; epoch: number; time: number }
+  /** So many more of the appended bytes have been read. */
+  | { kind: 'taken'; bytes: number }
   /** The stream goes on at another time. */
   | { kind: 'jump'; epoch: number; time: number }
   /** The last frame has been shown. */

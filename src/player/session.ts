@@ -60,6 +60,8 @@ export class Session {
   private loadedData = false;
   private failed = false;
   private lacksPictures = false;
+  /** The clock must stop here, or it would leave the picture on the canvas too far behind. */
+  private limit = Infinity;
   /** A live stream that lags plays this many times as fast. */
   private pace = 1;
   /** Where the last frame ends, once it has been shown. */
@@ -119,6 +121,8 @@ export class Session {
   /** Starts or stops the clock, as the state now calls for. */
   run(time?: number): void {
     const { host, played } = this;
+    // Pictures that are overdue at the end are still shown, so that the last one stays on the canvas.
+    this.send({ kind: 'rate', rate: this.ended ? 1 : host.paused() ? 0 : host.rate() });
     const rate = this.readyState >= HAVE_FUTURE_DATA && !this.ended && !host.paused() ? host.rate() * this.pace : 0;
     const before = this.time;
     if (time !== undefined || rate !== this.sound.rate) this.sound.set(rate, time);
@@ -155,6 +159,7 @@ export class Session {
     if (++this.ticks % TICKS_BETWEEN_UPDATES === 0) host.emit('timeupdate');
     host.changed({ kind: 'time' });
     this.checkEnd();
+    this.checkReadiness();
   }
 
   private checkEnd(): void {
@@ -202,6 +207,13 @@ export class Session {
       case 'starved':
       case 'fed':
         this.setStarved(notice.kind === 'starved');
+        break;
+      case 'limit':
+        this.limit = notice.time;
+        this.checkReadiness();
+        break;
+      case 'taken':
+        this.feed.taken(notice.bytes);
         break;
       case 'jump':
         this.setStarved(false);
@@ -293,7 +305,7 @@ export class Session {
   private checkReadiness(): void {
     const { host } = this;
     if (this.awaitsPicture || this.failed) return;
-    const enough = (!this.lacksPictures && this.sound.ready) || this.time >= this.duration;
+    const enough = (!this.lacksPictures && this.time <= this.limit && this.sound.ready) || this.time >= this.duration;
     if (enough === this.readyState >= HAVE_FUTURE_DATA) return;
     this.readyState = enough ? HAVE_ENOUGH_DATA : HAVE_CURRENT_DATA;
     this.run();

@@ -1,96 +1,137 @@
-// Queues the packets of an input that cannot seek. With a latency cap, the input is read as fast as it comes, and
-// playback that lags too far skips to the latest random access point.
+// Queues the packets of an input that cannot seek, from its last random access point on, so that a decoder can be
+// started afresh and playback can skip ahead.
+import { Signal } from '../../base/promises.js';
 import { type Coded, isEntryPoint, parameterSetsOf, renewer } from './packets.js';
+
+/** A packet's time: the latest timestamp, and how many packets without one have come since. */
+interface Place {
+  stamp: number;
+  steps: number;
+}
 
 interface Entry {
   packet: Coded;
-  /** Its timestamp, or in a raw stream its count of frame durations. */
-  time: number;
+  place: Place;
   randomAccess: boolean;
   parameterSets: Uint8Array[];
 }
 
 /** With no random access point in sight, reading stops at this much. */
 const MAX_BYTES = 64 << 20;
-/** Without a latency cap, reading stays this many packets ahead of the decoder. */
+/** Unless it is eager, reading stays this many packets ahead of the decoder. */
 const READ_AHEAD = 64;
 /** Of the parameter sets of dropped packets, the latest so many are kept. */
 const MAX_PARAMETER_SETS = 96;
+/** Reordering takes a timestamp back by less than this many microseconds, so more is a new timeline. */
+const REWIND = 2_000_000;
 
 export class LiveQueue {
   /** A raw stream has no timestamps, so each of its packets counts as this many microseconds. */
   frameDuration = 40_000;
-  /** The time of the latest packet. */
-  newest = 0;
+  /** Is called for each packet that moves `newest`, with what that was before. */
+  onArrival: ((before: number) => void) | undefined;
+  /** Packets that the decoder needs have been dropped, so `packets` must be called afresh. */
+  cutOff = false;
   /** They start at the last random access point given to the decoder. `next` indexes the first that it has not had. */
   private entries: Entry[] = [];
   private next = 0;
   private bytes = 0;
+  private latest: Place;
+  /** A random access point has come. */
+  private entered = false;
   private ended: { error?: unknown } | undefined;
-  private readonly waiters = new Set<() => void>();
+  private readonly change = new Signal();
 
-  /** `onSkip` is called when what the decoder has had is too old. Then `packets` must be called afresh. */
+  /** An `eager` queue reads its input as fast as that comes. Packets with no timestamps are timed from `origin`. */
   constructor(
     source: AsyncIterable<Coded>,
-    private readonly maxLatency: number,
-    private readonly position: () => number | undefined,
-    private readonly onSkip: () => void,
+    private readonly eager: boolean,
+    origin = 0,
   ) {
+    this.latest = { stamp: origin, steps: 0 };
     this.fill(source).then(
       () => this.end({}),
       (error) => this.end({ error }),
     );
   }
 
+  /** The time of the latest picture that has arrived. */
+  get newest(): number {
+    return this.timeOf(this.latest);
+  }
+
   /** Where `packets` would start. */
   get start(): number {
-    return this.entries[0]?.time ?? this.newest;
+    return this.timeOf(this.entries[0]?.place ?? this.latest);
   }
 
   /** Starts at the last random access point, so that a decoder that has been restarted can take them. */
   async *packets(signal: AbortSignal): AsyncGenerator<Coded> {
+    // What comes before a raw stream's first random access point is dropped, so that no decoder counts it as time.
+    while (!this.entered && this.entries[0]?.packet.timestamp === undefined && !this.ended) await this.change.next();
+    if (signal.aborted) return;
     const [first] = this.entries;
-    this.next = 0;
+    [this.next, this.cutOff] = [0, false];
     const renew = first && renewer(first.packet, first.parameterSets);
     while (!signal.aborted) {
       const entry = this.entries[this.next];
-      if (entry) {
+      if (this.cutOff || (!entry && !this.ended)) await this.change.next();
+      else if (entry) {
         if (entry.randomAccess || this.bytes > MAX_BYTES) this.dropBefore(this.next);
         this.next++;
-        this.wake();
+        this.change.notify();
         yield renew?.(entry.packet) ?? entry.packet;
-      } else if (!this.ended) await this.change();
-      else if ('error' in this.ended) throw this.ended.error;
+      } else if (this.ended && 'error' in this.ended) throw this.ended.error;
       else return;
     }
+  }
+
+  /**
+   * Drops all before the last random access point up to `target`, or else before the first that is left, if that
+   * point is later than `least`.
+   */
+  skip(target: number, least: number): void {
+    const { entries } = this;
+    const last = entries.findLastIndex(({ randomAccess, place }) => randomAccess && this.timeOf(place) <= target);
+    const index = Math.max(0, last);
+    if (!entries[index]?.randomAccess || this.timeOf(entries[index].place) <= least) return;
+    this.dropBefore(index);
+    this.cutOff = true;
+    this.change.notify();
   }
 
   close(): void {
     this.end({});
   }
 
+  private timeOf({ stamp, steps }: Place): number {
+    return stamp + Math.round(steps * this.frameDuration);
+  }
+
   private async fill(source: AsyncIterable<Coded>): Promise<void> {
+    let place = this.latest;
     for await (const packet of source) {
       const [randomAccess, parameterSets] = [isEntryPoint(packet), parameterSetsOf(packet)];
-      const time = packet.timestamp ?? (this.entries.length ? this.newest + this.frameDuration : this.newest);
-      this.newest = time;
+      const { timestamp } = packet;
+      const { entered } = this;
+      place = timestamp === undefined ? { ...place, steps: place.steps + +entered } : { stamp: timestamp, steps: 0 };
+      const [time, before] = [this.timeOf(place), this.newest];
+      const moves = !entered || time > before || time < before - REWIND;
+      this.entered ||= randomAccess;
       this.bytes += packet.data.length;
-      this.entries.push({ packet, time, randomAccess, parameterSets });
-      this.wake();
-      const behind = time - (this.position() ?? this.start);
-      const target = behind > this.maxLatency ? this.entries.findLastIndex((entry) => entry.randomAccess) : -1;
-      // A skip restarts the decoder, so it must gain at least half of the cap.
-      if (target >= 0 && this.entries[target].time > time - behind + this.maxLatency / 2) {
-        this.dropBefore(target);
-        this.onSkip();
-      }
-      const full = (): boolean =>
-        this.maxLatency === Infinity
-          ? this.entries.length - this.next > READ_AHEAD
-          : this.bytes > MAX_BYTES && this.next < this.entries.length;
-      while (full() && !this.ended) await this.change();
+      this.entries.push({ packet, place, randomAccess, parameterSets });
+      if (!entered && this.entries[0].packet.timestamp === undefined) this.dropBefore(this.entries.length - 1);
+      if (moves) this.latest = place;
+      if (moves && this.entered) this.onArrival?.(before);
+      this.change.notify();
+      while (this.isFull() && !this.ended) await this.change.next();
       if (this.ended) return;
     }
+  }
+
+  private isFull(): boolean {
+    const waiting = this.entries.length - this.next;
+    return this.eager ? this.bytes > MAX_BYTES && waiting > 0 : waiting > READ_AHEAD;
   }
 
   /** Later pictures may need the dropped packets' parameter sets, so the new first entry takes them over. */
@@ -104,15 +145,6 @@ export class LiveQueue {
 
   private end(outcome: { error?: unknown }): void {
     this.ended ??= outcome;
-    this.wake();
-  }
-
-  private change(): Promise<void> {
-    return new Promise((resolve) => this.waiters.add(resolve));
-  }
-
-  private wake(): void {
-    for (const waiter of this.waiters) waiter();
-    this.waiters.clear();
+    this.change.notify();
   }
 }

@@ -121,7 +121,8 @@ export class NativeDecoding {
         nextTime = time + this.frameDuration;
         const picture = pictureOf(frame, track(), chunker.projection ?? track().projection);
         const timestamp = Math.round(time);
-        yield isCounted ? Object.assign(picture, { timestamp, duration: Math.round(nextTime) - timestamp }) : picture;
+        const counted = { timestamp, duration: Math.round(nextTime) - timestamp, exactDuration: this.frameDuration };
+        yield isCounted ? Object.assign(picture, counted) : picture;
       }
       if (!failure) return;
       if (spared) this.counted = spared.timestamp;

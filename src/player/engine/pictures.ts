@@ -7,6 +7,8 @@ import type { Path } from '../protocol.js';
 export interface Picture {
   timestamp: number;
   duration: number | null;
+  /** The same before rounding, where the stream states its frame rate. */
+  exactDuration?: number | undefined;
   look: Look;
   /** The number of its luma samples. */
   area: number;
@@ -27,10 +29,11 @@ export async function* picturesOf(
   shift: number,
 ): AsyncGenerator<Picture> {
   for await (const frame of frames) {
-    const { timestamp, duration, width, height, temporalId, damaged, device } = frame;
+    const { timestamp, duration, width, height, temporalId, damaged, device, frameRate } = frame;
     yield {
       timestamp: timestamp + shift,
       duration,
+      exactDuration: frameRate && (1e6 * frameRate[1]) / frameRate[0],
       look: frame,
       area: width * height,
       path: decoder.backend?.kind === 'gpu' ? 'webgpu' : 'cpu',

@@ -10,6 +10,8 @@ export interface RunHost {
   /** `lateness` is absent for the first picture. */
   show(picture: Picture, lateness: number | undefined): void;
   dropped(picture: Picture, lateness: number): void;
+  /** Another picture has been decoded, or the last. */
+  decoded?(): void;
   report(what: 'starved' | 'fed' | 'jump' | 'drained', time: number): void;
   /** How fast the decoder was while it was waited for. */
   measured(samplesPerSecond: number, frameRate: number): void;
@@ -18,9 +20,9 @@ export interface RunHost {
 /** How many pictures are decoded ahead. */
 const QUEUED = 4;
 /** How long the next picture may be overdue before the clock stops for it. */
-const PATIENCE = 300_000;
+export const PATIENCE = 300_000;
 /** A gap of this much in a live stream's times is skipped and not waited out. */
-const GAP = 2_000_000;
+export const GAP = 2_000_000;
 /** The time from one picture to the next, until two have shown it, and the most that it is taken to be. */
 const DEFAULT_INTERVAL = 40_000;
 const MAX_INTERVAL = 1_000_000;
@@ -33,24 +35,61 @@ export class Run {
   readonly abort = new AbortController();
   /** The end of the latest picture that was decoded. */
   decodedTo: number;
+  /** Its start. */
+  latest = -Infinity;
   private readonly queue: Picture[] = [];
   private shown: Picture | undefined;
   private interval = DEFAULT_INTERVAL;
   private done = false;
   private starved = false;
+  private paused = false;
+  /** The target was set by a leap, so what is passed over counts as dropped. */
+  private leaping = false;
   private cancelTimer: (() => void) | undefined;
   /** Lets `play` take the next picture, when it waits for room in the queue. */
   private resume: (() => void) | undefined;
 
-  /** `target` is the time whose picture comes first. Pictures outside `range` are decoded but not shown. */
+  /**
+   * `target` is the time whose picture comes first. Pictures outside `range` are decoded but not shown. A `realtime` run
+   * shows each picture at once, whatever the time.
+   */
   constructor(
     private readonly wall: WallClock,
     private readonly host: RunHost,
-    private readonly target: number,
+    private target: number,
     private readonly range: { start: number; end: number },
     private readonly live: boolean,
+    private readonly realtime = false,
   ) {
     this.decodedTo = target;
+  }
+
+  /** How many pictures wait to be shown. */
+  get queued(): number {
+    return this.queue.length;
+  }
+
+  /** The decoder waits for the clock, so it has time to spare. */
+  get full(): boolean {
+    return this.queue.length >= QUEUED;
+  }
+
+  /** When the picture after one that has been shown is due, as far as is known. After the last, that is never. */
+  after(picture: Picture): number {
+    if (picture !== this.shown) return picture.timestamp + this.interval;
+    return this.queue[0]?.timestamp ?? (this.done ? Infinity : this.decodedTo);
+  }
+
+  /** While it is paused, the picture stays, even if later ones are due. */
+  setPaused(paused: boolean): void {
+    this.paused = paused;
+    this.tick();
+  }
+
+  /** Goes on as if it had started at a later `target`. */
+  leap(target: number): void {
+    [this.target, this.shown, this.starved, this.leaping] = [target, undefined, false, true];
+    this.tick();
   }
 
   async play(pictures: AsyncIterable<Picture>): Promise<void> {
@@ -73,10 +112,11 @@ export class Run {
         );
         waitedMs = samples = count = 0;
       }
-      this.decodedTo = timestamp + (duration ?? this.interval);
+      [this.latest, this.decodedTo] = [timestamp, timestamp + (duration ?? this.interval)];
       if (this.decodedTo <= range.start + ROUNDING) picture.close();
       else queue.push(picture);
       this.tick();
+      this.host.decoded?.();
       while (queue.length >= QUEUED) {
         await new Promise<void>((resolve) => {
           this.resume = resolve;
@@ -86,6 +126,7 @@ export class Run {
     }
     this.done = true;
     this.tick();
+    this.host.decoded?.();
   }
 
   /** Shows what is due, and sets a timer for what is next. It must be called whenever the media's clock changes. */
@@ -94,11 +135,12 @@ export class Run {
     this.cancelTimer?.();
     if (this.abort.signal.aborted) return;
     if (!this.shown) this.findFirst();
-    else this.follow(host.time());
+    else if (!this.paused) this.follow(host.time());
     if (queue.length < QUEUED) this.resume?.();
     if (!this.shown && !this.done) return;
 
-    if (this.starved && (queue.length >= (this.live ? 1 : QUEUED) || this.done)) {
+    const enough = this.realtime ? this.decodedTo > host.time() : queue.length >= (this.live ? 1 : QUEUED);
+    if (this.starved && (enough || this.full || this.done)) {
       this.starved = false;
       host.report('fed', 0);
     }
@@ -107,7 +149,7 @@ export class Run {
       return;
     }
     const wait = (queue[0]?.timestamp ?? this.decodedTo + PATIENCE) - host.time();
-    if (host.rate() === 0 || this.starved) return;
+    if (host.rate() === 0 || this.starved || this.paused) return;
     if (wait > 0 || queue.length) this.cancelTimer = this.wall.after(wait / 1000 / host.rate(), () => this.tick());
     else {
       this.starved = true;
@@ -125,7 +167,11 @@ export class Run {
   /** Shows the last picture that starts at the target or before, as soon as it is certain that no later one does. */
   private findFirst(): void {
     const { queue, target } = this;
-    while (queue.length > 1 && queue[1].timestamp <= target + ROUNDING) queue.shift()?.close();
+    while (queue.length > 1 && queue[1].timestamp <= target + ROUNDING) {
+      const [passed] = queue.splice(0, 1);
+      if (this.leaping) this.host.dropped(passed, 0);
+      passed.close();
+    }
     if (queue.length > 1 || (queue.length && (this.done || queue[0].timestamp >= target))) this.present(undefined);
   }
 
@@ -133,17 +179,20 @@ export class Run {
     const { queue, host } = this;
     const [next] = queue;
     const step = next && this.shown ? next.timestamp - this.shown.timestamp : 0;
-    if (this.live && (step > GAP || step < 0) && host.rate() > 0) {
+    // The clock stops soon after the last picture before a gap, so a leap is followed even then.
+    if (this.live && (step > GAP || step < 0) && (host.rate() > 0 || this.starved || this.realtime)) {
+      this.starved = false;
       host.report('jump', next.timestamp);
       this.present(0);
       return;
     }
-    while (queue.length > 1 && queue[1].timestamp <= time && queue[1].timestamp > queue[0].timestamp) {
+    const due = this.realtime ? Infinity : time;
+    while (queue.length > 1 && queue[1].timestamp <= due && queue[1].timestamp > queue[0].timestamp) {
       const [late] = queue.splice(0, 1);
       host.dropped(late, time - late.timestamp);
       late.close();
     }
-    if (queue[0]?.timestamp <= time) this.present(time - queue[0].timestamp);
+    if (queue[0]?.timestamp <= due) this.present(time - queue[0].timestamp);
     // Pictures that keep coming, but too late, stop the clock too.
     if (!this.starved && !this.done && host.rate() > 0 && time - this.decodedTo > PATIENCE) {
       this.starved = true;
