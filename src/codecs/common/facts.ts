@@ -18,6 +18,17 @@ export type Rule =
   /** Part of the input was skipped or is missing, before its video was read. */
   | 'container';
 
+/** In luma samples. */
+export interface SubpictureFacts {
+  id: number;
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+  /** Inter prediction reads nothing outside it. */
+  treatedAsPicture: boolean;
+}
+
 export interface PictureFacts {
   profile: ProfileTierLevel | undefined;
   profileName: string;
@@ -36,6 +47,8 @@ export interface PictureFacts {
   /** The tiles' boundaries in luma samples, with the picture's edges. */
   tileColumns: number[];
   tileRows: number[];
+  /** Only where there are several. */
+  subpictures?: SubpictureFacts[];
   /** For each slice, its two lists as slots. */
   lists: number[][][];
   /** The ids of the ALF APSs that the picture uses. */

@@ -1,7 +1,7 @@
 // Tells the inspector what a VVC picture's headers say, and checks their use of wraparound against the standard's
 // constraints.
 
-import type { PictureFacts } from '../common/facts.js';
+import type { PictureFacts, SubpictureFacts } from '../common/facts.js';
 import type { PlannedJob } from '../common/sink.js';
 import type { Layout } from './headers/layout.js';
 import { MAIN_10, ProfileBits } from './headers/profile.js';
@@ -37,6 +37,15 @@ function wraparoundFaults({ sps, pps, subpictures, widthInCtus, wrapOffset }: La
   return faults;
 }
 
+function subpicturesOf({ sps, pps, subpictures, subpictureIds }: Layout): SubpictureFacts[] | undefined {
+  if (subpictures.length < 2) return undefined;
+  return subpictures.map(({ left, top, right, bottom, treatedAsPicture }, index) => {
+    const [x, y, endX, endY] = [left, top, right, bottom].map((ctus) => ctus << sps.logCtuSize);
+    const [width, height] = [Math.min(endX, pps.width) - x, Math.min(endY, pps.height) - y];
+    return { id: subpictureIds[index], x, y, width, height, treatedAsPicture };
+  });
+}
+
 export function factsOf({ picture, slices, alf }: PlannedJob<BuildJob>): PictureFacts {
   const { sps, pps, widthInCtus, heightInCtus } = picture.layout;
   const { profile, logCtuSize } = sps;
@@ -54,6 +63,7 @@ export function factsOf({ picture, slices, alf }: PlannedJob<BuildJob>): Picture
     dpbSize: sps.dpb.size,
     tileColumns: columns.map((bound) => Math.min(bound << logCtuSize, pps.width)),
     tileRows: rows.map((bound) => Math.min(bound << logCtuSize, pps.height)),
+    subpictures: subpicturesOf(picture.layout),
     lists: slices.map(({ lists }) => lists.slots),
     alfSets: alf.map(({ id }) => id).sort(),
     violations: wraparoundFaults(picture.layout).map((message) => ({ rule: 'wraparound', message })),

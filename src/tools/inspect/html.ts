@@ -1,62 +1,50 @@
-// Renders a report as one HTML page that needs no script and no other file.
+// Renders a report as one HTML page that needs no other file.
 
-import { drawBuffer, drawPicture, drawReferences, MODES } from './drawings.js';
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { drawBuffer } from './buffer-figure.js';
+import { escaped } from './markup.js';
+import { drawPicture } from './picture-figure.js';
+import { drawReferences } from './reference-figure.js';
 import type { Report } from './report.js';
 import type { Snapshot } from './snapshot.js';
+import { STYLE } from './style.js';
 import { describeViolation, PICTURE_COLUMNS, pictureCells, summaryRows } from './text.js';
 
-const OVERLAYS = ['blocks', 'modes', 'vectors', 'tiles'];
+const COLUMNS_EXPLAINED =
+  'Pictures are in decoding order. “order” is the order count, “tid” the temporal layer, “mode” how its slice data can ' +
+  'be parsed in parallel, and “ALF” the ids of its filter sets. “shown” is the container’s time, and “removal” and ' +
+  '“output” are the first schedule’s, in seconds. “lists” has the order counts of its references.';
 
-const STYLE = `
-:root { color-scheme: light dark; font: 14px/1.45 system-ui, sans-serif }
-body { max-width: 1040px; margin: 2em auto; padding: 0 1em }
-h1 { font-size: 1.5em; overflow-wrap: anywhere } h2 { font-size: 1.1em; margin-top: 1.8em }
-svg { display: block; width: 100%; margin-top: .5em } text { fill: currentColor; font-size: 11px }
-svg path { vector-effect: non-scaling-stroke }
-.rule, .line, .blocks, .tiles { fill: none }
-.rule { stroke: #8886 } .line { stroke: #29a3d8; stroke-width: 1.5 }
-.blocks { stroke: #000a; stroke-width: .6 } .tiles { stroke: #ff2d55; stroke-width: 3 }
-.modes { opacity: .3 } .vectors { stroke-linecap: round; stroke-width: 1.5 }
-${OVERLAYS.map((name) => `#${name}:not(:checked) ~ svg .${name}`).join(', ')} { display: none }
-label, .key { margin-right: 1em } .key::before { content: "■ "; color: var(--colour) }
-.scroll { overflow: auto; max-height: 32em } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: .1em .9em .1em 0; text-align: left } .scroll td { white-space: nowrap; border-top: 1px solid #8883 }`;
-
-function escaped(text: string): string {
-  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-}
-
-function row(cells: string[], tag = 'td'): string {
-  return `<tr>${cells.map((cell) => `<${tag}>${escaped(cell)}`).join('')}`;
+function cells(tag: string, texts: string[]): string {
+  return texts.map((text) => `<${tag}>${escaped(text)}`).join('');
 }
 
 /** `chosen` is the index of the picture that `snapshot` shows. */
 export function renderHtml(name: string, report: Report, chosen: number, snapshot: Snapshot | undefined): string {
   const { pictures, schedules, violations } = report;
-  const picture = pictures[chosen];
-  const switches = OVERLAYS.map(
-    (overlay) => `<input type="checkbox" id="${overlay}" checked> <label for="${overlay}">${overlay}</label>`,
-  );
-  const keys = Object.entries(MODES).map(
-    ([mode, colour]) => `<span class="key" style="--colour:${colour}">${mode}</span>`,
-  );
-  const buffers = schedules.map(
-    (schedule) =>
-      `<p>${schedule.parameters.toUpperCase()} ${schedule.index}, by ${schedule.by.replace('-', ' ')}${drawBuffer(schedule)}`,
+  const { type, order } = pictures[chosen];
+  // The policy lets this one script run, and nothing that a stream or its name could bring.
+  const script = readFileSync(new URL('./pointer.js', import.meta.url), 'utf8');
+  const hash = createHash('sha256').update(script).digest('base64');
+  const summary = summaryRows(report).map(([title, value]) => `<dt>${title}<dd>${escaped(value)}`);
+  const broken = violations.map((violation) => describeViolation(violation, report));
+  const rows = pictures.map(
+    (each) => `<tr${each.index === chosen ? ' class="current"' : ''}>${cells('td', pictureCells(each))}`,
   );
   return `<!doctype html>
-<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src 'sha256-${hash}'">
 <title>${escaped(name)} – Shadec</title><style>${STYLE}</style>
 <h1>${escaped(name)}</h1>
-<table>${summaryRows(report)
-    .map(([title, value]) => `<tr><th>${title}<td>${escaped(value)}`)
-    .join('')}</table>
-<h2>Picture ${chosen}: ${picture.type}, order count ${picture.order}</h2>
-<div>${snapshot ? `${switches.join('')} ${keys.join('')}${drawPicture(snapshot, picture)}` : 'None of its slices could be decoded.'}</div>
+<dl id="summary">${summary.join('')}</dl>
+<h2>Picture ${chosen}: ${type}, order count ${order}</h2>
+${snapshot ? drawPicture(snapshot, pictures, chosen) : '<p>None of its slices could be decoded.'}
 <h2>References</h2>${drawReferences(pictures, chosen)}
-<h2>Buffer fullness</h2>${buffers.join('') || '<p>The stream declares no buffer model.'}
-${violations.length ? `<h2>Violations</h2><div class="scroll"><table>${violations.map((violation) => row([describeViolation(violation, report)])).join('')}</table></div>` : ''}
-<h2>Pictures</h2><div class="scroll"><table>${row(PICTURE_COLUMNS, 'th')}${pictures.map((each) => row(pictureCells(each))).join('\n')}</table></div>
+<h2>Buffer fullness</h2>${schedules.map(drawBuffer).join('') || '<p>The stream declares no buffer model.'}
+${broken.length ? `<h2>Violations</h2><ul id="violations" class="scroll">${cells('li', broken)}</ul>` : ''}
+<h2>Pictures</h2><figure><div class="scroll" tabindex="0"><table><tr>${cells('th', PICTURE_COLUMNS)}${rows.join('\n')}</table></div>
+<figcaption>${COLUMNS_EXPLAINED}</figcaption></figure>
+<dl id="values" role="status" hidden></dl><script type="module">${script}</script>
 `;
 }

@@ -108,7 +108,7 @@ export class Observer implements PictureSink<Observed> {
     const whole = inCtus(format.width, facts.logCtuSize) * inCtus(format.height, facts.logCtuSize);
     if (this.parses && ctus < whole) this.warn(`its slices have ${ctus} of its ${whole} CTUs`, 'syntax');
 
-    const { alfSets, tileColumns, tileRows } = facts;
+    const { alfSets, tileColumns, tileRows, subpictures } = facts;
     const report: PictureReport = {
       index,
       order,
@@ -126,6 +126,7 @@ export class Observer implements PictureSink<Observed> {
       alfSets,
       tileColumns,
       tileRows,
+      ...(subpictures && { subpictures }),
       timing: {},
     };
     this.pictures.push(report);

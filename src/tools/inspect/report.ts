@@ -1,7 +1,7 @@
 // Defines the report that the inspector returns. It is plain data, apart from the exact times.
 
 import type { CodecName, PictureKind } from '../../bitstream/nal.js';
-import type { Rule } from '../../codecs/common/facts.js';
+import type { Rule, SubpictureFacts } from '../../codecs/common/facts.js';
 import type { ParallelMode } from '../../codecs/common/substreams.js';
 import type { Colour, Ratio } from '../../codecs/common/usability.js';
 import type { MediaFormat } from '../../container/media.js';
@@ -47,6 +47,8 @@ export interface PictureReport {
   alfSets: number[];
   tileColumns: number[];
   tileRows: number[];
+  /** Only where there are several. */
+  subpictures?: SubpictureFacts[];
   /** In seconds. `presentation` is the container's time, and the others are from the stream's first schedule. */
   timing: { presentation?: number; removal?: number; output?: number };
 }

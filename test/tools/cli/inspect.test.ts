@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
@@ -37,7 +38,12 @@ test('the page is whole in itself, and a name stays text in it', async () => {
   expect(page).toMatch(
     /<h1>&#60;img src=x&#62;\.265<.*Picture 3.*data:image\/png.*Reference structure.*Buffer fullness/s,
   );
-  expect(page).not.toMatch(/<img|<script|https?:/);
+  expect(page).not.toMatch(/<img|https?:/);
+  // Its own script is the only one, and the only one that its policy allows.
+  const scripts = [...page.matchAll(/<script(?! type="application\/json")[^>]*>(.*?)<\/script>/gs)];
+  expect(scripts.map(([, text]) => `'sha256-${createHash('sha256').update(text).digest('base64')}'`)).toEqual([
+    /script-src ([^;"]*)/.exec(page)[1],
+  ]);
   expect((await shadec(['inspect', golden('tiny').path, '--html', file('page.html'), '--picture', '5'])).status).toBe(
     2,
   );
