@@ -30,14 +30,14 @@ const FIREFOX_PREFERENCES = {
   'network.trr.mode': 5,
 };
 
-export function launch(name: BrowserName, webgpu = true): Promise<Browser> {
+export function launch(name: BrowserName, webgpu = true, chromiumArgs: string[] = []): Promise<Browser> {
   const common = { executablePath: findBrowser(name), headless: true, protocolTimeout: 0, timeout: 120_000 };
   if (name === 'firefox') {
     const driver = process.env.VK_ICD_FILENAMES ?? findUsableLavapipe() ?? findSwiftShader();
     const env = { ...process.env, ...driverEnvironment(driver) };
     return puppeteer.launch({ ...common, browser: 'firefox', env, extraPrefsFirefox: FIREFOX_PREFERENCES });
   }
-  const args = ['--autoplay-policy=no-user-gesture-required', ...CHROMIUM_QUIET];
+  const args = ['--autoplay-policy=no-user-gesture-required', ...CHROMIUM_QUIET, ...chromiumArgs];
   if (!webgpu)
     args.push('--disable-features=WebGPU,WebGPUService', '--use-angle=swiftshader', '--enable-unsafe-swiftshader');
   else args.push('--enable-unsafe-webgpu', ...(process.platform === 'linux' ? CHROMIUM_SWIFTSHADER : []));

@@ -3,14 +3,16 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { reasonOf } from '../../base/errors.js';
-import { openMedia } from '../../container/index.js';
+import { openAnyMedia } from '../../container/index.js';
 import { withoutPassword } from '../../container/network/faults.js';
+import type { FirstSource } from '../demo/first-source.js';
 import { Failure, printable, Status } from './failure.js';
 import { Input } from './input.js';
 import type { PlayOptions } from './options.js';
 import { type Resource, serve } from './server.js';
 
-const PAGE = fileURLToPath(new URL('../../page/', import.meta.url));
+/** The folder of the built page. */
+export const PAGE = fileURLToPath(new URL('../../page/', import.meta.url));
 
 /** A playlist and the files that it names, as far as they lie in its folder, each with what is served for it. */
 async function filesOf(playlist: string): Promise<[string, Resource][]> {
@@ -28,10 +30,11 @@ export async function playerRoutes(input: string, loop = false): Promise<Map<str
   const routes = new Map<string, Resource>(
     readdirSync(PAGE).map((name) => [name === 'index.html' ? '/' : `/${name}`, resolve(PAGE, name)]),
   );
-  const file = new Input(input);
+  // Only the page can open a camera's WebSocket.
+  const file = /^wss?:\/\//i.test(input) ? undefined : new Input(input);
   let url = input;
-  if (file.descriptor !== undefined) {
-    const media = await openMedia(file.source);
+  if (file?.descriptor !== undefined) {
+    const media = await openAnyMedia(file.source, {});
     try {
       await media.videoTrack().packets().next();
     } finally {
@@ -45,7 +48,8 @@ export async function playerRoutes(input: string, loop = false): Promise<Map<str
       routes.set(route(each), served);
     url = route(path);
   }
-  return routes.set('/source.json', Buffer.from(JSON.stringify({ url, name: basename(withoutPassword(input)), loop })));
+  const first: FirstSource = { url, name: basename(withoutPassword(input)), loop };
+  return routes.set('/source.json', Buffer.from(JSON.stringify(first)));
 }
 
 export async function play({ input, port }: PlayOptions, loop = false): Promise<Status> {

@@ -1,71 +1,94 @@
-// Runs the page of `shadec play` and of the demo: it opens the served or a dropped file, and shows the statistics.
+// Runs the page of `shadec play` and of the demo. It opens the served video, a chosen or dropped file, or an address.
 import 'media-chrome';
 import '../../player/index.js';
-import { MAX_TEMPORAL_ID } from '../../bitstream/nal.js';
+import { reasonOf } from '../../base/errors.js';
+import { explainSilence, start, watchSilence } from './autoplay.js';
+import { byId, video } from './elements.js';
+import type { FirstSource } from './first-source.js';
+import { watchMenus } from './menus.js';
+import { clearMessages, fail, watchMessages } from './messages.js';
+import { showStatistics } from './statistics.js';
+import { forgetView, watchView } from './view.js';
 
-const video = document.querySelector('shadec-video') as HTMLElementTagNameMap['shadec-video'];
-const byId = <T extends HTMLElement>(id: string): T => document.getElementById(id) as T;
-const PATHS = { native: 'The browser’s decoder', webgpu: 'Shadec on WebGPU', cpu: 'Shadec on the CPU' };
+const REFRESH_MS = 250;
 
-function say(text: string, failed = false): void {
-  Object.assign(byId('message'), { textContent: text, className: failed ? 'failed' : '' });
-}
+const file = byId<HTMLInputElement>('file');
+const address = byId<HTMLInputElement>('address');
+const loop = byId<HTMLInputElement>('loop');
+/** The viewer has opened something, which the page's first video must not replace if it comes late. */
+let chosen = false;
 
-function show(source: File | string, name: string): void {
+/** Leaves nothing of the video before. */
+function begin(name: string): void {
+  chosen = true;
+  video.srcObject = null;
+  video.removeAttribute('src');
+  video.removeAttribute('latency');
+  video.loop = loop.checked = false;
+  forgetView();
+  clearMessages();
   byId('name').textContent = name;
   document.title = `${name} – Shadec`;
-  say('');
-  if (typeof source === 'string') video.src = source;
-  else video.srcObject = source;
-  video.play().catch(() => {});
 }
 
-function showStats(): void {
-  const { stats, videoWidth, videoHeight, activeProjection } = video;
-  byId('stats').hidden = !stats || !byId<HTMLInputElement>('overlay').checked;
-  if (!stats?.path) return;
-  const layers = stats.maxTemporalId < MAX_TEMPORAL_ID ? `, layers 0–${stats.maxTemporalId}` : '';
-  const rows = {
-    Path: PATHS[stats.path],
-    On: stats.detail,
-    Video: `${videoWidth}×${videoHeight}${activeProjection ? `, ${activeProjection.type}` : ''}`,
-    'Frame rate': `${video.paused ? 0 : stats.frameRate}/s${layers}`,
-    Dropped: `${stats.droppedFrames} of ${stats.droppedFrames + stats.presentedFrames}`,
-    ...Object.fromEntries(Object.entries(stats.stages).map(([stage, ms]) => [stage, `${ms.toFixed(1)} ms`])),
+function show(source: Blob | string, name: string): void {
+  begin(name);
+  if (typeof source !== 'string') video.srcObject = source;
+  else {
+    if (/^wss?:/i.test(source)) video.latency = 'realtime';
+    video.src = source;
+  }
+  start();
+}
+
+function openAddress(text: string): void {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  // The name leaves out a password and a query, which may hold a token.
+  if (url && /^(http|ws)s?:$/.test(url.protocol)) show(url.href, url.pathname.split('/').at(-1) || url.host);
+  else {
+    begin('No video');
+    fail('An address must start with https://, http://, wss:// or ws://');
+  }
+}
+
+async function openFirst(): Promise<void> {
+  const get = async (url: string): Promise<Response> => {
+    const response = await fetch(url);
+    if (!response.ok) throw new Error(`the server answered ${response.status} for ${url}`);
+    return response;
   };
-  const cell = (tag: string, textContent: string): HTMLElement =>
-    Object.assign(document.createElement(tag), { textContent });
-  byId('stats').replaceChildren(
-    ...Object.entries(rows).flatMap(([name, value]) => [cell('dt', name), cell('dd', value)]),
-  );
+  const first: FirstSource = await (await get('source.json')).json();
+  const source = first.whole ? await (await get(first.url)).blob() : first.url;
+  if (chosen) return;
+  show(source, first.name);
+  video.loop = loop.checked = first.loop;
 }
 
-function open(files: FileList | null | undefined): void {
-  if (files?.[0]) show(files[0], files[0].name);
-}
-
-setInterval(showStats, 250);
-video.addEventListener('error', () => say(video.error?.message ?? '', true));
-video.addEventListener('notice', (event) => say((event as CustomEvent).detail.message));
-byId<HTMLInputElement>('file').addEventListener('change', () => open(byId<HTMLInputElement>('file').files));
-byId<HTMLSelectElement>('projection').addEventListener('change', () => {
-  video.projection = byId<HTMLSelectElement>('projection').value;
+for (const watch of [watchMessages, watchView, watchMenus, watchSilence]) watch();
+for (const refresh of [showStatistics, explainSilence]) setInterval(refresh, REFRESH_MS);
+byId('overlay').addEventListener('change', showStatistics);
+loop.addEventListener('change', () => {
+  video.loop = loop.checked;
 });
-byId<HTMLInputElement>('gyroscope').addEventListener('change', async () => {
-  // Safari gives the device's orientation only after the viewer has allowed it.
-  await (globalThis.DeviceOrientationEvent as { requestPermission?(): Promise<unknown> })
-    ?.requestPermission?.()
-    .catch(() => {});
-  video.gyroscope = byId<HTMLInputElement>('gyroscope').checked;
+file.addEventListener('change', () => {
+  const picked = file.files?.[0];
+  // An input that still held the file would not report that it was picked again.
+  file.value = '';
+  if (picked) show(picked, picked.name);
+});
+byId('source').addEventListener('submit', (event) => {
+  event.preventDefault();
+  if (address.value.trim()) openAddress(address.value.trim());
+  else address.focus();
 });
 for (const type of ['dragover', 'dragleave', 'drop'] as const) {
   addEventListener(type, (event) => {
+    // Dragged text is left to the address field.
+    if (!event.dataTransfer?.types.includes('Files')) return;
     event.preventDefault();
     document.body.classList.toggle('dropping', type === 'dragover');
-    if (type === 'drop') open(event.dataTransfer?.files);
+    const [dropped] = type === 'drop' ? event.dataTransfer.files : [];
+    if (dropped) show(dropped, dropped.name);
   });
 }
-
-const { url, name, loop } = await (await fetch('source.json')).json();
-video.loop = loop;
-show(url, name);
+openFirst().catch((error) => chosen || fail(reasonOf(error)));
