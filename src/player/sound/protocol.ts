@@ -6,16 +6,26 @@ export interface SoundTrackInfo {
   name: string | undefined;
 }
 
-export interface AudioChunk {
+export interface SoundPacket {
+  data: Uint8Array;
   timestamp: number;
-  sampleRate: number;
-  channels: Float32Array<ArrayBuffer>[];
+  duration: number;
+}
+
+/** Packets that follow one another in a track, and share a configuration. */
+export interface Batch {
+  config: AudioDecoderConfig;
+  packets: SoundPacket[];
 }
 
 /** Sound counts its own epochs, since a change of track restarts it without a seek. */
-export type SoundCommand = { kind: 'start'; track: number | undefined; epoch: number };
+export type SoundCommand = { kind: 'start'; track: number | undefined; time: number; epoch: number };
 
-export type SoundNotice = { epoch: number } & (
-  | { kind: 'chunk'; chunk: AudioChunk }
-  | { kind: 'silent'; reason: string }
-);
+export type SoundNews =
+  /** The track's first configuration, which comes before any packet is waited for. */
+  | { kind: 'config'; config: AudioDecoderConfig }
+  | { kind: 'batch'; batch: Batch }
+  | { kind: 'end' }
+  | { kind: 'failed'; reason: string };
+
+export type SoundNotice = SoundNews & { epoch: number };

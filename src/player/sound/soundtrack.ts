@@ -1,8 +1,12 @@
-// The page's half of a player's sound, which also keeps the media time, since that follows what is heard.
+// The page's half of a player's sound. It chooses the track, passes its packets through the packer to the speaker, and
+// says whether playback must wait for them. It also gives the media time, since that follows what is heard.
+import { reasonOf } from '../../base/errors.js';
 import { type ClockState, systemClock } from '../clock.js';
+import type { Packer } from './packer.js';
 import type { SoundCommand, SoundNotice, SoundTrackInfo } from './protocol.js';
-import { openWebAudio } from './speaker.js';
-import { Transport } from './transport.js';
+import { ElementSpeaker, mediaSourceClass } from './speaker.js';
+import { Supply } from './supply.js';
+import { MAX_RATE, MIN_RATE, Transport } from './transport.js';
 
 export interface SoundtrackHost {
   send(command: SoundCommand, transfer?: Transferable[]): void;
@@ -12,18 +16,39 @@ export interface SoundtrackHost {
   silent(reason: string): void;
 }
 
+/** The speaker's time starts this long before the sound that is wanted, which leaves room for what primes a decoder. */
+const LEAD_IN = 1_000_000;
+/** Sound that cannot be decoded is taken up again this much later, and given up after so many faults in a row. */
+const [SKIPPED, MAX_FAULTS] = [1_000_000, 3];
+/** Faults are in a row if they are no further apart than this. */
+const FAULTS_APART = 5_000_000;
+
 export class Soundtrack {
   tracks: SoundTrackInfo[] = [];
   chosen: number | undefined = 0;
-  /** Playback may go on: there is sound for the present time, or none is to be waited for. */
-  ready = true;
-  preservesPitch = true;
   private failure: string | undefined;
+  /** Why each track so far was passed over. It is absent once a track has played, or has been chosen from outside. */
+  private refusals: string[] | undefined = [];
+  private faults = { count: 0, time: 0 };
   private epoch = 0;
+  private origin = 0;
+  private packer: Packer | undefined;
+  /** Notices are handled one after another. */
+  private handled = Promise.resolve();
+  private speaker: ElementSpeaker | undefined;
+  private readonly manner = { volume: 1, preservesPitch: true };
+  private primed = false;
   private readonly transport: Transport;
+  private readonly supply: Supply;
 
   constructor(private readonly host: SoundtrackHost) {
-    this.transport = new Transport(systemClock, openWebAudio, host.clockChanged);
+    this.transport = new Transport(systemClock, host.clockChanged);
+    this.supply = new Supply(systemClock, host);
+  }
+
+  /** Playback may go on: there is sound for the present time, or none is to be waited for. */
+  get ready(): boolean {
+    return this.supply.ready;
   }
 
   /** The media time, in microseconds. */
@@ -38,29 +63,47 @@ export class Soundtrack {
 
   /** Why there is no sound, though there is a track. */
   get silence(): string | undefined {
-    const blocked = 'the browser allows no sound until the viewer has used the page';
-    return this.failure ?? (this.transport.blocked ? blocked : undefined);
+    const { rate, failure, transport, supply } = this;
+    if (failure || supply.lack) return failure ?? supply.lack;
+    if (!rate || transport.muted || !this.tracks[this.chosen ?? -1]) return undefined;
+    if (this.speaker?.blocked) return 'the browser allows no sound until the viewer has used the page';
+    return rate < MIN_RATE || rate > MAX_RATE ? `sound plays only at rates from ${MIN_RATE} to ${MAX_RATE}` : undefined;
   }
 
-  /** It is 0 while muted. */
-  set volume(level: number) {
-    this.transport.volume = level;
+  /** It is 0 while muted. The speaker then rests, since iPhones ignore its volume, and it would stop other sound. */
+  set volume(volume: number) {
+    this.transport.muted = volume === 0;
+    this.setManner({ volume });
+    this.transport.follow();
+  }
+
+  set preservesPitch(preservesPitch: boolean) {
+    this.setManner({ preservesPitch });
   }
 
   /** Takes the tracks of the media. The pictures of a `realtime` player never wait for its sound. */
-  open(tracks: SoundTrackInfo[], _how: { live: boolean; realtime: boolean }): void {
+  open(tracks: SoundTrackInfo[], how: { live: boolean; realtime: boolean }): void {
     this.tracks = tracks;
+    this.transport.realtime = how.realtime;
+    this.supply.how = how;
+  }
+
+  /** To be called when playback is asked for. If that is in a gesture, the sound may then start later, outside it. */
+  prime(): void {
+    if (this.primed || this.transport.muted || !navigator.userActivation?.isActive) return;
+    this.primed = true;
+    this.openSpeaker().prime();
   }
 
   /** Fetches sound from the present time on: once the first picture is there, and after each seek or jump. */
   restart(): void {
-    this.choose(this.chosen);
+    this.faults.count = 0;
+    this.start(this.chosen);
   }
 
   choose(track: number | undefined): void {
-    [this.chosen, this.failure] = [track, undefined];
-    this.transport.dropSound();
-    this.host.send({ kind: 'start', track, epoch: ++this.epoch });
+    [this.refusals, this.failure, this.faults.count] = [undefined, undefined, 0];
+    this.start(track);
   }
 
   /** Goes on at `rate`, from `time` if that is given. A rate of 0 stops the clock and the sound. */
@@ -70,19 +113,109 @@ export class Soundtrack {
 
   /** Corrects the clock by what is heard. It must be called several times a second. */
   follow(): void {
-    this.transport.follow();
+    const { transport } = this;
+    transport.follow();
+    this.speaker?.forget(Math.min(transport.time, transport.soundEnd));
+    this.supply.update(transport.time, transport.soundEnd);
   }
 
   receive(notice: SoundNotice): void {
-    if (notice.epoch !== this.epoch) return;
-    if (notice.kind === 'chunk') this.transport.add(notice.chunk);
-    else {
-      this.failure = notice.reason;
-      this.host.silent(notice.reason);
-    }
+    const isCurrent = (): boolean => notice.epoch === this.epoch;
+    this.handled = this.handled
+      .then(() => (isCurrent() ? this.handle(notice, isCurrent) : undefined))
+      .catch((error) => {
+        if (isCurrent()) notice.kind === 'batch' ? this.skip(reasonOf(error)) : this.fail(reasonOf(error));
+      });
   }
 
   close(): void {
-    this.transport.close();
+    this.epoch++;
+    this.supply.close();
+    this.speaker?.close();
+  }
+
+  private setManner(change: Partial<Soundtrack['manner']>): void {
+    Object.assign(this.manner, change);
+    if (this.speaker) Object.assign(this.speaker.audio, change);
+  }
+
+  private openSpeaker(): ElementSpeaker {
+    if (!this.speaker) {
+      this.speaker = new ElementSpeaker({ changed: () => this.follow(), failed: (reason) => this.skip(reason) });
+      this.speaker.reset(this.origin);
+      this.transport.speaker = this.speaker;
+      this.setManner(this.manner);
+    }
+    return this.speaker;
+  }
+
+  /** Drops all sound, and asks the worker for that of `track` from `time` on. */
+  private request(track: number | undefined, time: number): void {
+    [this.origin, this.packer] = [Math.floor(time / LEAD_IN - 1) * LEAD_IN, undefined];
+    this.transport.dropSound();
+    this.speaker?.reset(this.origin);
+    this.host.send({ kind: 'start', track, time, epoch: ++this.epoch });
+  }
+
+  private start(track: number | undefined): void {
+    this.chosen = track;
+    this.request(track, this.time);
+    // A track that has failed is tried again, but not waited for.
+    this.supply.expect(this.tracks[track ?? -1] !== undefined && !this.failure);
+  }
+
+  private async handle(notice: SoundNotice, isCurrent: () => boolean): Promise<void> {
+    if (notice.kind === 'failed' && this.refusals) throw new Error(notice.reason);
+    if (notice.kind === 'failed' || notice.kind === 'end') {
+      // What was read before a failure is still played.
+      this.speaker?.add('end');
+      this.supply.expect(false);
+      if (notice.kind === 'failed') this.report(notice.reason);
+      return;
+    }
+    const source = mediaSourceClass();
+    if (!source) throw new Error('this browser has no Media Source, which sound needs');
+    const { Packer } = await import('./packer.js');
+    if (!isCurrent()) return;
+    this.packer ??= new Packer(this.origin, (type) => source.isTypeSupported(type));
+    if (notice.kind === 'config') return this.packer.check(notice.config);
+    const segments = await this.packer.pack(notice.batch);
+    if (!isCurrent()) return;
+    [this.refusals, this.failure] = [undefined, undefined];
+    for (const segment of segments) this.transport.add(segment);
+    for (const segment of segments) if (isCurrent()) this.openSpeaker().add(segment);
+    this.follow();
+  }
+
+  /** One broken packet ends all that a media element plays, so the sound starts afresh a little later. */
+  private skip(cause: string): void {
+    const { time, faults } = this;
+    const reason = `the sound could not be decoded: ${cause}`;
+    this.faults = { time, count: time - faults.time < FAULTS_APART ? faults.count + 1 : 1 };
+    if (this.refusals || this.faults.count > MAX_FAULTS) this.fail(reason);
+    else {
+      this.request(this.chosen, time + this.faults.count * SKIPPED);
+      this.supply.expect(true);
+      if (this.faults.count === 1) this.host.silent(reason);
+    }
+  }
+
+  /** Tries the next track if the choice is still the player's, and otherwise goes on in silence. */
+  private fail(reason: string): void {
+    const { refusals } = this;
+    if (refusals && refusals.push(reason) < this.tracks.length) {
+      this.start(refusals.length);
+      return;
+    }
+    if (refusals) [this.chosen, this.refusals] = [0, undefined];
+    this.request(undefined, this.time);
+    this.supply.expect(false);
+    this.report(refusals?.[0] ?? reason);
+  }
+
+  private report(reason: string): void {
+    const isNew = reason !== this.failure;
+    this.failure = reason;
+    if (isNew) this.host.silent(reason);
   }
 }

@@ -1,81 +1,165 @@
-// Plays pieces of decoded sound through Web Audio, and tells when they are heard. The transport decides when they play.
-import { now } from '../../base/clock.js';
+// Plays sound through a hidden media element of the browser's, fed by Media Source. The browser thus does the downmix,
+// keeps the pitch, and treats the sound as any video's. The transport decides when it plays. Times are in microseconds.
+import { reasonOf } from '../../base/errors.js';
 import { quiet } from '../../base/promises.js';
-import type { AudioChunk } from './protocol.js';
+import type { TimeRange } from '../../container/media.js';
+import type { Speaker } from './transport.js';
 
-/** A piece of sound that is ready to play. Times are in seconds. */
-export interface Sound {
-  readonly duration: number;
-  /** Plays it from `offset` on, at `when` on the speaker's clock. The function that it returns stops it. */
-  play(when: number, offset: number, rate: number): () => void;
+/** Sound with no gap in it, as Media Source takes it. */
+export interface Segment extends TimeRange {
+  type: string;
+  parts: Uint8Array[];
 }
 
-/** A sound device. It has a clock of its own, in seconds, which drifts against the wall clock. */
-export interface Speaker {
-  readonly state: AudioContextState;
-  /** It is suspended because the browser lets no sound start before the viewer has used the page. */
-  readonly blocked: boolean;
-  readonly sampleRate: number;
-  /** The earliest time at which a sound can still be started. */
-  readonly currentTime: number;
-  /** The moment on the wall clock at which what plays at `when` comes out of the device. */
-  heardAt(when: number): number;
-  load(chunk: AudioChunk): Sound;
-  setVolume(volume: number): void;
-  resume(): void;
-  close(): void;
+/** iPhones have only the managed kind. */
+export function mediaSourceClass(): typeof MediaSource | undefined {
+  return globalThis.MediaSource ?? (globalThis as { ManagedMediaSource?: typeof MediaSource }).ManagedMediaSource;
 }
 
-/** `changed` is called whenever the speaker starts or stops running. */
-export type OpenSpeaker = (sampleRate: number, volume: number, changed: () => void) => Speaker;
+/** An element can seek anywhere within a finite duration, even before the sound is there. In seconds. */
+const DURATION = 1e8;
+/** Sound is removed once it is this far behind, and in steps of as much. */
+const KEPT = 2_000_000;
+/** The events after which a browser allows sound. */
+const GESTURES = ['click', 'keydown', 'touchend'];
 
-/** The context runs at the track's own sample rate, so that pieces join without being resampled one by one. */
-export const openWebAudio: OpenSpeaker = (sampleRate, volume, changed) => {
-  const context = new AudioContext({ sampleRate });
-  const gain = new GainNode(context, { gain: volume });
-  gain.connect(context.destination);
-  context.onstatechange = changed;
-  if (context.state === 'running') queueMicrotask(changed);
-  return {
-    sampleRate: context.sampleRate,
-    get state() {
-      return context.state;
-    },
-    get blocked() {
-      return context.state === 'suspended' && navigator.userActivation?.hasBeenActive === false;
-    },
-    get currentTime() {
-      return context.currentTime;
-    },
-    heardAt(when) {
-      // The output's timestamp includes the device's latency, but it is zero until the device has played something.
-      const { contextTime = 0, performanceTime } = context.getOutputTimestamp();
-      return performanceTime
-        ? performance.timeOrigin + performanceTime + 1000 * (when - contextTime)
-        : now() + 1000 * (when - context.currentTime);
-    },
-    load: (chunk) => soundOf(chunk, gain),
-    setVolume(level) {
-      gain.gain.value = level;
-    },
-    resume: () => quiet(context.resume()),
-    close() {
-      context.onstatechange = null;
-      quiet(context.close());
-    },
-  };
-};
-
-function soundOf({ sampleRate, channels }: AudioChunk, output: AudioNode): Sound {
-  const buffer = new AudioBuffer({ sampleRate, numberOfChannels: channels.length, length: channels[0].length });
-  for (const [channel, samples] of channels.entries()) buffer.copyToChannel(samples, channel);
-  return {
-    duration: buffer.duration,
-    play(when, offset, playbackRate) {
-      const node = new AudioBufferSourceNode(output.context, { buffer, playbackRate });
-      node.connect(output);
-      node.start(when, offset);
-      return () => node.stop();
-    },
-  };
+export interface SpeakerHost {
+  /** The element has stalled or moved on, or may be allowed to play. A hidden page gets these, but few timers. */
+  changed(): void;
+  failed(reason: string): void;
 }
+
+export class ElementSpeaker implements Speaker {
+  blocked = false;
+  readonly audio = new Audio();
+  private source: MediaSource | undefined;
+  private buffer: SourceBuffer | undefined;
+  private type: string | undefined;
+  /** The media time at which the element's own is 0. */
+  private origin = 0;
+  private waiting: (Segment | 'end')[] = [];
+  private removedTo = 0;
+  private readonly closing = new AbortController();
+
+  constructor(private readonly host: SpeakerHost) {
+    const { audio } = this;
+    const { signal } = this.closing;
+    // A managed source does not open without this.
+    audio.disableRemotePlayback = true;
+    for (const type of ['timeupdate', 'waiting']) audio.addEventListener(type, host.changed, { signal });
+    audio.addEventListener('error', () => audio.error && this.fail(audio.error.message), { signal });
+    const retry = (): void => {
+      if (!this.blocked) return;
+      this.prime();
+      this.blocked = false;
+      host.changed();
+    };
+    for (const type of GESTURES) addEventListener(type, retry, { capture: true, signal });
+  }
+
+  get position(): number | undefined {
+    return this.audio.seeking ? undefined : this.origin + 1e6 * this.audio.currentTime;
+  }
+
+  get playing(): boolean {
+    return !this.audio.paused;
+  }
+
+  /** Safari allows sound only from an element that has been started in a gesture, if only for an instant. */
+  prime(): void {
+    if (this.playing) return;
+    quiet(this.audio.play());
+    this.audio.pause();
+  }
+
+  /** Forgets all sound. What comes next has its time 0 at the media time `origin`. */
+  reset(origin: number): void {
+    [this.origin, this.removedTo, this.waiting] = [origin, origin, []];
+    this.buffer = this.type = undefined;
+    if (!this.source) return;
+    this.source = undefined;
+    URL.revokeObjectURL(this.audio.src);
+    this.audio.removeAttribute('src');
+    this.audio.load();
+  }
+
+  add(segment: Segment | 'end'): void {
+    if (!this.source && segment !== 'end') {
+      this.source = new (mediaSourceClass() as typeof MediaSource)();
+      this.source.addEventListener('sourceopen', () => this.feed());
+      this.audio.src = URL.createObjectURL(this.source);
+    }
+    this.waiting.push(segment);
+    this.feed();
+  }
+
+  cue(time: number): void {
+    this.audio.currentTime = (time - this.origin) / 1e6;
+  }
+
+  play(rate: number): void {
+    if (this.audio.playbackRate !== rate) this.audio.playbackRate = rate;
+    if (this.playing) return;
+    this.audio.play().catch(({ name }) => {
+      if (name !== 'NotAllowedError') return;
+      this.blocked = true;
+      this.host.changed();
+    });
+  }
+
+  pause(): void {
+    if (this.playing) this.audio.pause();
+  }
+
+  /** Lets go of the sound that is well before `time`. */
+  forget(time: number): void {
+    // A tab that has never been shown may not open the source at all.
+    if (!this.buffer) this.waiting = this.waiting.filter((segment) => segment === 'end' || !isStale(segment, time));
+    else if (time > this.removedTo + 2 * KEPT && this.source?.readyState === 'open' && !this.buffer.updating) {
+      this.removedTo = time - KEPT;
+      this.buffer.remove(0, (this.removedTo - this.origin) / 1e6);
+    }
+  }
+
+  close(): void {
+    this.closing.abort();
+    this.reset(0);
+  }
+
+  private fail(reason: string): void {
+    this.waiting = [];
+    this.host.failed(reason);
+  }
+
+  private feed(): void {
+    const { source, waiting } = this;
+    const [next] = waiting;
+    if (!next || source?.readyState !== 'open' || this.buffer?.updating || this.audio.error) return;
+    try {
+      if (next === 'end') source.endOfStream();
+      else this.append(source, next);
+      if (next === 'end' || !next.parts.length) waiting.shift();
+    } catch (error) {
+      // A full buffer takes the segment after the next removal.
+      if ((error as Error).name !== 'QuotaExceededError') this.fail(reasonOf(error));
+    }
+  }
+
+  private append(source: MediaSource, { type, parts, start }: Segment): void {
+    if (!this.buffer) {
+      source.duration = DURATION;
+      this.buffer = source.addSourceBuffer(type);
+      this.buffer.addEventListener('updateend', () => this.feed());
+    } else if (type !== this.type) this.buffer.changeType(type);
+    const { buffer } = this;
+    // MPEG audio comes in no container, and so with no times.
+    if (type === 'audio/mpeg') buffer.timestampOffset = (start - this.origin) / 1e6;
+    else if (buffer.mode !== 'segments') Object.assign(buffer, { mode: 'segments', timestampOffset: 0 });
+    this.type = type;
+    buffer.appendBuffer(parts[0] as Uint8Array<ArrayBuffer>);
+    parts.shift();
+  }
+}
+
+/** One that brings a header is needed by those after it. */
+const isStale = ({ end, parts }: Segment, time: number): boolean => end < time - KEPT && parts.length === 1;

@@ -42,6 +42,13 @@ const [SILK, HYBRID, CELT] = [
 ];
 const FRAME_MS = [SILK, SILK, SILK, HYBRID, HYBRID, CELT, CELT, CELT, CELT].flat();
 
+/** How long a packet plays. */
+export function opusSeconds(packet: Uint8Array): number {
+  // The last two bits say that there is one frame, or two, or that the next byte counts them.
+  const frames = [1, 2, 2, packet[1] & 0x3f][packet[0] & 3];
+  return (frames * FRAME_MS[packet[0] >> 3]) / 1000;
+}
+
 /** The description is the identification header of RFC 7845, 5.1. The time stamps allow for the pre-skip already. */
 function configOf(code: number): AudioDecoderConfig {
   const count = code & ~UNCOUPLED;
@@ -85,8 +92,6 @@ export class OpusFraming implements Framing {
     this.config ??= configOf(this.channelCode);
     const data = frame.subarray(packetAt(frame, 0).start);
     if (!data.length) invalid('an Opus packet is empty');
-    // The last two bits say that there is one frame, or two, or that the next byte counts them.
-    const frames = [1, 2, 2, data[1] & 0x3f][data[0] & 3];
-    return [{ data, seconds: (frames * FRAME_MS[data[0] >> 3]) / 1000, config: this.config }];
+    return [{ data, seconds: opusSeconds(data), config: this.config }];
   }
 }
