@@ -75,6 +75,17 @@ const readersImportContainer: Plugin = {
   },
 };
 
+// @mediabunny/ac3 is built from libavcodec, so it stays out of the bundles. A page's import map names it, and the copy
+// of mediabunny that it plugs into.
+const ac3FromSite: Plugin = {
+  name: 'ac3-from-site',
+  setup(bundler) {
+    bundler.onResolve({ filter: /mediabunny/ }, ({ importer, path }) =>
+      /[\\/]sound[\\/]ac3\.js$/.test(importer) ? { path, external: true } : undefined,
+    );
+  },
+};
+
 for (const [folder, entries] of Object.entries({ browser: BROWSER_ENTRIES, page: { main: 'tools/demo/main.js' } })) {
   const entryPoints = Object.entries(entries).map(([out, entry]) => ({ in: dist(entry), out }));
   await build({
@@ -83,7 +94,7 @@ for (const [folder, entries] of Object.entries({ browser: BROWSER_ENTRIES, page:
     outdir: dist(folder),
     chunkNames: '[hash]',
     splitting: true,
-    plugins: [packedTables, readersImportContainer],
+    plugins: [packedTables, readersImportContainer, ac3FromSite],
   });
 }
 for (const name of ['index.html', 'style.css']) copyFileSync(join(ROOT, 'src/tools/demo', name), dist(`page/${name}`));

@@ -3,12 +3,15 @@ import puppeteer, { type Browser } from 'puppeteer-core';
 import { driverEnvironment, findSwiftShader } from '../../src/tools/cli/drivers.js';
 import { type BrowserName, findBrowser, findUsableLavapipe } from '../setup/tools.js';
 
+/** In Chromium this name leads to loopback, but a page that has it is not a secure context. */
+export const INSECURE_HOST = 'insecure.test';
+
 const CHROMIUM_QUIET = [
   '--disable-background-networking',
   '--disable-component-update',
   '--disable-sync',
   '--disable-quic',
-  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+  `--host-resolver-rules=MAP ${INSECURE_HOST} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1`,
 ];
 
 /** Chromium will not use lavapipe, so on Linux it is held to its own software adapter. */

@@ -4,9 +4,6 @@ import { Run } from '../../src/player/engine/run.js';
 import { Transport } from '../../src/player/sound/transport.js';
 import { FRAME_MS } from './sync.js';
 
-export const SAMPLE_RATE = 48_000;
-const PIECE_SAMPLES = 1024;
-
 export class ManualClock {
   private moment = 5000;
   private timers = new Set<{ due: number; action(): void }>();
@@ -37,76 +34,60 @@ export class ManualClock {
   }
 }
 
-/** Its clock runs at `speed` times the wall's, and what it plays is heard `latencyMs` later. */
+/**
+ * A media element whose clock runs at `speed` times the wall's. It is heard `latencyMs` after each start or seek, and
+ * renews the position that it reports every `stepMs`.
+ */
 export class SimulatedSpeaker {
-  sampleRate = SAMPLE_RATE;
-  state = 'running';
+  playing = false;
   blocked = false;
-  resumes = 0;
-  playing = new Set<{ timestamp: number; duration: number; when: number; offset: number; rate: number }>();
+  cues = [];
+  private clock = { time: 0, at: 0, rate: 0 };
 
   constructor(
     private wall,
     private speed = 1,
     private latencyMs = 0,
+    private stepMs = 1,
   ) {}
 
-  get currentTime() {
-    return (this.speed * this.wall.now()) / 1000;
-  }
-
-  private get audible() {
-    return this.currentTime - this.latencyMs / 1000;
-  }
-
-  /** The media time, in microseconds, of the sample that comes out now. It is worked out from what was played alone. */
+  /** The media time, in microseconds, of the sample that comes out now. */
   get heard() {
-    for (const { timestamp, duration, when, offset, rate } of this.playing) {
-      const position = offset + (this.audible - when) * rate;
-      if (position >= offset && position < duration) return timestamp + 1e6 * position;
-    }
-    return undefined;
+    return this.playing && this.wall.now() >= this.clock.at ? timeAt(this.clock, this.wall.now()) : undefined;
   }
 
-  heardAt(when) {
-    return this.wall.now() + 1000 * (when - this.audible);
+  get position() {
+    return timeAt(this.clock, this.wall.now() - (this.wall.now() % this.stepMs));
   }
 
-  load({ timestamp, channels }) {
-    const duration = channels[0].length / SAMPLE_RATE;
-    const play = (when, offset, rate) => {
-      const sound = { timestamp, duration, when, offset, rate };
-      this.playing.add(sound);
-      return () => void this.playing.delete(sound);
-    };
-    return { duration, play };
+  cue(time) {
+    this.cues.push(time);
+    this.clock = { ...this.clock, time, at: this.wall.now() + this.latencyMs };
   }
 
-  resume() {
-    this.resumes++;
+  play(rate) {
+    if (rate * this.speed === this.clock.rate) return;
+    const now = this.wall.now();
+    this.clock = { time: timeAt(this.clock, now), at: now + (this.playing ? 0 : this.latencyMs), rate: rate * this.speed };
+    this.playing = true;
+  }
+
+  pause() {
+    this.clock = { time: timeAt(this.clock, this.wall.now()), at: 0, rate: 0 };
+    this.playing = false;
   }
 }
 
-/** A transport that is corrected every 50 ms, as a session's is. */
-export function transportOf(wall, speaker, onClock = (_clock) => {}) {
-  const transport = new Transport(
-    wall,
-    (_rate, _volume, changed) => Object.assign(speaker, { changed }),
-    (clock) => onClock(clock),
-  );
+/** A transport that is corrected every 50 ms, as a session's is. Its sound is given as starts and ends, in seconds. */
+export function transportOf(wall, speaker, sound = [[0, 60]], onClock = (_clock) => {}) {
+  const transport = Object.assign(new Transport(wall, onClock), { speaker });
+  for (const [start, end] of sound) transport.add({ start: 1e6 * start, end: 1e6 * end });
   const follow = () => {
     transport.follow();
     wall.after(50, follow);
   };
   wall.after(50, follow);
   return transport;
-}
-
-/** Gives the transport sound up to `seconds`, in pieces as AAC's are, with their times rounded to milliseconds. */
-export function addSound(transport, seconds) {
-  const channels = [new Float32Array(PIECE_SAMPLES)];
-  for (let sample = 0; sample < seconds * SAMPLE_RATE; sample += PIECE_SAMPLES)
-    transport.add({ timestamp: 1000 * Math.round((1000 * sample) / SAMPLE_RATE), sampleRate: SAMPLE_RATE, channels });
 }
 
 export const framesUpTo = (count) => Array.from({ length: count }, (_, index) => index * FRAME_MS);

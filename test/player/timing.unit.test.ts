@@ -1,6 +1,7 @@
 // The player's clock and its choice of picture, on a wall clock that the tests move.
 import { beforeEach, describe, expect, test } from 'vitest';
-import { addSound, framesUpTo, ManualClock, runOf, SimulatedSpeaker, transportOf } from './simulation.js';
+import { Supply } from '../../src/player/sound/supply.js';
+import { framesUpTo, ManualClock, runOf, SimulatedSpeaker, transportOf } from './simulation.js';
 import { FRAME_MS, judge } from './sync.js';
 
 let wall: ManualClock;
@@ -25,69 +26,144 @@ describe('the transport', () => {
   test('the time stands still until the first sound is heard', async () => {
     const speaker = new SimulatedSpeaker(wall, 1, 200);
     const transport = transportOf(wall, speaker);
-    addSound(transport, 2);
     transport.set(1, 500_000);
-    await wall.advance(235);
+    await wall.advance(195);
     expect([transport.time, speaker.heard]).toEqual([500_000, undefined]);
     await wall.advance(105);
-    expect(transport.time).toBeCloseTo(600_000);
-    expect(Math.abs(speaker.heard - 600_000)).toBeLessThan(1000);
+    expect([transport.time, speaker.heard]).toEqual([600_000, 600_000]);
   });
 
-  test.each([1, 0.5, 2])('at rate %d the pieces join exactly, though their times are rounded', (rate) => {
-    const speaker = new SimulatedSpeaker(wall);
-    const transport = transportOf(wall, speaker);
-    addSound(transport, 1);
-    transport.set(rate, 0);
-    const sounds = [...speaker.playing];
-    expect(sounds).toHaveLength(47);
-    expect(sounds.slice(1).map(({ when }) => when)).toEqual(
-      sounds.slice(0, -1).map(({ when, duration }) => when + duration / rate),
-    );
-  });
-
-  test('sound that comes late plays from its middle, in its place', async () => {
-    const speaker = new SimulatedSpeaker(wall);
-    const transport = transportOf(wall, speaker);
-    addSound(transport, 0.01);
+  test('with no device to play on, the time runs all the same', async () => {
+    const transport = transportOf(wall, new SimulatedSpeaker(wall, 0));
     transport.set(1, 0);
-    await wall.advance(550);
-    addSound(transport, 1);
-    expect([...speaker.playing][1]).toMatchObject({ when: speaker.currentTime, timestamp: 491_000 });
-    await wall.advance(1);
-    expect(Math.abs(speaker.heard - 511_000)).toBeLessThan(1000);
+    await wall.advance(2300);
+    expect(transport.time).toBe(2e6);
+  });
+
+  test('the time waits for a device that wakes late, and never goes back', async () => {
+    const speaker = new SimulatedSpeaker(wall, 1, 900);
+    const transport = transportOf(wall, speaker);
+    transport.set(1, 0);
+    const times = [];
+    for (let ms = 0; ms < 2000; ms += 10) times.push(await wall.advance(10).then(() => transport.time));
+    expect(times).toEqual(times.toSorted((a, b) => a - b));
+    expect([transport.time, speaker.heard, speaker.cues]).toEqual([1_100_000, 1_100_000, [0]]);
+  });
+
+  test('a position that is renewed only every 40 ms keeps the time within 20 ms', async () => {
+    const speaker = new SimulatedSpeaker(wall, 1, 0, 40);
+    const transport = transportOf(wall, speaker);
+    transport.set(1, 0);
+    await wall.advance(200);
+    for (let ms = 0; ms < 2000; ms += 30) {
+      await wall.advance(30);
+      expect(Math.abs(transport.time - speaker.heard)).toBeLessThan(20_000);
+    }
   });
 
   test('a pause stops the sound, which then goes on from the same place', async () => {
     const speaker = new SimulatedSpeaker(wall);
     const transport = transportOf(wall, speaker);
-    addSound(transport, 2);
     transport.set(1, 0);
-    await wall.advance(540);
+    await wall.advance(500);
     transport.set(0);
     await wall.advance(3000);
-    expect(speaker.playing.size).toBe(0);
-    transport.set(1);
-    await wall.advance(140);
-    expect(transport.time).toBeCloseTo(600_000);
-    expect(Math.abs(speaker.heard - 600_000)).toBeLessThan(1000);
+    expect(speaker.heard).toBe(undefined);
+    transport.set(2);
+    await wall.advance(100);
+    expect([transport.time, speaker.heard, speaker.cues]).toEqual([700_000, 700_000, [0]]);
   });
 
-  test('while the browser forbids sound it plays in silence, and the sound joins in when it may', async () => {
-    const speaker = Object.assign(new SimulatedSpeaker(wall), { state: 'suspended', blocked: true });
+  test('the time runs before the sound starts, through a gap in it, and after its end', async () => {
+    const speaker = new SimulatedSpeaker(wall, 1, 50);
+    const transport = transportOf(wall, speaker, [
+      [1, 2],
+      [3, 4],
+    ]);
+    transport.set(1, 0);
+    await wall.advance(500);
+    const seen = [];
+    for (let second = 0; second < 5; second++, await wall.advance(1000)) seen.push([transport.time, speaker.heard]);
+    expect(seen).toEqual([
+      [0.5e6, undefined],
+      [1.5e6, 1.5e6],
+      [2.5e6, undefined],
+      [3.5e6, 3.5e6],
+      [4.5e6, undefined],
+    ]);
+  });
+
+  test.each(['blocked', 'muted'])('while %s it plays in silence, and the sound joins in afterwards', async (cause) => {
+    const speaker = new SimulatedSpeaker(wall);
     const transport = transportOf(wall, speaker);
-    addSound(transport, 2);
+    const owner = cause === 'muted' ? transport : speaker;
+    owner[cause] = true;
     transport.set(1, 0);
     await wall.advance(950);
-    expect([transport.blocked, transport.time, speaker.playing.size, speaker.resumes]).toEqual([true, 950_000, 0, 1]);
-    speaker.blocked = false;
-    await wall.advance(50);
-    expect([transport.blocked, speaker.resumes]).toEqual([false, 2]);
-    speaker.state = 'running';
-    speaker.changed();
-    await wall.advance(140);
-    expect(transport.time).toBeCloseTo(1_100_000);
-    expect(Math.abs(speaker.heard - 1_100_000)).toBeLessThan(1000);
+    expect([transport.time, speaker.heard]).toEqual([950_000, undefined]);
+    owner[cause] = false;
+    await wall.advance(150);
+    expect([transport.time, speaker.heard]).toEqual([1_100_000, 1_100_000]);
+  });
+
+  test('at a rate that browsers cannot play the time runs in silence, and the sound comes back in its place', async () => {
+    const speaker = new SimulatedSpeaker(wall);
+    const transport = transportOf(wall, speaker);
+    transport.set(16, 0);
+    await wall.advance(1000);
+    expect([transport.time, speaker.heard]).toEqual([16e6, undefined]);
+    transport.set(1);
+    await wall.advance(1000);
+    expect([transport.time, speaker.heard]).toEqual([17e6, 17e6]);
+  });
+
+  test('the time of a realtime player ignores its sound, which skips when it lags', async () => {
+    const speaker = new SimulatedSpeaker(wall, 0.8, 100);
+    const transport = Object.assign(transportOf(wall, speaker), { realtime: true });
+    transport.set(1, 0);
+    await wall.advance(10_000);
+    expect(transport.time).toBe(10e6);
+    expect(transport.time - speaker.position).toBeLessThan(420_000);
+  });
+});
+
+describe('the wait for sound', () => {
+  function supplyOf(how) {
+    const log = [];
+    const host = { readinessChanged: () => log.push(supply.ready), silent: () => log.push('notice') };
+    const supply = Object.assign(new Supply(wall, host), { how });
+    supply.expect(true);
+    return { supply, log };
+  }
+
+  test('a file waits for its sound however late, until enough has come or none will', async () => {
+    const { supply, log } = supplyOf({});
+    supply.update(0, 100_000);
+    await wall.advance(60_000);
+    expect(log).toEqual([false]);
+    for (const time of [0, 999_999]) supply.update(time, 1e6);
+    expect(log).toEqual([false, true]);
+    supply.update(1e6, 1e6);
+    supply.expect(false);
+    supply.update(9e6, 1e6);
+    expect(log).toEqual([false, true, false, true]);
+  });
+
+  test('a live stream waits five seconds, says that it goes on without, and waits again once sound is back', async () => {
+    const { supply, log } = supplyOf({ live: true });
+    await wall.advance(4999);
+    expect(log).toEqual([false]);
+    await wall.advance(1);
+    for (const time of [0, 2e6, 3e6]) supply.update(time, -Infinity);
+    expect([log, supply.lack]).toEqual([[false, true, 'notice'], expect.stringContaining('late')]);
+    for (const time of [4e6, 5e6]) supply.update(time, 5e6);
+    expect([log, supply.lack]).toEqual([[false, true, 'notice', false], undefined]);
+  });
+
+  test('a realtime player never waits', () => {
+    const { supply, log } = supplyOf({ live: true, realtime: true });
+    for (const time of [0, 1e6, 3e6, 4e6, 5e6]) supply.update(time, 500_000);
+    expect(log).toEqual(['notice']);
   });
 });
 
@@ -196,8 +272,7 @@ describe('picture against sound', () => {
       if (draws(timestamp)) onScreen = timestamp;
     };
     const { setClock } = runOf(wall, framesUpTo(120), { onShow });
-    const transport = transportOf(wall, speaker, (clock) => setClock(relay(clock)));
-    addSound(transport, 12);
+    const transport = transportOf(wall, speaker, undefined, (clock) => setClock(relay(clock)));
     transport.set(1, 0);
     for (let ms = 0; ms < 10_000; ms += 17) {
       await wall.advance(17);

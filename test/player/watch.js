@@ -1,18 +1,25 @@
 // Watches a player from outside, as a viewer would: it reads the time from the sound on its way to the speakers, and
 // the frame's number from the canvas. `makeSyncClip` in sync.ts writes both into the clip.
 
-/** Taps the next sound that is connected to the speakers. Returns a function that gives the media time being heard. */
+/** Leads the next media element that plays through Web Audio, and gives `onSound` the node that its sound comes from. */
+export function tapSound(onSound) {
+  const { play } = HTMLMediaElement.prototype;
+  HTMLMediaElement.prototype.play = function () {
+    HTMLMediaElement.prototype.play = play;
+    const source = new AudioContext({ sampleRate: 48_000 }).createMediaElementSource(this);
+    source.connect(source.context.destination);
+    onSound(source);
+    return play.call(this);
+  };
+}
+
+/** Returns a function that gives the media time that leaves the element, whose clock knows no later delay once tapped. */
 function listen({ startHz, hzPerSecond }) {
   const samples = new Float32Array(1024);
   let tap;
-  const { connect } = AudioNode.prototype;
-  AudioNode.prototype.connect = function (target) {
-    if (target instanceof AudioDestinationNode) {
-      AudioNode.prototype.connect = connect;
-      tap = this.connect(new AnalyserNode(this.context, { fftSize: samples.length }));
-    }
-    return connect.call(this, target);
-  };
+  tapSound((source) => {
+    tap = source.connect(new AnalyserNode(source.context, { fftSize: samples.length }));
+  });
   return (moment) => {
     if (!tap) return undefined;
     const { context } = tap;
@@ -22,9 +29,7 @@ function listen({ startHz, hzPerSecond }) {
     const tone = end === context.currentTime && toneOf(samples);
     if (!tone) return undefined;
     const seconds = (tone.frequency * context.sampleRate - startHz) / hzPerSecond;
-    const playedAt = end - (samples.length - tone.middle) / context.sampleRate;
-    const { contextTime, performanceTime } = context.getOutputTimestamp();
-    return 1000 * (seconds + contextTime - playedAt) + moment - performanceTime;
+    return 1000 * (seconds + (samples.length - tone.middle) / context.sampleRate) + moment - performance.now();
   };
 }
 
