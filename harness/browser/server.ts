@@ -22,7 +22,13 @@ export interface PageServer {
 }
 
 export async function bundle(entry: string): Promise<Uint8Array> {
-  const { outputFiles } = await build({ entryPoints: [join(ROOT, entry)], bundle: true, format: 'esm', write: false, external: ['@mediabunny/ac3'] });
+  const { outputFiles } = await build({
+    entryPoints: [join(ROOT, entry)],
+    bundle: true,
+    format: 'esm',
+    write: false,
+    external: ['@mediabunny/ac3'],
+  });
   return outputFiles[0].contents;
 }
 

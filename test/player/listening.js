@@ -5,8 +5,10 @@ const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 async function until(condition, what) {
   for (const start = performance.now(); !condition(); await sleep(10))
-    if (performance.now() - start > 40_000)
-      throw new Error(`no ${what} at ${video.currentTime}, after ${events}: ${video.silenceReason ?? video.error?.message}`);
+    if (performance.now() - start > 8_000)
+      throw new Error(
+        `no ${what} at ${video.currentTime}, after ${events}: ${video.silenceReason ?? video.error?.message}`,
+      );
 }
 
 const FFT_SIZE = 4096;
@@ -17,7 +19,11 @@ let analyser;
 /** From now on the tab's own output is listened to, after the browser's downmix. */
 async function captureTab() {
   const audio = { echoCancellation: false, noiseSuppression: false, autoGainControl: false, channelCount: 2 };
-  const stream = await navigator.mediaDevices.getDisplayMedia({ audio, video: { frameRate: 1 }, preferCurrentTab: true });
+  const stream = await navigator.mediaDevices.getDisplayMedia({
+    audio,
+    video: { frameRate: 1 },
+    preferCurrentTab: true,
+  });
   stream.getVideoTracks()[0].stop();
   listenTo(new AudioContext().createMediaStreamSource(stream));
 }

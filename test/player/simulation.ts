@@ -68,7 +68,11 @@ export class SimulatedSpeaker {
   play(rate) {
     if (rate * this.speed === this.clock.rate) return;
     const now = this.wall.now();
-    this.clock = { time: timeAt(this.clock, now), at: now + (this.playing ? 0 : this.latencyMs), rate: rate * this.speed };
+    this.clock = {
+      time: timeAt(this.clock, now),
+      at: now + (this.playing ? 0 : this.latencyMs),
+      rate: rate * this.speed,
+    };
     this.playing = true;
   }
 

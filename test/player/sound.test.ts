@@ -2,9 +2,10 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
+import type { Browser, Page } from 'puppeteer-core';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { INSECURE_HOST, launch } from '../../harness/browser/launch.js';
-import { serveFiles } from '../../harness/browser/server.js';
+import { type PageServer, serveFiles } from '../../harness/browser/server.js';
 import { runFfmpeg } from '../../harness/ffmpeg.js';
 import { ROOT } from '../../harness/setup/shell.js';
 import { findBrowser } from '../../harness/setup/tools.js';
@@ -33,7 +34,7 @@ async function clip(name, sounds, options) {
 
 const IMPORT_MAP = `<script type="importmap">{"imports":{"mediabunny":"/mediabunny.js","@mediabunny/ac3":"/ac3.js"}}</script>`;
 const SCRIPTS = '<script type="module" src="/page.js"></script><body>';
-let server;
+let server: PageServer;
 
 beforeAll(async () => {
   const picture = lavfi(`testsrc2=size=64x64:rate=5:duration=${SECONDS}`);
@@ -51,8 +52,8 @@ beforeAll(async () => {
 afterAll(() => server.close());
 
 describe.runIf(findBrowser('chromium'))('sound', () => {
-  let browser;
-  let page;
+  let browser: Browser;
+  let page: Page;
   const errors = [];
   const run = (script, ...args) => page.evaluate(script, ...args);
   async function visit(path) {
@@ -93,7 +94,11 @@ describe.runIf(findBrowser('chromium'))('sound', () => {
   ])('each channel of %s in %s is heard, the LFE aside', async (layout, codec, extension) => {
     const [main, lfe] = layout.split('.').map(Number);
     const all = CHANNEL_TONES.slice(0, main + lfe);
-    const src = await clip(`${layout}${codec}.${extension}`, [`${all.map(sine).join('|')}:c=${layout}`], `-c:a ${codec}`);
+    const src = await clip(
+      `${layout}${codec}.${extension}`,
+      [`${all.map(sine).join('|')}:c=${layout}`],
+      `-c:a ${codec}`,
+    );
     expect(await listen(src, all.toSpliced(LFE, lfe))).toEqual([]);
   });
 
@@ -155,7 +160,10 @@ describe.runIf(findBrowser('chromium'))('sound', () => {
   });
 
   test('the sound goes on where its codec changes', async () => {
-    const parts = [await clip('a.ts', [sine(LOW)], '-t 1 -c:a mp2'), await clip('b.ts', [sine(HIGH)], '-c:a aac -ac 2 -ar 32000')];
+    const parts = [
+      await clip('a.ts', [sine(LOW)], '-t 1 -c:a mp2'),
+      await clip('b.ts', [sine(HIGH)], '-c:a aac -ac 2 -ar 32000'),
+    ];
     const list = `#EXTM3U\n#EXT-X-TARGETDURATION:6\n#EXTINF:1,\n${parts[0]}\n#EXT-X-DISCONTINUITY\n#EXTINF:6,\n${parts[1]}\n#EXT-X-ENDLIST\n`;
     expect(await listen(server.offer(Buffer.from(list), '.m3u8'), [HIGH], BOTH)).toEqual([]);
   });
@@ -203,7 +211,10 @@ describe.runIf(findBrowser('chromium'))('sound', () => {
       },
       await clip('refused.mp4', [sine(LOW)], '-c:a aac'),
     );
-    expect(await run((hz) => [video.silenceReason, tones([hz])], LOW)).toEqual([expect.stringContaining('used the page'), []]);
+    expect(await run((hz) => [video.silenceReason, tones([hz])], LOW)).toEqual([
+      expect.stringContaining('used the page'),
+      [],
+    ]);
     await page.mouse.click(400, 400);
     expect(await run((hz) => hear([hz]).then(() => video.silenceReason), LOW)).toBe(null);
   });
@@ -220,8 +231,9 @@ describe.runIf(findBrowser('chromium'))('sound', () => {
         async (src, attributes, hz) => {
           const bytes = new Uint8Array(await (await fetch(src)).arrayBuffer());
           (await mount(attributes)).play();
-          let [at, step] = [0, Math.ceil(bytes.length / 60)];
-          const timer = setInterval(() => video.appendBuffer(bytes.subarray(at, (at += step))), 100);
+          const step = Math.ceil(bytes.length / 60);
+const pieces = Array.from({ length: 60 }, (_, index) => bytes.subarray(index * step, (index + 1) * step));
+          const timer = setInterval(() => pieces.length && video.appendBuffer(pieces.shift()), 100);
           await hear([hz]).finally(() => clearInterval(timer));
           return notices;
         },
