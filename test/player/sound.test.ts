@@ -86,6 +86,7 @@ describe.runIf(findBrowser('chromium'))('sound', () => {
     ['5.0', 'aac', 'mp4'],
     ['5.1', 'aac', 'ts'],
     ['7.1', 'aac', 'mp4'],
+    ['6.1', 'aac', 'mkv'],
     ['7.1', 'libopus', 'mkv'],
     ['5.0', 'pcm_s24be', 'mov'],
     ['7.1', 'pcm_s16le', 'mkv'],
