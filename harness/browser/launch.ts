@@ -33,17 +33,19 @@ const FIREFOX_PREFERENCES = {
   'network.trr.mode': 5,
 };
 
-export function launch(name: BrowserName, webgpu = true, chromiumArgs: string[] = []): Promise<Browser> {
+/** With `listening`, a page in Chromium may record its own sound, which goes to no device. */
+export function launch(name: BrowserName, webgpu = true, listening = false): Promise<Browser> {
   const common = { executablePath: findBrowser(name), headless: true, protocolTimeout: 0, timeout: 120_000 };
   if (name === 'firefox') {
     const driver = process.env.VK_ICD_FILENAMES ?? findUsableLavapipe() ?? findSwiftShader();
     const env = { ...process.env, ...driverEnvironment(driver) };
     return puppeteer.launch({ ...common, browser: 'firefox', env, extraPrefsFirefox: FIREFOX_PREFERENCES });
   }
-  const args = ['--autoplay-policy=no-user-gesture-required', ...CHROMIUM_QUIET, ...chromiumArgs];
+  const args = ['--autoplay-policy=no-user-gesture-required', ...CHROMIUM_QUIET];
   if (!webgpu)
     args.push('--disable-features=WebGPU,WebGPUService', '--use-angle=swiftshader', '--enable-unsafe-swiftshader');
   else args.push('--enable-unsafe-webgpu', ...(process.platform === 'linux' ? CHROMIUM_SWIFTSHADER : []));
   if (process.getuid?.() === 0) args.push('--no-sandbox');
-  return puppeteer.launch({ ...common, args });
+  if (listening) args.push('--auto-accept-this-tab-capture', '--disable-audio-output');
+  return puppeteer.launch({ ...common, args, ignoreDefaultArgs: listening ? ['--mute-audio'] : [] });
 }

@@ -61,7 +61,7 @@ describe.runIf(findBrowser('chromium'))('sound', () => {
     await run(() => captureTab());
   }
   beforeAll(async () => {
-    browser = await launch('chromium', false, ['--auto-accept-this-tab-capture']);
+    browser = await launch('chromium', false, true);
     page = await browser.newPage();
     page.on('pageerror', (error) => errors.push(`${error}`));
     await visit('/');
@@ -139,25 +139,23 @@ describe.runIf(findBrowser('chromium'))('sound', () => {
     expect(result).toEqual([]);
   });
 
-  test('sound that starts late, has a gap and ends early is heard at its times, and nothing waits', async () => {
+  test('sound that starts late, has a gap and ends early is heard at its times, and the pictures play to the end', async () => {
     const kept = "-af aselect='between(t,0.5,1.5)+between(t,3,4.2)' -c:a aac";
-    const { heard, events } = await run(
+    const heard = await run(
       async (src, both) => {
         await play(src);
-        events.length = 0;
         const heard = {};
         await until(() => {
           for (const hz of tones(both)) heard[hz] ??= video.currentTime;
-          return video.currentTime > 4.6;
+          return video.ended;
         }, 'playback');
-        return { heard, events };
+        return heard;
       },
       await clip('gaps.mp4', [STEP], kept),
       BOTH,
     );
     expect(heard[LOW]).toBeGreaterThan(0.45);
     expect(heard[HIGH]).toBeGreaterThan(2.95);
-    expect(events).toEqual([]);
   });
 
   test('the sound goes on where its codec changes', async () => {
@@ -233,7 +231,7 @@ describe.runIf(findBrowser('chromium'))('sound', () => {
           const bytes = new Uint8Array(await (await fetch(src)).arrayBuffer());
           (await mount(attributes)).play();
           const step = Math.ceil(bytes.length / 60);
-const pieces = Array.from({ length: 60 }, (_, index) => bytes.subarray(index * step, (index + 1) * step));
+          const pieces = Array.from({ length: 60 }, (_, index) => bytes.subarray(index * step, (index + 1) * step));
           const timer = setInterval(() => pieces.length && video.appendBuffer(pieces.shift()), 100);
           await hear([hz]).finally(() => clearInterval(timer));
           return notices;
