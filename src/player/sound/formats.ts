@@ -59,8 +59,15 @@ export function withPlainLayout(batch: Batch): Batch {
   return { ...batch, config: { ...batch.config, numberOfChannels: 8, description } };
 }
 
-/** Whether it is AAC in a layout that Media Source may fail on, though it takes the type: 6.1, or one that is spelt out. */
-export function hasRareLayout(batch: Batch): boolean {
+/** The bits that give the layer in the second byte of a frame of MPEG audio, and their value for layer III. */
+const [LAYER_MASK, LAYER_3] = [0b110, 0b010];
+
+/**
+ * Whether Media Source may fail on it, though it takes the type: MPEG audio in layer I or II, and AAC in 6.1 or in a
+ * layout that is spelt out.
+ */
+export function isRareVariant(batch: Batch): boolean {
+  if (codecOf(batch.config) === 'mp3') return ((batch.packets[0]?.data[1] ?? LAYER_3) & LAYER_MASK) !== LAYER_3;
   const layout = aacLayoutOf(batch) ?? 1;
   return layout < 1 || layout > LAST_PLAIN_LAYOUT;
 }

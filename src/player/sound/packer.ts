@@ -2,7 +2,7 @@
 // packets end to end, because a browser plays them so whatever their times say.
 import type { AudioCodec } from 'mediabunny';
 import { wrapAsFlac } from './flac.js';
-import { codecOf, hasRareLayout, measurer, typesOf, withPlainLayout } from './formats.js';
+import { codecOf, isRareVariant, measurer, typesOf, withPlainLayout } from './formats.js';
 import { asMatroska, mux } from './muxing.js';
 import { decodePcm, isPcm, type Samples } from './pcm.js';
 import type { Batch, SoundPacket } from './protocol.js';
@@ -55,7 +55,7 @@ export class Packer {
   private async decoderOf(batch: Batch): Promise<((batch: Batch) => Promise<Samples[]>) | undefined> {
     const { config } = batch;
     const isTaken = this.typeOf(config) !== undefined;
-    if (isTaken && !hasRareLayout(batch)) return undefined;
+    if (isTaken && !isRareVariant(batch)) return undefined;
     const refusal = `this browser cannot play the audio codec ${config.codec}`;
     if (!this.typeOf(FLAC)) throw new Error(refusal);
     if (isPcm(config.codec))
