@@ -63,6 +63,7 @@ export abstract class LoadingElement extends Reflecting {
   }
 
   abstract get paused(): boolean;
+  abstract play(): Promise<void>;
   abstract get playbackRate(): number;
   abstract pause(): void;
   abstract canPlayType(type: string): CanPlayTypeResult;
@@ -279,6 +280,7 @@ export abstract class LoadingElement extends Reflecting {
       emit: (type, detail) => this.emit(type, detail),
       newCanvas: () => this.newCanvas().transferControlToOffscreen(),
       changed: (what) => this.changed(what),
+      commanded: (play) => (play ? void this.play().catch(() => {}) : this.pause()),
       finished: () => this.finished(),
       failed: (code, message) => this.#fail(code, message),
       lost: (reason) => this.#restart(`the player's worker died: ${reason}`),

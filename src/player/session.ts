@@ -23,6 +23,8 @@ export interface SessionHost {
   newCanvas(): OffscreenCanvas;
   /** Takes what the element shows or lists. */
   changed(what: Change): void;
+  /** The system asks for playback to start or to pause, as for a media key. */
+  commanded(play: boolean): void;
   /** The clock has reached the end. */
   finished(): void;
   failed(code: ErrorCode, message: string): void;
@@ -50,6 +52,7 @@ export class Session {
     send: (command, transfer) => this.send({ kind: 'sound', command }, transfer),
     clockChanged: (clock) => this.send({ kind: 'clock', clock }),
     readinessChanged: () => this.checkReadiness(),
+    commanded: (play) => this.host.commanded(play),
     silent: (message) => this.host.emit('notice', { code: 'silent', message }),
   });
   readonly feed: Feed;
@@ -125,6 +128,7 @@ export class Session {
     this.send({ kind: 'rate', rate: this.ended ? 1 : host.paused() ? 0 : host.rate() });
     const rate = this.readyState >= HAVE_FUTURE_DATA && !this.ended && !host.paused() ? host.rate() * this.pace : 0;
     const before = this.time;
+    if (!host.paused()) this.sound.prime();
     if (time !== undefined || rate !== this.sound.rate) this.sound.set(rate, time);
     if (rate) {
       played.begin(time ?? before);

@@ -13,6 +13,7 @@ function weakly(reference: WeakRef<SessionHost>): SessionHost {
     emit: (type, detail) => reference.deref()?.emit(type, detail),
     newCanvas: () => reference.deref()?.newCanvas() ?? new OffscreenCanvas(1, 1),
     changed: (what) => reference.deref()?.changed(what),
+    commanded: (play) => reference.deref()?.commanded(play),
     finished: () => reference.deref()?.finished(),
     failed: (code, message) => reference.deref()?.failed(code, message),
     lost: (reason) => reference.deref()?.lost(reason),

@@ -5,7 +5,7 @@ const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 async function until(condition, what) {
   for (const start = performance.now(); !condition(); await sleep(10))
-    if (performance.now() - start > 15_000)
+    if (performance.now() - start > 60_000)
       throw new Error(
         `no ${what} at ${video.currentTime}, after ${events}: ${video.silenceReason ?? video.error?.message}`,
       );

@@ -160,7 +160,7 @@ describe.runIf(findBrowser('chromium'))('sound', () => {
 
   test('the sound goes on where its codec changes', async () => {
     const parts = [
-      await clip('a.ts', [sine(LOW)], '-t 1 -c:a mp2'),
+      await clip('a.ts', [sine(LOW)], '-t 1 -c:a libmp3lame'),
       await clip('b.ts', [sine(HIGH)], '-c:a aac -ac 2 -ar 32000'),
     ];
     const list = `#EXTM3U\n#EXT-X-TARGETDURATION:6\n#EXTINF:1,\n${parts[0]}\n#EXT-X-DISCONTINUITY\n#EXTINF:6,\n${parts[1]}\n#EXT-X-ENDLIST\n`;
@@ -178,9 +178,11 @@ describe.runIf(findBrowser('chromium'))('sound', () => {
           if (url.endsWith('s1.ts')) await late.promise;
           if (/s[3-9]\.ts$/.test(url)) throw new Error('no more sound');
         };
-        configuration.network = { onRequest };
+        configuration.network = { onRequest, retries: 0 };
         await play(src);
         configuration.network = undefined;
+        const told = [];
+        video.addEventListener('notice', ({ detail }) => told.push(detail.message));
         await until(() => video.currentTime > 0.5 && events.at(-1) === 'waiting', 'waiting');
         const stopped = video.currentTime;
         await sleep(300);
@@ -189,12 +191,12 @@ describe.runIf(findBrowser('chromium'))('sound', () => {
         await until(() => video.currentTime > stopped + 0.3, 'playback');
         await hear([hz]);
         await until(() => video.currentTime > 3.3, 'playback');
-        return [waited, notices, video.error];
+        return [waited, told[0], video.error];
       },
       server.offer(Buffer.from(master), '.m3u8'),
       LOW,
     );
-    expect(result).toEqual([[0, 2, true], [expect.stringContaining('no more sound')], null]);
+    expect(result).toEqual([[0, 2, true], expect.stringContaining('no more sound'), null]);
   });
 
   test('when the browser refuses sound the pictures go on, and the first gesture starts it', async () => {
@@ -216,6 +218,35 @@ describe.runIf(findBrowser('chromium'))('sound', () => {
     ]);
     await page.mouse.click(400, 400);
     expect(await run((hz) => hear([hz]).then(() => video.silenceReason), LOW)).toBe(null);
+  });
+
+  test('when the system pauses or starts the sound, as a media key does, the player follows', async () => {
+    const result = await run(
+      async (src, hz) => {
+        const { prototype } = HTMLMediaElement;
+        const original = prototype.play;
+        const element = new Promise((resolve) => {
+          prototype.play = function () {
+            resolve(this);
+            return original.call(this);
+          };
+        });
+        await play(src, { loop: '' });
+        const audio = await element;
+        prototype.play = original;
+        await hear([hz]);
+        await until(() => !audio.paused && video.currentTime > 0.3 && video.currentTime < 5, 'playback');
+        audio.pause();
+        await until(() => video.paused, 'pause');
+        await hear([], [hz]);
+        audio.play().catch(() => {});
+        await hear([hz]);
+        return video.paused;
+      },
+      await clip('keys.mp4', [sine(LOW)], '-c:a aac'),
+      LOW,
+    );
+    expect(result).toBe(false);
   });
 
   test('a broken packet gives a notice, and the sound comes back after it', async () => {

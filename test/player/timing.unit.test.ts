@@ -311,6 +311,10 @@ describe('picture against sound', () => {
   });
 
   test('a player that stands still fails the judgement', async () => {
-    expect(judge(await watch({ ...atRate(0), latencyMs: 40 })).faults).toEqual(['too little was played', OUT_OF_TIME, OLD]);
+    expect(judge(await watch({ ...atRate(0), latencyMs: 40 })).faults).toEqual([
+      'too little was played',
+      OUT_OF_TIME,
+      OLD,
+    ]);
   });
 });

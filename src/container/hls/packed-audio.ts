@@ -4,6 +4,8 @@ import { ADTS, MP3 } from 'mediabunny';
 import type { Context } from '../context.js';
 import { Demuxer } from '../demuxer.js';
 import type { AudioTrack } from '../media.js';
+import { FrameSplitter } from '../pes/audio/splitter.js';
+import type { Piece } from '../pes/multiplex.js';
 import { bytesReader } from '../reader.js';
 
 /** The owner of the PRIV frame whose eight bytes hold a time stamp of 33 bits, in ticks of 90 kHz. */
@@ -17,12 +19,29 @@ const enum Id3 {
   HeaderBytes = 10,
 }
 
-const AC3: AudioTrack = {
-  language: undefined,
-  name: undefined,
-  decoderConfig: async () => ({ reason: 'AC-3 and E-AC-3 are not read from packed audio segments' }),
-  async *packets() {},
-};
+/** Mediabunny reads no bare AC-3 or E-AC-3. `data` is cut into frames as that of a transport stream is. */
+function ac3Track(data: Uint8Array, start: number, context: Context): AudioTrack {
+  const splitter = new FrameSplitter({});
+  const stream = { kind: 'audio', codec: 'ac3' };
+  const frames = [
+    ...splitter.push({ stream, position: 0, starts: true, payload: data } as Piece),
+    ...splitter.split(true),
+  ];
+  return {
+    language: undefined,
+    name: undefined,
+    decoderConfig: async () =>
+      frames.length ? { config: frames[0].config } : { reason: 'the segment has no whole frame of AC-3' },
+    async *packets() {
+      if (splitter.fault) context.warn(splitter.fault);
+      let time = start;
+      for (const { data, seconds } of frames) {
+        yield { data, timestamp: Math.round(time), duration: Math.round(1e6 * seconds) };
+        time += 1e6 * seconds;
+      }
+    },
+  };
+}
 
 /** This encoding gives one character for each byte. */
 const textOf = (bytes: Uint8Array): string => new TextDecoder('latin1').decode(bytes);
@@ -40,9 +59,10 @@ export async function openPackedAudio(
   const at = owner + TIMESTAMP_OWNER.length;
   const stamp = owner < 0 ? [] : [...bytes.subarray(at, at + TIMESTAMP_BYTES)];
   const ticks = stamp.reduce((sum, byte) => (256 * sum + byte) % 2 ** 33, 0);
+  const time = Math.round((ticks * 100) / 9);
   const audioTracks =
     textOf(bytes.subarray(start, start + 2)) === AC3_SYNC_WORD
-      ? [AC3]
-      : await new Demuxer(bytesReader(bytes), [ADTS, MP3], context).audioTracks(-Math.round((ticks * 100) / 9));
+      ? [ac3Track(bytes.subarray(start), time, context)]
+      : await new Demuxer(bytesReader(bytes), [ADTS, MP3], context).audioTracks(-time);
   return { videoTracks: [], audioTracks, untimed: owner < 0 };
 }

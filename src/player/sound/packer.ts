@@ -12,7 +12,7 @@ import { decodeWithWebCodecs, webCodecsDecodes } from './webcodecs.js';
 /** Sound may be this far from its stated time. Beyond that, a gap is left or packets are dropped. */
 const SLACK = 60_000;
 /** How many packets a decoder needs to settle. */
-const OVERLAP = 2;
+const SETTLING = 2;
 const FLAC = { codec: 'flac', sampleRate: 48_000, numberOfChannels: 2 };
 
 const keyOf = ({ codec, sampleRate, numberOfChannels, description }: AudioDecoderConfig): string =>
@@ -21,10 +21,12 @@ const keyOf = ({ codec, sampleRate, numberOfChannels, description }: AudioDecode
 export class Packer {
   /** Where the last packet was laid to end. */
   private end = -Infinity;
+  /** Packets are being dropped, until their times have caught up with that end. */
+  private overlaps = false;
   private format: { key: string; measure(packet: SoundPacket): number } | undefined;
   /** The configuration whose header was given last. */
   private announced: string | undefined;
-  private overlap: { key: string; packets: SoundPacket[] } | undefined;
+  private tail: { key: string; packets: SoundPacket[] } | undefined;
 
   /** The media time `origin` becomes 0 in the segments. `takes` tells whether Media Source takes a type. */
   constructor(
@@ -71,9 +73,9 @@ export class Packer {
   /** Each batch has a decoder of its own, which first decodes the end of the batch before, so that the two join. */
   private overlapping(decode: (batch: Batch) => Promise<Omit<Samples, 'timestamp'>[]>) {
     return async ({ config, packets }: Batch): Promise<Samples[]> => {
-      const before = keyOf(config) === this.overlap?.key ? this.overlap.packets : [];
+      const before = keyOf(config) === this.tail?.key ? this.tail.packets : [];
       const all = [...before, ...packets].map((packet, index) => ({ ...packet, timestamp: 1e6 * index }));
-      this.overlap = { key: keyOf(config), packets: all.slice(-OVERLAP) };
+      this.tail = { key: keyOf(config), packets: all.slice(-SETTLING) };
       const decoded = (await decode({ config, packets: all })).slice(-packets.length);
       return decoded.map((samples, index) => ({ ...samples, timestamp: packets[index].timestamp }));
     };
@@ -88,7 +90,8 @@ export class Packer {
       if (key !== this.format?.key) this.format = { key, measure: measurer(config) };
       for (const packet of packets) {
         const duration = exact ? packet.duration : this.format.measure(packet);
-        if (packet.timestamp < Math.max(this.origin, this.end - SLACK) || !packet.data.length) continue;
+        this.overlaps = packet.timestamp < this.end - (this.overlaps ? duration / 2 : SLACK);
+        if (this.overlaps || packet.timestamp < this.origin || !packet.data.length) continue;
         if (packet.timestamp > this.end + SLACK) [this.end, joins] = [packet.timestamp, false];
         if (!joins) laid.push({ config, packets: [] });
         laid[laid.length - 1].packets.push({ data: packet.data, timestamp: this.end, duration });

@@ -14,6 +14,8 @@ export interface SoundtrackHost {
   /** `ready` has changed. */
   readinessChanged(): void;
   silent(reason: string): void;
+  /** The system asks for playback to start or to pause, as for a media key. */
+  commanded(play: boolean): void;
 }
 
 /** The speaker's time starts this long before the sound that is wanted, which leaves room for what primes a decoder. */
@@ -141,7 +143,11 @@ export class Soundtrack {
 
   private openSpeaker(): ElementSpeaker {
     if (!this.speaker) {
-      this.speaker = new ElementSpeaker({ changed: () => this.follow(), failed: (reason) => this.skip(reason) });
+      this.speaker = new ElementSpeaker({
+        changed: () => this.follow(),
+        failed: (reason) => this.skip(reason),
+        commanded: this.host.commanded,
+      });
       this.speaker.reset(this.origin);
       this.transport.speaker = this.speaker;
       this.setManner(this.manner);

@@ -27,6 +27,8 @@ export interface SpeakerHost {
   /** The element has stalled or moved on, or may be allowed to play. A hidden page gets these, but few timers. */
   changed(): void;
   failed(reason: string): void;
+  /** The system has started or stopped the element: for a media key, a call, or headphones that were pulled out. */
+  commanded(play: boolean): void;
 }
 
 export class ElementSpeaker implements Speaker {
@@ -39,6 +41,8 @@ export class ElementSpeaker implements Speaker {
   private origin = 0;
   private waiting: (Segment | 'end')[] = [];
   private removedTo = 0;
+  /** What was last asked of the element. It is `started` once it has obeyed. */
+  private state: 'stopped' | 'starting' | 'started' = 'stopped';
   private readonly closing = new AbortController();
 
   constructor(private readonly host: SpeakerHost) {
@@ -46,8 +50,9 @@ export class ElementSpeaker implements Speaker {
     const { signal } = this.closing;
     // A managed source does not open without this.
     audio.disableRemotePlayback = true;
-    for (const type of ['timeupdate', 'waiting']) audio.addEventListener(type, host.changed, { signal });
+    for (const type of ['timeupdate', 'waiting', 'pause']) audio.addEventListener(type, host.changed, { signal });
     audio.addEventListener('error', () => audio.error && this.fail(audio.error.message), { signal });
+    audio.addEventListener('play', () => this.playing && this.state === 'stopped' && host.commanded(true), { signal });
     const retry = (): void => {
       if (!this.blocked) return;
       this.prime();
@@ -76,6 +81,7 @@ export class ElementSpeaker implements Speaker {
   reset(origin: number): void {
     [this.origin, this.removedTo, this.waiting] = [origin, origin, []];
     this.buffer = this.type = undefined;
+    this.state = 'stopped';
     if (!this.source) return;
     this.source = undefined;
     URL.revokeObjectURL(this.audio.src);
@@ -94,20 +100,22 @@ export class ElementSpeaker implements Speaker {
   }
 
   cue(time: number): void {
+    if (this.audio.ended) this.state = 'stopped';
     this.audio.currentTime = (time - this.origin) / 1e6;
   }
 
   play(rate: number): void {
-    if (this.audio.playbackRate !== rate) this.audio.playbackRate = rate;
-    if (this.playing) return;
-    this.audio.play().catch(({ name }) => {
-      if (name !== 'NotAllowedError') return;
-      this.blocked = true;
-      this.host.changed();
-    });
+    const { audio, host } = this;
+    if (audio.playbackRate !== rate) audio.playbackRate = rate;
+    // An element that has played to its end would start again from the beginning.
+    if (audio.error || audio.ended) return;
+    if (this.playing) this.state = this.state === 'stopped' ? 'started' : this.state;
+    else if (this.state === 'started') queueMicrotask(() => host.commanded(false));
+    else this.start();
   }
 
   pause(): void {
+    this.state = 'stopped';
     if (this.playing) this.audio.pause();
   }
 
@@ -124,6 +132,20 @@ export class ElementSpeaker implements Speaker {
   close(): void {
     this.closing.abort();
     this.reset(0);
+  }
+
+  private start(): void {
+    this.state = 'starting';
+    this.audio.play().then(
+      () => {
+        if (this.state === 'starting') this.state = 'started';
+      },
+      ({ name }) => {
+        if (name !== 'NotAllowedError') return;
+        this.blocked = true;
+        this.host.changed();
+      },
+    );
   }
 
   private fail(reason: string): void {

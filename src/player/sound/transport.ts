@@ -136,7 +136,7 @@ export class Transport {
     if (!due || (!audible && rate > 0)) return false;
     if (stretch !== this.current || !speaker.playing) {
       const place = this.placeIn(stretch);
-      // An element that is at the end of its sound would start again from the beginning.
+      // The last moments of a stretch are over before a speaker could start.
       if (place > stretch.end - 2 * NEAR && !speaker.playing) return false;
       const isNear = stretch === this.current && Math.abs((speaker.position ?? this.lastPosition) - place) < NEAR;
       if (!isNear) speaker.cue(place);
