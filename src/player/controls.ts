@@ -26,6 +26,7 @@ export const CONTROLS_STYLE = `
 media-controller { position: absolute; inset: 0; --media-background-color: transparent; --media-control-padding: 6px; outline-offset: -2px }
 media-control-bar span { flex: 1; background: var(--media-control-background, rgb(20 20 30 / .7)) }
 media-time-range { height: 24px }
+[anchor] { z-index: 2 }
 media-controller:not([breakpointmd]) media-volume-range, media-controller:not([breakpointsm]) media-time-display,
 media-captions-menu-button:not([mediasubtitleslist]), media-audio-track-menu-button[mediaaudiotrackunavailable],
 media-rendition-menu-button[mediarenditionunavailable] { display: none }`;
@@ -41,11 +42,11 @@ export class Controls {
 
   constructor(private readonly element: HTMLElement) {}
 
-  /** It rejects if the library cannot be loaded. */
+  /** It rejects if the library cannot be loaded. A controller works only in a document, so elsewhere there is none. */
   async show(wanted: boolean): Promise<void> {
     this.wanted = wanted;
     if (wanted) await Promise.all([import('media-chrome'), import('media-chrome/menu')]);
-    if (this.wanted) this.controller ??= this.build();
+    if (this.wanted && this.element.isConnected) this.controller ??= this.build();
     else {
       this.controller?.mediaStore.dispatch({ type: 'mediaelementchangerequest', detail: undefined });
       this.controller?.remove();

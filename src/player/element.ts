@@ -172,6 +172,7 @@ export class ShadecVideo extends MediaElement {
     this.#looking.followDevice(this.gyroscope);
     this.#captions.copyTracks();
     this.#reshape();
+    this.#showControls();
     this.#sendHidden();
     this.openIfWanted();
   }
@@ -184,6 +185,7 @@ export class ShadecVideo extends MediaElement {
       document.removeEventListener('visibilitychange', this.#sendHidden);
       this.#resizing.disconnect();
       this.#looking.followDevice(false);
+      this.#showControls();
       if (!this.paused) this.pause();
       // A source that was set after the removal goes on loading.
       if (this.session === session) this.suspend();
