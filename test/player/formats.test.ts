@@ -20,7 +20,9 @@ describe.runIf(findBrowser('chromium'))("the browser's own codecs", () => {
 
   test.each([
     ['h264', 'a.mp4', {}],
+    ['h264Open', 'open.mp4', { more: ['-movflags', 'frag_keyframe+delay_moov'] }],
     ['h264', 'a.mkv', {}],
+    ['h264Open', 'open.ts', {}],
     ['h264', 'ts.m3u8', { more: HLS }],
     ['h264', 'a.264', { rate: 20 }],
     ['av1', 'av1.webm', {}],
