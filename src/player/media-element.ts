@@ -1,13 +1,11 @@
 // Gives the element the members of `HTMLMediaElement` that play what is loaded: pause, rate, volume and the ranges.
 import { quiet } from '../base/promises.js';
 import { AudioTrackList, timeRanges } from './lists.js';
+import { canPlayType } from './playability.js';
 import { LoadingElement } from './loading-element.js';
 import type { Change } from './session.js';
 import { HAVE_FUTURE_DATA, MEDIA_ERR_SRC_NOT_SUPPORTED } from './states.js';
 
-const CONTAINER_TYPES =
-  /^(video\/(mp4|quicktime|x-matroska|matroska|mp2t|h26[56])|application\/(vnd\.apple\.|x-)mpegurl)\b/i;
-const SAMPLE_ENTRIES = /hvc1|hev1|vvc1|vvi1/;
 /** The rates that Chromium's `<video>` takes, besides 0. */
 const MIN_RATE = 1 / 16;
 const MAX_RATE = 16;
@@ -111,9 +109,7 @@ export abstract class MediaElement extends LoadingElement {
   }
 
   canPlayType(type: string): CanPlayTypeResult {
-    if (!CONTAINER_TYPES.test(type)) return '';
-    if (!/codecs/i.test(type)) return 'maybe';
-    return SAMPLE_ENTRIES.test(type) ? 'probably' : '';
+    return canPlayType(type);
   }
 
   /** Resolves when playback has started. */

@@ -13,6 +13,7 @@ import { Loader } from './loader.js';
 import { type Opened, openAlone } from './piece.js';
 import type { Playlist } from './playlist.js';
 import { Rendition } from './rendition.js';
+import { subtitleTracks } from './subtitles.js';
 import type { Attributes } from './tags.js';
 import { Timeline } from './timeline.js';
 import { videoPackets } from './video.js';
@@ -207,6 +208,7 @@ export async function openHls(source: Source, context: Context): Promise<AnyCont
     live: times.live,
     videoTracks: [...samples.values()].some((each) => each.videoTracks.length) ? videoTracks : [],
     audioTracks: sources.map((each) => new HlsAudioTrack(each, times, context)),
+    subtitleTracks: subtitleTracks(root, mainVariant.attributes, make, times, context),
     duration: async () => (main.ended ? main.window.range.end : undefined),
     liveWindow() {
       const followed = [main, inUse, ...inUse.backups].find(({ answers, window }) => answers && window.first) ?? main;

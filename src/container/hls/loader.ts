@@ -112,20 +112,25 @@ export class Loader {
     return this.maps.get(`${attempt.generation} ${map.url} ${map.range}`, () => this.clear(map, attempt));
   }
 
+  /** A small file that is read once. It takes no room in the cache, and its time says nothing of the rate. */
+  aside(resource: Resource, attempt: Attempt): Promise<Uint8Array> {
+    return this.clear(resource, attempt, () => this.bytesOf(resource, attempt.retries));
+  }
+
   private parse(bytes: Uint8Array, base: string | undefined): Playlist {
     return parsePlaylist(bytes, base, this.variables, (url) => this.context.network.takePassword(url));
   }
 
-  private async clear(resource: Resource, { generation, retries }: Attempt): Promise<Uint8Array> {
+  private async clear(resource: Resource, { generation, retries }: Attempt, load = () => this.timed(resource, retries)): Promise<Uint8Array> {
     const { key } = resource;
-    if (!key) return this.timed(resource, retries);
+    if (!key) return load();
     const name = `${generation} ${key.url}`;
     const tries = new Retries(key.url, this.settings, this.context.signal);
     let bytes: Uint8Array | undefined;
     for (;;) {
       const loading = this.keys.get(name, async () => (await this.download(key.url, { ...KEY, retries })).bytes);
       const secret = await loading;
-      bytes ??= await this.timed(resource, retries);
+      bytes ??= await load();
       try {
         return await decrypt(bytes, secret, resource);
       } catch (error) {

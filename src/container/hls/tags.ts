@@ -30,6 +30,7 @@ export interface Attributes {
   NAME?: string;
   QUERYPARAM?: string;
   RESOLUTION?: { width?: number; height?: number };
+  SUBTITLES?: string;
   TYPE?: string;
   URI?: string;
   VALUE?: string;

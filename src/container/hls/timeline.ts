@@ -59,6 +59,12 @@ export class Timeline {
     return segment.start - ((await this.firstStamp(piece).catch(ignoreLoss)) ?? stamp);
   }
 
+  /** The same for a segment that has no pictures or sound of its own to measure, and has `stamp` somewhere in it. */
+  async shiftAlongside(rendition: Rendition, segment: TimedSegment, stamp: number): Promise<number> {
+    const shift = await this.borrowed({ rendition, segment });
+    return shift === undefined ? segment.start - stamp : unwrap(shift, stamp, segment.start);
+  }
+
   /** Places the window of a live rendition: by its dates, else by its time stamps, else end to end with the main one. */
   async align(rendition: Rendition): Promise<void> {
     const { window } = rendition;
@@ -76,7 +82,7 @@ export class Timeline {
   }
 
   /** The shift of the main rendition at the same place. */
-  private async borrowed({ rendition, segment }: Piece): Promise<number | undefined> {
+  private async borrowed({ rendition, segment }: Pick<Piece, 'rendition' | 'segment'>): Promise<number | undefined> {
     const { main } = this;
     if (rendition === main) return undefined;
     const middle = segment.start + segment.duration / 2;

@@ -5,7 +5,7 @@ import { quiet } from '../../base/promises.js';
 import { type AnyCodec, type Coded, isOwnCodec, kindOf } from '../../bitstream/any-codec.js';
 import type { AnyMedia, AnyTrack } from '../../container/any-media.js';
 import { configOfTrack, noDecoderFor } from './native-config.js';
-import { isEntryPoint } from './packets.js';
+import { isEntryPoint, lastIdrTime } from './packets.js';
 
 /** The share of the measured bandwidth and decoding speed that a rendition may need. */
 const MARGIN = 0.8;
@@ -41,6 +41,8 @@ export class Renditions {
   current: AnyTrack;
   /** Resolves when the browser has said which renditions it decodes. It rejects if none can be played. */
   readonly ready: Promise<void>;
+  /** The browser's decoder of H.264 has failed to start in an open GOP, so reading starts only at IDR pictures. */
+  needsIdr = false;
   /** Luma samples a second that each codec's decoder has shown it can do, and frames a second that playing needs. */
   private readonly speeds = new Map<AnyCodec | undefined, number>();
   private frameRate = 30;
@@ -97,7 +99,7 @@ export class Renditions {
     await this.ready;
     const { selected, current } = this;
     const chosen = selected && selected !== current ? await this.tryToRead(selected, start) : undefined;
-    let reading = chosen ?? (await read(current, start));
+    let reading = chosen ?? (await this.read(current, start));
     let latest: number | undefined;
     try {
       if (chosen) this.turnTo(chosen.track);
@@ -121,9 +123,10 @@ export class Renditions {
 
   private async findPlayable(mixes: boolean): Promise<void> {
     const { media } = this;
-    // The decoder finds the codec of a raw stream.
-    const clear = media.videoTracks.filter(({ codec, bytes, encrypted }) => (codec || bytes) && !encrypted);
-    const own = clear.filter(({ codec, bytes }) => bytes || isOwnCodec(codec));
+    // Only its packets tell the codec of a raw stream.
+    const isRaw = media.format === 'annex-b';
+    const clear = media.videoTracks.filter(({ codec, encrypted }) => (codec || isRaw) && !encrypted);
+    const own = clear.filter(({ codec }) => isRaw || isOwnCodec(codec));
     const offered =
       own.length && !(mixes && media.format === 'hls') ? [] : clear.filter((track) => !own.includes(track));
     const claims = await Promise.all(offered.map((track) => isSupportedNatively(configOfTrack(track))));
@@ -148,9 +151,15 @@ export class Renditions {
     this.current = track;
   }
 
+  private async read(track: AnyTrack, time: number | undefined): Promise<Reading> {
+    const goesBack = this.needsIdr && track.codec === 'avc' && time !== undefined;
+    const source = track.packets({ start: (goesBack ? await lastIdrTime(track, time) : undefined) ?? time });
+    return { track, source, packet: (await source.next()).value };
+  }
+
   /** A rendition that cannot be read is no reason to stop one that can. */
   private async tryToRead(track: AnyTrack, start: number | undefined): Promise<Reading | undefined> {
-    const reading = await read(track, start).catch(() => undefined);
+    const reading = await this.read(track, start).catch(() => undefined);
     return reading?.packet && reading;
   }
 
@@ -162,11 +171,11 @@ export class Renditions {
   private async switchAt(packet: Coded, latest: number): Promise<Reading | undefined> {
     const { current } = this;
     const wanted = this.choose();
-    if (wanted === current || !isEntryPoint(packet)) return undefined;
+    const { timestamp = 0 } = packet;
+    if (wanted === current || timestamp <= latest || !isEntryPoint(packet)) return undefined;
     const isNeeded = wanted === this.selected || !this.isFastEnough(current) || !this.arrivesInTime(current);
     const isClosed = closesGop(packet);
     if (!isClosed && !isNeeded) return undefined;
-    const { timestamp = 0 } = packet;
     const other = await this.tryToRead(wanted, (isClosed ? timestamp : latest) + SAME_TIME);
     if (!other?.packet) return undefined;
     const fits =
@@ -201,11 +210,6 @@ export class Renditions {
     if (own && (!best || areaOf(own) >= areaOf(best))) return own;
     return other ?? best ?? fast[0] ?? tracks[0];
   }
-}
-
-async function read(track: AnyTrack, start: number | undefined): Promise<Reading> {
-  const source = track.packets({ start });
-  return { track, source, packet: (await source.next()).value };
 }
 
 function areaOf({ width = 0, height = 0 }: AnyTrack): number {

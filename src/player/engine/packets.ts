@@ -1,8 +1,12 @@
 // Looks into packets without decoding them, to find where playback can start or switch.
 import { type Coded, kindOf, unitsOf } from '../../bitstream/any-codec.js';
 import { isRandomAccess } from '../../bitstream/nal.js';
+import type { AnyTrack } from '../../container/any-media.js';
 
 export type { Coded };
+
+/** In microseconds. */
+const FIRST_LOOK_BACK = 4_000_000;
 
 /** Whether a decoder can start here. */
 export function isEntryPoint(packet: Coded): boolean {
@@ -19,6 +23,23 @@ export function renewer(first: Coded, parameterSets: Uint8Array[]): (packet: Cod
   const { config } = first;
   const renewed = { ...config, parameterSets: [...config.parameterSets, ...parameterSets] };
   return (packet) => (packet.config === config ? { ...packet, config: renewed } : packet);
+}
+
+/** The time of the last IDR picture at `time` or before, if the track has one. Each search looks twice as far back. */
+export async function lastIdrTime(track: AnyTrack, time: number): Promise<number | undefined> {
+  for (let [until, back] = [time, FIRST_LOOK_BACK]; ; back *= 2) {
+    let found: number | undefined;
+    let first: number | undefined;
+    for await (const packet of track.packets({ start: until - back })) {
+      const { timestamp = -Infinity } = packet;
+      if (timestamp > until) break;
+      first ??= timestamp;
+      if (kindOf(packet) === 'idr') found = packet.timestamp;
+    }
+    // A track that starts later than was asked for has nothing earlier.
+    if (found !== undefined || first === undefined || first > until - back || until < back) return found;
+    until = first;
+  }
 }
 
 /** Lets one decoder after another read the same packets. Each looks at a packet before it takes it. */

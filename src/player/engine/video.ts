@@ -3,7 +3,7 @@
 import { DecodeError, reasonOf } from '../../base/errors.js';
 import { isSupportedNatively } from '../../base/platform/native.js';
 import { quiet } from '../../base/promises.js';
-import { type AnyCodec, isOwnCodec, isOwnPacket } from '../../bitstream/any-codec.js';
+import { type AnyCodec, isOwnCodec, isOwnPacket, kindOf } from '../../bitstream/any-codec.js';
 import type { CodecName } from '../../bitstream/nal.js';
 import type { Packet } from '../../bitstream/packet.js';
 import type { AnyMedia } from '../../container/any-media.js';
@@ -139,25 +139,31 @@ export class VideoSource {
 
   /** WebCodecs conceals nothing and stops at damage, so a new decoder goes on from the next entry point. */
   private async *byBrowserAlone(stretch: Stretch): AsyncGenerator<Picture> {
-    const { first, packets, signal } = stretch;
+    const { first, signal } = stretch;
     if (typeof VideoDecoder === 'undefined')
       throw noDecoderFor(configAt(first, first.config.parameterSets, this.renditions.current).codec);
     const decoding = this.native(stretch);
-    for (let fruitless = 1, shown = false; ; fruitless++) {
+    let [fruitless, shown] = [0, false];
+    for (let failure: string | undefined; ; ) {
       try {
         for await (const picture of decoding.pictures()) {
           [fruitless, shown] = [0, true];
           yield picture;
         }
+        if (!shown && failure) throw new DecodeError('unsupported', failure);
         return;
       } catch (error) {
         if (signal.aborted || error instanceof DecodeError) throw error;
-        const message = `the browser's decoder failed (${reasonOf(error)})`;
-        if (isReclaimed(error)) throw new DecodeError('worker-failure', `${message}, so it starts again`);
-        if (this.settings.strict) throw new DecodeError('invalid-data', message);
-        if (fruitless === MAX_FRUITLESS || !(shown || (await packets.peek())))
-          throw new DecodeError('unsupported', message);
-        this.events.warning('invalid-data', `${message}, so the pictures up to the next key frame are left out`);
+        failure = `the browser's decoder failed (${reasonOf(error)})`;
+        if (isReclaimed(error)) throw new DecodeError('worker-failure', `${failure}, so it starts again`);
+        // Chromium's stops when a picture tells it to forget a reference from before the place where it started.
+        if (this.media.seekable && !this.renditions.needsIdr && /cra|gdr/.test(kindOf(first) ?? '')) {
+          this.renditions.needsIdr = true;
+          throw new DecodeError('worker-failure', `${failure} in an open GOP, so seeks start at the last IDR picture`);
+        }
+        if (this.settings.strict) throw new DecodeError('invalid-data', failure);
+        if (++fruitless === MAX_FRUITLESS) throw new DecodeError('unsupported', failure);
+        this.events.warning('invalid-data', `${failure}, so the pictures up to the next key frame are left out`);
       }
     }
   }
