@@ -53,15 +53,20 @@ export class AccessUnits {
     if (bytes > maxBytes) overLimit(`an access unit takes ${bytes} bytes or more`, maxBytes, 'maxSpoolBytes');
   }
 
-  /** Returns the access unit that `unit` shows to be complete. */
-  push(unit: RawNalUnit): AccessUnit | undefined {
-    const info = describeUnit(this.codec, unit.bytes);
+  /** Returns the access unit that is shown to be complete by the next unit, of which the first bytes will do. */
+  endBefore(bytes: Uint8Array, info = describeUnit(this.codec, bytes)): AccessUnit | undefined {
     const starts =
       info &&
       this.certain > 0 &&
-      opensPicture(this.codec, info, unit.bytes) &&
+      opensPicture(this.codec, info, bytes) &&
       (info.role === 'delimiter' || info.layerId <= this.layerId);
-    const complete = starts ? this.take(this.certain) : undefined;
+    return starts ? this.take(this.certain) : undefined;
+  }
+
+  /** Returns the access unit that `unit` shows to be complete. */
+  push(unit: RawNalUnit): AccessUnit | undefined {
+    const info = describeUnit(this.codec, unit.bytes);
+    const complete = this.endBefore(unit.bytes, info);
     const follows = this.certain > 0 && this.certain === this.units.length && isSuffix(info?.role);
     this.units.push(unit);
     if (info?.role !== 'slice') this.nonSliceBytes += unit.bytes.length;

@@ -61,10 +61,10 @@ async function quietly<T>(action: () => Promise<T>): Promise<T> {
   }
 }
 
-async function describe(track: InputVideoTrack): Promise<Partial<VideoDescription>> {
+async function describe(track: InputVideoTrack, { browserCodecs }: Context): Promise<Partial<VideoDescription>> {
   const { num, den } = await track.getPixelAspectRatio();
-  // For other codecs, mediabunny may read and parse a sample to learn the colours.
-  const isOther = ![null, 'hevc'].includes(await track.getCodec());
+  // For codecs that are not played, the colours do not matter, and mediabunny may read a sample to learn them.
+  const isOther = ![null, 'hevc', ...(browserCodecs ? ['avc', 'av1', 'vp9'] : [])].includes(await track.getCodec());
   return {
     width: await track.getCodedWidth(),
     height: await track.getCodedHeight(),
@@ -135,7 +135,7 @@ export class Demuxer {
   videoTracks(): Promise<(DemuxedTrack & { description: Partial<VideoDescription> })[]> {
     const described = async (track: InputVideoTrack) => ({
       ...this.demuxed(track),
-      description: await describe(track),
+      description: await describe(track, this.context),
     });
     return this.guard(() => quietly(async () => Promise.all((await this.input.getVideoTracks()).map(described))));
   }

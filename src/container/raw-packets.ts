@@ -3,7 +3,7 @@
 import { DEFAULT_LIMITS } from '../base/limits.js';
 import { AnnexBSplitter, type RawNalUnit, withStartCodes } from '../bitstream/annex-b.js';
 import type { Coded, CodedConfig, NalCodec } from '../bitstream/any-codec.js';
-import { codecOfSps } from '../bitstream/nal.js';
+import { codecOfSps, NAL_HEADER_BYTES } from '../bitstream/nal.js';
 import { NalReader } from '../bitstream/nal-reader.js';
 import { isAvcSps } from '../bitstream/other-formats.js';
 import { type AccessUnit, AccessUnits } from './access-units.js';
@@ -29,6 +29,10 @@ class AnyNalReader {
     return this.isAvc ? this.splitter.flush() : this.own.finish();
   }
 
+  peek(): RawNalUnit | undefined {
+    return this.isAvc ? this.splitter.peek() : this.own.peek();
+  }
+
   private fromFirstSps(units: RawNalUnit[]): RawNalUnit[] {
     if (this.isAvc) return units;
     const first = units.findIndex(({ bytes }) => isAvcSps(bytes) || codecOfSps(bytes));
@@ -46,6 +50,8 @@ export async function* rawPackets(
 ): AsyncGenerator<Coded> {
   const nals = context.browserCodecs ? new AnyNalReader() : new NalReader(DEFAULT_LIMITS.maxNalUnitBytes);
   let grouping: { units: AccessUnits; config: CodedConfig } | undefined;
+  /** Enough of the unit that is still arriving has been seen to tell whether it starts a picture. */
+  let peeked = false;
   function* packetOf(unit: AccessUnit | undefined): Generator<Coded> {
     if (!unit || !grouping) return;
     const data = withStartCodes(unit.units.map(({ bytes }) => bytes));
@@ -53,6 +59,7 @@ export async function* rawPackets(
   }
   function* group(units: Iterable<RawNalUnit>): Generator<Coded> {
     for (const unit of units) {
+      peeked = false;
       // A stream of the other codec may follow.
       if (grouping && grouping.config.codec !== nals.codec) {
         yield* packetOf(grouping.units.flush());
@@ -71,6 +78,12 @@ export async function* rawPackets(
       yield* group(nals.finish());
       yield* packetOf(grouping.units.flush());
     } else yield* group(nals.push(chunk));
+    // A feed's picture need not wait until all of the next has come.
+    const next = peeked ? undefined : nals.peek();
+    if (next && next.bytes.length > NAL_HEADER_BYTES) {
+      peeked = true;
+      yield* packetOf(grouping?.units.endBefore(next.bytes));
+    }
     read += chunk.length;
     grouping?.units.checkSize(read);
   }

@@ -1,8 +1,8 @@
 // Gives the element the members of `HTMLMediaElement` that play what is loaded: pause, rate, volume and the ranges.
 import { quiet } from '../base/promises.js';
 import { AudioTrackList, timeRanges } from './lists.js';
-import { canPlayType } from './playability.js';
 import { LoadingElement } from './loading-element.js';
+import { canPlayType } from './playability.js';
 import type { Change } from './session.js';
 import { HAVE_FUTURE_DATA, MEDIA_ERR_SRC_NOT_SUPPORTED } from './states.js';
 

@@ -29,7 +29,13 @@ describe.runIf(findBrowser('chromium'))("the browser's own codecs", () => {
     ['av1', 'av1.m3u8', { more: [...HLS, '-hls_segment_type', 'fmp4'] }],
     ['vp9', 'deep.webm', { more: ['-pix_fmt', 'yuv420p10le'] }],
     ...(THOROUGH
-      ? [['h264', 'a.mkv', {}], ['h264', 'ts.m3u8', { more: HLS }], ['av1', 'av1.webm', {}], ['vp9', 'vp9.mp4', {}], ['vp8', 'vp8.webm', {}]]
+      ? [
+          ['h264', 'a.mkv', {}],
+          ['h264', 'ts.m3u8', { more: HLS }],
+          ['av1', 'av1.webm', {}],
+          ['vp9', 'vp9.mp4', {}],
+          ['vp8', 'vp8.webm', {}],
+        ]
       : []),
   ])('%s in %s seeks to the picture, and plays to the last', async (coding, name, options) => {
     await numbered(file(name), coding, options);
@@ -64,7 +70,7 @@ describe.runIf(findBrowser('chromium'))("the browser's own codecs", () => {
   test('damage costs the pictures up to the next key frame, and is an error in a strict run', async () => {
     await numbered(file('whole.264'), 'h264Plain');
     const bytes = readFileSync(file('whole.264'));
-    const starts = [...bytes.toString('latin1').matchAll(/\0\0\x01[\x41\x65]/g)].map(({ index }) => index);
+    const starts = [...bytes.keys()].filter((at) => /^000001(41|65)$/.test(bytes.toString('hex', at, at + 4)));
     expect(starts.length).toBe(30);
     bytes.fill(0xff, starts[14] + 5, starts[15] - 1);
     const result = await run(
@@ -82,17 +88,16 @@ describe.runIf(findBrowser('chromium'))("the browser's own codecs", () => {
     expect(result).toEqual([[5, 22], expect.arrayContaining(['invalid-data']), 'invalid-data']);
   });
 
-  test('a raw feed shows each picture without waiting for more than the next', async () => {
-    await numbered(file('feed.264'), 'h264Plain', { count: 12 });
+  test('a raw feed shows a picture as soon as the next has begun', async () => {
+    await numbered(file('feed.264'), 'h264Plain', { count: 5 });
     const result = await run(async (src) => {
       const bytes = new Uint8Array(await (await fetch(src)).arrayBuffer());
-      mount({ muted: '', autoplay: '' }).appendBuffer(bytes);
+      mount({ muted: '', autoplay: '', latency: 'realtime' }).appendBuffer(bytes);
       const frames = logFrames();
-      // The stream stays open, and only the start of the next picture but one shows that a picture is whole.
-      await until(() => frames.at(-1)?.mediaTime > 0.35, 'the tenth picture');
-      return [video.path, (await numberShown()) >= 9];
+      await until(() => frames.at(-1)?.mediaTime > 0.1, 'the last picture but one');
+      return [video.path, await numberShown()];
     }, served('feed.264'));
-    expect(result).toEqual(['native', true]);
+    expect(result).toEqual(['native', 3]);
   });
 
   test('canPlayType tells what plays, and a codec that the browser lacks is named', async () => {
@@ -127,7 +132,10 @@ describe.runIf(findBrowser('chromium'))("the browser's own codecs", () => {
   describe('a playlist of HEVC and H.264', () => {
     const subtitles = '#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="s",NAME="English",LANGUAGE="en",DEFAULT=YES,URI="en.m3u8"';
     beforeAll(async () => {
-      const options = { rate: 10, more: ['-hls_time', '1', '-hls_playlist_type', 'vod', '-output_ts_offset', '10', '-muxdelay', '0'] };
+      const options = {
+        rate: 10,
+        more: ['-hls_time', '1', '-hls_playlist_type', 'vod', '-output_ts_offset', '10', '-muxdelay', '0'],
+      };
       await numbered(file('avc.m3u8'), 'h264EverySeventh', { ...options, size: '96x48' });
       await numbered(file('hevc.m3u8'), 'hevcOpen', options);
       const variants = [
@@ -136,7 +144,10 @@ describe.runIf(findBrowser('chromium'))("the browser's own codecs", () => {
       ];
       writeFileSync(file('mixed.m3u8'), master(subtitles, ...variants));
       writeFileSync(file('en.m3u8'), list('en.vtt', END));
-      writeFileSync(file('en.vtt'), 'WEBVTT\nX-TIMESTAMP-MAP=MPEGTS:900000,LOCAL:01:00:00.000\n\n01:00:00.500 --> 01:00:02.000\nHello\n');
+      writeFileSync(
+        file('en.vtt'),
+        'WEBVTT\nX-TIMESTAMP-MAP=MPEGTS:900000,LOCAL:01:00:00.000\n\n01:00:00.500 --> 01:00:02.000\nHello\n',
+      );
     });
 
     test('starts with HEVC, follows a selection while paused and in mid-play, and shows its subtitles', async () => {
@@ -156,12 +167,19 @@ describe.runIf(findBrowser('chromium'))("the browser's own codecs", () => {
 
         await numbersAt([0], 10);
         const frames = logFrames();
-        await video.play();
+        const ended = playToEnd();
         list.selectedIndex = 0;
-        await once(video, 'ended');
+        await ended;
         paths.push(video.path);
         const times = frames.map(({ mediaTime }) => mediaTime);
-        return { codecs, paths, paused, cue: [track.label, startTime, endTime, text], times, last: await numberShown() };
+        return {
+          codecs,
+          paths,
+          paused,
+          cue: [track.label, startTime, endTime, text],
+          times,
+          last: await numberShown(),
+        };
       }, served('mixed.m3u8'));
       expect(result).toMatchObject({
         codecs: ['hvc1.1.6.L30.90', 'avc1.64000a'],

@@ -1,6 +1,7 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { kindOf } from '../../dist/bitstream/any-codec.js';
 import { openAnyMedia } from '../../dist/container/index.js';
+import { rawPackets } from '../../dist/container/raw-packets.js';
 import { Renditions } from '../../dist/player/engine/adaptive.js';
 import { lastIdrTime } from '../../dist/player/engine/packets.js';
 import { Subtitles } from '../../dist/player/engine/subtitles.js';
@@ -128,7 +129,10 @@ test('subtitles are read a little ahead of the clock, from where a seek leads, a
   }
   let time = 0;
   const given = [];
-  const subtitles = new Subtitles({ subtitleTracks: [{ files }] }, { time: () => time, cues: ({ text }) => given.push(+text) });
+  const subtitles = new Subtitles(
+    { subtitleTracks: [{ files }] },
+    { time: () => time, cues: ({ text }) => given.push(+text) },
+  );
   const after = async (seconds, action = () => {}) => {
     time = 1e6 * seconds;
     action();
@@ -140,4 +144,14 @@ test('subtitles are read a little ahead of the clock, from where a seek leads, a
   expect(await after(11)).toEqual([3]);
   expect(await after(100, () => subtitles.restart())).toEqual([10, 11, 12]);
   expect(await after(130, () => subtitles.choose([]))).toEqual([]);
+});
+
+test('a raw picture is given as soon as the first bytes of the next have come', async () => {
+  const { idr, trailing } = PICTURES.avc;
+  async function* feed() {
+    yield Uint8Array.from([[0x67, 66, 0, 30, 0x80], idr, [...trailing, 1, 2]].flatMap((unit) => [0, 0, 1, ...unit]));
+    throw new Error('it asked for more');
+  }
+  const { value } = await rawPackets(feed(), { browserCodecs: true, maxSpoolBytes: 1000 }).next();
+  expect(kindOf(value)).toBe('idr');
 });

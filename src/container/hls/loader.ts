@@ -121,7 +121,11 @@ export class Loader {
     return parsePlaylist(bytes, base, this.variables, (url) => this.context.network.takePassword(url));
   }
 
-  private async clear(resource: Resource, { generation, retries }: Attempt, load = () => this.timed(resource, retries)): Promise<Uint8Array> {
+  private async clear(
+    resource: Resource,
+    { generation, retries }: Attempt,
+    load = () => this.timed(resource, retries),
+  ): Promise<Uint8Array> {
     const { key } = resource;
     if (!key) return load();
     const name = `${generation} ${key.url}`;

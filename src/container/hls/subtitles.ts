@@ -96,7 +96,8 @@ class HlsSubtitleTrack implements SubtitleTrack {
     const [map] = TIMESTAMP_MAP.exec(text) ?? [''];
     // Without a map, cue times should be time stamps. FFmpeg and most authors count from the start of the video.
     if (!map && !this.timeline.live && firstCue < endOf(segment)) return 0;
-    const toStamp = Math.round((1e6 * Number(MPEGTS.exec(map)?.[1] ?? 0)) / TICKS_A_SECOND) - timeOf(LOCAL.exec(map) ?? []);
+    const toStamp =
+      Math.round((1e6 * Number(MPEGTS.exec(map)?.[1] ?? 0)) / TICKS_A_SECOND) - timeOf(LOCAL.exec(map) ?? []);
     return toStamp + (await this.timeline.shiftAlongside(this.rendition, segment, firstCue + toStamp));
   }
 

@@ -70,8 +70,9 @@ export class Playback {
     else if (command.kind === 'canvas') this.screen.setCanvas(command.canvas);
     else if (command.kind === 'look') this.screen.setLook(command);
     else if (command.kind === 'sound') opened?.sound.obey(command.command);
-    else if (command.kind === 'rendition') opened?.video.renditions.select(command.index);
-    else if (command.kind === 'subtitles') opened?.subtitles.choose(command.tracks);
+    else if (command.kind === 'rendition') {
+      if (opened?.video.renditions.select(command.index)) projector.refresh();
+    } else if (command.kind === 'subtitles') opened?.subtitles.choose(command.tracks);
     else if (command.kind === 'snapshot') quiet(this.snapshot(command.id));
     else if (command.kind === 'close') this.close();
     else if (command.kind === 'clock') projector.setClock(command.clock);

@@ -134,6 +134,13 @@ export class Projector {
     }
   }
 
+  /** Decodes the picture that stands, or the one that is awaited, again. While it plays, the run goes on. */
+  refresh(): void {
+    const { awaited } = this;
+    if (awaited) this.start(awaited.time, awaited.kind);
+    else if (this.run && !this.wantedRate) this.start(this.time, 'fed');
+  }
+
   /** Stops the clock, and decodes again from where it is. */
   recover(): void {
     this.host.tell({ kind: 'starved', epoch: this.epoch });

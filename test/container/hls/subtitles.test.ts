@@ -4,14 +4,15 @@ import { useFolder } from '../../support/run-cli.js';
 import { all, END, encode, list, master, mockSite, names, SITE, segment } from './rig.js';
 
 const file = useFolder();
-let video;
+let video = {};
 beforeAll(async () => {
   video = await segment(await encode(file('clip.mp4')), file('v'), '-output_ts_offset 100');
 });
 
 const MEDIA = '#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="s",NAME="English",LANGUAGE="en",DEFAULT=YES,URI="en.m3u8"';
 const OTHER_GROUP = '#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="t",NAME="Other",URI="other.m3u8"';
-const vtt = (time, map = '') => `\ufeffWEBVTT\r\n${map && `X-TIMESTAMP-MAP=${map}\r\n`}\r\n${time} --> 99:00:00.000\r\nHi\r\n`;
+const vtt = (time, map = '') =>
+  `\ufeffWEBVTT\r\n${map && `X-TIMESTAMP-MAP=${map}\r\n`}\r\n${time} --> 99:00:00.000\r\nHi\r\n`;
 
 async function open(files) {
   const requests = mockSite({
@@ -50,7 +51,8 @@ test('a seek reads from just before its time, no file comes twice, and a lost on
     ...files,
     'en.m3u8': list('0.vtt', '1.vtt', '2.vtt', '3.vtt', '4.vtt', END),
   });
-  const endsFrom = async (time) => (await all(tracks[0].files(() => time))).flatMap(({ text, end }) => (text ? end : []));
+  const endsFrom = async (time) =>
+    (await all(tracks[0].files(() => time))).flatMap(({ text, end }) => (text ? end : []));
   expect(await endsFrom(3.5e6)).toEqual([3e6, 5e6]);
   expect(warnings).toEqual([expect.stringMatching(/"English" are missing from 3 s to 4 s.*404/)]);
   expect(await endsFrom(0)).toEqual([1e6, 2e6]);
