@@ -1,4 +1,4 @@
-// Runs in the page of `npm run soak`, where it appends a clip to the player without end and notes each frame's delay.
+// Runs in the page of `npm run soak`, where it gives the player a live feed and notes when each frame is shown.
 import '../../dist/player/index.js';
 import { median } from '../bench/statistics.js';
 
@@ -48,4 +48,21 @@ function readFeed(): number[] {
   return [fed, median(delays.splice(0))];
 }
 
-Object.assign(globalThis, { startFeed, readFeed });
+const shown: [mediaTime: number, at: number][] = [];
+
+/** A frame that has been drawn reaches the screen with the page's next animation frame. */
+function startCamera(settings: Partial<typeof video>): void {
+  const note: VideoFrameRequestCallback = (_, { mediaTime }) => {
+    requestAnimationFrame(() => shown.push([mediaTime, performance.timeOrigin + performance.now()]));
+    video.requestVideoFrameCallback(note);
+  };
+  video.requestVideoFrameCallback(note);
+  Object.assign(video, { autoplay: true, muted: true, ...settings });
+}
+
+function readCamera(): { shown: typeof shown; damaged: number } {
+  if (video.error) throw new Error(video.error.message);
+  return { shown, damaged: video.stats?.damagedFrames ?? 0 };
+}
+
+Object.assign(globalThis, { startFeed, readFeed, startCamera, readCamera });

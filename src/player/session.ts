@@ -98,7 +98,7 @@ export class Session {
   }
 
   get time(): number {
-    return this.hasMetadata ? Math.min(this.sound.time, this.duration) : this.startTime;
+    return this.hasMetadata ? Math.min(this.sound.time, this.limit, this.duration) : this.startTime;
   }
 
   send(command: Command, transfer?: Transferable[]): void {
@@ -111,7 +111,7 @@ export class Session {
     const time = Math.round(clamp(wanted, this.seekable.start, this.seekable.end));
     const playing = this.readyState >= HAVE_FUTURE_DATA && !this.host.paused();
     [this.seeking, this.ended, this.awaitsPicture, this.failed] = [true, false, true, false];
-    this.drainedAt = undefined;
+    [this.drainedAt, this.limit] = [undefined, Infinity];
     this.readyState = HAVE_METADATA;
     this.buffered = { start: time, end: time };
     this.send({ kind: 'seek', time, epoch: ++this.epoch });
@@ -309,7 +309,8 @@ export class Session {
   private checkReadiness(): void {
     const { host } = this;
     if (this.awaitsPicture || this.failed) return;
-    const enough = (!this.lacksPictures && this.time <= this.limit && this.sound.ready) || this.time >= this.duration;
+    const enough =
+      (!this.lacksPictures && this.sound.time <= this.limit && this.sound.ready) || this.time >= this.duration;
     if (enough === this.readyState >= HAVE_FUTURE_DATA) return;
     this.readyState = enough ? HAVE_ENOUGH_DATA : HAVE_CURRENT_DATA;
     this.run();

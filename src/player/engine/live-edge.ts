@@ -1,6 +1,7 @@
 // Keeps playback near the newest picture of a live input. A small lag is worked off by the clock's pace, and one that
 // is over the cap by skipping ahead. Times are in microseconds.
 import type { WallClock } from '../clock.js';
+import { Holdback } from './holdback.js';
 import type { LiveQueue } from './live.js';
 import { Pacer } from './pacer.js';
 import { GAP, type Run } from './run.js';
@@ -33,14 +34,11 @@ const REALTIME_AIM = 100_000;
 const REALTIME_DRIFT = 300_000;
 /** In real time, pictures that wait longer than this for the decoder show that it is too slow. */
 const REALTIME_BACKLOG = 200_000;
-/** No decoder holds back more pictures than this to reorder them. */
-const MAX_REORDERED = 16;
 
 export class LiveEdge {
   private readonly pacer: Pacer;
   private readonly aim: number;
-  /** How far the decoder's output stays behind its input at best, which no hurry can gain, and in which run. */
-  private held: { time: number; run?: Run } = { time: 0 };
+  private readonly held = new Holdback();
   private cancelReview: (() => void) | undefined;
 
   constructor(
@@ -78,19 +76,22 @@ export class LiveEdge {
   /** Skips, leaps or changes the pace, as the lag calls for. While it is paused, it only drops what is too old. */
   review(): void {
     const { host, queue, pacer, edge } = this;
-    const { cap, realtime } = this.latency;
+    const { realtime } = this.latency;
+    const cap = pacer.scale * this.latency.cap;
     const run = host.settledRun();
     if (!run) return;
     const [time, rate] = [host.time(), host.wantedRate()];
     const isOver = edge - (realtime ? run.decodedTo : time) > cap;
-    const target = realtime ? queue.newest : edge - this.aim;
+    const target = realtime ? queue.newest : edge - pacer.scale * this.aim;
     // A skip restarts the decoder, so it must gain at least half of the cap.
     if (isOver) queue.skip(target, run.decodedTo + cap / 2);
     if (!rate) return;
     // A leap decodes all that it passes over, so with a decoder that has no time to spare it would only freeze.
     const mayLeap = !realtime && run.queued > 0 && (run.full || run.decodedTo > target);
-    if (queue.cutOff) host.restart();
-    else if (isOver && mayLeap) host.leap(target);
+    if (queue.cutOff) {
+      this.held.restarted();
+      host.restart();
+    } else if (isOver && mayLeap) host.leap(target);
     else if (pacer.steer(this.wall.now(), time + this.held.time, rate, run.full ? Infinity : run.decodedTo - time))
       host.pace(pacer.factor);
   }
@@ -105,10 +106,8 @@ export class LiveEdge {
     if (queue.newest < before || queue.newest > before + GAP) pacer.forget('all');
     pacer.arrived(wall.now(), queue.newest);
     const run = this.host.settledRun();
-    if (run && !run.full && before >= run.latest) {
-      const most = held.run === run ? held.time : MAX_REORDERED * queue.frameDuration;
-      this.held = { time: Math.min(before - run.latest, most), run };
-    }
+    if (run?.full) held.blinded();
+    else if (run && before >= run.latest) held.note(before - run.latest, queue.frameDuration);
     // The rest of a burst comes first, so that one skip does for all of it.
     this.cancelReview ??= wall.after(0, () => {
       this.cancelReview = undefined;

@@ -9,7 +9,7 @@ interface Arrival {
 }
 
 /** The stream's speed is measured over so many arrivals, which lie at least so far apart. */
-const HISTORY = 48;
+const HISTORY = 64;
 const HISTORY_STEP_MS = 100;
 /** It is not measured from fewer. */
 const MIN_HISTORY = 4;
@@ -24,12 +24,16 @@ const MAX_FASTER = 0.25;
 const MAX_SLOWER = 0.1;
 /** Each change can be heard, so none is made of less than this share, and a factor this near to 1 is 1. */
 const LEAST_CHANGE = 0.03;
+/** A lag that is off by less than this share of the aim, or of the most spare time, is left as it is. */
+const TOLERANCE = 0.2;
 const MIN_FACTOR = 1 / 8;
 const MAX_FACTOR = 4;
 
 export class Pacer {
   /** The clock runs this many times as fast as the viewer has asked. */
   factor = 1;
+  /** A stream whose time passes slowly has only this share of the lag that is allowed, since that is in wall time. */
+  scale = 1;
   private history: Arrival[] = [];
   private recent: Arrival[] = [];
 
@@ -60,8 +64,12 @@ export class Pacer {
   steer(now: number, time: number, rate: number, room: number): boolean {
     if (!this.recent.length) return false;
     const speed = this.speed() ?? rate;
+    this.scale = clamp(speed / rate, MIN_FACTOR, 1);
+    const [aim, spare] = [this.scale * this.aim, this.scale * MOST_SPARE];
     const lags = this.recent.map((arrival) => arrival.time + 1000 * speed * (now - arrival.at) - time);
-    const excess = Math.min(room, Math.max(Math.max(...lags) - this.aim, Math.min(...lags) - MOST_SPARE));
+    const off = Math.min(room, Math.max(Math.max(...lags) - aim, Math.min(...lags) - spare));
+    const tolerance = TOLERANCE * Math.min(aim, spare);
+    const excess = off - clamp(off, -tolerance, tolerance);
     const exact = (speed / rate) * (1 + clamp(excess / RESPONSE, -MAX_SLOWER, MAX_FASTER));
     const wanted = Math.abs(exact - 1) < LEAST_CHANGE ? 1 : clamp(exact, MIN_FACTOR, MAX_FACTOR);
     const settles = Math.abs(exact - 1) < LEAST_CHANGE / 2;

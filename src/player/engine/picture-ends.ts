@@ -3,7 +3,7 @@
 import type { Lease } from '../../base/leases.js';
 import { quiet } from '../../base/promises.js';
 import type { RawNalUnit } from '../../bitstream/annex-b.js';
-import { type CodecName, describeNal, NAL_HEADER_BYTES, startsPicture } from '../../bitstream/nal.js';
+import { type CodecName, describeNal, isSuffix, NAL_HEADER_BYTES, startsPicture } from '../../bitstream/nal.js';
 import { NalReader } from '../../bitstream/nal-reader.js';
 import { isWholeSei } from '../../bitstream/sei.js';
 import { PICTURE_END } from '../../container/raw-packets.js';
@@ -15,6 +15,8 @@ import type { Runner } from '../../workers/runner.js';
 
 /** A feed that does not pause is passed to the header thread in batches of this size. */
 const BATCH_BYTES = 1 << 20;
+/** start_code_prefix_one_3bytes */
+const START_CODE_BYTES = 3;
 /** The last byte of filler data: rbsp_trailing_bits(). */
 const TRAILING_BITS = 0x80;
 
@@ -30,6 +32,9 @@ class Probe {
   private codec: CodecName | undefined;
   private inputs: ControlInput[] = [];
   private unsent = 0;
+  private size = 0;
+  /** Where the first unit after the latest slice and its suffixes starts, once there is one. */
+  private afterSlice: number | undefined;
   /** Where the latest picture starts, where the one that the header thread has open does, and the last that it ended. */
   private latest = Infinity;
   private open = -1;
@@ -51,12 +56,28 @@ class Probe {
     this.runner = quiet(leaseRunner(options));
   }
 
-  /** Takes a chunk. If the feed `pauses` after it, tells whether all so far is whole pictures. */
-  async endsPicture(chunk: Uint8Array, pauses: boolean): Promise<boolean> {
-    for (const unit of this.units.push(chunk)) this.note(unit);
+  /** Takes a chunk. If that ends in the first slice of a picture, returns where in it the picture before ends. */
+  read(chunk: Uint8Array): number | undefined {
+    const { units, size } = this;
+    for (const unit of units.push(chunk)) {
+      this.note(unit);
+      const role = describeNal(units.codec, unit.bytes)?.role;
+      if (role === 'slice') this.afterSlice = undefined;
+      else if (!isSuffix(role)) this.afterSlice ??= unit.offset;
+    }
     // A copy, because it moves to another thread.
-    this.inputs.push({ kind: 'bytes', data: chunk.slice() });
+    this.inputs.push({ kind: 'bytes', data: new Uint8Array(chunk) });
     this.unsent += chunk.length;
+    this.size += chunk.length;
+    const tail = units.peek(chunk.length);
+    const info = tail && describeNal(units.codec, tail.bytes);
+    if (!tail || info?.role !== 'slice' || info.layerId > 0 || !startsPicture(info, tail.bytes)) return undefined;
+    const end = (this.afterSlice ?? tail.offset) - START_CODE_BYTES - size;
+    return end >= 0 ? end : undefined;
+  }
+
+  /** If the feed `pauses` after the last chunk, tells whether all so far is whole pictures. */
+  async endsPicture(pauses: boolean): Promise<boolean> {
     const tail = pauses ? this.units.peek() : undefined;
     const mayEnd = tail !== undefined && this.note(tail);
     if (mayEnd) this.inputs.push({ kind: 'pause' });
@@ -107,24 +128,30 @@ function isPending(promise: Promise<unknown>): Promise<boolean> {
   ]);
 }
 
-/** Passes the chunks on, and adds `PICTURE_END` wherever the feed pauses after a whole picture. */
+/** Passes the chunks on, and adds `PICTURE_END` wherever a picture is known to be whole sooner than the reader would know. */
 export async function* withPictureEnds(
   chunks: AsyncGenerator<Uint8Array>,
   options: DecoderOptions,
 ): AsyncGenerator<Uint8Array> {
   let probe: Probe | undefined = new Probe(options);
+  async function ask<T>(question: (probe: Probe) => T | Promise<T>): Promise<T | undefined> {
+    try {
+      return probe && (await question(probe));
+    } catch (error) {
+      // The decoder meets any fault of the stream too, and reports it. Here it only means that each picture waits for
+      // the next. A worker that has died is replaced, and the new one takes over at the next SPS.
+      probe?.close();
+      probe = (error as { code?: string }).code === 'worker-failure' ? new Probe(options) : undefined;
+      return undefined;
+    }
+  }
   try {
     for (let item = await chunks.next(); !item.done; ) {
       const next = quiet(chunks.next());
-      yield item.value;
-      try {
-        if (await probe?.endsPicture(item.value, await isPending(next))) yield PICTURE_END;
-      } catch (error) {
-        // The decoder meets any fault of the stream too, and reports it. Here it only means that each picture waits
-        // for the next. A worker that has died is replaced, and the new one takes over at the next SPS.
-        probe?.close();
-        probe = (error as { code?: string }).code === 'worker-failure' ? new Probe(options) : undefined;
-      }
+      const chunk = item.value;
+      const end = await ask((probe) => probe.read(chunk));
+      yield* end === undefined ? [chunk] : [chunk.subarray(0, end), PICTURE_END, chunk.subarray(end)];
+      if (await ask(async (probe) => probe.endsPicture(await isPending(next)))) yield PICTURE_END;
       item = await next;
     }
   } finally {

@@ -160,7 +160,7 @@ export class Projector {
       if (awaited.kind !== 'fed') this.jump(time);
       host.tell({ kind: awaited.kind, epoch, time });
     } else if (this.wantedRate) this.noteLateness(picture);
-    this.moveLimit();
+    this.moveLimit(picture.timestamp);
     if (awaited && this.hidden && !reel?.queue) this.rest();
     this.edge?.review();
     if (awaited) this.run?.tick();
@@ -248,11 +248,15 @@ export class Projector {
     reel?.limitLayers(shedding.limit);
   }
 
-  /** The element stops its clock at the limit by itself, so that holds even while this thread is too busy to say so. */
-  private moveLimit(): void {
+  /**
+   * The element stops its clock at the limit by itself, so that holds even while this thread is too busy to say so.
+   * `overtaken` stands for the next picture's time if that picture has already gone to the screen.
+   */
+  private moveLimit(overtaken?: number): void {
     const { run, onCanvas } = this;
     if (!run || !onCanvas || this.awaited) return;
-    const next = run.after(onCanvas);
+    const next = run.after(onCanvas) ?? overtaken;
+    if (next === undefined) return;
     this.setLimit(next - onCanvas.timestamp > STILL ? next + PATIENCE : onCanvas.timestamp + MAX_AGE);
   }
 

@@ -45,6 +45,7 @@ export class Run {
   private paused = false;
   /** The target was set by a leap, so what is passed over counts as dropped. */
   private leaping = false;
+  private waitedAt = -Infinity;
   private cancelTimer: (() => void) | undefined;
   /** Lets `play` take the next picture, when it waits for room in the queue. */
   private resume: (() => void) | undefined;
@@ -69,14 +70,14 @@ export class Run {
     return this.queue.length;
   }
 
-  /** The decoder waits for the clock, so it has time to spare. */
+  /** The decoder waits for the clock, or did so for the last picture, so it has time to spare. */
   get full(): boolean {
-    return this.queue.length >= QUEUED;
+    return this.queue.length >= QUEUED || this.wall.now() - this.waitedAt < this.interval / 1000;
   }
 
-  /** When the picture after one that has been shown is due, as far as is known. After the last, that is never. */
-  after(picture: Picture): number {
-    if (picture !== this.shown) return picture.timestamp + this.interval;
+  /** When the picture after the one that was shown last is due, as far as is known. After the last, that is never. */
+  after(picture: Picture): number | undefined {
+    if (picture !== this.shown) return undefined;
     return this.queue[0]?.timestamp ?? (this.done ? Infinity : this.decodedTo);
   }
 
@@ -121,6 +122,7 @@ export class Run {
         await new Promise<void>((resolve) => {
           this.resume = resolve;
         });
+        this.waitedAt = wall.now();
       }
       asked = wall.now();
     }
@@ -140,7 +142,7 @@ export class Run {
     if (!this.shown && !this.done) return;
 
     const enough = this.realtime ? this.decodedTo > host.time() : queue.length >= (this.live ? 1 : QUEUED);
-    if (this.starved && (enough || this.full || this.done)) {
+    if (this.starved && (enough || queue.length >= QUEUED || this.done)) {
       this.starved = false;
       host.report('fed', 0);
     }
