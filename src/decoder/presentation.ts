@@ -2,7 +2,7 @@
 import type { CodecName } from '../bitstream/nal.js';
 import type { PictureStart } from '../codecs/common/sink.js';
 import type { Colour, Ratio } from '../codecs/common/usability.js';
-import { UNSPECIFIED } from '../metadata/colour.js';
+import { colourOf } from '../metadata/colour.js';
 import type { FrameDescription } from '../metadata/description.js';
 import { type ContainerCrop, displayAreaOf, displaySizeOf } from '../metadata/display-area.js';
 import type { Projection } from '../metadata/projection.js';
@@ -22,19 +22,6 @@ export interface TrackHints extends ContainerCrop {
 
 const CHROMA_FORMATS = ['4:0:0', '4:2:0', '4:2:2', '4:4:4'] as const;
 const DEFAULT_FRAME_RATE: Ratio = [25, 1];
-
-/** The stream's own colour description wins, as far as it has one. */
-function colourOf(own: Colour, hint: Partial<Colour> = {}, preferredTransfer: number | undefined): Colour {
-  const either = (name: 'primaries' | 'transfer' | 'matrix'): number =>
-    own[name] === UNSPECIFIED ? (hint[name] ?? UNSPECIFIED) : own[name];
-  return {
-    primaries: either('primaries'),
-    transfer: preferredTransfer ?? either('transfer'),
-    matrix: either('matrix'),
-    fullRange: own.fullRange || (own.matrix === UNSPECIFIED && hint.fullRange === true),
-    chromaLocation: own.chromaLocation || (hint.chromaLocation ?? 0),
-  };
-}
 
 /** It must be given the pictures in output order, since SEI messages persist and a byte stream's times add up. */
 export class Presentation {

@@ -98,3 +98,16 @@ export function colourOfSpace(space: VideoColorSpaceInit = {}): Partial<Colour> 
   };
   return Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined && value !== null));
 }
+
+/** The stream's own colour description wins, as far as it has one. */
+export function colourOf(own: Colour, hint: Partial<Colour> = {}, preferredTransfer?: number): Colour {
+  const either = (name: 'primaries' | 'transfer' | 'matrix'): number =>
+    own[name] === UNSPECIFIED ? (hint[name] ?? UNSPECIFIED) : own[name];
+  return {
+    primaries: either('primaries'),
+    transfer: preferredTransfer ?? either('transfer'),
+    matrix: either('matrix'),
+    fullRange: own.fullRange || (own.matrix === UNSPECIFIED && hint.fullRange === true),
+    chromaLocation: own.chromaLocation || (hint.chromaLocation ?? 0),
+  };
+}

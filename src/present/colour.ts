@@ -62,7 +62,7 @@ const WHITE = 203;
 const DEFAULT_PEAK = 1000;
 
 /** The matrix of a stream that names none: BT.2020 for HDR, BT.601 for standard definition, and otherwise BT.709. */
-export function assumedMatrix(look: Sampling): MatrixCoefficients {
+export function assumedMatrix(look: Pick<Look, 'colour' | 'displayWidth' | 'displayHeight'>): MatrixCoefficients {
   if (isHdr(look)) return MatrixCoefficients.Bt2020NonConstant;
   return look.displayWidth < 1280 && look.displayHeight <= 576
     ? MatrixCoefficients.Smpte170M

@@ -2,9 +2,17 @@
 
 import type { StoredPlanes } from '../backends/backend.js';
 import { type Colour, type Ratio, unspecifiedUsability } from '../codecs/common/usability.js';
-import { colourOfSpace, MatrixCoefficients, TransferCharacteristics, UNSPECIFIED } from '../metadata/colour.js';
+import {
+  ColourPrimaries,
+  colorSpaceOf,
+  colourOf,
+  colourOfSpace,
+  MatrixCoefficients,
+  TransferCharacteristics,
+  UNSPECIFIED,
+} from '../metadata/colour.js';
 import { type ContainerCrop, displayAreaOf, displaySizeOf } from '../metadata/display-area.js';
-import { isHdr } from './colour.js';
+import { assumedMatrix, isHdr } from './colour.js';
 import type { Look } from './options.js';
 
 /** What the container and the SEI messages say, and a `VideoFrame` does not. */
@@ -13,6 +21,9 @@ export interface NativeHints
     Partial<Pick<Look, 'rotation' | 'mirrored' | 'projection' | 'contentLight' | 'masteringDisplay'>> {
   sampleAspectRatio?: Ratio | undefined;
   colour?: Partial<Colour>;
+  /** What the parameter sets say, if they have been read. */
+  streamColour?: Colour | undefined;
+  preferredTransfer?: number;
 }
 
 export interface NativeLook extends Look {
@@ -35,8 +46,8 @@ function samplingOf(format: string | null): Pick<Look, 'bitDepth' | 'chromaForma
   return { bitDepth: Number(match[2] ?? 8), chromaFormat: [...match[1]].join(':') as Look['chromaFormat'] };
 }
 
-/** What the browser reports wins, except where that may be its guess. */
-function colourOf(reported: Partial<Colour>, container: Partial<Colour>): Colour {
+/** For a stream whose parameter sets are not read: what the browser reports wins, unless it may be a guess. */
+function likelyColour(reported: Partial<Colour>, container: Partial<Colour>): Colour {
   const choose = (name: 'primaries' | 'transfer' | 'matrix', otherwise = reported[name] ?? UNSPECIFIED): number => {
     const stated = [GUESSES.includes(reported[name]) ? undefined : reported[name], container[name]];
     return stated.find((code) => code !== undefined && code !== UNSPECIFIED) ?? otherwise;
@@ -52,6 +63,38 @@ function colourOf(reported: Partial<Colour>, container: Partial<Colour>): Colour
   };
 }
 
+/** BT.601's matrix has two code points. */
+function oneBt601(matrix: number | undefined): number | undefined {
+  return matrix === MatrixCoefficients.Bt470Bg ? MatrixCoefficients.Smpte170M : matrix;
+}
+
+function matrixOf(look: Pick<Look, 'colour' | 'displayWidth' | 'displayHeight'>): number | undefined {
+  return look.colour.matrix === UNSPECIFIED ? assumedMatrix(look) : oneBt601(look.colour.matrix);
+}
+
+/**
+ * The colour space to configure the browser's decoder with, so that it converts rightly without the planes being read.
+ * There is none if the matrix is left to the browser to find, or has no name in WebCodecs.
+ */
+export function nativeColorSpace(
+  streamColour: Colour | undefined,
+  { colour: container, width = 0, height = 0 }: NativeHints,
+): VideoColorSpaceInit | undefined {
+  const colour = colourOf(streamColour ?? unspecifiedUsability().colour, container);
+  if (colour.matrix === UNSPECIFIED && !(streamColour && width)) return undefined;
+  const matrix = matrixOf({ colour, displayWidth: width, displayHeight: height }) as number;
+  const named = colorSpaceOf({ ...colour, matrix });
+  if (!named.matrix) return undefined;
+  // A browser passes over a colour space that lacks a part.
+  const primaries = isHdr({ colour }) ? ColourPrimaries.Bt2020 : ColourPrimaries.Bt709;
+  const usual = colorSpaceOf({ ...colour, primaries, transfer: TransferCharacteristics.Bt709 });
+  return {
+    ...named,
+    primaries: named.primaries ?? usual.primaries ?? null,
+    transfer: named.transfer ?? usual.transfer ?? null,
+  };
+}
+
 export function nativeLookOf(frame: VideoFrame, hints: NativeHints): NativeLook {
   const { width, height } = frame.visibleRect as DOMRectReadOnly;
   const displayArea = displayAreaOf({ width, height }, hints);
@@ -59,10 +102,15 @@ export function nativeLookOf(frame: VideoFrame, hints: NativeHints): NativeLook 
   // The frame's display size tells the stream's sample aspect ratio. The container's wins, as it does in Shadec's frames.
   const [across, down] = hints.sampleAspectRatio ?? [frame.displayWidth * height, frame.displayHeight * width];
   const reported = colourOfSpace(frame.colorSpace.toJSON());
-  const colour = colourOf(reported, hints.colour ?? {});
+  const { streamColour, preferredTransfer } = hints;
+  const colour = streamColour
+    ? colourOf(streamColour, hints.colour, preferredTransfer)
+    : likelyColour(reported, hints.colour ?? {});
+  const size = displaySizeOf(shown.width, shown.height, across / down);
   const sampling = samplingOf(frame.format);
   // The browser's conversion keeps only 8 bits, and goes by the matrix and the range that the browser believes in.
-  const misread = colour.matrix !== reported.matrix || colour.fullRange !== (reported.fullRange ?? false);
+  const misread =
+    matrixOf({ colour, ...size }) !== oneBt601(reported.matrix) || colour.fullRange !== (reported.fullRange ?? false);
   const planar = sampling !== undefined && (sampling.bitDepth > 8 || isHdr({ colour }) || misread);
   const { bitDepth, chromaFormat } = planar ? sampling : { bitDepth: 8, chromaFormat: '4:4:4' as const };
   return {
@@ -70,7 +118,7 @@ export function nativeLookOf(frame: VideoFrame, hints: NativeHints): NativeLook 
     height,
     planar,
     displayArea,
-    ...displaySizeOf(shown.width, shown.height, across / down),
+    ...size,
     rotation: hints.rotation ?? 0,
     mirrored: hints.mirrored ?? false,
     projection: hints.projection,

@@ -222,6 +222,63 @@ describe.runIf(findBrowser('chromium'))('drawing', () => {
       expectColours(columnsOf(await nativeImage({ ...deepFrame(colours, SDR), hints: { colour } })), shown(LIGHTS), 2);
     });
 
+    /** The picture that the browser's decoder gives the player, of planes that are coded with these options. */
+    async function played(name, planes, format, options) {
+      writeFileSync(file('patches.yuv'), planes);
+      const input = [...words(`-f rawvideo -pix_fmt ${format} -s 64x16 -i`), file('patches.yuv')];
+      await runFfmpeg([...input, ...words(options), file(name)]);
+      await rig.page.evaluate(
+        (src) => once(mount({ src, decoder: 'auto' }), 'canplay').then(() => {}),
+        rig.server.offer(file(name)),
+      );
+      expect(await rig.page.evaluate('video.path')).toBe('native');
+      return columnsOf(await rig.page.evaluate('video.snapshot().then(pixelsOf)'));
+    }
+
+    test.each([
+      [
+        'VP9, whose container alone says PQ',
+        'pq.webm',
+        'pq',
+        false,
+        '-vf setparams=color_trc=smpte2084:color_primaries=bt2020:colorspace=bt2020nc -c:v libvpx-vp9 -lossless 1',
+      ],
+      [
+        'H.264 in HLG with no matrix',
+        'hlg.ts',
+        'hlg',
+        false,
+        `${H264} -bsf:v h264_metadata=transfer_characteristics=18`,
+      ],
+      [
+        'H.264 in ICtCp',
+        'ictcp.ts',
+        'pq',
+        true,
+        `${H264} -bsf:v h264_metadata=transfer_characteristics=16:matrix_coefficients=14`,
+      ],
+    ])("the browser's decoder shows the light of %s", async (_, name, curve, ictcp, options) => {
+      const planes = Uint16Array.from(planesOf(LIGHTS.map((light) => samplesOf(light, curve, ictcp))));
+      expectColours(await played(name, planes, 'yuv444p10le', options), shown(LIGHTS), 2);
+    });
+
+    test.each([
+      ['no colour', 'plain.mp4', '', [0.299, 0.114], false],
+      [
+        'only a matrix and full range',
+        'full.mp4',
+        ' -bsf:v h264_metadata=matrix_coefficients=1:video_full_range_flag=1',
+        [0.2126, 0.0722],
+        true,
+      ],
+    ])('small H.264 with %s has the matrix that HEVC would', async (_, name, tags, [kr, kb], fullRange) => {
+      const planes = Uint8Array.from([...Array(1024).fill(100), ...Array(256).fill(120), ...Array(256).fill(200)]);
+      const [y, cb, cr] = fullRange ? [100, -8, 72] : [(84 * 255) / 219, (-8 * 255) / 224, (72 * 255) / 224];
+      const [red, blue] = [y + 2 * (1 - kr) * cr, y + 2 * (1 - kb) * cb];
+      const wanted = [red, (y - kr * red - kb * blue) / (1 - kr - kb), blue];
+      expectColours(await played(name, planes, 'yuv420p', H264 + tags), Array(4).fill(wanted), 2);
+    });
+
     test("native HDR keeps its ten bits, and the stream's colour wins over the container's", async () => {
       // Eight bits of PQ have only four codes for these greys.
       const greys = Array.from({ length: 8 }, (_, i) => Array(3).fill(0.42 * 1.021 ** i));

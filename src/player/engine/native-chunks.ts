@@ -1,11 +1,10 @@
 // Makes packets into the chunks that one WebCodecs decoder takes. It leaves out what cannot be decoded from the place
-// where that decoder starts, and reads the projection from the SEI, since WebCodecs reports none.
+// where that decoder starts, and reads the SEI, since WebCodecs reports nothing of it.
 import { unescapeInPlace, withStartCodes } from '../../bitstream/annex-b.js';
 import { type Coded, type CodedConfig, hasUnits, isOwnCodec, kindOf, unitsOf } from '../../bitstream/any-codec.js';
 import { isRandomAccess, NAL_HEADER_BYTES } from '../../bitstream/nal.js';
 import { splitSeiMessages } from '../../bitstream/sei.js';
-import type { Projection } from '../../metadata/projection.js';
-import { SeiState } from '../../metadata/sei-state.js';
+import { type PictureMetadata, SeiState } from '../../metadata/sei-state.js';
 import { parameterSetsOf } from './packets.js';
 
 /** Of the parameter sets so far, the latest so many are kept. */
@@ -22,7 +21,7 @@ export interface Chunk {
 export class Chunker {
   /** From the configuration and the packets, the latest last. */
   parameterSets: Uint8Array[] = [];
-  projection: Projection | undefined;
+  said: PictureMetadata = {};
   private config: CodedConfig | undefined;
   /** Some parameter sets came in no packet that the decoder has had. */
   private owed = false;
@@ -58,7 +57,7 @@ export class Chunker {
       const messages = units
         .filter(({ role }) => role === 'prefix-sei')
         .flatMap(({ bytes }) => splitSeiMessages(unescapeInPlace(bytes.slice(NAL_HEADER_BYTES), [])));
-      this.projection = this.sei.next(codec, messages, kind === 'idr').projection;
+      this.said = this.sei.next(codec, messages, kind === 'idr');
     }
     const { owed, parameterSets } = this;
     this.owed = false;

@@ -5,11 +5,13 @@ import { type AnyCodec, type Coded, describeUnit, hasUnits } from '../../bitstre
 import { avcCodecString, avcPayload } from '../../bitstream/avc.js';
 import { hevcCodecString } from '../../bitstream/configuration.js';
 import { readVp9KeyFrame } from '../../bitstream/key-frames.js';
-import { avcFrameRate } from '../../codecs/common/avc-timing.js';
+import { avcUsability } from '../../codecs/common/avc-usability.js';
+import type { Colour, Usability } from '../../codecs/common/usability.js';
 import { parseSps } from '../../codecs/hevc/headers/sps.js';
 import type { AnyTrack } from '../../container/any-media.js';
 import { vp9CodecString } from '../../container/browser-codecs.js';
 import { codecName } from '../../container/codec-names.js';
+import { nativeColorSpace } from '../../present/native-frame.js';
 
 /** As Shadec assumes of a stream that gives no frame rate. */
 const DEFAULT_FRAME_DURATION = 40_000;
@@ -47,20 +49,30 @@ export function configAt({ config, data }: Coded, parameterSets: Uint8Array[], t
   if (vp9) codecString = vp9CodecString(vp9.profile, vp9.bitDepth);
   else if (config.codec === 'avc') codecString = avcCodecString(parameterSets);
   else if (config.codec === 'hevc' && sps) codecString = hevcCodecString(sps);
-  return configOfTrack({ ...track, codecString });
+  const colorSpace = nativeColorSpace(streamColourOf(config.codec, parameterSets), track);
+  return { ...configOfTrack({ ...track, codecString }), ...(colorSpace && { colorSpace }) };
+}
+
+function usabilityOf(codec: AnyCodec, parameterSets: Uint8Array[]): Partial<Usability> {
+  const sps = codec === 'avc' || codec === 'hevc' ? lastSps(codec, parameterSets) : undefined;
+  if (!sps) return {};
+  try {
+    return codec === 'avc' ? avcUsability(avcPayload(sps)) : parseSps(rbspOf(sps)).vui.usability;
+  } catch {
+    // Cameras often cut the end of an SPS short, which decoders forgive.
+    return {};
+  }
+}
+
+/** What these parameter sets say of colour, for the codecs whose parameter sets are read here. */
+export function streamColourOf(codec: AnyCodec, parameterSets: Uint8Array[]): Colour | undefined {
+  return usabilityOf(codec, parameterSets).colour;
 }
 
 /** How long a picture of a stream with no timestamps lasts, in microseconds, if these parameter sets tell it. */
 export function frameDurationOf(codec: AnyCodec, parameterSets: Uint8Array[]): number {
-  const sps = lastSps(codec, parameterSets);
-  try {
-    const rate =
-      sps && (codec === 'avc' ? avcFrameRate(avcPayload(sps)) : parseSps(rbspOf(sps)).vui.usability.frameRate);
-    return rate ? (1e6 * rate[1]) / rate[0] : DEFAULT_FRAME_DURATION;
-  } catch {
-    // Cameras often cut the end of an SPS short, which decoders forgive.
-    return DEFAULT_FRAME_DURATION;
-  }
+  const rate = usabilityOf(codec, parameterSets).frameRate;
+  return rate ? (1e6 * rate[1]) / rate[0] : DEFAULT_FRAME_DURATION;
 }
 
 /** The error for a codec that Shadec leaves to the browser, where that does not take it. */

@@ -1,12 +1,24 @@
 // Gives a frame of the browser's own decoder the shape of a picture.
+
+import type { Colour } from '../../codecs/common/usability.js';
 import type { AnyTrack } from '../../container/any-media.js';
-import type { Projection } from '../../metadata/projection.js';
+import type { PictureMetadata } from '../../metadata/sei-state.js';
 import { NativeDrawing } from '../../present/native-drawing.js';
 import { nativeLookOf } from '../../present/native-frame.js';
 import type { Picture } from './pictures.js';
 
-export function pictureOf(frame: VideoFrame, track: AnyTrack, projection: Projection | undefined): Picture {
-  const look = nativeLookOf(frame, { ...track, projection });
+export function pictureOf(
+  frame: VideoFrame,
+  track: AnyTrack,
+  said: PictureMetadata,
+  streamColour: Colour | undefined,
+): Picture {
+  const look = nativeLookOf(frame, {
+    ...track,
+    ...said,
+    projection: said.projection ?? track.projection,
+    streamColour,
+  });
   const drawing = new NativeDrawing(frame, look);
   return {
     timestamp: frame.timestamp,

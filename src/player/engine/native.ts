@@ -3,9 +3,10 @@ import { Channel } from '../../base/channel.js';
 import { isSupportedNatively } from '../../base/platform/native.js';
 import { Signal } from '../../base/promises.js';
 import { type AnyCodec, isOwnCodec } from '../../bitstream/any-codec.js';
+import type { Colour } from '../../codecs/common/usability.js';
 import type { AnyTrack } from '../../container/any-media.js';
 import { Chunker } from './native-chunks.js';
-import { configAt, frameDurationOf, noDecoderFor } from './native-config.js';
+import { configAt, frameDurationOf, noDecoderFor, streamColourOf } from './native-config.js';
 import { pictureOf } from './native-picture.js';
 import type { Coded, Lookahead } from './packets.js';
 import type { Picture } from './pictures.js';
@@ -42,6 +43,7 @@ export class NativeDecoding {
     const { chunker, packets } = this;
     const { codec, track, endsAt, optimizeForLatency, signal } = this.options;
     const waiting = new Set<VideoFrame>();
+    let streamColour: Colour | undefined;
     /** The timestamps that were made up for chunks. Frames come in another order, so their times are counted again. */
     const madeUp = new Set<number>();
     /** The packets from the latest entry point on, until its frame has come. An earlier packet's failure spares them. */
@@ -49,7 +51,7 @@ export class NativeDecoding {
     let [swallowed, nextTime] = [0, 0];
     let failure: { error: unknown } | undefined;
     const changed = new Signal();
-    const outputs = new Channel<VideoFrame>((frame) => {
+    const outputs = new Channel<{ frame: VideoFrame; colour: Colour | undefined }>(({ frame }) => {
       waiting.delete(frame);
       changed.notify();
     });
@@ -62,7 +64,7 @@ export class NativeDecoding {
       swallowed = 0;
       if (frame.timestamp === spared?.timestamp) spared = undefined;
       waiting.add(frame);
-      outputs.push(frame);
+      outputs.push({ frame, colour: streamColour });
     };
     const decoder = new VideoDecoder({ output, error: stop });
     decoder.addEventListener('dequeue', () => changed.notify());
@@ -79,6 +81,7 @@ export class NativeDecoding {
       if (configured) await decoder.flush();
       else nextTime = this.counted;
       configured = JSON.stringify(config);
+      streamColour = streamColourOf(codec, chunker.parameterSets);
       decoder.configure(config);
       return true;
     };
@@ -115,11 +118,11 @@ export class NativeDecoding {
       .then(() => outputs.end(), stop);
     try {
       signal.throwIfAborted();
-      for await (const frame of outputs) {
+      for await (const { frame, colour } of outputs) {
         const isCounted = madeUp.delete(frame.timestamp);
         const time = isCounted ? nextTime : frame.timestamp;
         nextTime = time + this.frameDuration;
-        const picture = pictureOf(frame, track(), chunker.projection ?? track().projection);
+        const picture = pictureOf(frame, track(), chunker.said, colour);
         const timestamp = Math.round(time);
         const counted = { timestamp, duration: Math.round(nextTime) - timestamp, exactDuration: this.frameDuration };
         yield isCounted ? Object.assign(picture, counted) : picture;

@@ -1,6 +1,7 @@
-// Finds the frame rate in an SPS of H.264 (7.3.2.1.1 and E.1.1), which is all that tells the times of a raw stream.
+// Finds the frame rate and the colour in an SPS of H.264 (7.3.2.1.1 and E.1.1). Nothing else tells the times of a raw
+// stream, and a browser's decoder does not say which of the colours that it reports are guesses.
 import { BitReader } from '../../bitstream/bit-reader.js';
-import { parseSampleAspectRatio, type Ratio } from './usability.js';
+import { parseSampleAspectRatio, type Usability, unspecifiedUsability } from './usability.js';
 
 /** The values of profile_idc whose SPS has no chroma format, bit depths or scaling lists. */
 const PLAIN_PROFILES = [66, 77, 88];
@@ -35,7 +36,9 @@ function skipPictureOrder(r: BitReader): void {
   for (let count = r.ue('num_ref_frames_in_pic_order_cnt_cycle', 255); count; count--) r.ue('offset_for_ref_frame');
 }
 
-export function avcFrameRate(rbsp: Uint8Array): Ratio | undefined {
+export function avcUsability(rbsp: Uint8Array): Pick<Usability, 'frameRate' | 'colour'> {
+  const { colour } = unspecifiedUsability();
+  const untimed = { frameRate: undefined, colour };
   const r = new BitReader(rbsp);
   const profile = r.u(8, 'profile_idc');
   r.skip(16, 'the constraint flags and level_idc');
@@ -50,17 +53,25 @@ export function avcFrameRate(rbsp: Uint8Array): Ratio | undefined {
   if (!r.flag('frame_mbs_only_flag')) r.flag('mb_adaptive_frame_field_flag');
   r.flag('direct_8x8_inference_flag');
   if (r.flag('frame_cropping_flag')) for (let side = 0; side < 4; side++) r.ue('frame_crop_offset');
-  if (!r.flag('vui_parameters_present_flag')) return undefined;
+  if (!r.flag('vui_parameters_present_flag')) return untimed;
   if (r.flag('aspect_ratio_info_present_flag'))
     parseSampleAspectRatio(r, ['aspect_ratio_idc', 'sar_width', 'sar_height']);
   if (r.flag('overscan_info_present_flag')) r.flag('overscan_appropriate_flag');
   if (r.flag('video_signal_type_present_flag')) {
-    r.skip(4, 'video_format and video_full_range_flag');
-    if (r.flag('colour_description_present_flag')) r.skip(24, 'the colour description');
+    r.skip(3, 'video_format');
+    colour.fullRange = r.flag('video_full_range_flag');
+    if (r.flag('colour_description_present_flag')) {
+      colour.primaries = r.u(8, 'colour_primaries');
+      colour.transfer = r.u(8, 'transfer_characteristics');
+      colour.matrix = r.u(8, 'matrix_coefficients');
+    }
   }
-  if (r.flag('chroma_loc_info_present_flag')) for (let field = 0; field < 2; field++) r.ue('chroma_sample_loc_type');
-  if (!r.flag('timing_info_present_flag')) return undefined;
+  if (r.flag('chroma_loc_info_present_flag')) {
+    colour.chromaLocation = r.ue('chroma_sample_loc_type_top_field');
+    r.ue('chroma_sample_loc_type_bottom_field');
+  }
+  if (!r.flag('timing_info_present_flag')) return untimed;
   const [tick, scale] = [r.u(32, 'num_units_in_tick'), r.u(32, 'time_scale')];
   // A tick is the time of one field.
-  return tick && scale ? [scale, 2 * tick] : undefined;
+  return { frameRate: tick && scale ? [scale, 2 * tick] : undefined, colour };
 }
