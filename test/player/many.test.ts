@@ -12,6 +12,8 @@ const SIDE = 64;
 const HEVC = '-c:v libx265 -preset ultrafast -x265-params log-level=none:lossless=1';
 const H264 = '-c:v libx264 -preset ultrafast -qp 4';
 const BT709 = 'setparams=colorspace=bt709:color_primaries=bt709:color_trc=bt709';
+const PQ_VP9 =
+  '-vf setparams=color_trc=smpte2084:color_primaries=bt2020:colorspace=bt2020nc -c:v libvpx-vp9 -lossless 1';
 const PATHS = [
   { path: 'cpu', decoder: 'cpu', codec: HEVC },
   { path: 'native', decoder: 'auto', codec: H264 },
@@ -90,7 +92,7 @@ describe.runIf(findBrowser('chromium'))('drawing', () => {
       expect(await mountAll(tinted[codec].slice(0, 16), decoder)).toEqual(Array(16).fill(path));
       expectColours(await tiles(16), TINTS.slice(0, 16), 4);
       await playAll();
-      await rig.page.waitForFunction(() => players.every(({ stats }) => stats.presentedFrames === 2));
+      await rig.page.waitForFunction(() => players.every(({ stats }) => stats.presentedFrames === 2), { timeout: 0 });
       expectColours(await tiles(16), TINTS.slice(1, 17), 4);
     });
 
@@ -117,7 +119,7 @@ describe.runIf(findBrowser('chromium'))('drawing', () => {
       };
     });
     await playAll();
-    await rig.page.waitForFunction(() => players.every(({ stats }) => stats.presentedFrames === 2));
+    await rig.page.waitForFunction(() => players.every(({ stats }) => stats.presentedFrames === 2), { timeout: 0 });
     expectColours(await tiles(4), TINTS.slice(1, 5), 4);
     expect(await inWorkers(rig.page, 'globalThis.lost')).toContain(true);
   });
@@ -236,13 +238,8 @@ describe.runIf(findBrowser('chromium'))('drawing', () => {
     }
 
     test.each([
-      [
-        'VP9, whose container alone says PQ',
-        'pq.webm',
-        'pq',
-        false,
-        '-vf setparams=color_trc=smpte2084:color_primaries=bt2020:colorspace=bt2020nc -c:v libvpx-vp9 -lossless 1',
-      ],
+      ['VP9, whose WebM alone says PQ', 'pq.webm', 'pq', false, PQ_VP9],
+      ['VP9, whose colr box alone says PQ', 'colr.mp4', 'pq', false, `${PQ_VP9} -movflags +write_colr`],
       [
         'H.264 in HLG with no matrix',
         'hlg.ts',

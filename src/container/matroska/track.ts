@@ -6,6 +6,7 @@ import { codecOfEntry } from '../../bitstream/configuration.js';
 import type { CodecName } from '../../bitstream/nal.js';
 import type { Projection, Stereo } from '../../metadata/projection.js';
 import { browserCodecOf, readBrowserRecord } from '../browser-codecs.js';
+import { colourOfVideo } from '../browser-colour.js';
 import { textAt } from '../mp4/boxes.js';
 import { checkCount, MAX_TRACKS } from '../samples.js';
 import { sphericalProjection, withStereo } from '../spherical.js';
@@ -133,7 +134,7 @@ function readVideo(entry: Uint8Array, id: string): Pick<Track, 'details' | 'conf
     const other = browserCodecOf(name);
     // What Matroska keeps of VP9 is not the record of MP4, and the key frames tell the same.
     const forBrowser = other && readBrowserRecord(other, other === 'vp9' ? undefined : record);
-    return { details: { ...details, forBrowser }, config: forBrowser?.config };
+    return { details: { ...details, forBrowser, colour: colourOfVideo(video) }, config: forBrowser?.config };
   }
   const { config, codecSuffix, warning } = readRecord(codec, record);
   const codecString = (codec === 'hevc' ? 'hev1' : 'vvi1') + codecSuffix;

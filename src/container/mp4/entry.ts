@@ -8,6 +8,7 @@ import type { TrackConfig } from '../../bitstream/packet.js';
 import type { Projection, Stereo } from '../../metadata/projection.js';
 import type { Crop } from '../../work/picture-work.js';
 import { type BrowserRecord, browserCodecOf, RECORD_BOXES, readBrowserRecord } from '../browser-codecs.js';
+import { colourOfEntry } from '../browser-colour.js';
 import { projectionOfXml, sphericalProjection, withStereo } from '../spherical.js';
 import { DOLBY_VISION_RECORDS, dolbyVisionWarning, readRecord, type TrackDetails } from '../track-details.js';
 import { type Box, boxesIn, FullBox, findBox, numberAt, signedAt } from './boxes.js';
@@ -127,6 +128,7 @@ export function readEntries(
     codec: entries[0].config?.codec,
     codecString: entries[0].codecString,
     forBrowser: entries[0].forBrowser,
+    ...(entries[0].forBrowser && { colour: colourOfEntry(inFirst) }),
     encrypted: boxes.some(({ type }) => type === 'encv'),
     displayArea: cleanAperture(boxes[0].data),
     projection: projectionOf(trak, inFirst),
