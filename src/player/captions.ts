@@ -2,6 +2,12 @@
 // as its time never moves, the active cues are chosen here.
 import { layOut } from './cue-layout.js';
 
+/** Once one track shows, Chromium also shows another whose mode no script has changed. So the mode is always changed. */
+export function setFirstMode(track: TextTrack, mode: TextTrackMode): void {
+  track.mode = 'hidden';
+  track.mode = mode;
+}
+
 export class Captions {
   private readonly copies = new Map<HTMLTrackElement, HTMLTrackElement>();
   private readonly active = new WeakMap<TextTrack, TextTrackCue[]>();
@@ -40,13 +46,14 @@ export class Captions {
       // A script that asks its `<track>` for the track must get the one that is loaded and shown.
       for (const name of ['track', 'readyState'] as const)
         Object.defineProperty(original, name, { get: () => copy[name], configurable: true });
-      if (original.default) copy.track.mode = /subtitles|captions/.test(copy.kind) ? 'showing' : 'hidden';
+      const enabled = /subtitles|captions/.test(copy.kind) ? 'showing' : 'hidden';
+      setFirstMode(copy.track, original.default ? enabled : 'disabled');
       copies.set(original, copy);
     }
     this.update();
   }
 
-  /** Finds the cues of the present time, fires `cuechange` where they differ, and draws those of showing tracks. */
+  /** Finds the cues of the present time, fires their events where they differ, and draws those of showing tracks. */
   update(): void {
     const time = this.time();
     const same = (a: TextTrackCue[], b: TextTrackCue[]): boolean =>
@@ -55,9 +62,12 @@ export class Captions {
     for (const track of Array.from(this.video.textTracks)) {
       const cues = Array.from(track.cues ?? []).filter(({ startTime, endTime }) => startTime <= time && time < endTime);
       if (track.mode === 'showing' && /subtitles|captions/.test(track.kind)) shown.push(...cues);
-      if (same(cues, this.active.get(track) ?? [])) continue;
+      const before = this.active.get(track) ?? [];
+      if (same(cues, before)) continue;
       this.active.set(track, cues);
       Object.defineProperty(track, 'activeCues', { value: cues, configurable: true });
+      for (const cue of before.filter((old) => !cues.includes(old))) cue.dispatchEvent(new Event('exit'));
+      for (const cue of cues.filter((now) => !before.includes(now))) cue.dispatchEvent(new Event('enter'));
       track.dispatchEvent(new Event('cuechange'));
     }
     if (same(shown, this.shown)) return;

@@ -42,6 +42,7 @@ export class ShadecVideo extends MediaElement {
   readonly #captions = new Captions(this, this.#stage.video, this.#stage.captions, () => this.currentTime);
   readonly #subtitles = new StreamSubtitles(this.#stage.video, {
     choose: (tracks) => this.session?.send({ kind: 'subtitles', tracks }),
+    earliest: () => (this.session?.seekable?.start ?? 0) / 1e6,
     cuesAdded: () => this.#captions.update(),
     warn: (message) => this.emit('notice', { code: 'notice', message }),
   });

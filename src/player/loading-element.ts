@@ -274,6 +274,10 @@ export abstract class LoadingElement extends Reflecting {
 
   #open(): void {
     const { source, resumeTime, played } = this.#load;
+    if (source instanceof ReadableStream && source.locked) {
+      this.#fail('read-failure', 'the stream of srcObject is locked: it has been read already');
+      return;
+    }
     const host: SessionHost = {
       paused: () => this.paused,
       rate: () => this.playbackRate,

@@ -1,10 +1,13 @@
 // Makes text tracks of the stream's own subtitles, such as the WebVTT renditions of HLS. The worker reads those that
 // are not disabled, and the browser parses each file.
+import { setFirstMode } from './captions.js';
 import type { Cues, SubtitleInfo } from './engine/subtitles.js';
 
 export interface StreamSubtitlesHost {
   /** Asks for the files of these tracks, and of no others. */
   choose(tracks: number[]): void;
+  /** The earliest time that can still be sought, in seconds. */
+  earliest(): number;
   cuesAdded(): void;
   warn(message: string): void;
 }
@@ -26,7 +29,7 @@ async function parseWebVtt(text: string): Promise<VTTCue[]> {
 
 export class StreamSubtitles {
   /** A track of `addTextTrack` could never be removed, so each belongs to a `<track>` with no source. */
-  private tracks: { element: HTMLTrackElement; known: Set<string> }[] = [];
+  private tracks: { element: HTMLTrackElement; known: Map<string, VTTCue> }[] = [];
   private chosen = '';
 
   constructor(
@@ -45,8 +48,8 @@ export class StreamSubtitles {
       const { language = '', name = language || `Subtitles ${index + 1}` } = info;
       const element = Object.assign(document.createElement('track'), { label: name, srclang: language });
       this.video.append(element);
-      if (info === shown) element.track.mode = 'showing';
-      return { element, known: new Set() };
+      setFirstMode(element.track, info === shown ? 'showing' : 'disabled');
+      return { element, known: new Map() };
     });
     this.choose();
   }
@@ -61,8 +64,16 @@ export class StreamSubtitles {
       cue.endTime += offset / 1e6;
       // WebVTT counts in milliseconds. A cue that spans several files is repeated in each.
       const key = JSON.stringify([Math.round(1000 * cue.startTime), Math.round(1000 * cue.endTime), cue.text]);
-      if (!known.has(key)) element.track.addCue(cue);
-      known.add(key);
+      if (known.has(key)) continue;
+      element.track.addCue(cue);
+      known.set(key, cue);
+    }
+    // A live stream would gather cues without end.
+    const earliest = this.host.earliest();
+    for (const [key, cue] of known) {
+      if (cue.endTime >= earliest) continue;
+      cue.track?.removeCue(cue);
+      known.delete(key);
     }
     this.host.cuesAdded();
   }
