@@ -8,7 +8,7 @@ import type { BufferPoint } from './pointer.js';
 /** The curve's own coordinates run from 0 to this, both ways. */
 const SPAN = 10_000;
 /** More labels than this would touch each other on a phone. */
-const MOST_STEPS = 5;
+const MOST_STEPS = 6;
 /** The room above the highest value and beyond the last time, as a factor. */
 const HEADROOM = 1.04;
 

@@ -62,8 +62,9 @@ describe.runIf(findBrowser('chromium'))('the demo', () => {
   const text = (selector) => page.$eval(selector, (element) => element.textContent);
   const onScreen = (selector) =>
     page.$eval(selector, (element) => {
-      const { left, top, right, bottom, height } = element.getBoundingClientRect();
-      return height > 0 && left >= 0 && top >= 0 && right <= innerWidth && bottom <= innerHeight;
+      const { left, top, right, bottom } = element.getBoundingClientRect();
+      const uncovered = element.contains(document.elementFromPoint((left + right) / 2, (top + bottom) / 2));
+      return uncovered && left >= 0 && top >= 0 && right <= innerWidth && bottom <= innerHeight;
     });
   async function loading(action) {
     const before = await run(() => loads);
@@ -128,9 +129,9 @@ describe.runIf(findBrowser('chromium'))('the demo', () => {
   test('a phone has the speed and every other control, and statistics only when they are asked for', async () => {
     await pick(file('mute.mp4'));
     await run(() => [video.pause(), scrollTo(0, 0)]);
+    await until(() => document.querySelector('media-controller').hasAttribute('mediapaused'));
     for (const control of ['play-button', 'time-range', 'mute-button', 'playback-rate-button', 'fullscreen-button'])
       expect([control, await onScreen(`media-${control}`)]).toEqual([control, true]);
-    await until(() => document.querySelector('media-controller').hasAttribute('mediapaused'));
     await page.tap('media-playback-rate-button');
     await until(() => video.playbackRate === 1.5);
     expect(await visible('#stats')).toBe(false);
