@@ -37,16 +37,18 @@ async function pack({ config, packets }) {
 }
 
 test.each([
+  // FFmpeg rounds a float that lies halfway to the even side, and JavaScript rounds it up.
   ...'u8 s8 s16le s16be s24le s24be s32le s32be f32le f32be f64le f64be alaw mulaw'
     .split(' ')
-    .map((kind) => [`pcm_${kind}`, 0]),
+    .map((kind) => [`pcm_${kind}`, +kind.startsWith('f')]),
   // Two builds of libavcodec round their floats differently, and a decoder that starts afresh has other dither.
   ['ac3', 600],
   ['eac3', 600],
 ])('%s is decoded as FFmpeg decodes it', async (codec, tolerance) => {
-  const [original, packed] = [file(`${codec}.${tolerance ? 'ts' : 'mov'}`), file(`${codec}.packed.mp4`)];
+  const isPcm = codec.startsWith('pcm');
+  const [original, packed] = [file(`${codec}.${isPcm ? 'mov' : 'ts'}`), file(`${codec}.packed.mp4`)];
   const tones = ['-f', 'lavfi', '-i', 'aevalsrc=0.5*sin(3000*t)|0.5*sin(2000*t):s=48000:d=0.4'];
-  await runFfmpeg([...(tolerance ? tones : NOISE), '-c:a', codec, original]);
+  await runFfmpeg([...(isPcm ? NOISE : tones), '-c:a', codec, original]);
   const segments = await pack(await read(readFileSync(original)));
   writeFileSync(packed, Buffer.concat(segments.flatMap(({ parts }) => parts)));
   const [wanted, got] = await Promise.all([original, packed].map(samplesOf));

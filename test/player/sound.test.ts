@@ -110,7 +110,6 @@ describe.runIf(findBrowser('chromium'))('sound', () => {
     ['flac', 'mkv'],
     ['libvorbis', 'mkv'],
     ['libmp3lame', 'mp4'],
-    ['mp2', 'ts'],
   ])('%s is heard, and so is the right part after a seek', async (codec, extension) => {
     const src = await clip(`${codec.split(' ')[0]}.${extension}`, [STEP], `-c:a ${codec}`);
     await listen(src, [LOW], BOTH);

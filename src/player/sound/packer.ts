@@ -1,6 +1,7 @@
 // Turns the batches of a track into segments for Media Source. It decodes what the browser cannot take, and lays the
 // packets end to end, because a browser plays them so whatever their times say.
 import type { AudioCodec } from 'mediabunny';
+import { DecodeError } from '../../base/errors.js';
 import { wrapAsFlac } from './flac.js';
 import { codecOf, isRareVariant, measurer, typesOf, withPlainLayout } from './formats.js';
 import { asMatroska, mux } from './muxing.js';
@@ -59,14 +60,15 @@ export class Packer {
     const isTaken = this.typeOf(config) !== undefined;
     if (isTaken && !isRareVariant(batch)) return undefined;
     const refusal = `this browser cannot play the audio codec ${config.codec}`;
-    if (!this.typeOf(FLAC)) throw new Error(refusal);
+    if (!this.typeOf(FLAC)) throw new DecodeError('unsupported', refusal);
     if (isPcm(config.codec))
       return async ({ packets }) => packets.map(({ data, timestamp }) => decodePcm(config, data, timestamp));
     if (await webCodecsDecodes(config)) return this.overlapping(decodeWithWebCodecs);
     if (isTaken) return undefined;
-    if (!/c-3$/.test(config.codec)) throw new Error(refusal);
+    if (!/c-3$/.test(config.codec)) throw new DecodeError('unsupported', refusal);
     const ac3 = await import('./ac3.js').catch(() => undefined);
-    if (!ac3 || !(await ac3.loadAc3())) throw new Error(`${refusal}, and the site does not provide @mediabunny/ac3`);
+    if (!ac3 || !(await ac3.loadAc3()))
+      throw new DecodeError('unsupported', `${refusal}, and the site does not provide @mediabunny/ac3`);
     return this.overlapping(async (each) => ac3.decodeAc3(await asMatroska(each, codecOf(config) as AudioCodec)));
   }
 

@@ -1,6 +1,6 @@
 // The page's half of a player's sound. It chooses the track, passes its packets through the packer to the speaker, and
 // says whether playback must wait for them. It also gives the media time, since that follows what is heard.
-import { reasonOf } from '../../base/errors.js';
+import { DecodeError, reasonOf } from '../../base/errors.js';
 import { type ClockState, systemClock } from '../clock.js';
 import type { Packer } from './packer.js';
 import type { SoundCommand, SoundNotice, SoundTrackInfo } from './protocol.js';
@@ -24,6 +24,8 @@ const LEAD_IN = 1_000_000;
 const [SKIPPED, MAX_FAULTS] = [1_000_000, 3];
 /** Faults are in a row if they are no further apart than this. */
 const FAULTS_APART = 5_000_000;
+/** With no device to play on, Firefox fails the element with this message. */
+const NO_DEVICE = /OnMediaSinkAudioError/;
 
 export class Soundtrack {
   tracks: SoundTrackInfo[] = [];
@@ -126,7 +128,10 @@ export class Soundtrack {
     this.handled = this.handled
       .then(() => (isCurrent() ? this.handle(notice, isCurrent) : undefined))
       .catch((error) => {
-        if (isCurrent()) notice.kind === 'batch' ? this.skip(reasonOf(error)) : this.fail(reasonOf(error));
+        if (!isCurrent()) return;
+        // The packer refuses a codec with a `DecodeError`. Any other fault in a batch may be that batch's alone.
+        if (notice.kind === 'batch' && !(error instanceof DecodeError)) this.skip(reasonOf(error));
+        else this.fail(reasonOf(error));
       });
   }
 
@@ -145,7 +150,7 @@ export class Soundtrack {
     if (!this.speaker) {
       this.speaker = new ElementSpeaker({
         changed: () => this.follow(),
-        failed: (reason) => this.skip(reason),
+        failed: (reason) => (NO_DEVICE.test(reason) ? this.fail('there is no sound device') : this.skip(reason)),
         commanded: this.host.commanded,
       });
       this.speaker.reset(this.origin);
