@@ -26,12 +26,14 @@ describe.runIf(findBrowser('chromium'))("the browser's own codecs", () => {
     ['h264', 'a.mp4', {}],
     ['h264Open', 'open.ts', { more: ['-b-pyramid', 'none', '-refs', '1'] }],
     ['h264', 'a.264', { rate: 20 }],
+    ['h264', 'a.mpg', { more: ['-f', 'vob'] }],
     ['av1', 'av1.m3u8', { more: [...HLS, '-hls_segment_type', 'fmp4'] }],
     ['vp9', 'deep.webm', { more: ['-pix_fmt', 'yuv420p10le'] }],
     ...(THOROUGH
       ? [
           ['h264', 'a.mkv', {}],
           ['h264', 'ts.m3u8', { more: HLS }],
+          ['h264Interlaced', 'interlaced.264', { rate: 30 }],
           ['av1', 'av1.webm', {}],
           ['vp9', 'vp9.mp4', {}],
           ['vp8', 'vp8.webm', {}],
@@ -58,14 +60,20 @@ describe.runIf(findBrowser('chromium'))("the browser's own codecs", () => {
     expect(result.duration).toBeCloseTo(30 / rate, 2);
   });
 
-  test('a seek into an open GOP that the decoder cannot start in goes back to the IDR picture', async () => {
-    await numbered(file('open.mp4'), 'h264Open');
-    const shown = await run(async (src) => {
-      await once(mount({ src }), 'canplay');
-      return numbersAt([12, 19, 29]);
-    }, served('open.mp4'));
-    expect(shown).toEqual([12, 19, 29]);
-  });
+  test.each(['h264Open', 'h264Refresh'])(
+    'a seek in %s, with no IDR picture but its first, is exact',
+    async (coding) => {
+      await numbered(file(`${coding}.mp4`), coding);
+      const shown = await run(
+        async (src) => {
+          await once(mount({ src }), 'canplay');
+          return numbersAt([12, 19, 29]);
+        },
+        served(`${coding}.mp4`),
+      );
+      expect(shown).toEqual([12, 19, 29]);
+    },
+  );
 
   test('damage costs the pictures up to the next key frame, and is an error in a strict run', async () => {
     await numbered(file('whole.264'), 'h264Plain');

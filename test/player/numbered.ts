@@ -10,6 +10,8 @@ const x265 = (params = '') =>
 export const CODINGS = {
   h264: x264(),
   h264Open: x264(':open-gop=1'),
+  h264Refresh: x264(':bframes=0:ref=1:intra-refresh=1'),
+  h264Interlaced: x264(':interlaced=1'),
   h264Plain: x264(':bframes=0'),
   h264EverySeventh: x264(':keyint=7:min-keyint=7'),
   hevc: x265(':open-gop=0'),

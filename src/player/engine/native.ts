@@ -14,6 +14,8 @@ import type { Picture } from './pictures.js';
 const MAX_QUEUED = 4;
 /** A decoder that has taken this many pictures and given none has failed without saying so. */
 const MAX_SWALLOWED = 48;
+/** A programme stream stamps only some pictures. These microseconds keep a made-up timestamp off the real ones. */
+const OFF_BEAT = 100;
 
 export interface NativeOptions {
   codec: AnyCodec;
@@ -47,7 +49,7 @@ export class NativeDecoding {
     /** The timestamps that were made up for chunks. Frames come in another order, so their times are counted again. */
     const madeUp = new Set<number>();
     /** The packets from the latest entry point on, until its frame has come. An earlier packet's failure spares them. */
-    let spared: { packets: Coded[]; timestamp: number } | undefined;
+    let spared: { packets: Coded[]; timestamp: number; counted: number } | undefined;
     let [swallowed, nextTime] = [0, 0];
     let failure: { error: unknown } | undefined;
     const changed = new Signal();
@@ -96,10 +98,10 @@ export class NativeDecoding {
           if (!configured) this.counted += this.frameDuration;
           continue;
         }
-        if (chunk.key && packet.timestamp === undefined)
-          this.frameDuration = frameDurationOf(codec, chunker.parameterSets);
-        const { timestamp = Math.round(this.counted), duration } = packet;
-        if (chunk.key && configured) spared = { packets: [], timestamp };
+        if (chunk.key) this.frameDuration = frameDurationOf(codec, chunker.parameterSets);
+        let { timestamp = Math.round(this.counted) + OFF_BEAT, duration } = packet;
+        while (madeUp.has(timestamp)) timestamp++;
+        if (chunk.key && configured) spared = { packets: [], timestamp, counted: this.counted };
         if (spared && spared.packets.push(packet) > MAX_SWALLOWED) spared = undefined;
         const fresh = (chunk.closed || !configured) && (await configure(packet));
         if (packet.timestamp === undefined) madeUp.add(timestamp);
@@ -107,7 +109,8 @@ export class NativeDecoding {
         if (madeUp.size > 2 * MAX_SWALLOWED) madeUp.delete(Math.min(...madeUp));
         this.counted = (packet.timestamp ?? this.counted) + (duration ?? this.frameDuration);
         if (isOwnCodec(codec) && ++swallowed > MAX_SWALLOWED) throw new Error('it gives no frames');
-        const type = chunk.key ? 'key' : 'delta';
+        // To WebCodecs, only an IDR picture is a key frame of H.264, though decoding may start at others.
+        const type = (codec === 'avc' ? chunk.closed || fresh : chunk.key) ? 'key' : 'delta';
         decoder.decode(new EncodedVideoChunk({ type, timestamp, duration, data: chunk.data(fresh) }));
       }
     };
@@ -128,7 +131,7 @@ export class NativeDecoding {
         yield isCounted ? Object.assign(picture, counted) : picture;
       }
       if (!failure) return;
-      if (spared) this.counted = spared.timestamp;
+      if (spared) this.counted = spared.counted;
       packets.putBack(spared?.packets ?? []);
       throw failure.error;
     } finally {
