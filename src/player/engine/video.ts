@@ -15,7 +15,7 @@ import { configAt, noDecoderFor } from './native-config.js';
 import { Lookahead, parameterSetsOf } from './packets.js';
 import { type Picture, picturesOf } from './pictures.js';
 
-/** The browser's decoder is given up when it fails at this many entry points in a row without giving a picture. */
+/** The browser's decoder is given up when it fails this many times with no picture between. */
 const MAX_FRUITLESS = 4;
 
 export interface VideoEvents {
