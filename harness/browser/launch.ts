@@ -33,15 +33,19 @@ const FIREFOX_PREFERENCES = {
   'network.trr.mode': 5,
 };
 
-/** With `listening`, a page in Chromium may record its own sound, which goes to no device. */
-export function launch(name: BrowserName, webgpu = true, listening = false): Promise<Browser> {
+/**
+ * With `listening`, a page in Chromium may record its own sound, which goes to no device. Without `autoplay`, Chromium
+ * allows no sound before a gesture, as a viewer's does.
+ */
+export function launch(name: BrowserName, webgpu = true, listening = false, autoplay = true): Promise<Browser> {
   const common = { executablePath: findBrowser(name), headless: true, protocolTimeout: 0, timeout: 120_000 };
   if (name === 'firefox') {
     const driver = process.env.VK_ICD_FILENAMES ?? findUsableLavapipe() ?? findSwiftShader();
     const env = { ...process.env, ...driverEnvironment(driver) };
     return puppeteer.launch({ ...common, browser: 'firefox', env, extraPrefsFirefox: FIREFOX_PREFERENCES });
   }
-  const args = ['--autoplay-policy=no-user-gesture-required', ...CHROMIUM_QUIET];
+  const policy = autoplay ? 'no-user-gesture-required' : 'document-user-activation-required';
+  const args = [`--autoplay-policy=${policy}`, ...CHROMIUM_QUIET];
   if (!webgpu)
     args.push('--disable-features=WebGPU,WebGPUService', '--use-angle=swiftshader', '--enable-unsafe-swiftshader');
   else args.push('--enable-unsafe-webgpu', ...(process.platform === 'linux' ? CHROMIUM_SWIFTSHADER : []));

@@ -37,7 +37,7 @@ describe.runIf(findBrowser('chromium'))('the demo', () => {
       await runFfmpeg(['-i', file('tone.mp4'), '-an', '-c', 'copy', '-f', format, file(name)]);
     routes = await playerRoutes(file('tone.mp4'), true);
     site = await serve(routes, 0);
-    browser = await launch('chromium', false, ['--autoplay-policy=document-user-activation-required']);
+    browser = await launch('chromium', false, false, false);
     page = await browser.newPage();
     page.on('pageerror', (error) => errors.push(`${error}`));
     await page.setViewport(PHONE);
@@ -80,13 +80,18 @@ describe.runIf(findBrowser('chromium'))('the demo', () => {
 
   // This must come first, and use no script of puppeteer's until the tap: those count as the viewer's gestures.
   test('silent autoplay is explained, and a tap brings the sound', async () => {
-    const explained = () =>
+    const explained = (timeout) =>
       new Promise((done) => {
         const button = document.getElementById('unmute');
         setInterval(() => video.currentTime > 0 && button.checkVisibility() && done(button.textContent), 50);
+        setTimeout(
+          () => done(`${[video.currentTime, video.paused, video.readyState, video.silenceReason, notices]}`),
+          timeout,
+        );
       });
     const session = await page.createCDPSession();
-    const { result } = await session.send('Runtime.evaluate', { expression: `(${explained})()`, awaitPromise: true });
+    const expression = `(${explained})(${WAIT.timeout})`;
+    const { result } = await session.send('Runtime.evaluate', { expression, awaitPromise: true });
     expect(result.value).toMatch(/Turn on the sound.*browser/s);
     const { result: middle } = await session.send('Runtime.evaluate', {
       expression: '(({ x, y }) => [x + 20, y + 20])(unmute.getBoundingClientRect())',
