@@ -75,6 +75,17 @@ const readersImportContainer: Plugin = {
   },
 };
 
+// The packer of the player's sound gets a private copy of what it imports. Shared, it would bring all of mediabunny to
+// the page, and cut the chunks that a bare decoder loads into smaller ones.
+const packerAlone: Plugin = {
+  name: 'packer-alone',
+  setup(bundler) {
+    bundler.onLoad({ filter: /[\\/]sound[\\/]packer\.js$/ }, async () => ({
+      contents: await bundle('player/sound/packer.js', /[\\/]packer\.js$/),
+    }));
+  },
+};
+
 // @mediabunny/ac3 is built from libavcodec, so it stays out of the bundles. A page's import map names it, and the copy
 // of mediabunny that it plugs into.
 const ac3FromSite: Plugin = {
@@ -94,7 +105,7 @@ for (const [folder, entries] of Object.entries({ browser: BROWSER_ENTRIES, page:
     outdir: dist(folder),
     chunkNames: '[hash]',
     splitting: true,
-    plugins: [packedTables, readersImportContainer, ac3FromSite],
+    plugins: [packedTables, readersImportContainer, packerAlone, ac3FromSite],
   });
 }
 for (const name of ['index.html', 'style.css']) copyFileSync(join(ROOT, 'src/tools/demo', name), dist(`page/${name}`));
