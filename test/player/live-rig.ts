@@ -27,8 +27,15 @@ export function playerOn(wall, options) {
   let maxLayer = 6;
 
   async function* indices(time, signal) {
-    if (queue) for await (const { index } of queue.packets(signal)) yield index;
-    else for (let index = Math.floor((time ?? 0) / 1000 / frameMs); index < count; index++) yield index;
+    if (queue) {
+      // A decoder reads its packets well before it has decoded them.
+      const read = new Channel();
+      (async () => {
+        for await (const { index } of queue.packets(signal)) read.push(index);
+        read.end(signal.aborted);
+      })();
+      yield* read;
+    } else for (let index = Math.floor((time ?? 0) / 1000 / frameMs); index < count; index++) yield index;
   }
   async function* pictures(time, signal) {
     const held = [];

@@ -117,6 +117,13 @@ describe('with a cap', () => {
     expect([player.events, stepsOf(player)]).toEqual([[], new Set([1])]);
   });
 
+  test('a start just over it does not skip to an entry point that the decoder would hold back', async () => {
+    const player = playing({ cap: 2000, gop: 54, reordered: 4 });
+    for (let i = 0; i < 55; i++) player.send();
+    await wall.advance(3000);
+    expect(player.shown.at(-1).index).toBe(50);
+  });
+
   test('a feed that ends in a burst is played to its last picture', async () => {
     const player = playing({ cap: 2000, gop: 32 });
     await player.film(1, 25);

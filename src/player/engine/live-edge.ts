@@ -81,10 +81,12 @@ export class LiveEdge {
     const run = host.settledRun();
     if (!run) return;
     const [time, rate] = [host.time(), host.wantedRate()];
-    const isOver = edge - (realtime ? run.decodedTo : time) > cap;
+    const lag = edge - (realtime ? run.decodedTo : time);
+    const isOver = lag > cap;
     const target = realtime ? queue.newest : edge - pacer.scale * this.aim;
-    // A skip restarts the decoder, so it must gain at least half of the cap.
-    if (isOver) queue.skip(target, run.decodedTo + cap / 2);
+    // A skip restarts the decoder, so it must gain at least half of the cap. One past the target may leave
+    // the decoder too little to give a picture, so that is the last resort.
+    if (isOver) queue.skip(target, run.decodedTo + cap / 2, lag > 2 * cap);
     if (!rate) return;
     // A leap decodes all that it passes over, so with a decoder that has no time to spare it would only freeze.
     const mayLeap = !realtime && run.queued > 0 && (run.full || run.decodedTo > target);

@@ -87,13 +87,13 @@ export class LiveQueue {
   }
 
   /**
-   * Drops all before the last random access point up to `target`, or else before the first that is left, if that
-   * point is later than `least`.
+   * Drops all before the last random access point up to `target`, if that is later than `least`. Where the decoder
+   * has read past all of those, and the need is `urgent`, the first that is left will do.
    */
-  skip(target: number, least: number): void {
+  skip(target: number, least: number, urgent: boolean): void {
     const { entries } = this;
     const last = entries.findLastIndex(({ randomAccess, place }) => randomAccess && this.timeOf(place) <= target);
-    const index = Math.max(0, last);
+    const index = urgent ? Math.max(0, last) : last;
     if (!entries[index]?.randomAccess || this.timeOf(entries[index].place) <= least) return;
     this.dropBefore(index);
     this.cutOff = true;

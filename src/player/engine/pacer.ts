@@ -63,7 +63,9 @@ export class Pacer {
    */
   steer(now: number, time: number, rate: number, room: number): boolean {
     if (!this.recent.length) return false;
-    const speed = this.speed() ?? rate;
+    const measured = this.speed() ?? rate;
+    // No camera is that fast, so it is a long burst.
+    const speed = measured > MAX_FACTOR * rate ? rate : measured;
     this.scale = clamp(speed / rate, MIN_FACTOR, 1);
     const [aim, spare] = [this.scale * this.aim, this.scale * MOST_SPARE];
     const lags = this.recent.map((arrival) => arrival.time + 1000 * speed * (now - arrival.at) - time);
