@@ -54,7 +54,7 @@ export class LiveEdge {
 
   /** The time of the latest picture that could be shown now. */
   private get edge(): number {
-    return this.queue.newest - this.held.time;
+    return this.queue.newest - Math.max(this.held.time, this.queue.reordering);
   }
 
   /** How late a picture is that is shown in real time. */
@@ -94,7 +94,7 @@ export class LiveEdge {
       this.held.restarted();
       host.restart();
     } else if (isOver && mayLeap) host.leap(target);
-    else if (pacer.steer(this.wall.now(), time + this.held.time, rate, run.full ? Infinity : run.decodedTo - time))
+    else if (pacer.steer(this.wall.now(), time + queue.newest - edge, rate, run.full ? Infinity : run.decodedTo - time))
       host.pace(pacer.factor);
   }
 

@@ -28,6 +28,8 @@ const REWIND = 2_000_000;
 export class LiveQueue {
   /** A raw stream has no timestamps, so each of its packets counts as this many microseconds. */
   frameDuration = 40_000;
+  /** The furthest that a picture has come after one that is shown later. So much before `newest` may be missing. */
+  reordering = 0;
   /** Is called for each packet that moves `newest`, with what that was before. */
   onArrival: ((before: number) => void) | undefined;
   /** Packets that the decoder needs have been dropped, so `packets` must be called afresh. */
@@ -122,6 +124,7 @@ export class LiveQueue {
       this.entries.push({ packet, place, randomAccess, parameterSets });
       if (!entered && this.entries[0].packet.timestamp === undefined) this.dropBefore(this.entries.length - 1);
       if (moves) this.latest = place;
+      else this.reordering = Math.max(this.reordering, before - time);
       if (moves && this.entered) this.onArrival?.(before);
       this.change.notify();
       while (this.isFull() && !this.ended) await this.change.next();
