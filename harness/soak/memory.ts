@@ -34,7 +34,9 @@ export async function soakMemory(
   const rows: number[][] = [];
   while (rows.length < SAMPLES) {
     await setTimeout((1000 * pictures) / rate / SAMPLES);
-    const [fed, delayMs] = (await page.evaluate('readFeed()')) as number[];
+    // With no picture shown there is no delay. That comes from the page as null, and as NaN it passes no comparison.
+    const [fed, delay] = (await page.evaluate('readFeed()')) as [number, number | null];
+    const delayMs = delay ?? Number.NaN;
     const row = [fed, (await heapBytes(page, main)) / 1e6, delayMs];
     rows.push(row);
     console.log(`${`${fed}`.padStart(8)}${row[1].toFixed(1).padStart(10)}${delayMs.toFixed(0).padStart(18)}`);
