@@ -77,12 +77,13 @@ for (const { browser, ...setup } of EVERYWHERE) {
           await seekAndCompare(video.duration + 1, frames[299]);
           await ended;
           const pictures = new Set(targets.map((index) => frames[index].hash));
-          return [pictures.size, video.ended, video.currentTime === video.duration];
+          const fallbacks = notices.filter(({ message }) => message.includes('WebGPU')).length;
+          return [pictures.size, video.ended, video.currentTime === video.duration, fallbacks];
         },
         clip,
         targets,
       );
-      expect(result).toEqual([new Set(targets).size, true, true]);
+      expect(result).toEqual([new Set(targets).size, true, true, setup.webgpu ? 0 : 1]);
     }, 900_000);
 
     describe('picture against sound', () => {

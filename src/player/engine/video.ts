@@ -17,6 +17,7 @@ import { type Picture, picturesOf } from './pictures.js';
 
 /** The browser's decoder is given up when it fails this many times with no picture between. */
 const MAX_FRUITLESS = 4;
+const MAX_NOTICES = 64;
 
 export interface VideoEvents {
   warning(code: DecodeError['code'] | 'notice', message: string): void;
@@ -39,6 +40,7 @@ export class VideoSource {
   readonly decoder: Decoder;
   /** The codecs of Shadec's own that the browser may not have, or has failed at. */
   private readonly kept: Set<AnyCodec>;
+  private readonly notified = new Set<string>();
 
   constructor(
     private readonly media: AnyMedia,
@@ -56,7 +58,7 @@ export class VideoSource {
       workerUrl,
       optimizeForLatency: !media.seekable && (realtime || maxLatency < Infinity),
       onDamage: ({ code, message }) => events.warning(code, message),
-      onWarning: (message) => events.warning('notice', message),
+      onWarning: (message) => this.notify(message),
     });
   }
 
@@ -78,6 +80,13 @@ export class VideoSource {
       // A feed may be waiting for bytes that never come.
       quiet(packets.close());
     }
+  }
+
+  /** Each seek starts a new decode, which gives its warnings again. The page hears each once. */
+  private notify(message: string): void {
+    if (this.notified.has(message) || this.notified.size >= MAX_NOTICES) return;
+    this.notified.add(message);
+    this.events.warning('notice', message);
   }
 
   private async *decode(stretch: Stretch): AsyncGenerator<Picture> {
