@@ -14,6 +14,8 @@ import { endOf } from './window.js';
 const PREROLL = 100_000;
 /** Muxed sound may lie this many microseconds before or after the pictures of its segment. */
 const MUXING_DELAY = 700_000;
+/** Sound may start after the pictures, so it is looked for in this many segments. */
+const SEARCHED_SEGMENTS = 3;
 
 export interface AudioSource extends Pick<AudioTrack, 'language' | 'name'> {
   /** It is asked again after each segment. */
@@ -44,12 +46,14 @@ export class HlsAudioTrack implements AudioTrack {
   async decoderConfig(): Promise<AudioSupport> {
     const { source, context } = this;
     let reason = 'the audio rendition has no sound that can be read';
+    let searched = 0;
     try {
       for await (const step of walk(source.rendition(), {})) {
         if (step instanceof DecodeError) continue;
         const support = await (await openAlone(step, context)).audioTracks[source.index]?.decoderConfig();
         if (support?.config) this.announced = nameOf(support.config);
-        return support ?? { reason };
+        if (support?.config || ++searched === SEARCHED_SEGMENTS) return support ?? { reason };
+        reason = support?.reason ?? reason;
       }
     } catch (error) {
       if (!isLoss(error)) throw error;

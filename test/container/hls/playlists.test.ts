@@ -372,6 +372,21 @@ describe('variants', () => {
   });
 });
 
+test('sound that starts after the first segment is found', async () => {
+  const late = file('late.ts');
+  await runFfmpeg(['-i', clip, '-itsoffset', '1.5', '-i', clip, ...'-map 0:v -map 1:a -c copy -t 4'.split(' '), late]);
+  const files = await segment(late, file('late'));
+  const alone = await open(files['v0.ts']);
+  expect((await alone.audioTracks[0].decoderConfig()).config).toBeUndefined();
+  mockSite(files);
+  const media = await open('v.m3u8');
+  const [track] = media.audioTracks;
+  expect((await track.decoderConfig()).config).toMatchObject({ codec: 'mp4a.40.2', sampleRate: 48_000 });
+  const sound = await all(track.packets());
+  const tenths = [sound[0], sound.at(-1)].map(({ timestamp }) => Math.round(timestamp / 1e5));
+  expect([tenths, worstJoin(sound) < 100, media.damage]).toEqual([[15, 40], true, []]);
+});
+
 test('packed audio is timed by its ID3 tags', async () => {
   await runFfmpeg(['-i', clip, ...'-vn -c:a copy -f segment -segment_time 6'.split(' '), file('%d.aac')]);
   const tagged = (i, seconds) => {
