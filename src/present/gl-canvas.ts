@@ -3,6 +3,7 @@
 
 import { DecodeError } from '../base/errors.js';
 import { contextOf, resize } from './contexts.js';
+import { noteDrawing } from './in-flight.js';
 import type { Canvas } from './options.js';
 import type { Target } from './scene.js';
 import { GlRenderer, type Samples } from './webgl.js';
@@ -63,6 +64,7 @@ export async function drawWithGl(canvas: Canvas, drawing: GlDrawing): Promise<vo
       resize(gl.canvas, width, height);
       if (!renderer.render(scene)) return false;
       context.drawImage(gl.canvas, 0, 0, width, height);
+      noteDrawing(canvas, gl);
       return !gl.isContextLost();
     });
     if (drawn) return;

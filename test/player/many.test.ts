@@ -5,7 +5,7 @@ import { runFfmpeg } from '../../harness/ffmpeg.js';
 import { findBrowser } from '../../harness/setup/tools.js';
 import { useFolder } from '../support/run-cli.js';
 import { samplesOf, srgb } from './bt2100.js';
-import { inWorkers, screenshot, usePlayer } from './rig.js';
+import { CLIP, inWorkers, screenshot, usePlayer } from './rig.js';
 
 const file = useFolder();
 const SIDE = 64;
@@ -122,6 +122,26 @@ describe.runIf(findBrowser('chromium'))('drawing', () => {
     await rig.page.waitForFunction(() => players.every(({ stats }) => stats.presentedFrames === 2), { timeout: 0 });
     expectColours(await tiles(4), TINTS.slice(1, 5), 4);
     expect(await inWorkers(rig.page, 'globalThis.lost')).toContain(true);
+  });
+
+  test('a GPU that finishes nothing is given two drawings, and the clock waits for it', async () => {
+    // The workers outlive a player, so this one makes sure that there are some.
+    await mountAll(tinted[HEVC].slice(0, 1), 'cpu');
+    await inWorkers(rig.page, () => {
+      const { prototype } = WebGL2RenderingContext;
+      const { getSyncParameter } = prototype;
+      prototype.getSyncParameter = () => prototype.UNSIGNALED;
+      globalThis.releaseGpu = () => void Object.assign(prototype, { getSyncParameter });
+    });
+    const held = await rig.page
+      .evaluate(async (src) => {
+        await mount({ src, decoder: 'cpu', muted: '' }).play();
+        await until(() => video.currentTime >= 0.43 && video.readyState < video.HAVE_FUTURE_DATA, 'the clock to stop');
+        return video.stats.presentedFrames;
+      }, CLIP)
+      .finally(() => inWorkers(rig.page, 'releaseGpu()'));
+    expect(held).toBeLessThanOrEqual(2);
+    await rig.page.evaluate(() => until(() => video.currentTime > 1.5, 'playback').then(() => video.pause()));
   });
 
   test('twenty frames that are drawn at once to new canvases all show, after a lost context too', async () => {

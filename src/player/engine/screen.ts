@@ -1,13 +1,16 @@
 // Owns a player's canvas and the picture on it. One drawing is under way at a time, and another follows if the picture
-// or the view changed meanwhile.
+// or the view changed meanwhile. While the GPU is behind, none is begun, so that only the latest picture is drawn.
 import { now } from '../../base/clock.js';
 import { contextOf, resize } from '../../present/contexts.js';
+import { isBacklogged } from '../../present/in-flight.js';
 import type { DrawOptions } from '../../present/options.js';
 import { shownSize } from '../../present/scene.js';
 import type { Picture } from './pictures.js';
 
 /** The mean drawing time moves by this share of each new one. */
 const SMOOTHING = 1 / 8;
+/** A GPU that is behind is asked this often. Animation frames would not do, since a hidden page has none. */
+const POLL_MS = 4;
 
 export class Screen {
   current: Picture | undefined;
@@ -82,6 +85,10 @@ export class Screen {
     this.drawing = true;
     while (this.dirty && this.canvas && this.current) {
       const { canvas, current, look } = this;
+      if (isBacklogged(canvas)) {
+        await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+        continue;
+      }
       this.dirty = false;
       if (!this.suits(current.usesGpu(look.options))) {
         this.canvas = undefined;
