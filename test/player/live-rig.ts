@@ -44,6 +44,7 @@ export function playerOn(wall, options) {
       if (temporalId > maxLayer) continue;
       await sleep(decodeMs(index));
       held.push({ index, temporalId, timestamp: 1000 * frameMs * index, duration: 1000 * frameMs, close() {} });
+      held.sort((a, b) => a.index - b.index);
       if (held.length > reordered) yield held.shift();
     }
   }
@@ -116,10 +117,12 @@ export function playerOn(wall, options) {
     measured() {},
   });
 
-  function send() {
-    const index = log.arrivals.push(wall.now()) - 1;
+  /** Sends the next picture, or with its timestamp the one that has the number `stamped`. */
+  function send(stamped?) {
+    const index = stamped ?? log.arrivals.length;
+    log.arrivals[index] = wall.now();
     const data = Uint8Array.of(0, 0, 1, (index % gop ? TRAILING : IDR) << 1, 1, 0x80);
-    input.push({ index, data, config: CONFIG, timestamp: undefined });
+    input.push({ index, data, config: CONFIG, timestamp: stamped && 1000 * frameMs * stamped });
   }
   const setPaused = (paused) => () => {
     page.paused = paused;

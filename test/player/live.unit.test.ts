@@ -124,6 +124,21 @@ describe('with a cap', () => {
     expect(player.shown.at(-1).index).toBe(50);
   });
 
+  test('a picture that is sent long before it is shown is not taken for lag', async () => {
+    const player = playing({ cap: 2000, gop: 100, reordered: 1 });
+    for (const index of [...Array(21).keys(), 60, 21]) player.send(index);
+    await wall.advance(3000);
+    expect(player.shown.map(({ index }) => index)).toEqual([...Array(22).keys()]);
+  });
+
+  test('a leap to a picture that the decoder holds back ends at the latest that it gives', async () => {
+    const player = playing({ cap: 200, gop: 100, reordered: 8 });
+    for (let i = 0; i < 30; i++) player.send();
+    await wall.advance(3000);
+    expect([player.shown.at(-1).index, player.shown.length < 10]).toEqual([21, true]);
+    expect(oldest(player)).toBeLessThan(500);
+  });
+
   test('a feed that ends in a burst is played to its last picture', async () => {
     const player = playing({ cap: 2000, gop: 32 });
     await player.film(1, 25);

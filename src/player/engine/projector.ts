@@ -156,7 +156,9 @@ export class Projector {
     host.presented(picture, Math.max(run.decodedTo, reel?.queue?.newest ?? 0));
     if (awaited) {
       this.awaited = undefined;
-      const time = awaited.time ?? Math.max(picture.timestamp, 0);
+      const wanted = awaited.time ?? Math.max(picture.timestamp, 0);
+      // A leap may have fallen short of its target.
+      const time = awaited.kind === 'jump' ? Math.min(wanted, run.decodedTo) : wanted;
       if (awaited.kind !== 'fed') this.jump(time);
       host.tell({ kind: awaited.kind, epoch, time });
     } else if (this.wantedRate) this.noteLateness(picture);

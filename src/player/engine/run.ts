@@ -139,7 +139,10 @@ export class Run {
     if (!this.shown) this.findFirst();
     else if (!this.paused) this.follow(host.time());
     if (queue.length < QUEUED) this.resume?.();
-    if (!this.shown && !this.done) return;
+    if (!this.shown && !this.done) {
+      if (this.leaping && queue.length) this.cancelTimer = this.wall.after(PATIENCE / 1000, () => this.fallShort());
+      return;
+    }
 
     const enough = this.realtime ? this.decodedTo > host.time() : queue.length >= (this.live ? 1 : QUEUED);
     if (this.starved && (enough || queue.length >= QUEUED || this.done)) {
@@ -175,6 +178,12 @@ export class Run {
       passed.close();
     }
     if (queue.length > 1 || (queue.length && (this.done || queue[0].timestamp >= target))) this.present(undefined);
+  }
+
+  /** Ends a leap at the latest picture. The decoder may hold the target's back until the input goes on. */
+  private fallShort(): void {
+    this.present(undefined);
+    this.tick();
   }
 
   private follow(time: number): void {
