@@ -11,6 +11,8 @@ import type { Picture } from './pictures.js';
 const SMOOTHING = 1 / 8;
 /** A GPU that is behind is asked this often. Animation frames would not do, since a hidden page has none. */
 const POLL_MS = 4;
+/** If a context is unconfigured while its last drawing is on the way to the screen, Firefox stalls for ten seconds. */
+const UNCONFIGURE_MS = 2000;
 
 export class Screen {
   current: Picture | undefined;
@@ -70,7 +72,8 @@ export class Screen {
   close(): void {
     this.show(undefined);
     // Left alone, a browser frees the context's textures only when it is collected.
-    if (this.canvas && this.usesGpu) contextOf(this.canvas, 'webgpu')?.unconfigure();
+    const context = this.canvas && this.usesGpu ? contextOf(this.canvas, 'webgpu') : undefined;
+    if (context) setTimeout(() => context.unconfigure(), UNCONFIGURE_MS);
     this.canvas = undefined;
   }
 
