@@ -2,6 +2,7 @@
 import puppeteer, { type Browser } from 'puppeteer-core';
 import { driverEnvironment, findSwiftShader } from '../../src/tools/cli/drivers.js';
 import { type BrowserName, findBrowser, findUsableLavapipe } from '../setup/tools.js';
+import { SYSTEM_ACCESS, unwatchWorkers } from './firefox-workers.js';
 
 /** In Chromium this name leads to loopback, but a page that has it is not a secure context. */
 export const INSECURE_HOST = 'insecure.test';
@@ -37,12 +38,15 @@ const FIREFOX_PREFERENCES = {
  * With `listening`, a page in Chromium may record its own sound, which goes to no device. Without `autoplay`, Chromium
  * allows no sound before a gesture, as a viewer's does.
  */
-export function launch(name: BrowserName, webgpu = true, listening = false, autoplay = true): Promise<Browser> {
+export async function launch(name: BrowserName, webgpu = true, listening = false, autoplay = true): Promise<Browser> {
   const common = { executablePath: findBrowser(name), headless: true, protocolTimeout: 0, timeout: 120_000 };
   if (name === 'firefox') {
     const driver = process.env.VK_ICD_FILENAMES ?? findUsableLavapipe() ?? findSwiftShader();
     const env = { ...process.env, ...driverEnvironment(driver) };
-    return puppeteer.launch({ ...common, browser: 'firefox', env, extraPrefsFirefox: FIREFOX_PREFERENCES });
+    const own = { env, args: [SYSTEM_ACCESS], extraPrefsFirefox: FIREFOX_PREFERENCES };
+    const firefox = await puppeteer.launch({ ...common, ...own, browser: 'firefox' });
+    await unwatchWorkers(firefox);
+    return firefox;
   }
   const policy = autoplay ? 'no-user-gesture-required' : 'document-user-activation-required';
   const args = [`--autoplay-policy=${policy}`, ...CHROMIUM_QUIET];
