@@ -149,14 +149,20 @@ export class Demuxer {
 
   /**
    * The audio tracks, with the default first. `origin` is the time that becomes 0. `sources`, in the order of the file,
-   * give their samples in mediabunny's place.
+   * give their samples in mediabunny's place, and `configs` their configurations.
    */
-  audioTracks(origin: number, sources?: SampleSource[]): Promise<AudioTrack[]> {
+  audioTracks(
+    origin: number,
+    sources?: SampleSource[],
+    configs?: (AudioDecoderConfig | undefined)[],
+  ): Promise<AudioTrack[]> {
     return this.guard(async () => {
       const inputs = await quietly(() => this.input.getAudioTracks());
       const defaults = await Promise.all(inputs.map(async (track) => (await track.getDisposition()).default));
       const tracks = await Promise.all(
-        inputs.map((track, i) => this.audioTrack(track, origin, sources?.[i] ?? this.demuxed(track).samples)),
+        inputs.map((track, i) =>
+          this.audioTrack(track, origin, sources?.[i] ?? this.demuxed(track).samples, configs?.[i]),
+        ),
       );
       return [...tracks.filter((_, i) => defaults[i]), ...tracks.filter((_, i) => !defaults[i])];
     });
@@ -169,14 +175,19 @@ export class Demuxer {
     );
   }
 
-  private async audioTrack(track: InputAudioTrack, origin: number, source: SampleSource): Promise<AudioTrack> {
+  private async audioTrack(
+    track: InputAudioTrack,
+    origin: number,
+    source: SampleSource,
+    known?: AudioDecoderConfig,
+  ): Promise<AudioTrack> {
     const language = await track.getLanguageCode();
     return {
       language: language === 'und' ? undefined : language,
       name: (await track.getName()) ?? undefined,
       decoderConfig: () =>
         this.guard(async (): Promise<AudioSupport> => {
-          const config = await quietly(() => track.getDecoderConfig());
+          const config = known ?? (await quietly(() => track.getDecoderConfig()));
           return config ? { config } : { reason: `the audio codec ${await track.getInternalCodecId()} is not known` };
         }),
       async *packets({ start } = {}) {

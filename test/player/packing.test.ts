@@ -56,6 +56,21 @@ test.each([
   expect(got.reduce((most, value, i) => Math.max(most, Math.abs(value - wanted[i])), 0)).toBeLessThanOrEqual(tolerance);
 });
 
+test.each([
+  ['pcm_alaw', 8000],
+  ['pcm_mulaw', 8000],
+  // Above 48 kHz, FFmpeg writes the extensible form of the description.
+  ['pcm_alaw', 96_000],
+  ['pcm_s16le', 8000],
+])('%s at %d Hz in Matroska is decoded as FFmpeg decodes it', async (codec, rate) => {
+  const [original, packed] = [file(`${codec}-${rate}.mkv`), file(`${codec}-${rate}.packed.mp4`)];
+  await runFfmpeg([...NOISE, '-ar', `${rate}`, '-c:a', codec, original]);
+  const segments = await pack(await read(readFileSync(original)));
+  writeFileSync(packed, Buffer.concat(segments.flatMap(({ parts }) => parts)));
+  const [wanted, got] = await Promise.all([original, packed].map(samplesOf));
+  expect(got).toEqual(wanted);
+});
+
 test.each(['ac3', 'eac3'])('packed %s in HLS gives the packets that a transport stream does', async (codec) => {
   await runFfmpeg([...NOISE, '-c:a', codec, file(`bare.${codec}`), '-c:a', codec, file(`muxed-${codec}.ts`)]);
   const [track] = (await openPackedAudio(new Uint8Array(readFileSync(file(`bare.${codec}`))), {})).audioTracks;

@@ -163,6 +163,7 @@ export async function openMatroska(reader: Reader, context: Context): Promise<An
     audioTracks: await demuxerOf(afterHeaders(headersFor(audios, head), reader, head.clusters)).audioTracks(
       0,
       audios.map(sourceOf),
+      audios.map(({ soundConfig }) => soundConfig),
     ),
     duration: async () => (seekable ? groups.end((number) => played.has(number)) : stated),
   };

@@ -1,5 +1,5 @@
 // Reads from a Matroska file's list of tracks what mediabunny does not tell: each track's number, VVC's configuration,
-// encryption, cropping, Dolby Vision and the projection.
+// encryption, cropping, Dolby Vision, the projection, and sound that is described as in a WAVE file.
 
 import type { CodedConfig } from '../../bitstream/any-codec.js';
 import { codecOfEntry } from '../../bitstream/configuration.js';
@@ -12,6 +12,7 @@ import { checkCount, MAX_TRACKS } from '../samples.js';
 import { sphericalProjection, withStereo } from '../spherical.js';
 import { DOLBY_VISION_RECORDS, dolbyVisionWarning, readRecord, type TrackDetails } from '../track-details.js';
 import { find, findAll, floatOf, Id, integerOf } from './elements.js';
+import { waveConfigOf } from './wave-format.js';
 
 export const enum TrackType {
   Video = 1,
@@ -72,6 +73,8 @@ export interface Track {
   delay: number;
   details: TrackDetails;
   config: CodedConfig | undefined;
+  /** The configuration of sound that mediabunny does not know. */
+  soundConfig: AudioDecoderConfig | undefined;
 }
 
 function projectionOf(video: Uint8Array | undefined): Projection | undefined {
@@ -164,6 +167,7 @@ function readTrack(entry: Uint8Array): Track {
     delay: integerOf(find(entry, Id.CodecDelay)) / 1000,
     details: { ...details, encrypted },
     config,
+    soundConfig: waveConfigOf(entry, id),
   };
 }
 
