@@ -32,6 +32,8 @@ export class LiveQueue {
   reordering = 0;
   /** Is called for each packet that moves `newest`, with what that was before. */
   onArrival: ((before: number) => void) | undefined;
+  /** Is called for every packet that is read. */
+  onPacket: (() => void) | undefined;
   /** Packets that the decoder needs have been dropped, so `packets` must be called afresh. */
   cutOff = false;
   /** They start at the last random access point given to the decoder. `next` indexes the first that it has not had. */
@@ -113,6 +115,7 @@ export class LiveQueue {
   private async fill(source: AsyncIterable<Coded>): Promise<void> {
     let place = this.latest;
     for await (const packet of source) {
+      this.onPacket?.();
       const [randomAccess, parameterSets] = [isEntryPoint(packet), parameterSetsOf(packet)];
       const { timestamp } = packet;
       const { entered } = this;

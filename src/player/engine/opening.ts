@@ -37,6 +37,8 @@ export interface OpeningHost {
   signal: AbortSignal;
   time(): number;
   tell(notice: Notice, transfer?: Transferable[]): void;
+  /** Is called for each picture that is found in an input that cannot seek. */
+  onVideo?: (() => void) | undefined;
 }
 
 /** How a source is to be kept live, if it turns out that it cannot seek. */
@@ -95,6 +97,7 @@ export class Opened implements Reel {
     if (!media.seekable) {
       this.latency = host.latency;
       this.queue = new LiveQueue(this.livePackets(), this.latency !== undefined, host.origin);
+      this.queue.onPacket = host.onVideo;
     }
     signal.addEventListener('abort', () => this.stop());
   }

@@ -53,7 +53,7 @@ export class Playback {
     private readonly tell: (notice: Notice, transfer?: Transferable[]) => void,
   ) {
     const events: SocketEvents = {
-      connected: (input) => this.open(input),
+      connected: (input, onVideo) => this.open(input, onVideo),
       warning: (code, message) => tell({ kind: 'warning', code, message }),
     };
     if (typeof source !== 'string' || !isSocket(source)) this.open(source ?? this.appended);
@@ -85,7 +85,7 @@ export class Playback {
   }
 
   /** Plays an input in place of any that came before it. */
-  private async open(input: string | Blob | Inflow): Promise<void> {
+  private async open(input: string | Blob | Inflow, onVideo?: () => void): Promise<void> {
     const { source, settings, projector, tell } = this;
     const queue = this.opened?.queue;
     if (queue) this.origin = Math.round(queue.newest + queue.frameDuration);
@@ -101,6 +101,7 @@ export class Playback {
         signal,
         time: () => projector.time,
         tell,
+        onVideo,
       });
       signal.throwIfAborted();
       this.opened = opened;
