@@ -18,6 +18,17 @@ export function isSocket(url: string): boolean {
   return /^wss?:/i.test(url);
 }
 
+function bytesOf(chunk: PlayerChunk | EncodedVideoChunk): PlayerChunk['data'] {
+  if ('copyTo' in chunk) {
+    const data = new Uint8Array(chunk.byteLength);
+    chunk.copyTo(data);
+    return data;
+  }
+  if (typeof chunk.data?.byteLength !== 'number')
+    throw new TypeError('appendChunk takes an EncodedVideoChunk, or `data` as an ArrayBuffer or a view of one');
+  return chunk.data;
+}
+
 export class Feed {
   private reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
   private unread = 0;
@@ -44,9 +55,10 @@ export class Feed {
     this.append(bytes, undefined);
   }
 
-  appendChunk({ data, timestamp }: PlayerChunk): void {
+  appendChunk(chunk: PlayerChunk | EncodedVideoChunk): void {
+    const { timestamp } = chunk;
     if (!Number.isFinite(timestamp)) throw new TypeError("a chunk's timestamp must be a number of microseconds");
-    this.append(data, Math.round(timestamp));
+    this.append(bytesOf(chunk), Math.round(timestamp));
   }
 
   end(failure?: string): void {

@@ -135,7 +135,7 @@ export abstract class LoadingElement extends Reflecting {
   }
 
   /** Adds one coded picture, which need not wait for the next to show where it ends. */
-  appendChunk(chunk: PlayerChunk): void {
+  appendChunk(chunk: PlayerChunk | EncodedVideoChunk): void {
     this.#feed()?.appendChunk(chunk);
   }
 
