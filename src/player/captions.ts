@@ -1,5 +1,6 @@
 // Shows `<track>` captions. Copies of the tracks go into a real `<video>` with no source, which loads and parses them;
 // as its time never moves, the active cues are chosen here.
+import { Clearance } from './clearance.js';
 import { layOut } from './cue-layout.js';
 
 /** Once one track shows, Chromium also shows another whose mode no script has changed. So the mode is always changed. */
@@ -11,6 +12,7 @@ export function setFirstMode(track: TextTrack, mode: TextTrackMode): void {
 export class Captions {
   private readonly copies = new Map<HTMLTrackElement, HTMLTrackElement>();
   private readonly active = new WeakMap<TextTrack, TextTrackCue[]>();
+  private readonly clearance: Clearance;
   private shown: TextTrackCue[] = [];
 
   constructor(
@@ -19,6 +21,7 @@ export class Captions {
     private readonly box: HTMLElement,
     private readonly time: () => number,
   ) {
+    this.clearance = new Clearance(element, box);
     new MutationObserver(() => this.copyTracks()).observe(element, {
       childList: true,
       subtree: true,
@@ -73,5 +76,6 @@ export class Captions {
     if (same(shown, this.shown)) return;
     this.shown = shown;
     this.box.replaceChildren(...shown.map((cue) => layOut(cue as VTTCue)));
+    this.clearance.follow(shown.length > 0);
   }
 }

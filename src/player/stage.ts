@@ -11,7 +11,7 @@ video { opacity: 0 }
 .spherical { cursor: grab; touch-action: none }
 div { position: absolute; inset: 0; pointer-events: none; container-type: size; display: flex; flex-direction: column; align-items: center; color: #fff; font: 1em/1.25 system-ui, sans-serif }
 p { margin: .1em 5%; padding: .1em .4em; background: #000c; text-align: center; white-space: pre-line }
-.captions { justify-content: end; direction: ltr } .captions::after { content: ''; flex: 0 0 12% }
+.captions { justify-content: end; direction: ltr } .captions::after { content: ''; flex: 0 0 12%; min-height: var(--covered) }
 :host([controls]) .captions::after { min-height: 64px }
 .captions p { font-size: max(14px, 5cqh); unicode-bidi: plaintext }
 .placed { position: relative; align-self: start; margin: 0; padding: 0; background: none } .placed > span { background: #000c }

@@ -40,6 +40,27 @@ describe.runIf(findBrowser('chromium'))('the element', () => {
     }
   });
 
+  test("captions stay just above the bar of the page's own controller, as that grows", async () => {
+    const gaps = await run(async (src) => {
+      await once(mount({ src }, 512, 256, true), 'canplay');
+      const track = video.addTextTrack('captions');
+      track.addCue(new VTTCue(0, 4, 'Words'));
+      track.mode = 'showing';
+      const cue = () => video.shadowRoot.querySelector('.captions p');
+      await until(cue, 'the cue');
+      const bar = document.querySelector('media-control-bar');
+      const found = [];
+      for (const height of [60, 110]) {
+        bar.style.height = `${height}px`;
+        for (let i = 0; i < 2; i++) await new Promise(requestAnimationFrame);
+        found.push(Math.round(bar.getBoundingClientRect().top - cue().getBoundingClientRect().bottom));
+      }
+      return found;
+    }, SRC);
+    // The cue's own margin is a tenth of 14 px.
+    expect(gaps).toEqual([1, 1]);
+  });
+
   describe('controls', () => {
     const PLAYER = "import '/browser/player.js';";
     const OWN_COPY = "await import('/own-copy.js');";

@@ -122,12 +122,58 @@ describe.runIf(findBrowser('chromium'))('live', () => {
     expect(result).toEqual([[10, 20, 40], 'read-failure', message]);
   });
 
+  test.each([
+    ['other bytes', () => Buffer.alloc(200_000, 'hello'), 'no video came for 500 ms'],
+    [
+      'MP4 from mid-stream',
+      () => readFileSync(file('camera.mp4')).subarray(-2000),
+      'it sends fragments of MP4 with no initialisation segment before them',
+    ],
+  ])('a socket that sends %s is given up', async (_, bytesOf, reason) => {
+    const send = (socket) => socket.send(bytesOf());
+    sockets.on('connection', send);
+    const message = await run(async (src) => {
+      configuration.network = { retryDelay: 10, stallTimeout: 500 };
+      mount({ src });
+      await until(() => video.error, 'the error');
+      configuration.network = undefined;
+      return video.error.message;
+    }, address);
+    sockets.off('connection', send);
+    expect(message).toBe(`cannot read ${address}: ${reason}, after 4 tries`);
+  });
+
+  test('the controls of a narrow player show the time, no seeking on a socket, and its own error', async () => {
+    const socket = await connect({ controls: '', width: 360, height: 200, latency: 'realtime' });
+    const visible = () =>
+      run(() =>
+        ['media-time-range', 'media-playback-rate-button', 'media-time-display'].map(
+          (name) => [...video.shadowRoot.querySelectorAll(name)].filter((each) => each.checkVisibility()).length,
+        ),
+      );
+    socket.send(pictures[0]);
+    await run(() => until(() => video.shadowRoot.querySelector('.unseekable'), 'the controls'));
+    expect(await visible()).toEqual([0, 0, 1]);
+    await run((src) => once(Object.assign(video, { src }), 'canplay'), rig.server.offer(file('camera.mp4')));
+    expect(await visible()).toEqual([1, 1, 1]);
+    const [said, message] = await run(async () => {
+      video.src = '/missing.mp4';
+      const text = video.shadowRoot.querySelector('media-error-dialog p');
+      await until(() => text.assignedSlot && text.checkVisibility(), 'the dialog');
+      return [text.textContent, video.error.message];
+    });
+    expect([said, message]).toEqual([message, expect.stringContaining('404')]);
+  });
+
   test('appended pictures keep their timestamps, and wait for no other', async () => {
     await watch({ latency: 'realtime' });
     const times = [1000, 1001, 1005, 1006];
     for (const [i, time] of times.entries()) {
-      const append = (data, timestamp) => video.appendChunk({ data: Uint8Array.from(data), timestamp });
-      await run(append, [...pictures[i]], 40_000 * time);
+      const append = (bytes, timestamp, wrapped) => {
+        const chunk = { type: 'delta', data: Uint8Array.from(bytes), timestamp };
+        video.appendChunk(wrapped ? new EncodedVideoChunk(chunk) : chunk);
+      };
+      await run(append, [...pictures[i]], 40_000 * time, i % 2);
       await reach(time);
     }
     const result = await run(() => {
