@@ -170,7 +170,9 @@ export class Session {
     if (this.ended || this.seeking || !this.hasMetadata) return;
     if (this.drainedAt !== undefined && this.duration === Infinity)
       this.receive({ kind: 'duration', duration: this.drainedAt });
-    if (this.sound.time < this.duration) return;
+    // The clock has a limit until the last picture is on the canvas. Pictures past the duration are not waited for.
+    const picturesDue = this.limit < Infinity && (this.frame?.timestamp ?? 0) < this.duration;
+    if (this.sound.time < this.duration || picturesDue) return;
     this.ended = true;
     this.run(this.duration);
     this.host.finished();
@@ -215,6 +217,7 @@ export class Session {
       case 'limit':
         this.limit = notice.time;
         this.checkReadiness();
+        this.checkEnd();
         break;
       case 'taken':
         this.feed.taken(notice.bytes);

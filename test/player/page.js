@@ -29,8 +29,10 @@ function mount(attributes, width = 256, height = 128, controls = false) {
   globalThis.events = [];
   globalThis.notices = [];
   const types = 'loadstart loadedmetadata canplay play playing pause waiting seeking seeked ended emptied error';
-  for (const type of types.split(' ')) video.addEventListener(type, () => events.push(type));
-  video.addEventListener('notice', ({ detail }) => notices.push(detail));
+  // A player that has been replaced may still have events queued.
+  const isCurrent = () => globalThis.video === video;
+  for (const type of types.split(' ')) video.addEventListener(type, () => isCurrent() && events.push(type));
+  video.addEventListener('notice', ({ detail }) => isCurrent() && notices.push(detail));
   document.body.innerHTML = controls
     ? `<media-controller autohide="-1" style="width:512px;height:256px"><media-control-bar><media-play-button></media-play-button>
       <media-time-range></media-time-range><media-fullscreen-button></media-fullscreen-button></media-control-bar></media-controller>`

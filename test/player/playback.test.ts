@@ -120,10 +120,16 @@ for (const { browser, ...setup } of EVERYWHERE) {
         await prepare();
         await run(() => {
           const postMessage = Worker.prototype.postMessage;
+          const [start, mostLag] = [1e6 * video.currentTime, 200_000];
           globalThis.mend = () => void Object.assign(Worker.prototype, { postMessage });
           Worker.prototype.postMessage = function (message, ...rest) {
             const { command } = message;
-            if (command?.kind === 'clock') command.clock = { ...command.clock, rate: 0.8 * command.clock.rate };
+            if (command?.kind === 'clock') {
+              // Each correction of the clock keeps the lag so far, up to where the player would wait for the picture.
+              const { time, at, rate } = command.clock;
+              const lag = Math.min(0.2 * (time - start), mostLag);
+              command.clock = { time: time - lag, at, rate: lag < mostLag ? 0.8 * rate : rate };
+            }
             postMessage.call(this, message, ...rest);
           };
         });

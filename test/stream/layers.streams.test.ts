@@ -68,7 +68,8 @@ test('the player sheds layers when it is late, and takes them back when it is no
   const shedding = new Shedding();
   const limits = [];
   for (let ms = 0; ms < 9000; ms += 20) {
-    shedding.note(Math.min(shedding.limit, (ms / 20) % 4), ms > 1000 && ms < 1700 ? 100_000 : 0, ms);
+    const picture = { temporalId: Math.min(shedding.limit, (ms / 20) % 4), timestamp: 1000 * ms };
+    shedding.note(picture, ms > 1000 && ms < 1700 ? 100_000 : 0, ms);
     if (limits.at(-1) !== shedding.limit) limits.push(shedding.limit);
   }
   expect(limits).toEqual([6, 2, 1, 2, 6]);
