@@ -62,7 +62,18 @@ function toGlsl(wgsl: string): string {
   return `#define select(otherwise, value, wanted) ((wanted) ? (value) : (otherwise))\n${code}`;
 }
 
-function fragmentOf(kind: SourceKind): string {
+/** `OUTPUT` in the shader. */
+const OUTPUT_ROW = 13;
+
+/**
+ * The scene's values that choose between the shader's large branches, by their place in it: the projection, and whether
+ * the light is converted. A software renderer pays for branches that no pixel takes, so a program has these as constants.
+ */
+const SWITCHES = { 'row(MODES).x': 0, 'row(OUTPUT).z': 4 * OUTPUT_ROW + 2 };
+
+function fragmentOf(kind: SourceKind, scene: Float32Array): string {
+  let view = VIEW_SHADER;
+  for (const [text, index] of Object.entries(SWITCHES)) view = view.replaceAll(text, scene[index].toFixed(1));
   return `#version 300 es
 precision highp float;
 precision highp int;
@@ -71,7 +82,7 @@ in vec2 screen;
 out vec4 pixel;
 vec4 row(int i) { return scene[i]; }
 ${SOURCES[kind]}
-${toGlsl(VIEW_SHADER)}
+${toGlsl(view)}
 void main() { pixel = shade(screen); }`;
 }
 
@@ -81,7 +92,8 @@ const renderers = new WeakMap<WebGL2RenderingContext, GlRenderer>();
 export class GlRenderer {
   /** What the textures hold. It is held weakly, so that a frame that was never closed can still be collected. */
   private held: WeakRef<object> | undefined;
-  private readonly programs: Partial<Record<SourceKind, WebGLProgram>> = {};
+  /** By the kind of source and the values of the switches. */
+  private readonly programs = new Map<string, WebGLProgram>();
   /** Undefined while the textures hold planes. */
   private imageSize: Image['size'] | undefined;
 
@@ -154,9 +166,10 @@ export class GlRenderer {
     const { gl, imageSize } = this;
     if (gl.isContextLost()) return false;
     const kind = imageSize ? 'image' : 'planes';
-    const program = this.programs[kind] ?? this.link(kind);
+    const key = `${kind} ${Object.values(SWITCHES).map((index) => scene[index])}`;
+    const program = this.programs.get(key) ?? this.link(fragmentOf(kind, scene));
     if (!program) return false;
-    this.programs[kind] = program;
+    this.programs.set(key, program);
     gl.useProgram(program);
     gl.uniform4fv(gl.getUniformLocation(program, 'scene'), scene);
     for (const [name, unit] of Object.entries(UNITS)) gl.uniform1i(gl.getUniformLocation(program, name), unit);
@@ -167,12 +180,12 @@ export class GlRenderer {
   }
 
   /** Gives nothing if the context is lost meanwhile. */
-  private link(kind: SourceKind): WebGLProgram | undefined {
+  private link(fragment: string): WebGLProgram | undefined {
     const { gl } = this;
     const program = gl.createProgram();
     for (const [type, source] of [
       [gl.VERTEX_SHADER, VERTEX],
-      [gl.FRAGMENT_SHADER, fragmentOf(kind)],
+      [gl.FRAGMENT_SHADER, fragment],
     ] as const) {
       const shader = gl.createShader(type);
       if (!shader) return undefined;
