@@ -2,6 +2,7 @@
 // stream, and a browser's decoder does not say which of the colours that it reports are guesses.
 import { BitReader } from '../../bitstream/bit-reader.js';
 import { parseSampleAspectRatio, type Usability, unspecifiedUsability } from './usability.js';
+import { parseVideoSignalType } from './video-signal.js';
 
 /** The values of profile_idc whose SPS has no chroma format, bit depths or scaling lists. */
 const PLAIN_PROFILES = [66, 77, 88];
@@ -57,15 +58,7 @@ export function avcUsability(rbsp: Uint8Array): Pick<Usability, 'frameRate' | 'c
   if (r.flag('aspect_ratio_info_present_flag'))
     parseSampleAspectRatio(r, ['aspect_ratio_idc', 'sar_width', 'sar_height']);
   if (r.flag('overscan_info_present_flag')) r.flag('overscan_appropriate_flag');
-  if (r.flag('video_signal_type_present_flag')) {
-    r.skip(3, 'video_format');
-    colour.fullRange = r.flag('video_full_range_flag');
-    if (r.flag('colour_description_present_flag')) {
-      colour.primaries = r.u(8, 'colour_primaries');
-      colour.transfer = r.u(8, 'transfer_characteristics');
-      colour.matrix = r.u(8, 'matrix_coefficients');
-    }
-  }
+  parseVideoSignalType(r, colour, 'matrix_coefficients');
   if (r.flag('chroma_loc_info_present_flag')) {
     colour.chromaLocation = r.ue('chroma_sample_loc_type_top_field');
     r.ue('chroma_sample_loc_type_bottom_field');

@@ -4,6 +4,7 @@ import type { BitReader } from '../../../bitstream/bit-reader.js';
 import type { HrdParameters } from '../../common/hrd.js';
 import { parseWindow } from '../../common/syntax.js';
 import { parseSampleAspectRatio, type Usability, unspecifiedUsability } from '../../common/usability.js';
+import { parseVideoSignalType } from '../../common/video-signal.js';
 import { parseHrdParameters } from './hrd.js';
 
 export interface Vui {
@@ -34,15 +35,7 @@ export function parseVui(r: BitReader, sublayers: number, vui: Vui): void {
   const { colour } = usability;
   if (r.flag('aspect_ratio_info_present_flag')) usability.sampleAspectRatio = parseSampleAspectRatio(r, ASPECT_RATIO);
   if (r.flag('overscan_info_present_flag')) r.skip(1, 'overscan_appropriate_flag');
-  if (r.flag('video_signal_type_present_flag')) {
-    r.skip(3, 'video_format');
-    colour.fullRange = r.flag('video_full_range_flag');
-    if (r.flag('colour_description_present_flag')) {
-      colour.primaries = r.u(8, 'colour_primaries');
-      colour.transfer = r.u(8, 'transfer_characteristics');
-      colour.matrix = r.u(8, 'matrix_coeffs');
-    }
-  }
+  parseVideoSignalType(r, colour, 'matrix_coeffs');
   if (r.flag('chroma_loc_info_present_flag')) {
     colour.chromaLocation = r.ue('chroma_sample_loc_type_top_field') % 6;
     r.ue('chroma_sample_loc_type_bottom_field');
