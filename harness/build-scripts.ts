@@ -25,6 +25,14 @@ const BROWSER_ENTRIES = {
   container: 'container/index.js',
   inspect: 'tools/inspect/index.js',
   player: 'player/index.js',
+  mse: 'integrations/mse/index.js',
+  webcodecs: 'integrations/webcodecs/index.js',
+};
+
+const BUNDLER_ENTRIES = {
+  ...BROWSER_ENTRIES,
+  experiment: 'tools/experiment/index.js',
+  react: 'integrations/react/index.js',
 };
 
 const COMMON = {
@@ -134,7 +142,7 @@ await build({
   ...COMMON,
   minify: false,
   legalComments: 'inline',
-  entryPoints: Object.entries({ ...BROWSER_ENTRIES, experiment: 'tools/experiment/index.js' }).map(([out, entry]) => ({
+  entryPoints: Object.entries(BUNDLER_ENTRIES).map(([out, entry]) => ({
     in: dist(entry),
     out,
   })),

@@ -1,0 +1,2 @@
+// The entry `shadec/react`.
+export {};
