@@ -15,7 +15,7 @@ const STREAMS = ['test/**/*.streams.test.ts'];
 const BROWSERS = ['test/**/*.browser.test.ts'];
 const KERNELS = ['test/backends/kernels/*.test.ts'];
 const DRIVER = ['test/backends/gpu/backend.test.ts'];
-const API = ['test/{api,player,package}/*.test.ts'];
+const API = ['test/{api,integrations,player,package}/*.test.ts'];
 const CLI = ['test/tools/cli/*.test.ts', 'test/**/*.cli.test.ts'];
 
 /** Every file that no other project claims. A pattern for a folder leaves out the folder's `*.unit.test.ts`. */
