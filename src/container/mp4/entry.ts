@@ -14,7 +14,7 @@ import { DOLBY_VISION_RECORDS, dolbyVisionWarning, readRecord, type TrackDetails
 import { type Box, boxesIn, FullBox, findBox, numberAt, signedAt } from './boxes.js';
 
 /** Where the fields of a VisualSampleEntry start. */
-const enum Entry {
+export const enum Entry {
   Width = 24,
   Height = 26,
   Boxes = 78,

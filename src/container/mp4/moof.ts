@@ -9,7 +9,7 @@ import type { SampleDefaults, Track } from './track.js';
 const MAX_FRAGMENT_SAMPLES = 1 << 20;
 
 /** tf_flags */
-const enum TfhdFlag {
+export const enum TfhdFlag {
   BaseDataOffsetPresent = 0x01,
   SampleDescriptionIndexPresent = 0x02,
   DefaultSampleDurationPresent = 0x08,
@@ -20,7 +20,7 @@ const enum TfhdFlag {
 }
 
 /** tr_flags */
-const enum TrunFlag {
+export const enum TrunFlag {
   DataOffsetPresent = 0x01,
   FirstSampleFlagsPresent = 0x04,
   SampleDurationPresent = 0x100,
@@ -30,7 +30,7 @@ const enum TrunFlag {
 }
 
 /** Among a sample's flags: sample_is_non_sync_sample. */
-const NON_SYNC_SAMPLE = 0x10000;
+export const NON_SYNC_SAMPLE = 0x10000;
 
 /** Its times are in the track's units. */
 export interface FragmentSample {

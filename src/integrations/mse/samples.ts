@@ -10,7 +10,7 @@ export interface SampleDescription {
   trak: Uint8Array;
 }
 
-/** One coded frame. It never changes once it is in a track. */
+/** One coded frame. Once it is in a track, only `discontinuity` can change, with what is put before it. */
 export interface Sample {
   data: Uint8Array;
   description: SampleDescription;
@@ -18,7 +18,7 @@ export interface Sample {
   duration: number;
   /** The container marks it as a random access point. */
   key: boolean;
-  /** It was not appended straight after the sample that now comes before it, so it may start another recording. */
+  /** It does not carry on from the sample that now comes before it, so it may start another recording. */
   discontinuity: boolean;
 }
 
