@@ -7,6 +7,8 @@ import type { Projection } from '../metadata/projection.js';
 import type { DrawOptions } from '../present/options.js';
 import { Captions } from './captions.js';
 import { Controls } from './controls.js';
+import { frameMetadata } from './frame-metadata.js';
+import { lookAt } from './look.js';
 import { Looking } from './looking.js';
 import { MediaElement } from './media-element.js';
 import { chooseProjection, isSpherical } from './projections.js';
@@ -16,7 +18,6 @@ import type { Change } from './session.js';
 import { Stage } from './stage.js';
 import { StreamSubtitles } from './stream-subtitles.js';
 
-const MAX_CANVAS_SIDE = 4096;
 /** HTML's default object size, which a `<video>` has until its own is known. */
 const DEFAULT_WIDTH = 300;
 const DEFAULT_HEIGHT = 150;
@@ -229,16 +230,8 @@ export class ShadecVideo extends MediaElement {
     if (what.kind === 'presented') this.#callFrameCallbacks(what.frame);
   }
 
-  #callFrameCallbacks({ width, height, timestamp, at }: Presented): void {
-    const presentationTime = at - performance.timeOrigin;
-    const metadata = {
-      presentationTime,
-      expectedDisplayTime: presentationTime,
-      width,
-      height,
-      mediaTime: timestamp / 1e6,
-      presentedFrames: this.stats?.presentedFrames ?? 0,
-    };
+  #callFrameCallbacks(frame: Presented): void {
+    const metadata = frameMetadata(frame, this.stats?.presentedFrames ?? 0);
     for (const [handle, callback] of [...this.#callbacks])
       queueMicrotask(() => this.#callbacks.delete(handle) && callback(performance.now(), metadata));
   }
@@ -302,7 +295,6 @@ export class ShadecVideo extends MediaElement {
   #sendLook(): void {
     const { clientWidth, clientHeight, session } = this;
     if (!session) return;
-    const scale = Math.min(devicePixelRatio, MAX_CANVAS_SIDE / Math.max(clientWidth, clientHeight));
     const options: DrawOptions = {
       fit: getComputedStyle(this).objectFit === 'cover' ? 'cover' : 'contain',
       view: this.#looking.view,
@@ -310,13 +302,7 @@ export class ShadecVideo extends MediaElement {
         this.hasAttribute('projection') || this.hasAttribute('stereo')
           ? (this.activeProjection ?? undefined)
           : undefined,
-      hdr: matchMedia('(dynamic-range: high)').matches,
     };
-    session.send({
-      kind: 'look',
-      width: Math.round(clientWidth * scale),
-      height: Math.round(clientHeight * scale),
-      options,
-    });
+    session.send(lookAt(clientWidth, clientHeight, options));
   }
 }

@@ -38,23 +38,34 @@ export class Looking {
   private travelled = 0;
   private heading: [number, number] | undefined;
 
+  /** It listens to the element until `signal` is aborted. */
   constructor(
     private readonly element: HTMLElement,
     private readonly onChange: () => void,
+    signal?: AbortSignal,
   ) {
-    element.addEventListener('pointerdown', (event) => {
+    const on = <Type extends keyof HTMLElementEventMap>(
+      type: Type,
+      listener: (event: HTMLElementEventMap[Type]) => unknown,
+    ): void => element.addEventListener(type, listener, { passive: false, ...(signal && { signal }) });
+    on('pointerdown', (event) => {
       if (!this.pointers.size) this.travelled = 0;
       if (this.enabled && event.button === PRIMARY_BUTTON && this.isOnPicture(event))
         this.pointers.set(event.pointerId, event);
     });
-    element.addEventListener('pointermove', (event) => this.drag(event));
+    on('pointermove', (event) => this.drag(event));
     for (const type of ['pointerup', 'pointercancel', 'pointerleave'] as const)
-      element.addEventListener(type, ({ pointerId }) => this.pointers.delete(pointerId));
+      on(type, ({ pointerId }) => this.pointers.delete(pointerId));
     // The end of a drag must not pause the video.
-    element.addEventListener('click', (event) => this.travelled > DRAG && event.stopPropagation());
-    element.addEventListener('wheel', (event) => this.zoom(event), { passive: false });
+    on('click', (event) => this.dragged && event.stopPropagation());
+    on('wheel', (event) => this.zoom(event));
     // Controls round the element act on `keyup`, so a key that moves the view is kept from them then too.
-    for (const type of ['keydown', 'keyup'] as const) element.addEventListener(type, (event) => this.press(event));
+    for (const type of ['keydown', 'keyup'] as const) on(type, (event) => this.press(event));
+  }
+
+  /** The latest press of a pointer has moved too far to be a click. */
+  get dragged(): boolean {
+    return this.travelled > DRAG;
   }
 
   set(changes: View): void {
@@ -99,7 +110,7 @@ export class Looking {
     pointers.set(event.pointerId, event);
     const [dx, dy] = [event.clientX - last.clientX, event.clientY - last.clientY];
     this.travelled += Math.hypot(dx, dy);
-    if (this.travelled > DRAG && event.isTrusted) element.setPointerCapture(event.pointerId);
+    if (this.dragged && event.isTrusted) element.setPointerCapture(event.pointerId);
     if (other) {
       const span = ({ clientX, clientY }: PointerEvent): number =>
         Math.hypot(clientX - other.clientX, clientY - other.clientY) || 1;

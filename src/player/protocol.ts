@@ -3,8 +3,10 @@
 import type { ErrorCode } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
 import type { ScriptName } from '../base/platform/scripts.js';
+import type { Packet } from '../bitstream/packet.js';
 import type { TimeRange } from '../container/media.js';
 import type { NetworkOptions, NetworkRequest } from '../container/network/options.js';
+import type { TrackHints } from '../decoder/presentation.js';
 import type { Projection } from '../metadata/projection.js';
 import type { DrawOptions } from '../present/options.js';
 import type { ClockState } from './clock.js';
@@ -39,7 +41,24 @@ export type SentSource = Exclude<Source, ReadableStream>;
 /** Who decodes and draws. */
 export type Path = 'native' | 'webgpu' | 'cpu';
 
+/** The settings that concern Shadec's own decoder. */
+export type DecoderSettings = Pick<PlayerSettings, 'decoder' | 'powerPreference' | 'strict' | 'limits' | 'workerUrl'>;
+
+/**
+ * What a page that holds the samples gives the decoder. After `flush` and `end` all pictures so far are output, and
+ * decoding starts afresh. `hints` come only at the start and after an `end`.
+ */
+export type Supplied = Packet | { hints: TrackHints } | 'flush' | 'end';
+
 export type Command =
+  /** In place of `open`: the page holds the samples, and has a clock that waits for no picture. */
+  | { kind: 'follow'; settings: DecoderSettings }
+  /** Answers a `pull`. `sought` is the timestamp of the picture for the time from which it reads. */
+  | { kind: 'supply'; reading: number; items: Supplied[]; sought: number | undefined }
+  /** The samples that were supplied for `time` and later have been removed or replaced. */
+  | { kind: 'cut'; reading: number; time: number }
+  /** As `seek`, for a decoder that has fallen behind, so the layers that it has shed stay shed. */
+  | { kind: 'skip'; time: number; epoch: number }
   | { kind: 'open'; source: SentSource; settings: SentSettings }
   /** Answers the notice of the same kind and `id`, with the changed request or the reason why the hook failed. */
   | { kind: 'request'; id: number; result: NetworkRequest | string }
@@ -103,6 +122,10 @@ export type Notice =
   /** The first frame of an epoch is on the canvas. */
   | { kind: 'ready'; epoch: number; time: number }
   | { kind: 'presented'; epoch: number; frame: Presented; buffered: number; stats: PlayerStats }
+  /** Asks for the next samples of a reading. The first request of each says from which time it reads. */
+  | { kind: 'pull'; reading: number; from: number | undefined }
+  /** As `presented`, where the page holds the samples. `thinned` says that layers have been shed since the last seek. */
+  | { kind: 'shown'; epoch: number; frame: Presented; damaged: boolean; thinned: boolean }
   /** The decoder has fallen so far behind that the clock must stop for it, or it has caught up. */
   | { kind: 'starved' | 'fed'; epoch: number }
   /** The clock must stop at `time`, or it would leave the picture on the canvas too far behind. */

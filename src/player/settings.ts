@@ -19,7 +19,7 @@ export const configuration: PlayerConfiguration = {};
 const DECODERS = ['shadec', 'gpu', 'cpu'];
 
 /** A worker made from a `blob:` cannot resolve an address against the page's. */
-function absolute(url: string | URL | undefined): string | undefined {
+export function absolute(url: string | URL | undefined): string | undefined {
   return url ? new URL(url, document.baseURI).href : undefined;
 }
 

@@ -15,6 +15,8 @@ export interface Picture {
   path: Path;
   temporalId: number;
   damaged: boolean;
+  /** It is known to be the one for the time at which its run starts, so the next need not be waited for. */
+  sought?: boolean;
   /** Whether it is drawn with WebGPU, and so wants a canvas that has no other kind of context. */
   usesGpu(options: DrawOptions): boolean;
   /** The picture may be closed as soon as this has been called. */

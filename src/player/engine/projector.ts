@@ -123,6 +123,12 @@ export class Projector {
     this.start(time, 'ready');
   }
 
+  /** Plays a reel from `time` on, for a clock that goes on meanwhile and is not taken back to the first picture. */
+  join(reel: Reel, time: number, epoch: number): void {
+    [this.reel, this.epoch] = [reel, epoch];
+    this.start(time, 'fed');
+  }
+
   /** Nobody sees a hidden page's pictures, so they are not decoded if they can be found again. Its sound goes on. */
   setHidden(hidden: boolean): void {
     this.hidden = hidden;

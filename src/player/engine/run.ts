@@ -177,7 +177,8 @@ export class Run {
       if (this.leaping) this.host.dropped(passed, 0);
       passed.close();
     }
-    if (queue.length > 1 || (queue.length && (this.done || queue[0].timestamp >= target))) this.present(undefined);
+    const [first, second] = queue;
+    if (second || (first && (this.done || first.sought || first.timestamp >= target))) this.present(undefined);
   }
 
   /** Ends a leap at the latest picture. The decoder may hold the target's back until the input goes on. */

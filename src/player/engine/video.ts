@@ -8,7 +8,7 @@ import type { CodecName } from '../../bitstream/nal.js';
 import type { Packet } from '../../bitstream/packet.js';
 import type { AnyMedia } from '../../container/any-media.js';
 import { Decoder } from '../../decoder/decoder.js';
-import type { PlayerSettings } from '../protocol.js';
+import type { DecoderSettings, PlayerSettings } from '../protocol.js';
 import { Renditions, type Switched } from './adaptive.js';
 import { NativeDecoding } from './native.js';
 import { configAt, noDecoderFor } from './native-config.js';
@@ -35,31 +35,41 @@ function endsStretch(first: Switched, packet: Switched): boolean {
   return packet !== first && (packet.config.codec !== first.config.codec || packet.shownTo !== undefined);
 }
 
+/** Each seek starts a new decode, which gives its warnings again. The page hears each once. */
+export function decoderFor(settings: DecoderSettings, events: VideoEvents, optimizeForLatency = false): Decoder {
+  const { decoder, powerPreference, strict, limits, workerUrl } = settings;
+  const notified = new Set<string>();
+  return new Decoder({
+    backend: decoder === 'gpu' || decoder === 'cpu' ? decoder : 'auto',
+    powerPreference,
+    strict,
+    limits,
+    workerUrl,
+    optimizeForLatency,
+    onDamage: ({ code, message }) => events.warning(code, message),
+    onWarning(message) {
+      if (notified.has(message) || notified.size >= MAX_NOTICES) return;
+      notified.add(message);
+      events.warning('notice', message);
+    },
+  });
+}
+
 export class VideoSource {
   readonly renditions: Renditions;
   readonly decoder: Decoder;
   /** The codecs of Shadec's own that the browser may not have, or has failed at. */
   private readonly kept: Set<AnyCodec>;
-  private readonly notified = new Set<string>();
 
   constructor(
     private readonly media: AnyMedia,
     private readonly settings: PlayerSettings,
     private readonly events: VideoEvents,
   ) {
-    const { decoder, powerPreference, strict, limits, workerUrl, realtime, maxLatency } = settings;
+    const { decoder, realtime, maxLatency } = settings;
     this.renditions = new Renditions(media, decoder === 'auto');
     this.kept = new Set(decoder === 'auto' ? [] : ['vvc', 'hevc']);
-    this.decoder = new Decoder({
-      backend: decoder === 'gpu' || decoder === 'cpu' ? decoder : 'auto',
-      powerPreference,
-      strict,
-      limits,
-      workerUrl,
-      optimizeForLatency: !media.seekable && (realtime || maxLatency < Infinity),
-      onDamage: ({ code, message }) => events.warning(code, message),
-      onWarning: (message) => this.notify(message),
-    });
+    this.decoder = decoderFor(settings, events, !media.seekable && (realtime || maxLatency < Infinity));
   }
 
   /**
@@ -80,13 +90,6 @@ export class VideoSource {
       // A feed may be waiting for bytes that never come.
       quiet(packets.close());
     }
-  }
-
-  /** Each seek starts a new decode, which gives its warnings again. The page hears each once. */
-  private notify(message: string): void {
-    if (this.notified.has(message) || this.notified.size >= MAX_NOTICES) return;
-    this.notified.add(message);
-    this.events.warning('notice', message);
   }
 
   private async *decode(stretch: Stretch): AsyncGenerator<Picture> {

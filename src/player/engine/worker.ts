@@ -3,22 +3,21 @@
 import { provideScripts, type ScriptName } from '../../base/platform/scripts.js';
 import { connectToParent } from '../../base/platform/threads.js';
 import type { FromEngine, ToEngine } from '../protocol.js';
+import { Following } from './following.js';
 import { Playback } from './playback.js';
+import type { Showing, Tell } from './showing.js';
 
-const playbacks = new Map<number, Playback>();
+const playbacks = new Map<number, Showing>();
 const scripts = new Map<ScriptName, { url: Promise<string>; arrive(url: string): void }>();
 
 const parent = connectToParent<ToEngine, FromEngine>((message) => {
   if ('script' in message) return scripts.get(message.script)?.arrive(message.url);
   const { player, command } = message;
-  if (command.kind === 'open') {
-    playbacks.set(
-      player,
-      new Playback(command.source, command.settings, (notice, transfer = []) =>
-        parent.then((send) => send({ player, notice }, transfer as ArrayBuffer[])),
-      ),
-    );
-  } else playbacks.get(player)?.obey(command);
+  const tell: Tell = (notice, transfer = []) =>
+    void parent.then((send) => send({ player, notice }, transfer as ArrayBuffer[]));
+  if (command.kind === 'open') playbacks.set(player, new Playback(command.source, command.settings, tell));
+  else if (command.kind === 'follow') playbacks.set(player, new Following(command.settings, tell));
+  else playbacks.get(player)?.obey(command);
   if (command.kind === 'close') playbacks.delete(player);
 });
 

@@ -1,0 +1,51 @@
+// The side in the worker of a plain `<video>` whose samples the page holds. That element's clock waits for no picture,
+// so the page decides when to skip ahead, and counts what was left out.
+import { typedError } from '../../base/errors.js';
+import { MAX_TEMPORAL_ID } from '../../bitstream/nal.js';
+import type { Command, DecoderSettings, Presented } from '../protocol.js';
+import type { Picture } from './pictures.js';
+import { PulledReel } from './pulled.js';
+import { Showing, type Tell } from './showing.js';
+import { decoderFor } from './video.js';
+
+export class Following extends Showing {
+  private readonly reel: PulledReel;
+
+  constructor(settings: DecoderSettings, tell: Tell) {
+    super(tell);
+    const decoder = decoderFor(settings, { warning: (code, message) => tell({ kind: 'warning', code, message }) });
+    this.reel = new PulledReel(decoder, tell);
+    // The picture follows the clock even while that stands, so a decoder that is behind catches up in a pause.
+    this.projector.setWantedRate(1);
+  }
+
+  override obey(command: Command): void {
+    const { projector, reel } = this;
+    if (command.kind === 'supply') reel.supply(command);
+    else if (command.kind === 'cut') {
+      if (!reel.cut(command)) projector.join(reel, Math.round(projector.time), projector.epoch);
+    } else if (command.kind === 'seek' || command.kind === 'skip') {
+      if (command.kind === 'seek') {
+        projector.shedding.reset();
+        reel.limitLayers(MAX_TEMPORAL_ID);
+        reel.thinned = false;
+      }
+      projector.join(reel, command.time, command.epoch);
+    } else super.obey(command);
+  }
+
+  protected presented({ damaged }: Picture, frame: Presented): void {
+    this.tell({ kind: 'shown', epoch: this.projector.epoch, frame, damaged, thinned: this.reel.thinned });
+  }
+
+  protected fail(cause: unknown): void {
+    const { code, message } = typedError(cause);
+    this.projector.unload();
+    this.tell({ kind: 'error', code, message });
+  }
+
+  protected close(): void {
+    this.projector.unload();
+    this.screen.close();
+  }
+}
