@@ -6,7 +6,9 @@ import { quiet } from '../base/promises.js';
 import type { Projection } from '../metadata/projection.js';
 import type { DrawOptions } from '../present/options.js';
 import { Captions } from './captions.js';
+import { Capture } from './capture.js';
 import { Controls } from './controls.js';
+import type { ShadecVideoEventMap } from './event-map.js';
 import { frameMetadata } from './frame-metadata.js';
 import { lookAt } from './look.js';
 import { Looking } from './looking.js';
@@ -22,7 +24,31 @@ import { StreamSubtitles } from './stream-subtitles.js';
 const DEFAULT_WIDTH = 300;
 const DEFAULT_HEIGHT = 150;
 
+export interface ShadecVideo {
+  addEventListener<Type extends keyof ShadecVideoEventMap>(
+    type: Type,
+    listener: (this: ShadecVideo, event: ShadecVideoEventMap[Type]) => unknown,
+    options?: boolean | AddEventListenerOptions,
+  ): void;
+  addEventListener(
+    type: string,
+    listener: EventListenerOrEventListenerObject,
+    options?: boolean | AddEventListenerOptions,
+  ): void;
+  removeEventListener<Type extends keyof ShadecVideoEventMap>(
+    type: Type,
+    listener: (this: ShadecVideo, event: ShadecVideoEventMap[Type]) => unknown,
+    options?: boolean | EventListenerOptions,
+  ): void;
+  removeEventListener(
+    type: string,
+    listener: EventListenerOrEventListenerObject,
+    options?: boolean | EventListenerOptions,
+  ): void;
+}
+
 /** `<shadec-video>`, which plays VVC and HEVC and is used like `<video>`. */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: The interface only types methods that are inherited.
 export class ShadecVideo extends MediaElement {
   static readonly observedAttributes = [
     'src',
@@ -56,6 +82,7 @@ export class ShadecVideo extends MediaElement {
   readonly #resizing = new ResizeObserver(() => this.#sendLook());
   readonly #callbacks = new Map<number, VideoFrameRequestCallback>();
   #lastCallback = 0;
+  #capture: Capture | undefined;
   /** The size and projection that the stage was last set for. */
   #shape = '';
   /** HTML's show poster flag: nothing has played or been sought since the load. */
@@ -144,6 +171,14 @@ export class ShadecVideo extends MediaElement {
     return this.session.snapshot();
   }
 
+  /** A live stream of the pictures, flat and at their full size, and of the sound. Stop its tracks when done with it. */
+  captureStream(): MediaStream {
+    this.#capture ??= new Capture(() => this.session);
+    const stream = this.#capture.newStream();
+    this.#sendHidden();
+    return stream;
+  }
+
   requestVideoFrameCallback(callback: VideoFrameRequestCallback): number {
     this.#callbacks.set(++this.#lastCallback, callback);
     return this.#lastCallback;
@@ -226,8 +261,17 @@ export class ShadecVideo extends MediaElement {
       this.#subtitles.replace(what.subtitles);
     } else if (what.kind === 'cues') quiet(this.#subtitles.add(what.cues));
     this.#captions.update();
+    this.#updateCapture();
     if (what.kind !== 'time') this.#reshape();
     if (what.kind === 'presented') this.#callFrameCallbacks(what.frame);
+  }
+
+  #updateCapture(): void {
+    const capture = this.#capture;
+    if (!capture) return;
+    const { watched } = capture;
+    if (!capture.update()) this.#capture = undefined;
+    if (capture.watched !== watched) this.#sendHidden();
   }
 
   #callFrameCallbacks(frame: Presented): void {
@@ -236,9 +280,12 @@ export class ShadecVideo extends MediaElement {
       queueMicrotask(() => this.#callbacks.delete(handle) && callback(performance.now(), metadata));
   }
 
-  /** Outside the document it is not told when the page is shown again, so there it never counts as hidden. */
+  /**
+   * Outside the document it is not told when the page is shown again, so there it never counts as hidden. Nor does it
+   * while its pictures are captured.
+   */
   readonly #sendHidden = (): void =>
-    this.session?.send({ kind: 'hidden', hidden: document.hidden && this.isConnected });
+    this.session?.send({ kind: 'hidden', hidden: document.hidden && this.isConnected && !this.#capture?.watched });
 
   #showControls(): void {
     this.#controls

@@ -2,6 +2,7 @@
 import { ShadecVideo } from './element.js';
 
 export type { NetworkOptions, NetworkRequest, RequestChanges, RequestHook } from '../container/network/options.js';
+export type { PlayerNotice, ShadecVideoEventMap } from './event-map.js';
 export type { PlayerChunk } from './feed.js';
 export type { AudioTrack, AudioTrackList } from './lists.js';
 export type { Path, PlayerStats } from './protocol.js';

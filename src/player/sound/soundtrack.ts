@@ -2,6 +2,7 @@
 // says whether playback must wait for them. It also gives the media time, since that follows what is heard.
 import { DecodeError, reasonOf } from '../../base/errors.js';
 import { type ClockState, systemClock } from '../clock.js';
+import type { SoundCapture } from './capture.js';
 import type { Packer } from './packer.js';
 import type { SoundCommand, SoundNotice, SoundTrackInfo } from './protocol.js';
 import { ElementSpeaker, mediaSourceClass } from './speaker.js';
@@ -41,6 +42,7 @@ export class Soundtrack {
   private handled = Promise.resolve();
   private speaker: ElementSpeaker | undefined;
   private readonly manner = { volume: 1, preservesPitch: true };
+  private listener: SoundCapture | undefined;
   private primed = false;
   private readonly transport: Transport;
   private readonly supply: Supply;
@@ -76,9 +78,16 @@ export class Soundtrack {
 
   /** It is 0 while muted. The speaker then rests, since iPhones ignore its volume, and it would stop other sound. */
   set volume(volume: number) {
-    this.transport.muted = volume === 0;
     this.setManner({ volume });
-    this.transport.follow();
+    this.restIfUnheard();
+  }
+
+  /** As with `<video>`, a capture gets the sound whatever the volume is. */
+  setListener(listener: SoundCapture | undefined): void {
+    if (listener === this.listener) return;
+    this.listener = listener;
+    if (this.speaker) listener?.listen(this.speaker.audio);
+    this.restIfUnheard();
   }
 
   set preservesPitch(preservesPitch: boolean) {
@@ -141,6 +150,11 @@ export class Soundtrack {
     this.speaker?.close();
   }
 
+  private restIfUnheard(): void {
+    this.transport.muted = this.manner.volume === 0 && !this.listener;
+    this.transport.follow();
+  }
+
   private setManner(change: Partial<Soundtrack['manner']>): void {
     Object.assign(this.manner, change);
     if (this.speaker) Object.assign(this.speaker.audio, change);
@@ -156,6 +170,7 @@ export class Soundtrack {
       this.speaker.reset(this.origin);
       this.transport.speaker = this.speaker;
       this.setManner(this.manner);
+      this.listener?.listen(this.speaker.audio);
     }
     return this.speaker;
   }

@@ -1,0 +1,15 @@
+// The types of the events that `<shadec-video>` has besides those of `<video>`.
+import type { ErrorCode } from '../base/errors.js';
+
+/** The `detail` of a `notice` event. */
+export interface PlayerNotice {
+  code: ErrorCode | 'notice' | 'projection' | 'silent';
+  message: string;
+}
+
+export interface ShadecVideoEventMap extends HTMLElementEventMap {
+  /** Something that the page may want to log or show, and that does not end playback. */
+  notice: CustomEvent<PlayerNotice>;
+  /** The 360° view has moved. */
+  viewchange: Event;
+}
