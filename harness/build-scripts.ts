@@ -1,7 +1,7 @@
 // Bundles, from dist/: the texts that workers are started from, the files that stand in for those under a strict
 // security policy, the package for pages with a bundler and without one, and the player's page. It also copies the
-// benchmark's clip.
-import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+// benchmark's clip, and gives the declarations WebGPU's types.
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { packedTables } from './pack-tables.js';
@@ -138,6 +138,16 @@ const toPlainModules: Plugin = {
     );
   },
 };
+
+// Shared by two entries, the element would move to a chunk that `sideEffects` cannot name, and a bundler would drop it.
+const reactImportsPlayer: Plugin = {
+  name: 'react-imports-player',
+  setup(bundler) {
+    bundler.onResolve({ filter: /\/player\/index\.js$/ }, ({ importer }) =>
+      /[\\/]integrations[\\/]react[\\/]/.test(importer) ? { path: './player.js', external: true } : undefined,
+    );
+  },
+};
 await build({
   ...COMMON,
   minify: false,
@@ -150,5 +160,11 @@ await build({
   splitting: true,
   packages: 'external',
   external: ['#scripts/*'],
-  plugins: [toPlainModules],
+  plugins: [toPlainModules, reactImportsPlayer],
 });
+
+// WebGPU's types are global, and package.json says where each version of TypeScript gets them from.
+for (const name of readdirSync(dist(''), { recursive: true, encoding: 'utf8' })) {
+  const text = name.endsWith('.d.ts') ? readFileSync(dist(name), 'utf8') : '';
+  if (/\bGPU([A-Z]|[>;,)])/.test(text)) writeFileSync(dist(name), `${text}import '#webgpu-types';\n`);
+}
