@@ -85,6 +85,9 @@ class Comparison {
   private alternative(old: Type, now: Type, flow: Flow, at: string): string[] | undefined {
     if (old === now || (old.isTypeParameter() && now.isTypeParameter())) return [];
     if (old.isLiteralType() && now.isLiteralType()) return old.value === now.value ? [] : undefined;
+    // `EventMap[Type]` stays unresolved while `Type` is a parameter, so the maps are compared.
+    if (old.isIndexedAccessType() && now.isIndexedAccessType())
+      return this.types(old.getObjectType(), now.getObjectType(), flow, at);
     if (isOwnObject(old) && isOwnObject(now)) return this.objects(old, now, flow, at);
     if (flow === 'output' && now.flags & TypeFlags.Any) return undefined;
     const [from, to] = flow === 'input' ? [old, now] : [now, old];
@@ -123,10 +126,11 @@ class Comparison {
     // The name of a member such as [Symbol.iterator] ends in a number that is not stable.
     const byName = (type: Type) => new Map(type.getProperties().map((m) => [m.name.replace(/@\d+$/, ''), m]));
     const [olds, nows] = [byName(old), byName(now)];
+    const isInstance = old.isIntersectionType() ? old.getTypes().some(isClass) : isClass(old);
     const losses: string[] = [];
     for (const [name, member] of olds) {
       const today = nows.get(name);
-      if (today && isClass(old) && isForeign(member) && isForeign(today)) continue;
+      if (today && isInstance && isForeign(member) && isForeign(today)) continue;
       if (!today || !isPublic(today.declarations[0]?.resolve())) losses.push(`${at}.${name} is gone`);
       else losses.push(...this.member(member, today, flow, `${at}.${name}`));
     }

@@ -17,8 +17,8 @@ export function snippetsIn(folder: string): { language: string; code: string }[]
   return Array.from(blocks, ([, language, code]) => ({ language, code }));
 }
 
-/** The scripts in examples/ of a checkout or a record. */
+/** The scripts in examples/ of a checkout or a record. Those in its subfolders have tests of their own. */
 export function examplesIn(folder: string): { name: string; code: string }[] {
-  const names = readdirSync(join(folder, 'examples')).filter((name) => name.endsWith('.js'));
+  const names = readdirSync(join(folder, 'examples')).filter((name) => /\.(js|tsx)$/.test(name));
   return names.map((name) => ({ name, code: readFileSync(join(folder, 'examples', name), 'utf8') }));
 }

@@ -1,5 +1,5 @@
 // Gathers every declaration that the package's entries reach into one file, without comments or private members.
-import { ModifierFlags, type Node, SyntaxKind } from 'typescript/ast';
+import { type ImportDeclaration, ModifierFlags, type Node, SyntaxKind } from 'typescript/ast';
 import { isConstructorDeclaration, isIdentifier, isImportTypeNode, isPrivateIdentifier } from 'typescript/ast/is';
 import type { Checker, Symbol as TypeSymbol } from 'typescript/sync';
 import { exportsOf, isForeign, isValue, namespaceOf, original, withProgram } from './compiler.js';
@@ -18,6 +18,8 @@ function isTopLevel(node: Node): boolean {
 class RollUp {
   /** Grows while the declarations in it are printed. */
   private readonly names = new Map<TypeSymbol, string>();
+  /** A statement for each name that the declarations take from another package. */
+  readonly imports = new Set<string>();
 
   constructor(private readonly checker: Checker) {}
 
@@ -47,8 +49,16 @@ class RollUp {
   private rename(identifier: Node): string | undefined {
     const found = this.checker.getSymbolAtLocation(identifier);
     const symbol = found && original(this.checker, found);
+    if (symbol && symbol !== found && isForeign(symbol)) this.noteImport(found);
     const declaration = symbol && !isForeign(symbol) && symbol.declarations[0]?.resolve();
     return declaration && isTopLevel(declaration) ? this.nameOf(symbol) : undefined;
+  }
+
+  private noteImport(alias: TypeSymbol): void {
+    const specifier = alias.declarations[0].resolve() as Node;
+    if (specifier.kind !== SyntaxKind.ImportSpecifier) return;
+    const { moduleSpecifier } = specifier.parent.parent.parent as ImportDeclaration;
+    this.imports.add(`import { ${specifier.getText()} } from ${moduleSpecifier.getText()};`);
   }
 
   private print(node: Node): string {
@@ -79,6 +89,7 @@ export function rollUp(entries: Record<string, string>): string {
       const lines = [`export { ${values.sort().join(', ')} };`, `export type { ${types.sort().join(', ')} };`];
       return `export namespace ${namespaceOf(entry)} {\n    ${lines.join('\n    ')}\n}`;
     });
-    return `${[...namespaces, ...all.declarations(), 'export {};'].join('\n')}\n`;
+    const declarations = all.declarations();
+    return `${[...all.imports, ...namespaces, ...declarations, 'export {};'].join('\n')}\n`;
   });
 }

@@ -1,12 +1,17 @@
 // Each case is an entry's declarations in a release and today, and the losses that the guard must find between them.
+import { symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { lostTypes } from '../../harness/release/compare-types.js';
+import { typedEntries } from '../../harness/release/names.js';
 import { rollUp } from '../../harness/release/roll-up.js';
+import { ROOT } from '../../harness/setup/shell.js';
 import { useFolder } from '../support/run-cli.js';
 
 const fn = (signature, types = '') => `${types} export declare function f${signature};`;
 const options = (members) => fn('(o: O): void', `interface O { ${members} }`);
 const result = (members) => fn('(): Promise<R[]>', `interface R { ${members} }`);
+const listening = (events) => fn('<K extends keyof T>(k: K, on: (e: T[K]) => void): void', `interface T { ${events} }`);
 const instance = (members) => `export declare class C { #private; private own; ${members} }`;
 
 // `f`, `C`, `O`, `R` and `T` get the case's number, so that one run of the compiler serves all.
@@ -72,6 +77,8 @@ const CASES = [
   ['a callback is given more', options('on(a: { b: 1 }): void'), options('on(a: { b: 1; c: 1 }, d: 1): void'), []],
   ['a result gains fields', result('a: { b: 1 }; readonly c?: 1'), result('a: { b: 1; d: 1 }; c: 1; e: 1'), []],
   ['a class gains a method', instance('m(other: C): C'), instance('private more; m(other: C): C; n(): void'), []],
+  ['an event map is the same', listening('a: 1'), listening('a: 1'), []],
+  ['an event is widened', listening('a: 1'), listening('a: number'), ['T.a may now be number']],
   ['a hidden type is renamed', options('a?: 1'), fn('(o: T): void', 'type T = { a?: 1 };'), []],
 ].map(([title, released, today, losses], i) => {
   const numbered = (text) => text.replace(/\b[fCORT]\b/g, `$&${i}`);
@@ -96,4 +103,12 @@ beforeAll(() => {
 
 test.each(CASES)('$title', ({ losses, isAbout }) => {
   expect(found.filter(isAbout).sort()).toEqual(losses.toSorted());
+});
+
+test("a record of today's entries has them all, and none of its types is found lost", () => {
+  symlinkSync(join(ROOT, 'node_modules'), file('node_modules'), 'junction');
+  const entries = typedEntries(ROOT);
+  const record = rollUp(entries);
+  for (const entry of ['player', 'mse', 'webcodecs', 'react']) expect(record).toContain(`namespace shadec_${entry} {`);
+  expect(lostTypes(file('today.d.ts', record), entries)).toEqual([]);
 });
