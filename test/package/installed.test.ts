@@ -1,7 +1,16 @@
 // The package as its users get it: installed outside the checkout, from a tarball and from git.
 import { execFile } from 'node:child_process';
-import { copyFileSync, cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import {
+  copyFileSync,
+  cpSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
@@ -12,10 +21,12 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { launch } from '../../harness/browser/launch.js';
 import { serveFiles } from '../../harness/browser/server.js';
+import { typedEntries } from '../../harness/release/names.js';
 import { examplesIn, recordFolders, snippetsIn } from '../../harness/release/records.js';
 import { ROOT } from '../../harness/setup/shell.js';
 import { findBrowser } from '../../harness/setup/tools.js';
 import { GOLDENS } from '../../harness/streams.js';
+import { quiet } from '../../src/base/promises.js';
 import { golden, useFolder } from '../support/run-cli.js';
 
 const file = useFolder();
@@ -23,6 +34,11 @@ const env = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local_prefix)|^NODE_ENV$/.test(name)),
 );
 const run = (cwd, command, ...args) => promisify(execFile)(command, args, { cwd, env, maxBuffer: 1 << 26 });
+const tool = (path) => join(ROOT, 'node_modules', path);
+const KINDS = ['tarball', 'git'];
+const DONE = "document.title === 'done'";
+/** What the examples and the snippets import besides Shadec, and its types. */
+const LIBRARIES = ['three', 'hls.js', 'react', 'react-dom', '@photo-sphere-viewer', '@types/react', '@types/react-dom'];
 const CLIP = join(GOLDENS, 'tiny_hevc.mp4');
 
 // The programs of today and of every release. One that has not changed runs once.
@@ -34,36 +50,59 @@ const [IN_NODE, ON_CANVAS, WITH_ELEMENT] = [/node:fs/, /frame\.draw/, /<shadec-v
   SNIPPETS.filter((code) => pattern.test(code)),
 );
 const page = (script) => `<!doctype html><link rel="icon" href="data:,"><body style="margin:0">${script}`;
+const scriptPage = (code, body = '') =>
+  Buffer.from(page(`${body}<script type="module">${code}document.title = 'done';</script>`));
 
-// SwiftShader compiles the shaders anew for each page, so only the pages that are about WebGPU get it.
+// Chromium's WebGPU is SwiftShader, which takes up to a minute to compile the kernels anew for each page. So the pages
+// that decode on WebGPU get Firefox, which has lavapipe.
 let withGpu: Browser;
 let withoutGpu: Browser;
+let forKernels: Browser;
 beforeAll(async () => {
-  if (findBrowser('chromium')) [withGpu, withoutGpu] = [await launch('chromium'), await launch('chromium', false)];
+  if (!findBrowser('chromium')) return;
+  [withGpu, withoutGpu, forKernels] = await Promise.all([
+    launch('chromium'),
+    launch('chromium', false),
+    launch(findBrowser('firefox') ? 'firefox' : 'chromium'),
+  ]);
 });
-afterAll(() => Promise.all([withGpu?.close(), withoutGpu?.close()]));
+afterAll(() => Promise.all([withGpu?.close(), withoutGpu?.close(), forKernels?.close()]));
 
-/** Opens a page, waits for `condition`, and expects a picture in its corner. Returns the bytes that it loaded, gzipped. */
-async function expectPicture(url, condition, browser = withoutGpu) {
+/** Opens a page, waits for `condition`, and expects no error until `check` is done with it. */
+async function visit(url, condition, browser = withoutGpu, check = async (_tab) => {}) {
   const tab = await browser.newPage();
-  const [errors, sizes] = [[], []];
+  const errors = [];
   tab.on('pageerror', (error) => errors.push(`${error}`));
   tab.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
-  tab.on(
-    'response',
-    (response) =>
-      /^http.*\.js$/.test(response.url()) &&
-      sizes.push(fetch(response.url()).then(async (copy) => gzipSync(await copy.arrayBuffer()).length)),
-  );
   await tab.goto(url);
-  await tab.waitForFunction(condition, { timeout: 60_000 }).catch((error) => errors.push(error.message));
-  // What was drawn before one animation frame is on the screen by the next.
-  await tab.evaluate('new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve)))');
-  const { data, channels } = decode(await tab.screenshot({ clip: { x: 0, y: 0, width: 300, height: 150 } }));
-  const colours = new Set(data.filter((_, i) => i % channels < 3));
+  await tab
+    .waitForFunction(condition, { timeout: 120_000, polling: 50 })
+    .then(() => check(tab))
+    .catch((error) => errors.push(error.message));
   await tab.close();
-  expect([errors, colours.size > 30], url).toEqual([[], true]);
-  return (await Promise.all(sizes)).reduce((sum, size) => sum + size, 0);
+  expect(errors, url).toEqual([]);
+}
+
+/** The same, and expects a picture in the page's corner. One that passes through a stream gets there a little later. */
+function expectPicture(url, condition, browser = withoutGpu) {
+  return visit(url, condition, browser, async (tab) => {
+    const countColours = async () => {
+      const { data, channels } = decode(await tab.screenshot({ clip: { x: 0, y: 0, width: 300, height: 150 } }));
+      return new Set(data.filter((_, i) => i % channels < 3)).size;
+    };
+    await expect.poll(countColours, { timeout: 60_000 }).toBeGreaterThan(30);
+  });
+}
+
+/** Serves a package from a new origin, which no browser has cached. Returns the bytes that `use` loads, gzipped. */
+async function bytesLoaded(folder, use) {
+  const cdn = await serveFiles({ 'access-control-allow-origin': '*' });
+  cdn.offerFolder(folder, '/shadec/');
+  const sizes = [];
+  cdn.http.on('request', ({ url }) => sizes.push(gzipSync(readFileSync(cdn.routes.get(url))).length));
+  await use(`${cdn.url}shadec/`).finally(cdn.close);
+  expect(sizes).not.toEqual([]);
+  return sizes.reduce((sum, size) => sum + size);
 }
 
 async function specifierOf(kind) {
@@ -80,32 +119,43 @@ async function specifierOf(kind) {
   return `git+${pathToFileURL(repository)}`;
 }
 
+/** The tarball is installed without Dawn. Returns what was given to npm. */
+async function install(kind) {
+  mkdirSync(file(kind));
+  writeFileSync(join(file(kind), 'package.json'), '{ "type": "module" }');
+  copyFileSync(CLIP, join(file(kind), 'video.mp4'));
+  const specifier = await specifierOf(kind);
+  const options = ['--no-audit', '--no-fund', '--prefer-offline', ...(kind === 'tarball' ? ['--omit=optional'] : [])];
+  await run(file(kind), 'npm', 'install', ...options, specifier);
+  return specifier;
+}
+
+// npm builds the clone while the tarball is tested.
+const installs = {};
+beforeAll(() => {
+  for (const kind of KINDS) installs[kind] = install(kind);
+  quiet(Promise.all(Object.values(installs)));
+});
+afterAll(() => Promise.allSettled(Object.values(installs)), 600_000);
+
 test('each snippet is of a kind that is run below, and each kind has a snippet', () => {
   const kinds = [IN_NODE, ON_CANVAS, WITH_ELEMENT];
   expect(kinds.flat().sort()).toEqual(SNIPPETS.toSorted());
   expect(kinds).not.toContainEqual([]);
 });
 
-describe.each(['tarball', 'git'])('from a %s', (kind) => {
+describe.each(KINDS)('from a %s', (kind) => {
   const project = file(kind);
   const installed = join(project, 'node_modules/shadec');
   const write = (name, text) => writeFileSync(join(project, name), text);
 
-  // The tarball is installed without Dawn.
   beforeAll(async () => {
-    mkdirSync(project);
-    write('package.json', '{ "type": "module" }');
-    await run(
-      project,
-      'npm',
-      'install',
-      '--no-audit',
-      '--no-fund',
-      '--prefer-offline',
-      ...(kind === 'tarball' ? ['--omit=optional'] : []),
-      await specifierOf(kind),
-    );
-    copyFileSync(CLIP, join(project, 'video.mp4'));
+    await installs[kind];
+    for (const name of LIBRARIES) {
+      // npm has installed a React for media-chrome, and react-dom must get the same copy as the page.
+      rmSync(join(project, 'node_modules', name), { recursive: true, force: true });
+      symlinkSync(tool(name), join(project, 'node_modules', name));
+    }
   }, 600_000);
 
   test("npx shadec and the README's snippet work in Node", async () => {
@@ -127,22 +177,64 @@ describe.each(['tarball', 'git'])('from a %s', (kind) => {
     expect(JSON.parse(stdout).results).toMatchObject([{ stream }]);
   });
 
+  describe.runIf(kind === 'tarball')('its types', () => {
+    /** Expects a checker to succeed, and shows what it printed if not. */
+    async function expectPass(...args) {
+      const complaint = await run(project, process.execPath, ...args).then(
+        () => '',
+        ({ message, stdout }) => message + stdout,
+      );
+      expect(complaint).toBe('');
+    }
+
+    beforeAll(() => {
+      const entries = Object.keys(typedEntries(installed));
+      write('entries.ts', entries.map((entry, i) => `export * as entry${i} from '${entry}';\n`).join(''));
+      copyFileSync(join(ROOT, 'test/package/typed-program.tsx'), join(project, 'program.tsx'));
+      copyFileSync(join(ROOT, 'examples/react.tsx'), join(project, 'example.tsx'));
+    });
+
+    test.each([
+      ['typescript5', 'bundler', 'esnext'],
+      ['typescript5', 'nodenext', 'nodenext'],
+      ['typescript', 'bundler', 'esnext'],
+      ['typescript', 'nodenext', 'nodenext'],
+    ])('compile with %s for %s, strictly and with no skipLibCheck', (compiler, moduleResolution, module) => {
+      const options = { strict: true, noEmit: true, target: 'es2022', jsx: 'react-jsx', types: [] };
+      const files = ['entries.ts', 'program.tsx', 'example.tsx'];
+      write('strict.json', JSON.stringify({ compilerOptions: { ...options, moduleResolution, module }, files }));
+      return expectPass(tool(`${compiler}/bin/tsc`), '-p', 'strict.json');
+    });
+
+    test('satisfy publint', async () => expectPass(tool('.bin/publint'), '--strict', await installs.tarball));
+
+    // The package is ES modules only. The workers' files are served and not imported, so they have no types.
+    test('satisfy arethetypeswrong', async () => {
+      const options = '--profile esm-only --no-definitely-typed --exclude-entrypoints worker.js player-worker.js';
+      await expectPass(tool('.bin/attw'), await installs.tarball, ...options.split(' '));
+    });
+  });
+
   test.runIf(findBrowser('chromium'))(
     "the README's snippets work in a production Vite build, and so do the examples",
     async () => {
       const scripts = [
-        ...(kind === 'tarball' ? EXAMPLES : []).map(({ name, code }) => ({ name, code, body: '', browser: withGpu })),
+        ...(kind === 'tarball' ? EXAMPLES : []).map(({ name, code }) => ({
+          name,
+          code,
+          body: '',
+          browser: code.includes('navigator.gpu') ? forKernels : withGpu,
+        })),
         ...ON_CANVAS.map((code) => ({
           name: 'readme.js',
           code: `${code}document.title = 'done';`,
           body: '<canvas></canvas>',
           browser: withoutGpu,
         })),
-      ].map((script, i) => ({ ...script, name: `${i}-${basename(script.name, '.js')}` }));
-      symlinkSync(join(ROOT, 'node_modules/three'), join(project, 'node_modules/three'));
+      ].map((script, i) => ({ ...script, name: `${i}-${script.name}` }));
       for (const { name, code, body } of scripts) {
-        write(`${name}.js`, code);
-        write(`${name}.html`, page(`${body}<script type="module" src="${name}.js"></script>`));
+        write(name, code);
+        write(`${name}.html`, page(`${body}<script type="module" src="${name}"></script>`));
       }
       write(
         'player.html',
@@ -158,6 +250,7 @@ describe.each(['tarball', 'git'])('from a %s', (kind) => {
         root: project,
         configFile: false,
         logLevel: 'error',
+        esbuild: { jsx: 'automatic' },
         build: { target: 'es2022', rollupOptions: { input } },
       });
 
@@ -173,8 +266,7 @@ describe.each(['tarball', 'git'])('from a %s', (kind) => {
         for (let at = 0; at < bytes.length; at += 100) socket.send(bytes.subarray(at, at + 100));
         socket.close();
       });
-      for (const { name, browser } of scripts)
-        await expectPicture(`${server.url}${name}.html`, "document.title === 'done'", browser);
+      for (const { name, browser } of scripts) await expectPicture(`${server.url}${name}.html`, DONE, browser);
       await expectPicture(`${server.url}player.html`, "document.querySelector('shadec-video').ended");
       server.close();
     },
@@ -183,30 +275,30 @@ describe.each(['tarball', 'git'])('from a %s', (kind) => {
   test.runIf(findBrowser('chromium'))(
     'a plain page loads it from another origin, and each codec is at most 200 KB gzipped',
     async () => {
-      const [site, cdn] = [await serveFiles(), await serveFiles({ 'access-control-allow-origin': '*' })];
-      cdn.offerFolder(installed, '/shadec/');
+      const site = await serveFiles();
       site.routes.set('/video.mp4', CLIP);
       for (const code of WITH_ELEMENT) {
-        site.routes.set('/', Buffer.from(page(code.replace(/src="[^"]*\/shadec\//, `src="${cdn.url}shadec/`))));
-        await expectPicture(site.url, "document.querySelector('shadec-video').ended");
+        await bytesLoaded(installed, (address) => {
+          site.routes.set('/', Buffer.from(page(code.replace(/src="[^"]*\/shadec\//, `src="${address}`))));
+          return expectPicture(site.url, "document.querySelector('shadec-video').ended");
+        });
       }
       for (const [codec, name] of [
         ['vvc', 'tiny.266'],
         ['hevc', 'tiny.265'],
       ]) {
         site.routes.set('/raw.bin', join(GOLDENS, name));
-        const code = ON_CANVAS[0]
-          .replace("'shadec'", `'${cdn.url}shadec/dist/browser/${codec}.js'`)
-          .replace("'video.mp4'", kind === 'git' ? "'raw.bin'" : "'raw.bin', { backend: 'gpu' }");
-        site.routes.set(
-          '/',
-          Buffer.from(page(`<canvas></canvas><script type="module">${code}document.title = 'done';</script>`)),
-        );
-        const bytes = await expectPicture(site.url, "document.title === 'done'", kind === 'git' ? withoutGpu : withGpu);
+        const bytes = await bytesLoaded(installed, (address) => {
+          const code = ON_CANVAS[0]
+            .replace("'shadec'", `'${address}dist/browser/${codec}.js'`)
+            .replace("'video.mp4'", kind === 'git' ? "'raw.bin'" : "'raw.bin', { backend: 'gpu' }");
+          site.routes.set('/', scriptPage(code, '<canvas></canvas>'));
+          return expectPicture(site.url, DONE, kind === 'git' ? withoutGpu : forKernels);
+        });
         console.log(`${codec} loads ${bytes} bytes, gzipped`);
         expect(bytes).toBeLessThanOrEqual(200_000);
       }
-      for (const server of [site, cdn]) server.close();
+      site.close();
     },
   );
 
