@@ -1,4 +1,4 @@
-// Checks a WebCodecs `VideoDecoderConfig`, and turns it into what the decoder needs.
+// Turns a WebCodecs `VideoDecoderConfig` into what the decoder needs.
 import { reasonOf } from '../base/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
 import { parseCodecString, trackConfig } from '../bitstream/configuration.js';
@@ -7,32 +7,7 @@ import { PROFILES } from '../bitstream/profiles.js';
 import { otherCodecMessage } from '../container/codec-names.js';
 import type { TrackHints } from '../decoder/presentation.js';
 import { colourOfSpace } from '../metadata/colour.js';
-
-export function bytesOfSource(source: AllowSharedBufferSource): Uint8Array {
-  if (ArrayBuffer.isView(source)) return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
-  if (typeof source?.byteLength !== 'number') throw new TypeError('expected an ArrayBuffer or a view of one');
-  return new Uint8Array(source);
-}
-
-/** Throws a `TypeError` where WebCodecs does, and returns a copy that shares nothing with `config`. */
-export function cloneConfig(config: VideoDecoderConfig): VideoDecoderConfig {
-  if (typeof config?.codec !== 'string' || !config.codec.trim())
-    throw new TypeError("the configuration needs a codec string, such as 'hvc1.1.6.L93.B0'");
-  for (const [a, b] of [
-    ['codedWidth', 'codedHeight'],
-    ['displayAspectWidth', 'displayAspectHeight'],
-  ] as const) {
-    const given = config[a] !== undefined || config[b] !== undefined;
-    if (given && !(Number(config[a]) > 0 && Number(config[b]) > 0))
-      throw new TypeError(`give both ${a} and ${b} as positive numbers, or neither`);
-  }
-  const { description, colorSpace } = config;
-  return {
-    ...config,
-    ...(description !== undefined && { description: new Uint8Array(bytesOfSource(description)) }),
-    ...(colorSpace && { colorSpace: { ...colorSpace } }),
-  };
-}
+import { bytesOfSource } from './clone-config.js';
 
 /** What the decoder needs of a configuration, or why it cannot decode that. */
 export function readConfig(
@@ -51,13 +26,12 @@ export function readConfig(
   }
   const { rotation = 0, flip = false } = config as { rotation?: number; flip?: boolean };
   const hints: TrackHints = {
-    colour: colourOfSpace(config.colorSpace),
     rotation: (90 * (Math.round(rotation / 90) & 3)) as TrackHints['rotation'],
-    mirrored: flip,
-    sampleAspectRatio:
-      displayAspectWidth && displayAspectHeight && codedWidth
-        ? [displayAspectWidth * codedHeight, displayAspectHeight * codedWidth]
-        : undefined,
+    mirrored: Boolean(flip),
+    overrides: {
+      colour: colourOfSpace(config.colorSpace ?? {}),
+      displayAspect: displayAspectWidth && displayAspectHeight ? [displayAspectWidth, displayAspectHeight] : undefined,
+    },
   };
   try {
     return {

@@ -2,6 +2,7 @@
 import { Channel } from '../base/channel.js';
 import { DecodeError, reasonOf } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
+import { defer } from '../base/platform/threads.js';
 import type { TrackConfig } from '../bitstream/packet.js';
 import { type BackendInfo, Decoder } from '../decoder/decoder.js';
 import type { Frame } from '../decoder/frame.js';
@@ -9,7 +10,8 @@ import { checkOptions, type DecoderOptions } from '../decoder/options.js';
 import type { TrackHints } from '../decoder/presentation.js';
 import { FLUSH, type SourceItem } from '../decoder/read-ahead.js';
 import type { DecoderStats } from '../decoder/stats.js';
-import { bytesOfSource, cloneConfig, readConfig } from './config.js';
+import { bytesOfSource, cloneConfig } from './clone-config.js';
+import { readConfig } from './config.js';
 
 export interface ShadecDecoderInit extends DecoderOptions {
   output(frame: Frame): void;
@@ -38,7 +40,8 @@ function dataOf(chunk: Chunk): Uint8Array {
   return data;
 }
 
-function exceptionOf(cause: unknown): DOMException {
+/** @internal */
+export function exceptionOf(cause: unknown): DOMException {
   const code = cause instanceof DecodeError ? cause.code : undefined;
   const name =
     code === 'unsupported' ? 'NotSupportedError' : code === 'limit-exceeded' ? 'QuotaExceededError' : 'EncodingError';
@@ -57,6 +60,8 @@ function callBack<T>(callback: (value: T) => void, value: T): void {
 /** WebCodecs' `VideoDecoder` for VVC and HEVC. Its frames are Shadec's, and it is strict unless told otherwise. */
 export class ShadecDecoder extends EventTarget {
   ondequeue: ((event: Event) => void) | null = null;
+  /** @internal The next frame waits for this, which holds the decoder back while its frames are being converted. */
+  declare roomForOutput?: () => Promise<void> | undefined;
   readonly #init: ShadecDecoderInit;
   readonly #limits: Limits;
   readonly #decoder: Decoder;
@@ -173,7 +178,10 @@ export class ShadecDecoder extends EventTarget {
       for await (const item of this.#decoder.run(queue, { signal, hints })) {
         if (signal.aborted) item === FLUSH || item.close();
         else if (item === FLUSH) this.#flushes.shift()?.resolve();
-        else callBack(this.#init.output, item);
+        else {
+          callBack(this.#init.output, item);
+          await this.roomForOutput?.();
+        }
       }
     };
     deliver().catch((error) => signal.aborted || this.#fail(exceptionOf(error)));
@@ -184,7 +192,8 @@ export class ShadecDecoder extends EventTarget {
     this.#queueSize -= count;
     if (this.#dequeueDue || !count) return;
     this.#dequeueDue = true;
-    setTimeout(() => {
+    // A timer would hold a program that waits for this event to one chunk a second in a hidden tab.
+    defer(() => {
       this.#dequeueDue = false;
       this.dispatchEvent(new Event('dequeue'));
     });

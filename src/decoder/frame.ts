@@ -4,6 +4,7 @@ import type { Lease } from '../base/leases.js';
 import { colorSpaceOf } from '../metadata/colour.js';
 import type { FrameDescription } from '../metadata/description.js';
 import type { Canvas, DrawOptions, Showable, TextureOptions } from '../present/options.js';
+import type { PlanarImage } from '../present/planar.js';
 
 type Samples = Omit<Showable, 'description'>;
 
@@ -59,9 +60,14 @@ export class Frame extends Described {
     return this.#use(async (picture) => (await import('../present/index.js')).draw(picture, canvas, options));
   }
 
-  /** A copy for WebCodecs: of the exact planes where the browser has their format, and otherwise in RGB. */
+  /** A copy for WebCodecs: of the exact planes where the browser has their format, and otherwise at 8 bits. */
   toVideoFrame(): Promise<VideoFrame> {
     return this.#use(async (picture) => (await import('../present/video-frame.js')).toVideoFrame(picture));
+  }
+
+  /** @internal Its planes in one buffer, in the nearest pixel format of WebCodecs. */
+  toPlanarImage(): Promise<PlanarImage> {
+    return this.#use(async (picture) => (await import('../present/video-frame.js')).planarImage(picture));
   }
 
   /** Another frame of the same samples, which is closed by itself. */

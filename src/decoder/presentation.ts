@@ -18,6 +18,8 @@ export interface TrackHints extends ContainerCrop {
   sampleAspectRatio?: Ratio | undefined;
   colour?: Partial<Colour>;
   projection?: Projection | undefined;
+  /** @internal What a WebCodecs configuration says, which wins over the stream. The aspect is the whole picture's. */
+  overrides?: { colour: Partial<Colour>; displayAspect: Ratio | undefined };
 }
 
 const CHROMA_FORMATS = ['4:0:0', '4:2:0', '4:2:2', '4:4:4'] as const;
@@ -88,23 +90,27 @@ export function describePicture(
   hints: TrackHints,
 ): Omit<FrameDescription, 'timestamp' | 'duration' | 'codec' | 'sei' | 'damaged'> {
   const { format, crop, usability, order, kind, layerId, temporalId } = start;
-  const sampleAspectRatio = hints.sampleAspectRatio ?? usability.sampleAspectRatio;
-  const stretch = sampleAspectRatio ? sampleAspectRatio[0] / sampleAspectRatio[1] : 1;
   const displayArea = displayAreaOf(crop, hints);
   const shown = displayArea ?? crop;
+  const frameHeight = shown.height * (usability.fieldSequence ? 2 : 1);
+  const aspect = hints.overrides?.displayAspect;
+  const sampleAspectRatio: Ratio | undefined = aspect
+    ? [aspect[0] * frameHeight, aspect[1] * shown.width]
+    : (hints.sampleAspectRatio ?? usability.sampleAspectRatio);
+  const stretch = sampleAspectRatio ? sampleAspectRatio[0] / sampleAspectRatio[1] : 1;
   return {
     width: crop.width,
     height: crop.height,
     codedWidth: format.width,
     codedHeight: format.height,
     displayArea,
-    ...displaySizeOf(shown.width, shown.height * (usability.fieldSequence ? 2 : 1), stretch),
+    ...displaySizeOf(shown.width, frameHeight, stretch),
     sampleAspectRatio,
     frameRate: usability.frameRate,
     bitDepth: format.bitDepth,
     chromaBitDepth: format.chromaBitDepth,
     chromaFormat: CHROMA_FORMATS[format.chromaFormat],
-    colour: colourOf(usability.colour, hints.colour, said.preferredTransfer),
+    colour: { ...colourOf(usability.colour, hints.colour, said.preferredTransfer), ...hints.overrides?.colour },
     masteringDisplay: said.masteringDisplay,
     contentLight: said.contentLight,
     rotation: hints.rotation ?? 0,

@@ -1,25 +1,82 @@
-// This file packs a frame's planes in the nearest pixel format of WebCodecs.
+// This file packs a frame's planes in a pixel format of WebCodecs, in one pass from the back end's memory to one buffer.
 
-import { bytesOf, type Plane } from '../backends/planes.js';
-import { concatenate } from '../bitstream/annex-b.js';
+import { storedArea } from '../backends/planes.js';
 import type { FrameDescription } from '../metadata/description.js';
+import type { Crop } from '../work/picture-work.js';
+import type { Showable } from './options.js';
 
-/** A depth that WebCodecs lacks is shifted to one that it has, and 4:0:0 gets grey chroma. */
-export function planarImage(
-  { bitDepth, chromaBitDepth, chromaFormat }: FrameDescription,
-  planes: Plane[],
-): { data: Uint8Array; format: string } {
-  const deepest = Math.max(bitDepth, planes.length > 1 ? chromaBitDepth : 0);
-  const depth = deepest > 10 ? 12 : deepest > 8 ? 10 : 8;
-  const shifted = planes.map((plane, c) => {
-    const own = c ? chromaBitDepth : bitDepth;
-    return own === depth ? plane : { ...plane, samples: plane.samples.map((value) => (value << depth) >> own) };
-  });
-  const [{ width, height, samples }] = planes;
-  while (shifted.length < 3) {
-    const length = Math.ceil(width / 2) * Math.ceil(height / 2);
-    shifted.push({ width, height, samples: samples.slice(0, length).fill(1 << (depth - 1)) });
-  }
+export interface PlanarImage {
+  data: Uint8Array<ArrayBuffer>;
+  format: string;
+}
+
+/** The bit depths that WebCodecs has formats for. */
+type Depth = 8 | 10 | 12;
+type Samples = Uint8Array | Uint16Array;
+
+export function nearestDepth({ bitDepth, chromaBitDepth, chromaFormat }: FrameDescription): Depth {
+  const deepest = Math.max(bitDepth, chromaFormat === '4:0:0' ? 0 : chromaBitDepth);
+  return deepest > 10 ? 12 : deepest > 8 ? 10 : 8;
+}
+
+/** WebCodecs has no format for 4:0:0, which becomes 4:2:0. */
+export function pixelFormatOf({ chromaFormat }: FrameDescription, depth: Depth): string {
   const sampling = chromaFormat === '4:0:0' ? '420' : chromaFormat.replaceAll(':', '');
-  return { data: concatenate(shifted.map(bytesOf)), format: `I${sampling}${depth > 8 ? `P${depth}` : ''}` };
+  return `I${sampling}${depth > 8 ? `P${depth}` : ''}`;
+}
+
+/** Copies every `step`th value of an area, and makes each deeper by `shift` bits, or rounds it if that is negative. */
+function copyArea(
+  from: Uint16Array,
+  stride: number,
+  area: Crop,
+  step: number,
+  to: Samples,
+  shift: number,
+  most: number,
+): void {
+  const width = area.width / step;
+  const [up, down] = [Math.max(shift, 0), Math.max(-shift, 0)];
+  const half = (1 << down) >> 1;
+  for (let row = 0; row < area.height; row++) {
+    let source = (area.top + row) * stride + area.left;
+    let target = row * width;
+    const end = target + width;
+    if (shift)
+      for (; target < end; target++, source += step) to[target] = Math.min(most, ((from[source] << up) + half) >> down);
+    else if (step === 1) to.set(from.subarray(source, source + width), target);
+    else for (; target < end; target++, source += step) to[target] = from[source];
+  }
+}
+
+/** Samples of another depth are scaled to `depth`, and 4:0:0 gets grey chroma. */
+export function planarImage(
+  { description, backend, surface, crop }: Showable,
+  depth = nearestDepth(description),
+): Promise<PlanarImage> {
+  const { chromaFormat, bitDepth, chromaBitDepth } = surface.format;
+  const pairs = storedArea(crop, chromaFormat, 1);
+  const lumaLength = crop.width * crop.height;
+  const chromaLength = chromaFormat
+    ? (pairs.width >> 1) * pairs.height
+    : Math.ceil(crop.width / 2) * Math.ceil(crop.height / 2);
+  const most = (1 << depth) - 1;
+  return backend.read(surface, ({ luma, chroma, stride, chromaStride }) => {
+    const samples = new (depth > 8 ? Uint16Array : Uint8Array)(lumaLength + 2 * chromaLength);
+    copyArea(luma, stride, crop, 1, samples, depth - bitDepth, most);
+    if (!chromaFormat) samples.fill(1 << (depth - 1), lumaLength);
+    for (const component of chromaFormat ? [0, 1] : []) {
+      const plane = samples.subarray(lumaLength + component * chromaLength);
+      copyArea(
+        chroma,
+        chromaStride,
+        { ...pairs, left: pairs.left + component },
+        2,
+        plane,
+        depth - chromaBitDepth,
+        most,
+      );
+    }
+    return { data: new Uint8Array(samples.buffer), format: pixelFormatOf(description, depth) };
+  });
 }

@@ -62,8 +62,8 @@ function toGlsl(wgsl: string): string {
   return `#define select(otherwise, value, wanted) ((wanted) ? (value) : (otherwise))\n${code}`;
 }
 
-/** `OUTPUT` in the shader. */
-const OUTPUT_ROW = 13;
+/** The row of the scene that the shader calls `OUTPUT`. */
+const OUTPUT_ROW = Number(/\bOUTPUT: i32 = (\d+)/.exec(VIEW_SHADER)?.[1]);
 
 /**
  * The scene's values that choose between the shader's large branches, by their place in it: the projection, and whether

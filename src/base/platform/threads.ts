@@ -122,13 +122,15 @@ export async function connectToParent<In, Out>(receive: (message: In) => void): 
 }
 
 let channel: MessageChannel | undefined;
+const deferred: (() => void)[] = [];
 
-/** Calls `action` once waiting messages have had their turn. One call may be pending at a time. */
+/** Calls `action` once waiting messages have had their turn. */
 export function defer(action: () => void): void {
   if (inNode) setImmediate(action);
   else {
     channel ??= new MessageChannel();
-    channel.port1.onmessage = action;
+    channel.port1.onmessage ??= () => deferred.shift()?.();
+    deferred.push(action);
     channel.port2.postMessage(0);
   }
 }

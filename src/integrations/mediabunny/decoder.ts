@@ -1,10 +1,10 @@
 // Registers Shadec with mediabunny, so that its readers and converters can decode HEVC in any browser.
-import type { EncodedPacket } from 'mediabunny';
+import type { EncodedPacket, VideoSample } from 'mediabunny';
 import { readConfig } from '../../api/config.js';
-import { ShadecDecoder } from '../../api/video-decoder.js';
 import { isSupportedNatively } from '../../base/platform/native.js';
 import { parseCodecString } from '../../bitstream/configuration.js';
 import type { DecoderOptions } from '../../decoder/options.js';
+import { ConvertingDecoder } from '../converting-decoder.js';
 import { toSample } from './sample.js';
 
 /** A codec string for each HEVC profile: Main, Main 10, Main Still Picture, and the range extensions. */
@@ -30,10 +30,7 @@ async function register(options: DecoderOptions): Promise<void> {
 
   mediabunny.registerDecoder(
     class extends mediabunny.CustomVideoDecoder {
-      private decoder: ShadecDecoder | undefined;
-      /** Settles when every frame so far has gone to mediabunny, in order. */
-      private delivered: Promise<void> = Promise.resolve();
-      private failure: unknown;
+      private decoder: ConvertingDecoder<VideoSample> | undefined;
 
       static override supports(codec: string, config: VideoDecoderConfig): boolean {
         const profile = parseCodecString(config.codec)?.profile ?? 0;
@@ -41,37 +38,23 @@ async function register(options: DecoderOptions): Promise<void> {
       }
 
       init(): void {
-        this.decoder = new ShadecDecoder({
-          ...options,
-          output: (frame) => {
-            const sample = toSample(mediabunny.VideoSample, frame);
-            this.delivered = Promise.all([sample, this.delivered])
-              .then(([ready]) => void this.onSample(ready))
-              .catch((error) => this.fail(error));
-          },
-          error: (error) => this.fail(error),
+        this.decoder = new ConvertingDecoder(this.config, options, {
+          convert: (frame) => toSample(mediabunny.VideoSample, frame),
+          output: (sample) => void this.onSample(sample),
+          error: (error) => this.onError(error),
         });
-        this.decoder.configure(this.config);
       }
 
       decode({ type, data, microsecondTimestamp: timestamp, microsecondDuration: duration }: EncodedPacket): void {
-        if (this.failure) throw this.failure;
         this.decoder?.decode({ type, data, timestamp, duration });
       }
 
       async flush(): Promise<void> {
-        if (!this.failure) await this.decoder?.flush();
-        await this.delivered;
-        if (this.failure) throw this.failure;
+        await this.decoder?.flush();
       }
 
       close(): void {
         this.decoder?.close();
-      }
-
-      private fail(error: unknown): void {
-        this.failure ??= error;
-        this.onError(error);
       }
     },
   );
