@@ -10,8 +10,7 @@ import { checkOptions, type DecoderOptions } from '../decoder/options.js';
 import type { TrackHints } from '../decoder/presentation.js';
 import { FLUSH, type SourceItem } from '../decoder/read-ahead.js';
 import type { DecoderStats } from '../decoder/stats.js';
-import { bytesOfSource, cloneConfig } from './clone-config.js';
-import { readConfig } from './config.js';
+import { bytesOfSource, cloneConfig, readConfig } from './config.js';
 
 export interface ShadecDecoderInit extends DecoderOptions {
   output(frame: Frame): void;

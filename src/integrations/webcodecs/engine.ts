@@ -1,6 +1,4 @@
-// Shadec's side of the installed `VideoDecoder`. It is loaded when the browser first turns down VVC or HEVC.
-import { readConfig } from '../../api/config.js';
-import type { Limits } from '../../base/limits.js';
+// Shadec's side of the installed `VideoDecoder`. It is loaded with the first configuration that is left to Shadec.
 import type { DecoderOptions } from '../../decoder/options.js';
 import { ConvertingDecoder } from '../converting-decoder.js';
 
@@ -12,10 +10,6 @@ export interface EngineListener extends VideoDecoderInit {
 
 /** A decoder that a program drops without closing would hold its workers and pictures for ever. */
 const dropped = new FinalizationRegistry<Engine>((engine) => engine.close());
-
-export function supports(config: VideoDecoderConfig, limits: Limits): boolean {
-  return typeof readConfig(config, limits) !== 'string';
-}
 
 /** The engine holds its listener only weakly, and closes once that is collected. */
 export function openEngine(config: VideoDecoderConfig, options: DecoderOptions, listener: EngineListener): Engine {

@@ -1,7 +1,7 @@
 // The class that stands in for the global `VideoDecoder`. It extends the browser's, and calls go straight to that until a
 // configuration names VVC or HEVC. They then wait in a control message queue, as in the specification, while the old
 // decoder drains and the browser is asked whether it has the codec.
-import { cloneConfig } from '../../api/clone-config.js';
+import { cloneConfig, readConfig } from '../../api/config.js';
 import type { Limits } from '../../base/limits.js';
 import type { DecoderOptions } from '../../decoder/options.js';
 import type { Engine, EngineListener } from './engine.js';
@@ -74,7 +74,7 @@ export function extendVideoDecoder(
       // The browser's copy has the members that it knows. Shadec knows the orientation in every browser.
       const orientation = Object.entries(copy).filter(([name]) => name === 'rotation' || name === 'flip');
       return {
-        supported: (await import('./engine.js')).supports(copy, options.limits),
+        supported: typeof readConfig(copy, options.limits) !== 'string',
         config: { ...(answer.config ?? copy), ...Object.fromEntries(orientation) },
       };
     }

@@ -28,6 +28,7 @@ const TYPES: Record<string, string | undefined> = {
   '': 'text/html; charset=utf-8',
   '.html': 'text/html; charset=utf-8',
   '.js': 'text/javascript',
+  '.mjs': 'text/javascript',
   '.css': 'text/css',
   '.json': 'application/json',
   '.vtt': 'text/vtt',
