@@ -24,9 +24,9 @@ const BLACK_BLOCK: Decision[] = [
   [1, 195, 'more_coefs'],
   [1, 29, 'token is not ZERO_TOKEN'],
   [1, 183, 'token is not ONE_TOKEN'],
-  [0, 240, 'token is at most FOUR_TOKEN'],
-  [1, 198, 'token is not TWO_TOKEN'],
-  [0, 186, 'token is THREE_TOKEN'],
+  [0, 242, 'token is at most FOUR_TOKEN'],
+  [1, 179, 'token is not TWO_TOKEN'],
+  [0, 195, 'token is THREE_TOKEN'],
   [1, HALF, 'sign_bit'],
 ];
 
