@@ -1,5 +1,5 @@
 // The entry `shadec/mse`. It makes Media Source accept the codecs that the browser lacks.
-import { holdBufferPatches, shadows } from './buffers/patches.js';
+import { holdBufferPatches, listenTo, shadows } from './buffers/patches.js';
 import { displayOf } from './buffers/screening.js';
 import { ShadowBuffer } from './buffers/shadow.js';
 import { decodingInfo } from './capabilities.js';
@@ -59,6 +59,7 @@ function addSourceBuffer(this: MediaSource, type: string): SourceBuffer {
   const isTaken = substitution && (taker || this.readyState === 'closed');
   const buffer = native(this).call('addSourceBuffer', isTaken ? substitution.type : type);
   parents.set(buffer, this);
+  listenTo(buffer);
   if (taker) addShadow(buffer, this, taker).setType(type, substitution.codec);
   return buffer;
 }

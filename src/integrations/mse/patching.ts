@@ -1,18 +1,33 @@
 // Replaces members of the browser's prototypes in place, since players keep the globals and use `instanceof`.
 
-/** The members that were there before, by the object that has them. */
-const originals = new WeakMap<object, Map<string, PropertyDescriptor | undefined>>();
+interface Patched {
+  /** The member that was there before. There is none if the owner only inherited it. */
+  before: PropertyDescriptor | undefined;
+  /** The patch is on, or under another script's. */
+  active: boolean;
+}
 
+/** It outlasts the patches, since a player may have kept one of their functions. */
+const patched = new WeakMap<object, Map<string, Patched>>();
 /** The functions of the patches. */
 const ours = new WeakSet<object>();
 
-/** The member that `target` would have without the patches. */
+function chainOf(target: object | null): object[] {
+  return target ? [target, ...chainOf(Object.getPrototypeOf(target))] : [];
+}
+
+function isOurs(owner: object, name: string): boolean {
+  const { value, get } = Object.getOwnPropertyDescriptor(owner, name) ?? {};
+  return ours.has(value ?? get);
+}
+
+/** The member beneath the patch. What a subclass or an instance has above it may call the patch, and so is passed over. */
 function originalOf(target: object, name: string): PropertyDescriptor {
-  for (let owner: object | null = target; owner; owner = Object.getPrototypeOf(owner)) {
-    const saved = originals.get(owner);
-    // What a page has put on one instance wraps the patch, and so must not be called by it.
-    if (owner === target && !saved && typeof target !== 'function') continue;
-    const found = saved?.has(name) ? saved.get(name) : Object.getOwnPropertyDescriptor(owner, name);
+  const chain = chainOf(target);
+  const first = chain.findIndex((owner) => patched.get(owner)?.has(name));
+  for (const owner of chain.slice(Math.max(0, first))) {
+    const entry = patched.get(owner)?.get(name);
+    const found = entry ? entry.before : Object.getOwnPropertyDescriptor(owner, name);
     if (found) return found;
   }
   throw new TypeError(`the browser has no ${name}`);
@@ -41,24 +56,22 @@ export function native<T extends object>(target: T): Native<T> {
  * off again. One that another script has wrapped since then has to stay, so each must do nothing new while not needed.
  */
 export function patch<T extends object>(owner: T, members: Partial<T> & ThisType<T>): () => void {
-  const saved = originals.get(owner) ?? new Map<string, PropertyDescriptor | undefined>();
-  originals.set(owner, saved);
+  const entries = patched.get(owner) ?? new Map<string, Patched>();
+  patched.set(owner, entries);
   const patches = Object.entries(Object.getOwnPropertyDescriptors(members)).filter(([name]) => name in owner);
   for (const [name, member] of patches) {
-    if (saved.has(name)) continue;
-    const before = Object.getOwnPropertyDescriptor(owner, name);
-    saved.set(name, before);
+    if (entries.get(name)?.active || isOurs(owner, name)) continue;
+    entries.set(name, { before: Object.getOwnPropertyDescriptor(owner, name), active: true });
     Object.defineProperty(owner, name, member);
     ours.add(member.value ?? member.get);
   }
   return () => {
     for (const [name] of patches) {
-      const { value, get } = Object.getOwnPropertyDescriptor(owner, name) ?? {};
-      if (!ours.has(value ?? get)) continue;
-      const before = saved.get(name);
-      if (before) Object.defineProperty(owner, name, before);
+      const entry = entries.get(name);
+      if (!entry || !isOurs(owner, name)) continue;
+      if (entry.before) Object.defineProperty(owner, name, entry.before);
       else Reflect.deleteProperty(owner, name);
-      saved.delete(name);
+      entry.active = false;
     }
   };
 }

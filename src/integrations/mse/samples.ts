@@ -16,7 +16,7 @@ export interface Sample {
   description: SampleDescription;
   timestamp: number;
   duration: number;
-  /** The container marks it as a random access point. */
+  /** Decoding can start at it. */
   key: boolean;
   /** It does not carry on from the sample that now comes before it, so it may start another recording. */
   discontinuity: boolean;

@@ -1,5 +1,6 @@
 // Decides which MIME types Shadec takes over, and what the browser is asked for in their place.
 import { codecOfEntry, parseCodecString } from '../../bitstream/configuration.js';
+import type { CodecName } from '../../bitstream/nal.js';
 import { PROFILES } from '../../bitstream/profiles.js';
 import { sourceClasses } from './elements.js';
 import { native } from './patching.js';
@@ -11,6 +12,7 @@ export interface Substitution {
   /** The type with the placeholder's codec for VVC or HEVC. */
   type: string;
   codec: PlaceholderCodec;
+  real: CodecName;
 }
 
 const MP4_TYPE = /^\s*video\/mp4\s*(?:;.*?)?;\s*codecs\s*=\s*["']?([^"';]*)/i;
@@ -33,8 +35,9 @@ export function substitutionFor(type: string): Substitution | undefined {
   const codecs = MP4_TYPE.exec(type)?.[1].split(',') ?? [];
   const own = codecs.map((codec) => codec.trim()).filter(codecOfEntry);
   if (own.length !== 1 || !isDecodable(own[0]) || browserTakes(type)) return undefined;
+  const real = codecOfEntry(own[0]) as CodecName;
   placeholders ??= [h264Placeholder(), vp9Placeholder()];
   return placeholders
-    .map((codec) => ({ codec, type: `video/mp4; codecs="${codecs.join().replace(own[0], codec.codecString)}"` }))
+    .map((codec) => ({ codec, real, type: `video/mp4; codecs="${codecs.join().replace(own[0], codec.codecString)}"` }))
     .find(({ type }) => browserTakes(type));
 }

@@ -16,14 +16,14 @@ import {
 } from '../../../container/mp4/boxes.js';
 import { type FragmentSample, readFragment } from '../../../container/mp4/moof.js';
 import { readMovie, Table, type Track } from '../../../container/mp4/track.js';
-import type { SampleDescription } from '../samples.js';
+import { Pictures, sameBytes } from './pictures.js';
 
 export interface Initialisation {
   /** The content of the box. */
   moov: Uint8Array;
   tracks: Track[];
-  /** The track in VVC or HEVC. `trak` is a view of `moov`, and there is a description for each sample entry. */
-  video: { track: Track; trak: Uint8Array; descriptions: SampleDescription[] } | undefined;
+  /** The track in VVC or HEVC. `trak` is a view of `moov`, and each sample entry has its `Pictures`. */
+  video: { track: Track; trak: Uint8Array; entries: Pictures[] } | undefined;
 }
 
 /** A sample of any track. Its times are in the track's units. */
@@ -32,21 +32,39 @@ export interface CodedFrame extends FragmentSample {
   entry: number;
   decodeTime: number;
   /** Only VVC and HEVC have it. */
-  description: SampleDescription | undefined;
+  pictures: Pictures | undefined;
   data: Uint8Array;
+  /** The composition offset of its placeholder, where that differs from its own. */
+  placeholderOffset?: number;
 }
+
+type ListedFrame = Omit<CodedFrame, 'data'>;
 
 /** An initialisation segment, or those frames of one fragment that an append has completed. */
 export type Piece = Initialisation | { frames: CodedFrame[] };
 
 const ENCRYPTED_ENTRY = /^enc[va]$/;
 
-function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
-  return a.length === b.length && a.every((byte, i) => byte === b[i]);
-}
-
 function entriesOf({ table }: Track): string[] {
   return boxesIn(findBox(table, 'stsd')?.subarray(Table.Entries)).map(({ type }) => type);
+}
+
+/**
+ * Chromium starts a buffered range at the time of its key frame, so the pictures that lead that would be a hole, which
+ * players skip or stall at. The placeholders all look alike, so that of a key frame swaps times with the earliest of them.
+ */
+function showKeysFirst(frames: ListedFrame[]): void {
+  const timeOf = ({ decodeTime, compositionOffset }: ListedFrame): number => decodeTime + compositionOffset;
+  const groups: { key: ListedFrame; earliest: ListedFrame }[] = [];
+  for (const frame of frames) {
+    const group = groups.at(-1);
+    if (frame.key) groups.push({ key: frame, earliest: frame });
+    else if (group && timeOf(frame) < timeOf(group.earliest)) group.earliest = frame;
+  }
+  for (const { key, earliest } of groups) {
+    key.placeholderOffset = timeOf(earliest) - key.decodeTime;
+    earliest.placeholderOffset = timeOf(key) - earliest.decodeTime;
+  }
 }
 
 export class ByteStream {
@@ -59,7 +77,7 @@ export class ByteStream {
   /** The box that is being passed through: an `mdat`, or one that means nothing here. */
   private open: BoxPlace | undefined;
   /** The frames of the latest fragment in the order of their bytes, and how many of them have been given out. */
-  private listed: Omit<CodedFrame, 'data'>[] = [];
+  private listed: ListedFrame[] = [];
   private given = 0;
 
   /** Unless `substituted`, the browser gets the same bytes, and they are read only for their times. */
@@ -139,7 +157,8 @@ export class ByteStream {
         invalid(`a sample of track ${next.track.id} lies outside the "mdat" of its media segment`);
       if (next.start + next.size > this.end) break;
       const at = next.start - this.start;
-      frames.push({ ...next, data: data.slice(at, at + next.size) });
+      const bytes = data.slice(at, at + next.size);
+      frames.push({ ...next, data: bytes, ...next.pictures?.read(bytes, next.key, next.decodeTime) });
     }
     if (frames.length) pieces.push({ frames });
     if (next && next.start < box.end) {
@@ -179,9 +198,9 @@ export class ByteStream {
     if (damage) throw damage;
     // Players append the same segment again after a seek, which is no change to the decoder.
     const before = this.movie?.video;
-    if (before && sameBytes(before.trak, trak)) return { track, trak, descriptions: before.descriptions };
-    const descriptions = track.configs.map((config) => ({ config: config as TrackConfig, trak: trak.slice() }));
-    return { track, trak, descriptions };
+    if (before && sameBytes(before.trak, trak)) return { track, trak, entries: before.entries };
+    const entries = track.configs.map((config) => new Pictures(config as TrackConfig, trak.slice()));
+    return { track, trak, entries };
   }
 
   private listFrames(moof: Uint8Array, position: number): void {
@@ -192,16 +211,16 @@ export class ByteStream {
     if (absolute) invalid('a media segment has a base_data_offset, which Media Source forbids');
     this.listed = parts.flatMap(({ track, entry, decodeTime: first, samples }) => {
       let next = first ?? invalid('a media segment has no "tfdt", which Media Source needs');
-      const descriptions = track === video?.track ? video.descriptions : undefined;
-      const description =
-        descriptions && (descriptions[(entry || 1) - 1] ?? invalid(`the track has no sample entry ${entry}`));
+      const entries = track === video?.track ? video.entries : undefined;
+      const pictures = entries && (entries[(entry || 1) - 1] ?? invalid(`the track has no sample entry ${entry}`));
       return samples.flatMap((sample) => {
         this.checkSize(sample.size, 'a sample');
         const decodeTime = next;
         next += sample.duration;
-        return sample.size ? { ...sample, track, entry, decodeTime, description } : [];
+        return sample.size ? { ...sample, track, entry, decodeTime, pictures } : [];
       });
     });
+    showKeysFirst(this.listed.filter(({ pictures }) => pictures));
     this.listed.sort((a, b) => a.start - b.start);
     this.given = 0;
   }

@@ -7,6 +7,15 @@ export const shadows = new WeakMap<SourceBuffer, ShadowBuffer>();
 
 const SETTINGS: Setting[] = ['timestampOffset', 'mode', 'appendWindowStart', 'appendWindowEnd'];
 
+/** Call it before the page has the buffer, so that a shadow hears its events first even if it comes later. */
+export function listenTo(buffer: SourceBuffer): void {
+  const hear = (event: Event): void => {
+    if (event.isTrusted) shadows.get(buffer)?.hear(event);
+  };
+  for (const type of ['updatestart', 'update', 'abort', 'error', 'updateend'])
+    buffer.addEventListener(type, hear, { capture: true });
+}
+
 /** The buffer may be another frame's, so `instanceof` cannot tell. */
 function bytesOf(data: BufferSource): Uint8Array | undefined {
   if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);

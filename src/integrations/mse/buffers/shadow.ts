@@ -50,17 +50,25 @@ export class ShadowBuffer {
     this.maxBytes = options.maxBufferBytes ?? DEFAULT_MAX_BUFFER_BYTES;
     this.store = new SampleStore(() => source.readyState === 'ended');
     this.screening = new Screening(source, element, this.store, options);
-    this.turns = new Turns(buffer, (range) => this.finish(() => this.store.remove(range, this.buffered)));
+    this.turns = new Turns(buffer, (range) => {
+      this.closeIfRemoved();
+      this.finish(() => this.store.remove(range, this.buffered));
+    });
     this.store.hasNative = this.buffered.length > 0;
     const listening = { capture: true, signal: this.closing.signal };
     // A ManagedSourceBuffer evicts at any time, and says so with `bufferedchange`.
-    for (const type of ['update', 'error', 'updateend', 'bufferedchange'])
-      buffer.addEventListener(type, () => this.settle(type === 'bufferedchange'), listening);
+    buffer.addEventListener('bufferedchange', () => this.settle(true), listening);
     for (const type of ['sourceopen', 'sourceended'])
       source.addEventListener(type, () => this.store.notify(), listening);
     source.addEventListener('sourceclose', () => this.closeIfRemoved(), listening);
     source.sourceBuffers.addEventListener('removesourcebuffer', () => this.closeIfRemoved(), listening);
     element.addEventListener('emptied', () => this.closeIfRemoved(), listening);
+  }
+
+  /** Takes each of the browser's events about an update, before the page does. */
+  hear(event: Event): void {
+    this.settle();
+    this.turns.hear(event);
   }
 
   /** Follows `addSourceBuffer` or `changeType`. `codec` is that of the placeholder, if the type needs one. */
@@ -76,12 +84,12 @@ export class ShadowBuffer {
   append(bytes: Uint8Array): void {
     this.checkIdle();
     if (this.element.error) invalidState('The media element has an error.');
-    if (this.placeholder && !this.turns.blocked) this.makeRoom(bytes.length);
+    const evictions = this.placeholder ? this.checkRoom(bytes.length) : [];
+    if (!this.turns.blocked) this.turns.evict(evictions);
     if (!this.turns.blocked) {
       this.beginAppend(bytes);
       return;
     }
-    if (this.placeholder) this.checkRoom(bytes.length);
     const copy = bytes.slice();
     this.later(() => this.beginAppend(copy));
   }
@@ -93,7 +101,7 @@ export class ShadowBuffer {
       this.turns.began();
       this.outcome = () => this.store.remove({ start: 1e6 * start, end: 1e6 * end }, this.buffered);
     };
-    if (this.turns.evicting) {
+    if (this.turns.blocked) {
       if (!(start >= 0 && start <= this.source.duration && end > start))
         throw new TypeError(`The range from ${start} to ${end} cannot be removed.`);
       this.later(begin);
@@ -123,7 +131,7 @@ export class ShadowBuffer {
   assign<K extends Setting>(name: K, value: SourceBuffer[K]): void {
     this.checkIdle();
     const placesFrames = name === 'timestampOffset' || name === 'mode';
-    if (placesFrames && this.placeholder && this.stream?.inMediaSegment && !this.turns.evicting)
+    if (placesFrames && this.placeholder && this.stream?.inMediaSegment && !this.turns.behind)
       invalidState(`The ${name} may not be set while a media segment is being parsed.`);
     this.turns.change(
       () => {
@@ -189,10 +197,6 @@ export class ShadowBuffer {
     throw new DOMException(`The SourceBuffer is full (maxBufferBytes is ${maxBytes}).`, 'QuotaExceededError');
   }
 
-  private makeRoom(bytes: number): void {
-    this.turns.evict(this.checkRoom(bytes));
-  }
-
   private beginAppend(bytes: Uint8Array): void {
     const browser = native(this.buffer);
     const [stream, placeholder] = [this.stream?.copy(), this.placeholder?.copy()];
@@ -217,7 +221,7 @@ export class ShadowBuffer {
     for (const piece of pieces) {
       if (!('moov' in piece)) continue;
       this.muxed = piece.tracks.some(({ handler }) => handler === 'soun');
-      if (piece.video) this.screening.announce(piece.video.descriptions[0]);
+      if (piece.video) this.screening.announce(piece.video.entries[0].description);
       else this.store.hasNative = true;
     }
   }

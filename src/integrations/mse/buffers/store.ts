@@ -156,10 +156,8 @@ export class SampleStore implements SampleTrack {
     }
     for (const [i, group] of this.groups.entries()) {
       const [key] = group.samples;
-      // A group whose predecessor has been evicted is the same recording as ever, and may be playing.
-      if (i === 0 || key.discontinuity !== follows(this.lastOf(i - 1), key)) continue;
-      if (!key.discontinuity && this.groups[i - 1].end < group.start - SMALL_GAP) continue;
-      key.discontinuity = !key.discontinuity;
+      // The first group may be playing on from one that has been evicted.
+      if (i > 0) key.discontinuity = !follows(this.lastOf(i - 1), key);
     }
   }
 

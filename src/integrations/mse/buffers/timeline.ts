@@ -29,6 +29,11 @@ function timestampOf(frame: CodedFrame): number {
   return microseconds(frame, frame.decodeTime + frame.compositionOffset + frame.track.shift);
 }
 
+/** The browser starts a coded frame group at the time of the first placeholder. */
+function startOf(frame: CodedFrame): number {
+  return timestampOf({ ...frame, compositionOffset: frame.placeholderOffset ?? frame.compositionOffset });
+}
+
 function endOf(frame: CodedFrame): number {
   return timestampOf(frame) + microseconds(frame, frame.duration);
 }
@@ -51,18 +56,24 @@ export class Timeline {
    * `after` is what it gave the last frames, so only an append with a discontinuity inside needs the offset worked out.
    */
   place(pieces: Piece[], sequence: boolean, before: number, after: number): PlacedFrame[] {
-    const runs = this.split(pieces);
+    // In segments mode a new offset is a discontinuity only if it makes the decoding times jump.
+    if (!sequence) for (const track of this.progress.values()) track.decodeTime -= before - this.offset;
+    if (!sequence) this.offset = before;
+    const runs = this.split(pieces, sequence);
     return runs.flatMap((run, i) => {
       if (!sequence) run.offset = before;
       else if (i === runs.length - 1) run.offset = after;
       else if (!run.fresh && before === this.offset) run.offset = before;
-      else run.offset = (i === 0 && before !== this.offset ? before : this.groupEnd) - timestampOf(run.frames[0]);
+      else run.offset = (i === 0 && before !== this.offset ? before : this.groupEnd) - startOf(run.frames[0]);
       return this.placeRun(run);
     });
   }
 
-  /** Cuts the frames at each discontinuity in their decoding times. */
-  private split(pieces: Piece[]): Run[] {
+  /**
+   * Cuts the frames at each discontinuity in their decoding times. Browsers differ on which video frames one in the sound
+   * costs, so that counts only in sequence mode, where it moves them.
+   */
+  private split(pieces: Piece[], sequence: boolean): Run[] {
     const runs: Run[] = [];
     for (const piece of pieces) {
       if ('moov' in piece) continue;
@@ -71,7 +82,8 @@ export class Timeline {
         const decodeTime = decodeTimeOf(frame);
         const last = this.progress.get(frame.track.id);
         const step = last ? decodeTime - last.decodeTime : 0;
-        if (last && (step < 0 || step > 2 * last.longestDuration + ROUNDING)) this.progress.clear();
+        const jumps = last && (step < -ROUNDING || step > 2 * last.longestDuration + ROUNDING);
+        if (jumps && (sequence || frame.track.handler === 'vide')) this.progress.clear();
         const fresh = this.progress.size === 0;
         if (fresh || !runs.length) runs.push({ offset: 0, fresh, frames: [] });
         runs[runs.length - 1].frames.push(frame);
@@ -85,7 +97,7 @@ export class Timeline {
 
   private placeRun({ offset, fresh, frames }: Run): PlacedFrame[] {
     if (fresh) this.groupEnd = 0;
-    this.broken ||= fresh || Math.abs(offset - this.offset) > ROUNDING;
+    this.broken ||= fresh;
     this.offset = offset;
     for (const frame of frames) this.groupEnd = Math.max(this.groupEnd, endOf(frame) + offset);
     return frames
@@ -93,10 +105,10 @@ export class Timeline {
       .map((frame) => {
         const timestamp = Math.round(timestampOf(frame) + offset);
         const duration = Math.round(endOf(frame) + offset) - timestamp;
-        const { data, description, key } = frame;
+        const { data, pictures, key } = frame;
         const [decodeTime, fresh] = [decodeTimeOf(frame) + offset, this.broken];
         this.broken = false;
-        return { data, description, key, timestamp, duration, decodeTime, offset, fresh };
+        return { data, description: pictures?.description, key, timestamp, duration, decodeTime, offset, fresh };
       });
   }
 }

@@ -3,39 +3,26 @@
 import type { TimeRange } from '../../../container/media.js';
 import { native } from '../patching.js';
 
-const UPDATE_EVENTS = ['updatestart', 'update', 'updateend'];
-
 export class Turns {
+  /** The attributes that `changes` will set. */
+  assigned: Partial<SourceBuffer> = {};
   /** The append or removal that the page has begun, and the browser has not. */
   private waiting: (() => void) | undefined;
   /** What the page has changed since it aborted an append during an eviction, which the browser cannot abort. */
   private changes: (() => void)[] = [];
-  /** The attributes among those changes. */
-  assigned: Partial<SourceBuffer> = {};
+  /** The range that the browser is evicting, and those that come next. */
+  private evicting: TimeRange | undefined;
   private evictions: TimeRange[] = [];
-  evicting = false;
-  private loading = false;
+  /** How many promises an update must wait for. */
+  private pending = 0;
   /** How many updates of the page's own the browser has yet to send `updateend` for. */
   private owed = 0;
 
   /** `evicted` is called after each range. */
   constructor(
     private readonly buffer: SourceBuffer,
-    evicted: (range: TimeRange) => void,
-  ) {
-    const hide = (event: Event): void => {
-      if (!this.evicting || !event.isTrusted || this.owed > 0) return;
-      event.stopImmediatePropagation();
-      if (event.type !== 'updateend') return;
-      this.evicting = false;
-      evicted(this.evictions.shift() as TimeRange);
-      this.proceed();
-    };
-    for (const type of UPDATE_EVENTS) buffer.addEventListener(type, hide, { capture: true });
-    buffer.addEventListener('updateend', ({ isTrusted }) => {
-      if (isTrusted && this.owed > 0) this.owed--;
-    });
-  }
+    private readonly evicted: (range: TimeRange) => void,
+  ) {}
 
   get updating(): boolean {
     return this.waiting !== undefined || (!this.evicting && native(this.buffer).get('updating'));
@@ -43,7 +30,26 @@ export class Turns {
 
   /** Whether an update would have to wait. */
   get blocked(): boolean {
-    return this.evicting || this.loading;
+    return this.evicting !== undefined || this.pending > 0;
+  }
+
+  /** Whether a change would have to wait. */
+  get behind(): boolean {
+    return this.evicting !== undefined || this.changes.length > 0;
+  }
+
+  /** Takes each of the browser's events about an update before the page does, and stops those of an eviction. */
+  hear(event: Event): void {
+    const { evicting } = this;
+    if (this.owed > 0 || !evicting) {
+      if (event.type === 'updateend' && this.owed > 0) this.owed--;
+      return;
+    }
+    event.stopImmediatePropagation();
+    if (event.type !== 'updateend') return;
+    this.evicting = undefined;
+    this.evicted(evicting);
+    this.proceed();
   }
 
   /** The browser has begun an update of the page's own. */
@@ -51,10 +57,10 @@ export class Turns {
     this.owed++;
   }
 
-  waitFor(loaded: Promise<void>): void {
-    this.loading = true;
-    void loaded.finally(() => {
-      this.loading = false;
+  waitFor(promise: Promise<void>): void {
+    this.pending++;
+    void promise.finally(() => {
+      this.pending--;
       this.proceed();
     });
   }
@@ -71,7 +77,7 @@ export class Turns {
 
   /** `attributes` are those that the change sets. */
   change(apply: () => void, attributes: Partial<SourceBuffer> = {}): void {
-    if (!this.evicting) {
+    if (!this.behind) {
       apply();
       return;
     }
@@ -86,29 +92,39 @@ export class Turns {
     this.endWith('abort');
   }
 
-  /** Sends the events of an update that the browser never began. */
+  /** Sends the events of an update that the browser never began. The next update waits for them. */
   endWith(outcome: 'abort' | 'error'): void {
-    for (const type of ['updatestart', outcome, 'updateend'])
-      setTimeout(() => this.buffer.dispatchEvent(new Event(type)));
+    const send = async (): Promise<void> => {
+      for (const type of ['updatestart', outcome, 'updateend']) {
+        await new Promise((resolve) => setTimeout(resolve));
+        this.buffer.dispatchEvent(new Event(type));
+      }
+    };
+    this.waitFor(send());
   }
 
   close(): void {
     this.cancel();
-    this.changes = [];
-    this.evictions.length = Math.min(this.evictions.length, this.evicting ? 1 : 0);
+    [this.changes, this.evictions] = [[], []];
   }
 
   private proceed(): void {
     if (this.blocked) return;
-    if (this.evictions.length) {
-      const [{ start, end }] = this.evictions;
-      native(this.buffer).call('remove', Math.max(0, start / 1e6), end / 1e6);
-      this.evicting = true;
+    const range = this.evictions.shift();
+    if (range) {
+      native(this.buffer).call('remove', Math.max(0, range.start / 1e6), range.end / 1e6);
+      this.evicting = range;
       return;
     }
     const steps = [...this.changes, this.waiting];
-    [this.changes, this.waiting] = [[], undefined];
-    this.assigned = {};
-    for (const step of steps) step?.();
+    [this.changes, this.waiting, this.assigned] = [[], undefined, {}];
+    for (const step of steps) {
+      // The call that would have thrown this has long returned.
+      try {
+        step?.();
+      } catch (error) {
+        reportError(error);
+      }
+    }
   }
 }

@@ -28,8 +28,9 @@ export class PlaceholderTrack {
   }
 
   private standIn(frame: CodedFrame): CodedFrame {
-    if (!frame.description) return frame;
+    if (!frame.pictures) return frame;
     this.sinceKey = frame.key ? 0 : this.sinceKey + 1;
-    return { ...frame, data: frame.key ? this.codec.keyFrame(this.keys++) : this.codec.repeatFrame(this.sinceKey) };
+    const data = frame.key ? this.codec.keyFrame(this.keys++) : this.codec.repeatFrame(this.sinceKey);
+    return { ...frame, data, compositionOffset: frame.placeholderOffset ?? frame.compositionOffset };
   }
 }
