@@ -4,9 +4,12 @@ import { launch } from '../../harness/browser/launch.js';
 import { servePage } from '../../harness/browser/server.js';
 import { findBrowser } from '../../harness/setup/tools.js';
 import { GOLDENS } from '../../harness/streams.js';
+import { THOROUGH } from '../support/thorough.js';
 
 for (const name of ['chromium', 'firefox'] as const) {
   describe.runIf(findBrowser(name))(name, () => {
+    // SwiftShader takes most of a minute over VVC's kernels, and `test/decoder` has Chromium decode with them.
+    const sparesVvc = name === 'chromium' && !THOROUGH;
     let browser: Browser;
     beforeAll(async () => {
       browser = await launch(name);
@@ -23,7 +26,7 @@ for (const name of ['chromium', 'firefox'] as const) {
       const cases = await page.evaluate('caseNames');
       for (const each of cases)
         await page
-          .evaluate(`runCase(${JSON.stringify(each)})`)
+          .evaluate(`runCase(${JSON.stringify(each)}, ${sparesVvc})`)
           .catch((error) => failures.push(`${each}: ${error.message}`));
       await page.close();
       server.close();

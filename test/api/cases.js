@@ -70,14 +70,25 @@ function collecting(options) {
   return run;
 }
 
+let ownDevice;
+
+/** A device as a program would bring it. The cases share it, because shaders are compiled for each device. */
+async function deviceOf(gpu) {
+  ownDevice ??= await (await (await gpu()).requestAdapter()).requestDevice();
+  return ownDevice;
+}
+
+/** With `sparesVvc`, VVC's kernels are not compiled: the adapter is slow at that, and other tests show them on it. */
+const backendFor = (name, sparesVvc) => (sparesVvc && name.endsWith('.266') ? 'cpu' : 'gpu');
+
 const VVC = { codec: 'vvi1.1.L51' };
 
 export const CASES = {
-  async 'decode() takes bytes, a Blob, a stream in any pieces, and a URL'({ read, url }) {
+  async 'decode() takes bytes, a Blob, a stream in any pieces, and a URL'({ read, url, sparesVvc }) {
     for (const name of ['tiny.266', 'tiny.265']) {
       const bytes = await read(name);
       for (const source of [bytes, bytes.slice().buffer, new Blob([bytes]), inPieces(bytes, 7), url(name)]) {
-        same(await md5sOf(decode(source, { backend: 'gpu' })), await expected(read, name));
+        same(await md5sOf(decode(source, { backend: backendFor(name, sparesVvc) })), await expected(read, name));
       }
     }
   },
@@ -96,7 +107,7 @@ export const CASES = {
   },
 
   async 'auto decodes on a device that it is given, whatever the adapter'({ read, gpu }) {
-    const decoder = new Decoder({ device: await (await (await gpu()).requestAdapter()).requestDevice() });
+    const decoder = new Decoder({ device: await deviceOf(gpu) });
     same(await md5sOf(decoder.decode([await read('tiny.265')])), await expected(read, 'tiny.265'));
     same([decoder.backend.kind, decoder.backend.reason], ['gpu', undefined]);
   },
@@ -146,8 +157,11 @@ export const CASES = {
     copy.close();
   },
 
-  async 'nine decoders at once all get on, and all are right'({ read }) {
-    const names = ['wpp.266', 'tiles.265', 'erp_wrap.266'].flatMap((name) => [name, name, name]);
+  async 'nine decoders at once all get on, and all are right'({ read, sparesVvc }) {
+    const streams = sparesVvc
+      ? ['wpp_one_ctu_wide.265', 'fade_weighted_scaling.265', 'wpp_dependent_slices.265']
+      : ['wpp.266', 'tiles.265', 'erp_wrap.266'];
+    const names = streams.flatMap((name) => [name, name, name]);
     const [sources, wanted] = [
       await Promise.all(names.map(read)),
       await Promise.all(names.map((name) => expected(read, name))),
@@ -186,12 +200,12 @@ export const CASES = {
     );
   },
 
-  async 'ShadecDecoder decodes Annex B chunks, and counts its queue'({ read }) {
+  async 'ShadecDecoder decodes Annex B chunks, and counts its queue'({ read, sparesVvc }) {
     for (const [name, codec] of [
       ['tiny.266', VVC.codec],
       ['tiny.265', 'hev1.1.6.L93.B0'],
     ]) {
-      const { decoder, outputs, errors } = collecting({ backend: 'gpu' });
+      const { decoder, outputs, errors } = collecting({ backend: backendFor(name, sparesVvc) });
       const dequeued = new Promise((resolve) => decoder.addEventListener('dequeue', resolve));
       decoder.configure({ codec });
       await decoder.flush();
@@ -279,7 +293,7 @@ export const CASES = {
   },
 
   async "a frame becomes a texture of the caller's device, from either back end"({ read, gpu }) {
-    const device = await (await (await gpu()).requestAdapter()).requestDevice();
+    const device = await deviceOf(gpu);
     const errors = [];
     device.addEventListener('uncapturederror', ({ error }) => errors.push(error.message));
     const corners = [];
@@ -307,6 +321,5 @@ export const CASES = {
       }
     }
     same([corners, errors], [[true, true], []]);
-    device.destroy();
   },
 };

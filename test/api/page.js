@@ -46,9 +46,9 @@ const BROWSER_CASES = {
   },
 
   async 'a 10-bit frame becomes a VideoFrame too'() {
-    for await (const frame of decode(url('tiny.266'), { backend: 'gpu' })) {
+    for await (const frame of decode(url('pcm_lossless_constrained.265'), { backend: 'gpu' })) {
       const copy = await frame.toVideoFrame();
-      same([copy.displayWidth, new Set(pixelsOf(copy)).size > 50], [64, true]);
+      same([frame.bitDepth, copy.displayWidth, new Set(pixelsOf(copy)).size > 50], [10, 128, true]);
       copy.close();
       frame.close();
       break;
@@ -70,9 +70,9 @@ const BROWSER_CASES = {
 
 const all = { ...CASES, ...BROWSER_CASES };
 let held;
-globalThis.runCase = async (name) => {
+globalThis.runCase = async (name, sparesVvc) => {
   // An open frame keeps the shared device between cases, for SwiftShader takes long to compile the shaders.
-  if (!held) for await (held of decode(url('tiny.266'), { backend: 'gpu' })) break;
-  await all[name]({ read, url, gpu: () => navigator.gpu });
+  if (!held) for await (held of decode(url('tiny.265'), { backend: 'gpu' })) break;
+  await all[name]({ read, url, gpu: () => navigator.gpu, sparesVvc });
 };
 globalThis.caseNames = Object.keys(all);

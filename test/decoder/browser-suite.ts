@@ -1,13 +1,21 @@
+import { readFileSync } from 'node:fs';
 import { afterAll, describe, expect, test } from 'vitest';
 import { BrowserSession } from '../../harness/browser/session.js';
 import { findBrowser } from '../../harness/setup/tools.js';
 import { goldens, hasVectors, pick, readFrameMd5s, vectors } from '../../harness/streams.js';
+import { joined, unitsOf } from '../support/edit.js';
+import { useFolder } from '../support/run-cli.js';
 import { IN_BROWSERS, KERNELS } from '../support/selection.js';
+import { THOROUGH } from '../support/thorough.js';
+
+const file = useFolder();
 
 export function testInBrowser(browser) {
   describe.runIf(findBrowser(browser))(browser, () => {
     const session = new BrowserSession(browser);
     const reached = new Set();
+    // SwiftShader takes seconds for each million samples. `npm run conformance` has it decode streams whole.
+    const sparing = browser === 'chromium' && !THOROUGH;
     afterAll(() => session.close());
 
     async function decode(stream, backend = 'gpu', frames = undefined, unfolded = []) {
@@ -23,11 +31,25 @@ export function testInBrowser(browser) {
       return result;
     }
 
+    /** Holds the first pictures in decoding order to their hashes. The stream is cut, for a decoder works ahead. */
+    async function decodeStart(stream, pictures) {
+      const units = unitsOf(readFileSync(stream.path));
+      const last = units.filter(({ role }) => role === 'suffix-sei')[pictures - 1];
+      const path = file(stream.name, joined(units.slice(0, units.indexOf(last) + 1)));
+      const result = await decode({ path });
+      expect(result).toMatchObject({ frames: pictures, hashesChecked: pictures });
+      return result;
+    }
+
     test.each(goldens)('$name on WebGPU', async (stream) => {
-      // SwiftShader is slow. `npm run conformance` decodes them whole.
-      const frames = browser === 'chromium' ? 9 : undefined;
-      const { frameMd5s } = await decode(stream, 'gpu', frames);
-      expect(frameMd5s).toEqual(readFrameMd5s(stream).slice(0, frames));
+      if (sparing) {
+        const { frameMd5s } = await decodeStart(stream, 3);
+        expect(readFrameMd5s(stream)).toEqual(expect.arrayContaining(frameMd5s));
+      } else {
+        const frames = browser === 'chromium' ? 9 : undefined;
+        const { frameMd5s } = await decode(stream, 'gpu', frames);
+        expect(frameMd5s).toEqual(readFrameMd5s(stream).slice(0, frames));
+      }
     });
 
     test.each([
@@ -58,7 +80,9 @@ export function testInBrowser(browser) {
 
     test.runIf(hasVectors).each(IN_BROWSERS)('%s on WebGPU', async (name) => {
       const stream = pick(vectors, `${name}_`);
-      expect((await decode(stream)).md5).toBe(stream.md5);
+      // Its eight large intra pictures are alike.
+      if (sparing && name === 'PALETTE_B') await decodeStart(stream, 1);
+      else expect((await decode(stream)).md5).toBe(stream.md5);
     });
 
     test.runIf(hasVectors)('together they reach every shader', () => {

@@ -4,13 +4,15 @@ import { describe, expect, test } from 'vitest';
 import { digest } from '../../harness/digest.js';
 import { hasVectors, pick, vectors } from '../../harness/streams.js';
 import { useBackend } from '../support/backends.js';
-import { BY_THEIR_START, isHevcKernel, KERNELS, OFFICIAL } from '../support/selection.js';
+import { BY_THEIR_START, isHevcKernel, KERNELS, OF_THE_FRONT_END, OFFICIAL } from '../support/selection.js';
+import { THOROUGH } from '../support/thorough.js';
 
 describe.runIf(hasVectors).each(['cpu', 'gpu'])('official streams on the %s back end', (kind) => {
   const shared = useBackend(kind);
   const reached = new Set();
+  const isDecoded = ([name]) => kind === 'gpu' || THOROUGH || !OF_THE_FRONT_END.includes(name);
 
-  test.each(Object.entries(OFFICIAL))('%s: %s', async (name) => {
+  test.each(Object.entries(OFFICIAL).filter(isDecoded))('%s: %s', async (name) => {
     // The CPU back end never returns to the event loop, which vitest needs for its reports.
     await setImmediate();
     const stream = pick(vectors, `${name}_`);

@@ -14,6 +14,26 @@ import { finish, golden, start, useFolder } from '../support/run-cli.js';
 const tiny = golden('tiny.265');
 const file = useFolder();
 
+/**
+ * Runs in the page, and stands in for the shader cache that SwiftShader lacks. Every pass gets the same device, on
+ * which Chromium does not compile a pipeline again while its equal is alive.
+ */
+function cacheShaders() {
+  const { requestDevice } = GPUAdapter.prototype;
+  const { createComputePipelineAsync } = GPUDevice.prototype;
+  let device: Promise<GPUDevice>;
+  globalThis.pipelines = [];
+  GPUAdapter.prototype.requestDevice = function (descriptor) {
+    device ??= requestDevice.call(this, descriptor);
+    return device;
+  };
+  GPUDevice.prototype.destroy = () => {};
+  GPUDevice.prototype.createComputePipelineAsync = function (descriptor) {
+    pipelines.push(createComputePipelineAsync.call(this, descriptor));
+    return pipelines.at(-1);
+  };
+}
+
 describe.runIf(findBrowser('chromium'))('the benchmark page', () => {
   const servers = [];
   let browser: Browser;
@@ -110,6 +130,7 @@ describe.runIf(findBrowser('chromium'))('the benchmark page', () => {
     expect(await page.$('#results[hidden]')).not.toBeNull();
     await vi.waitFor(() => expect(page.workers()).toEqual([]), 60_000);
 
+    await page.evaluate(cacheShaders);
     await page.type('#frames', '2');
     await (await page.$('#file')).uploadFile(join(GOLDENS, 'tiny_hevc.mp4'));
     await page.waitForSelector('#status:not(.cancelled)');

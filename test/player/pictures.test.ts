@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { runFfmpeg } from '../../harness/ffmpeg.js';
 import { findBrowser } from '../../harness/setup/tools.js';
 import { GOLDENS } from '../../harness/streams.js';
@@ -8,8 +8,11 @@ import { useFolder } from '../support/run-cli.js';
 import { difference, SETUPS, screenshot, THOROUGH, usePlayer } from './rig.js';
 
 const file = useFolder();
-const SPHERE = join(GOLDENS, 'erp_2k.mp4');
+const SPHERE = file('sphere.mp4');
 const ACCURATE = 'flags=bilinear+accurate_rnd+full_chroma_int';
+
+// With the first picture alone, FFmpeg has no others to decode ahead.
+beforeAll(() => runFfmpeg(['-i', join(GOLDENS, 'erp_2k.mp4'), '-frames:v', '1', '-c', 'copy', SPHERE]).then(() => {}));
 
 async function encode(name, filters, parameters = '') {
   await runFfmpeg([
@@ -37,6 +40,9 @@ const view = (input, yaw, pitch) =>
 
 describe.runIf(findBrowser('chromium')).each(SETUPS)('%j', (setup) => {
   const rig = usePlayer('chromium', setup);
+  // SwiftShader is slow to decode large pictures, and to compile VVC's kernels.
+  const sparing = setup.webgpu && !THOROUGH;
+  const [width, height] = sparing ? [270, 480] : [540, 960];
 
   async function show(path, width, height, attributes = {}, look = {}) {
     const src = rig.server.offer(readFileSync(path));
@@ -66,15 +72,15 @@ describe.runIf(findBrowser('chromium')).each(SETUPS)('%j', (setup) => {
       ['4:2:2', 'bt709', 'tv', 'yuv422p10le', 'left'],
       ['4:4:4, 12 bits', 'bt709', 'tv', 'yuv444p12le', 'left'],
       ['4:0:0', 'bt709', 'pc', 'gray', 'auto'],
-    ].slice(THOROUGH || !setup.webgpu ? 0 : 4),
-  )("%s at 540×960 agrees with FFmpeg's conversion", async (name, matrix, range, format, siting) => {
+    ].slice(sparing ? 4 : 0),
+  )(`%s at ${width}×${height} agrees with FFmpeg's conversion`, async (name, matrix, range, format, siting) => {
     const path = await encode(
       'colour.265',
-      `scale=540:960:out_color_matrix=${matrix}:out_range=${range}:out_chroma_loc=${siting},setsar=1,format=${format}`,
+      `scale=${width}:${height}:out_color_matrix=${matrix}:out_range=${range}:out_chroma_loc=${siting},setsar=1,format=${format}`,
     );
     await expectClose(
       name,
-      await show(path, 540, 960, { projection: 'flat' }),
+      await show(path, width, height, { projection: 'flat' }),
       await rgbOf(path, `scale=${ACCURATE}`),
       1,
       3,
@@ -90,23 +96,21 @@ describe.runIf(findBrowser('chromium')).each(SETUPS)('%j', (setup) => {
   });
 
   test('the 360° view agrees with v360: ahead, at the seam and at a pole', async () => {
-    // SwiftShader is slow to compile VVC's kernels, so in CI it gets the picture in HEVC, which names no projection.
-    const inHevc = setup.webgpu && !THOROUGH;
-    if (inHevc) await encode('sphere.mp4', 'format=yuv420p');
-    else await runFfmpeg(['-i', SPHERE, '-frames:v', '1', '-c', 'copy', file('sphere.mp4')]);
-    const shown = await show(file('sphere.mp4'), 400, 400, inHevc ? { projection: 'equirectangular' } : {});
+    // The copy in HEVC names no projection.
+    const path = sparing ? await encode('hevc-sphere.mp4', 'format=yuv420p') : SPHERE;
+    const shown = await show(path, 400, 400, sparing ? { projection: 'equirectangular' } : {});
     for (const [name, yaw, pitch] of [
       ['ahead', 30, 10],
       ['the seam', 180, 0],
       ['a pole', 0, 90],
     ]) {
       await rig.page.evaluate((look) => void Object.assign(video, look), { yaw, pitch });
-      await expectClose(name, shown, await rgbOf(file('sphere.mp4'), view('e', yaw, pitch)), 1.5, 16);
+      await expectClose(name, shown, await rgbOf(path, view('e', yaw, pitch)), 1.5, 16);
     }
   });
 
   // One shader serves both APIs, and decoding on SwiftShader is slow.
-  test.runIf(THOROUGH || !setup.webgpu).each([
+  test.skipIf(sparing).each([
     ['a cube map', 'v360=e:c3x2:out_forder=rludfb:out_frot=002200:w=1440:h=960', { projection: 'cubemap' }],
     ['an equi-angular cube map', 'v360=e:eac:w=1440:h=960', { projection: 'equi-angular' }],
     [

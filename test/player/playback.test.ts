@@ -20,7 +20,8 @@ const file = useFolder();
 const syncClip = file('sync.mp4');
 beforeAll(async () => {
   await makeSyncClip(syncClip);
-  const x265 = ['-c:v', 'libx265', '-preset', 'ultrafast', '-x265-params', 'keyint=32:open-gop=1:log-level=none'];
+  // A seek decodes from the entry point before its target, which is slow on SwiftShader, so those are close together.
+  const x265 = ['-c:v', 'libx265', '-preset', 'ultrafast', '-x265-params', 'keyint=8:open-gop=1:log-level=none'];
   await runFfmpeg(['-i', join(GOLDENS, 'long_open_gop.mp4'), ...x265, '-c:a', 'copy', file('hevc.mp4')]);
 });
 

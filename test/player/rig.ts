@@ -4,9 +4,9 @@ import { afterAll, afterEach, beforeAll, expect } from 'vitest';
 import { launch } from '../../harness/browser/launch.js';
 import { type PageServer, servePage } from '../../harness/browser/server.js';
 import { GOLDENS } from '../../harness/streams.js';
+import { THOROUGH } from '../support/thorough.js';
 
-/** `npm run test:player` repeats each action more often than CI has the time for. */
-export const THOROUGH = process.env.SHADEC_THOROUGH === '1';
+export { THOROUGH };
 export const SETUPS = [
   { isolated: false, webgpu: true },
   { isolated: !THOROUGH, webgpu: false },

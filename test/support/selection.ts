@@ -77,6 +77,12 @@ export const OFFICIAL = {
 /** Too slow to decode whole, so their first pictures are held to the hashes in the stream. */
 export const BY_THEIR_START = ['10b444_A', 'APSLMCS_D', 'CCALF_A'];
 
+/**
+ * Large ones whose tool is wholly the front end's, which both back ends share. Only `--thorough` decodes them on the
+ * CPU back end as well.
+ */
+export const OF_THE_FRONT_END = ['AMVR_A', 'MNUT_A', 'MNUT_B', 'PMERGE_A', 'SbTMVP_A', 'SMVD_A', 'WPP_A'];
+
 /** Those that the browsers decode. With the goldens they reach every shader. */
 export const IN_BROWSERS = [
   'BDPCM_A',
