@@ -8,7 +8,7 @@ const once = (target, type) => new Promise((resolve) => target.addEventListener(
 
 async function until(condition) {
   for (const start = performance.now(); !condition(); await new Promise((resolve) => setTimeout(resolve, 10))) {
-    if (performance.now() - start < 12_000) continue;
+    if (performance.now() - start < 20_000) continue;
     const state = { time: video.currentTime, frames: rig.frames.slice(-8).map(numberOf), errors: rig.errors };
     throw new Error(`gave up waiting for ${condition}: ${JSON.stringify(state)}`);
   }
@@ -27,10 +27,10 @@ async function segmentsOf(clip) {
   return starts.map((start, index) => bytes.subarray(start, starts[index + 1]));
 }
 
-/** Sets the globals `video` and `rig`, in place of those before. Nothing is appended yet. */
+/** Sets the globals `video` and `rig`, in place of those before. With `html` null the element stays. */
 async function open(clip, options = {}, html = '<video style="display:block"></video>') {
   globalThis.rig?.close();
-  document.body.innerHTML = html;
+  if (html) document.body.innerHTML = html;
   const video = Object.assign(document.querySelector('video'), { muted: true });
   const [frames, errors, sizes] = [[], [], []];
   const onError = ({ code, message }) => errors.push({ code, message });
@@ -43,7 +43,7 @@ async function open(clip, options = {}, html = '<video style="display:block"></v
     frames.push(frame);
     video.requestVideoFrameCallback(note);
   };
-  video.addEventListener('loadedmetadata', () => video.requestVideoFrameCallback(note));
+  video.requestVideoFrameCallback(note);
   for (const type of ['loadedmetadata', 'resize'])
     video.addEventListener(type, () => sizes.push(`${type} ${video.videoWidth}x${video.videoHeight}`));
   const rig = {

@@ -28,8 +28,8 @@ beforeAll(async () => {
   await numbered(at('hevc-chunks'), 'hevcOpen', { more: [...COLOUR, ...fragments('frag_every_frame')] });
   const turn = ['-display_rotation', '90', '-display_hflip'];
   await runFfmpeg([...turn, '-i', at('hevc'), '-c', 'copy', ...fragments(), at('hevc-turned')]);
+  await runFfmpeg(['-i', join(GOLDENS, 'long_open_gop.mp4'), '-an', '-c', 'copy', ...fragments(), at('vvc')]);
   rig.server.offerFolder(folder, '/media/');
-  rig.server.routes.set('/media/vvc.mp4', join(GOLDENS, 'long_open_gop_fragments.mp4'));
   await rig.page.setViewport({ width: 320, height: 240 });
   return () => rmSync(folder, { recursive: true });
 });
@@ -141,6 +141,19 @@ describe('the picture', () => {
     await inPage(`await open('hevc', { limits: { maxNalUnitBytes: 100 } }); await rig.append('hevc', { to: 1 });
       await until(() => video.error)`);
     expect(await inPage('return rig.errors')).toMatchObject([{ code: 'limit-exceeded' }]);
+    await inPage(`await open('hevc', { limits: { maxNalUnitBytes: -1 } }); await rig.append('hevc', { to: 0 });
+      await until(() => video.error)`);
+    expect(await inPage('return video.error.message')).toMatch(/maxNalUnitBytes/);
+  });
+
+  test('is let go while the element is out of the page, and comes back with it', async () => {
+    await inPage(`await load('hevc'); await rig.seek(0.2);
+      const { clearInterval: clear } = globalThis;
+      video.remove();
+      await new Promise((resolve) => { globalThis.clearInterval = (timer) => resolve(clear(timer)) });
+      globalThis.clearInterval = clear;
+      rig.frames.length = 0; document.body.append(video); await rig.shows(5)`);
+    expect(await numberOnScreen()).toBe(5);
   });
 });
 
@@ -191,6 +204,12 @@ describe('the box', () => {
       '<div style="transform:scale(.5)"><video></video></div><p style="position:fixed;inset:0;background:red"></p>',
       'await video.requestFullscreen()',
     ],
+    'captions on the next source in fullscreen': [
+      '<style>::cue { background: red; font-size: 40px }</style><video></video>',
+      `await video.requestFullscreen(); await load(rig.appended, {}, null);
+       const track = Object.assign(video.addTextTrack('captions'), { mode: 'showing' });
+       track.addCue(new VTTCue(0, 9, 'caption')); await rig.seek(0.2)`,
+    ],
   };
 
   async function showing(clip: string, html: string, script = '') {
@@ -211,9 +230,7 @@ describe('the box', () => {
   test.each(Object.keys(LAYOUTS))("is as the browser's own: %s", async (name) => {
     const boxes = await showing('vp9', ...LAYOUTS[name]);
     const wanted = await screenshot(rig.page, 320, 240);
-    await rig.page.screenshot({ path: `/tmp/dshots/${name.replace(/\W/g, '_')}-a.png` }); // DEBUG
     expect(await showing('hevc', ...LAYOUTS[name])).toEqual(boxes);
-    await screenshot(rig.page, 8, 8); await rig.page.screenshot({ path: `/tmp/dshots/${name.replace(/\W/g, '_')}-b.png` }); // DEBUG
     await expect.poll(() => shareUnlike(wanted), { timeout: 3_000 }).toBeLessThan(0.003);
   });
 
@@ -221,8 +238,10 @@ describe('the box', () => {
     const html = '<video style="color: red;"></video>';
     await showing('hevc', html);
     if (browser === 'chromium')
-      expect(await inPage('return video.requestPictureInPicture().catch(({ name }) => name)')).toBe('InvalidStateError');
-    await inPage("rig.close(); await until(() => !rig.display())");
+      expect(await inPage('return video.requestPictureInPicture().catch(({ name }) => name)')).toBe(
+        'InvalidStateError',
+      );
+    await inPage('rig.close(); await until(() => !rig.display())');
     const left = 'Object.getOwnPropertyNames(video), document.adoptedStyleSheets.length, video.getAnimations().length';
     expect(await inPage(`return [document.body.innerHTML, ${left}]`)).toEqual([html, [], 0, 0]);
   });

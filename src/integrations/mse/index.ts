@@ -3,6 +3,7 @@ import { holdBufferPatches, listenTo, shadows } from './buffers/patches.js';
 import { displayOf } from './buffers/screening.js';
 import { ShadowBuffer } from './buffers/shadow.js';
 import { decodingInfo } from './capabilities.js';
+import { watchFrameCallbacks } from './display/frame-callbacks.js';
 import { elementOf, sourceClasses, sourcePrototype, watchAttachments } from './elements.js';
 import type { MediaSourceInstallation, MediaSourceOptions } from './options.js';
 import { native, patch, sharedPatches } from './patching.js';
@@ -90,6 +91,7 @@ function patchSource(Source: typeof MediaSource): () => void {
 
 const holdPatches = sharedPatches(() => [
   ...watchAttachments(),
+  watchFrameCallbacks(),
   ...sourceClasses().map(patchSource),
   patch(sourcePrototype(), { addSourceBuffer }),
   patch(SourceBuffer.prototype, { changeType }),

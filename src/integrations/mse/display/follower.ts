@@ -12,6 +12,7 @@ import { Supplier, type SupplierHost } from './supplier.js';
 import { countBetween, ROUNDING } from './times.js';
 
 const TICK_MS = 50;
+const STOPPED: ClockState = { time: 0, at: 0, rate: 0 };
 /** After each of these events the element's clock may run otherwise. */
 const CLOCK_EVENTS = ['playing', 'pause', 'waiting', 'ratechange', 'seeked', 'ended', 'loadeddata', 'timeupdate'];
 /** A browser's time moves in steps. The copy takes this share of a difference, unless that is more than any step. */
@@ -19,6 +20,8 @@ const SLEW = 1 / 4;
 const MAX_STEP = 60_000;
 /** Decoding skips ahead when that gains this much of the viewer's time. */
 const MIN_SKIP = 500_000;
+/** A worker that dies is replaced this many times. */
+const MAX_DEATHS = 2;
 
 export interface FollowerHost {
   newCanvas(): OffscreenCanvas;
@@ -31,9 +34,10 @@ export interface FollowerHost {
 }
 
 export class Follower {
-  private readonly connection: Connection;
+  private connection: Connection | undefined;
+  private deaths = 0;
   private supplier: Supplier | undefined;
-  private clock: ClockState = { time: 0, at: 0, rate: 0 };
+  private clock = STOPPED;
   private epoch = 0;
   /** The time of the latest seek, and what the epoch has shown last. */
   private sought = 0;
@@ -45,20 +49,11 @@ export class Follower {
   constructor(
     private readonly element: HTMLVideoElement,
     private readonly track: SampleTrack,
-    settings: DisplaySettings,
+    private readonly settings: DisplaySettings,
     private readonly host: FollowerHost,
     private readonly signal: AbortSignal,
   ) {
-    const { backend = 'auto', powerPreference = 'high-performance', strict = false, limits } = settings;
-    this.connection = connect(absolute(settings.playerWorkerUrl), (notice) => {
-      if (notice.kind !== 'died') this.receive(notice);
-      else host.failed(new DecodeError('worker-failure', `the player's worker died: ${notice.reason}`));
-    });
-    const workerUrl = absolute(settings.workerUrl);
-    this.send({ kind: 'follow', settings: { decoder: backend, powerPreference, strict, limits, workerUrl } });
-    this.receive({ kind: 'needs-canvas' });
-    this.seek();
-
+    this.open();
     const tick = (): void => this.tick();
     const timer = setInterval(tick, TICK_MS);
     for (const type of CLOCK_EVENTS) element.addEventListener(type, tick, { signal });
@@ -70,21 +65,38 @@ export class Follower {
     }, signal);
     signal.addEventListener('abort', () => {
       clearInterval(timer);
-      this.connection.close();
+      this.connection?.close();
     });
   }
 
   send(command: Command, transfer?: Transferable[]): void {
-    this.connection.send(command, transfer);
+    this.connection?.send(command, transfer);
   }
 
   private get time(): number {
     return Math.round(1e6 * this.element.currentTime);
   }
 
+  private open(): void {
+    const { settings, host } = this;
+    const { backend = 'auto', powerPreference = 'high-performance', strict = false, limits } = settings;
+    this.connection?.close();
+    this.connection = connect(absolute(settings.playerWorkerUrl), (notice) => {
+      if (notice.kind !== 'died') this.receive(notice);
+      else if (++this.deaths <= MAX_DEATHS) this.open();
+      else host.failed(new DecodeError('worker-failure', `the player's worker died: ${notice.reason}`));
+    });
+    const workerUrl = absolute(settings.workerUrl);
+    this.send({ kind: 'follow', settings: { decoder: backend, powerPreference, strict, limits, workerUrl } });
+    [this.clock, this.hidden] = [STOPPED, false];
+    this.receive({ kind: 'needs-canvas' });
+    this.seek();
+  }
+
   private seek(): void {
     [this.sought, this.countedTo] = [this.time, undefined];
     this.restart('seek', this.sought);
+    this.host.moved(this.sought);
   }
 
   private restart(kind: 'seek' | 'skip', time: number): void {
@@ -128,7 +140,7 @@ export class Follower {
     const gain = (entry?.timestamp ?? -Infinity) - (supplier?.due ?? Infinity);
     const isBehind = gain > MIN_SKIP * Math.max(1, this.clock.rate);
     if (!element.paused) {
-      if (entry && isBehind) this.restart('skip', entry.timestamp);
+      if (entry && isBehind && entry.timestamp <= time) this.restart('skip', entry.timestamp);
     } else if (time !== this.sought && (isBehind || latest.thinned || latest.frame.timestamp > time + ROUNDING)) {
       // The picture that stands must be the exact one, which may be in any layer.
       this.sought = time;

@@ -1,4 +1,5 @@
 // Shows the samples of a track in the place of a `<video>`'s own picture, which is only a placeholder.
+import { reasonOf } from '../../../base/errors.js';
 import type { Projection } from '../../../metadata/projection.js';
 import { lookAt } from '../../../player/look.js';
 import { Looking } from '../../../player/looking.js';
@@ -13,6 +14,7 @@ import { Members } from './members.js';
 import type { Display, DisplayOptions } from './options.js';
 import { type Cleared, Styling } from './styling.js';
 import { Underlay } from './underlay.js';
+import { whileInUse } from './waking.js';
 import { watchBox } from './watching.js';
 
 export type { Display, DisplayOptions, DisplaySettings } from './options.js';
@@ -26,7 +28,7 @@ class TrackDisplay implements Display {
   private readonly styling: Styling;
   private readonly underlay: Underlay;
   private readonly looking: Looking;
-  private readonly follower: Follower;
+  private follower: Follower | undefined;
   /** The stream's own. */
   private projection: Projection | undefined;
   /** The canvas has a picture that belongs to the time since the browser last showed its own. */
@@ -49,20 +51,15 @@ class TrackDisplay implements Display {
     this.looking = new Looking(element, () => this.turned(), signal);
     this.members = new Members(element, signal);
     this.styling = new Styling(element);
-    this.underlay = new Underlay(element);
+    this.underlay = Underlay.of(element);
     this.posterDue = element.paused && !element.played.length && !element.currentTime;
-    const host: FollowerHost = {
-      newCanvas: () => this.underlay.newCanvas(),
-      shown: (frame, dropped, damaged) => this.shown(frame, dropped, damaged),
-      moved: (time) => this.setNative(track.isNative(time)),
-      warn: (message) => this.warn(message),
-      failed: (error) => options.onError(error),
-    };
-    this.follower = new Follower(element, track, options, host, signal);
-    if (options.view) this.looking.set(options.view);
-    this.looking.followDevice(options.gyroscope === true);
     this.listen(signal);
-    watchBox(element, { restyle: () => this.restyle(), place: () => this.place() }, signal);
+    whileInUse(element, (inUse) => this.run(track, inUse), signal);
+    try {
+      if (options.view) this.view = options.view;
+    } catch (error) {
+      this.warn(`the option view is ignored: ${reasonOf(error)}`);
+    }
     // That window would show the placeholder.
     if (!element.hasAttribute('disablepictureinpicture')) {
       element.toggleAttribute('disablepictureinpicture', true);
@@ -86,13 +83,39 @@ class TrackDisplay implements Display {
 
   close(): void {
     this.closing.abort();
-    this.looking.followDevice(false);
     this.styling.close();
     this.underlay.close();
   }
 
   private get activeProjection(): Projection | undefined {
     return chooseProjection(this.projection, this.options.projection ?? null, this.options.stereo ?? null);
+  }
+
+  /** Decodes, and keeps the canvas in its place, until `signal` is aborted. */
+  private run(track: SampleTrack, signal: AbortSignal): void {
+    const { element, options, underlay, looking } = this;
+    const host: FollowerHost = {
+      newCanvas: () => {
+        // It may be for another worker, which has not been told how to draw.
+        [this.look, this.hasPicture] = ['', false];
+        const canvas = underlay.newCanvas();
+        queueMicrotask(() => this.refresh());
+        return canvas;
+      },
+      shown: (frame, dropped, damaged) => this.shown(frame, dropped, damaged),
+      moved: (time) => this.setNative(track.isNative(time)),
+      warn: (message) => this.warn(message),
+      failed: (error) => options.onError(error),
+    };
+    this.follower = new Follower(element, track, options, host, signal);
+    watchBox(element, { restyle: () => this.restyle(), place: () => this.place() }, signal);
+    for (const type of RAISING_EVENTS)
+      document.addEventListener(type, () => underlay.raise(), { capture: true, signal });
+    looking.followDevice(options.gyroscope === true);
+    signal.addEventListener('abort', () => {
+      this.follower = undefined;
+      looking.followDevice(false);
+    });
   }
 
   private listen(signal: AbortSignal): void {
@@ -102,8 +125,6 @@ class TrackDisplay implements Display {
       this.refresh();
     };
     for (const type of ['play', 'seeking']) element.addEventListener(type, dismissPoster, { signal });
-    for (const type of RAISING_EVENTS)
-      document.addEventListener(type, () => this.underlay.raise(), { capture: true, signal });
     // Neither the browser's controls nor a player's must take the end of a drag for a click.
     const swallow = (event: Event): void => {
       if (!this.looking.dragged) return;
@@ -194,7 +215,7 @@ class TrackDisplay implements Display {
     this.look = look;
     underlay.canvas.style.cssText = `display: block; width: 100%; height: 100%; object-fit: ${objectFit};
       object-position: inherit; opacity: ${+hasPicture}`;
-    this.follower.send(command);
+    this.follower?.send(command);
     return true;
   }
 }

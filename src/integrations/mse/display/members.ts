@@ -1,46 +1,49 @@
-// Makes a `<video>`'s size, frame callbacks and counts tell of Shadec's pictures, and not of the placeholder's. They
-// are own properties of the element, which hide those of its prototype.
+// Makes a `<video>`'s size, frame callbacks and counts tell of Shadec's pictures, and not of the placeholder's. The size
+// and the counts are own properties of the element, which hide those of its prototype.
 import { frameMetadata } from '../../../player/frame-metadata.js';
 import type { Presented } from '../../../player/protocol.js';
+import { native } from '../patching.js';
 import type { Size } from './description.js';
-
-/** The browser's own members. */
-const BROWSER = HTMLVideoElement.prototype;
+import { FrameCallbacks } from './frame-callbacks.js';
 
 export class Members {
   /** That of Shadec's pictures. */
   size: Size | undefined;
   private readonly counts = { presented: 0, dropped: 0, damaged: 0 };
-  private readonly callbacks = new Map<number, VideoFrameRequestCallback>();
-  /** While the browser shows its own pictures: its counts when that began, and its pending frame callback. */
-  private native: { since: VideoPlaybackQuality; handle: number } | undefined;
+  private readonly callbacks: FrameCallbacks;
+  /** While the browser shows its own pictures, its counts when that began. */
+  private nativeSince: VideoPlaybackQuality | undefined;
+  /** The size that the page had at the last `resize` event. */
+  private told = '';
 
   constructor(
     private readonly element: HTMLVideoElement,
     signal: AbortSignal,
   ) {
     const side = (name: 'videoWidth' | 'videoHeight', own: keyof Size): PropertyDescriptor => ({
-      get: () =>
-        this.size && !this.native && element.readyState ? this.size[own] : Reflect.get(BROWSER, name, element),
+      get: () => (this.size && !this.nativeSince && element.readyState ? this.size[own] : native(element).get(name)),
     });
-    const method = (value: unknown): PropertyDescriptor => ({ value, writable: true });
     const members: PropertyDescriptorMap = {
       videoWidth: side('videoWidth', 'width'),
       videoHeight: side('videoHeight', 'height'),
-      requestVideoFrameCallback: method((callback: VideoFrameRequestCallback) => this.request(callback)),
-      cancelVideoFrameCallback: method((handle: number) => this.cancel(handle)),
-      getVideoPlaybackQuality: method(() => this.quality()),
+      getVideoPlaybackQuality: { value: () => this.quality(), writable: true },
       webkitDecodedFrameCount: { get: () => this.quality().totalVideoFrames },
       webkitDroppedFrameCount: { get: () => this.quality().droppedVideoFrames },
     };
     const names = Object.keys(members).filter((name) => name in element);
     for (const name of names) Object.defineProperty(element, name, { ...members[name], configurable: true });
+    this.callbacks = FrameCallbacks.of(element);
+    this.callbacks.take(true);
+    // The placeholder's own changes of size are none of the page's business.
+    const sift = (event: Event): void => {
+      const size = `${element.videoWidth}x${element.videoHeight}`;
+      if (event.isTrusted && size === this.told) event.stopImmediatePropagation();
+      this.told = size;
+    };
+    element.addEventListener('resize', sift, { capture: true, signal });
     signal.addEventListener('abort', () => {
-      this.setNative(false);
       for (const name of names) Reflect.deleteProperty(element, name);
-      // A callback outlives a source.
-      for (const callback of this.callbacks.values()) element.requestVideoFrameCallback(callback);
-      this.callbacks.clear();
+      this.callbacks.take(false);
     });
   }
 
@@ -49,51 +52,21 @@ export class Members {
     counts.presented++;
     counts.dropped += dropped;
     counts.damaged += +damaged;
-    if (!this.native) this.call(frameMetadata(frame, counts.presented));
+    this.callbacks.call(frameMetadata(frame, counts.presented));
   }
 
   /** While the browser decodes by itself, its own frames are reported and counted. */
   setNative(isNative: boolean): void {
-    const { element, native, counts } = this;
-    if (isNative && !native)
-      this.native = { since: BROWSER.getVideoPlaybackQuality.call(element), handle: this.relay() };
-    if (isNative || !native) return;
-    BROWSER.cancelVideoFrameCallback.call(element, native.handle);
     const { totalVideoFrames, droppedVideoFrames } = this.quality();
-    [counts.presented, counts.dropped] = [totalVideoFrames - droppedVideoFrames, droppedVideoFrames];
-    this.native = undefined;
-  }
-
-  private relay(): number {
-    return BROWSER.requestVideoFrameCallback.call(this.element, (_, metadata) => {
-      if (this.native) this.native.handle = this.relay();
-      const { totalVideoFrames, droppedVideoFrames } = this.quality();
-      this.call({ ...metadata, presentedFrames: totalVideoFrames - droppedVideoFrames });
-    });
-  }
-
-  private call(metadata: VideoFrameCallbackMetadata): void {
-    for (const [handle, callback] of [...this.callbacks])
-      queueMicrotask(() => this.callbacks.delete(handle) && callback(performance.now(), metadata));
-  }
-
-  /** The browser gives the handle, so that it differs from those that the page already has. */
-  private request(callback: VideoFrameRequestCallback): number {
-    const handle = BROWSER.requestVideoFrameCallback.call(this.element, callback);
-    this.cancel(handle);
-    this.callbacks.set(handle, callback);
-    return handle;
-  }
-
-  private cancel(handle: number): void {
-    BROWSER.cancelVideoFrameCallback.call(this.element, handle);
-    this.callbacks.delete(handle);
+    Object.assign(this.counts, { presented: totalVideoFrames - droppedVideoFrames, dropped: droppedVideoFrames });
+    this.nativeSince = isNative ? native(this.element).call('getVideoPlaybackQuality') : undefined;
+    this.callbacks.take(!isNative);
   }
 
   private quality(): VideoPlaybackQuality {
     const { presented, dropped, damaged } = this.counts;
-    const own = BROWSER.getVideoPlaybackQuality.call(this.element);
-    const { since = own } = this.native ?? {};
+    const own = native(this.element).call('getVideoPlaybackQuality');
+    const since = this.nativeSince ?? own;
     return {
       creationTime: own.creationTime,
       totalVideoFrames: presented + dropped + own.totalVideoFrames - since.totalVideoFrames,

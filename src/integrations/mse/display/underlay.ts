@@ -18,13 +18,18 @@ function div(style: string): HTMLDivElement {
   return made;
 }
 
+/** Those that have been closed while their elements are in fullscreen, and would lose their place in the top layer. */
+const parked = new WeakMap<HTMLVideoElement, Underlay>();
+
 export class Underlay {
   canvas = document.createElement('canvas');
   private readonly host = document.createElement('shadec-picture');
   private readonly root = this.host.attachShadow({ mode: 'open' });
   /** It has the element's place in the order of painting, and the clip of its ancestors. */
   private readonly frame = div('left: 0; top: 0; width: 100%; height: 100%; contain: layout');
-  private readonly box = div('position: absolute; border: solid transparent; overflow: hidden');
+  private readonly box = div(
+    'position: absolute; border: solid transparent; overflow: clip; overflow-clip-margin: content-box',
+  );
   /**
    * Nothing of the page can be seen behind an element that is in fullscreen, except what entered the top layer before
    * it. So this waits there, empty, since the browser's own fullscreen button gives no notice.
@@ -33,13 +38,19 @@ export class Underlay {
   /** The styles that were last set, as text. */
   private copied = '';
 
-  constructor(private readonly element: HTMLVideoElement) {
+  private constructor(private readonly element: HTMLVideoElement) {
     this.host.style.cssText = 'all: initial !important; display: contents !important';
     this.host.ariaHidden = 'true';
     this.topLayer.popover = 'manual';
     this.box.append(this.canvas);
     this.frame.append(this.box);
     this.root.append(this.frame, this.topLayer);
+  }
+
+  static of(element: HTMLVideoElement): Underlay {
+    const underlay = parked.get(element) ?? new Underlay(element);
+    parked.delete(element);
+    return underlay;
   }
 
   /** Replaces the canvas, which also clears the picture. */
@@ -88,8 +99,19 @@ export class Underlay {
     return align(box, element) || isRestyled;
   }
 
+  /** In fullscreen it stays, hidden, for the element's next source. */
   close(): void {
-    this.host.remove();
+    const { element } = this;
+    if (!element.matches(':fullscreen')) {
+      this.host.remove();
+      return;
+    }
+    this.place(undefined);
+    parked.set(element, this);
+    const leave = (): void => {
+      if (parked.get(element) === this) Underlay.of(element).close();
+    };
+    element.ownerDocument.addEventListener('fullscreenchange', leave, { once: true });
   }
 
   /** Goes before the element. A component may take all that is in a slot for its media, so there it goes before the slot. */
