@@ -94,6 +94,16 @@ const packerAlone: Plugin = {
   },
 };
 
+// So does `shadec/mse`, up to its display. Shared, its parser of MP4 would come in twenty small chunks, half as large again.
+const mediaSourceAlone: Plugin = {
+  name: 'media-source-alone',
+  setup(bundler) {
+    bundler.onLoad({ filter: /[\\/]mse[\\/]index\.js$/ }, async () => ({
+      contents: await bundle('integrations/mse/index.js', /[\\/]mse[\\/]screening\.js$/),
+    }));
+  },
+};
+
 // @mediabunny/ac3 is built from libavcodec, so it stays out of the bundles. A page's import map names it, and the copy
 // of mediabunny that it plugs into.
 const ac3FromSite: Plugin = {
@@ -113,7 +123,7 @@ for (const [folder, entries] of Object.entries({ browser: BROWSER_ENTRIES, page:
     outdir: dist(folder),
     chunkNames: '[hash]',
     splitting: true,
-    plugins: [packedTables, readersImportContainer, packerAlone, ac3FromSite],
+    plugins: [packedTables, readersImportContainer, packerAlone, mediaSourceAlone, ac3FromSite],
   });
 }
 for (const name of ['index.html', 'style.css']) copyFileSync(join(ROOT, 'src/tools/demo', name), dist(`page/${name}`));

@@ -1,15 +1,16 @@
 // `shadec/mse` in browsers that have neither codec: it must look to a page as the browser's own Media Source does.
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { build } from 'esbuild';
 import type { Browser, Page } from 'puppeteer-core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { launch } from '../../harness/browser/launch.js';
-import { type PageServer, servePage } from '../../harness/browser/server.js';
+import { type PageServer, serveFiles } from '../../harness/browser/server.js';
 import { ROOT } from '../../harness/setup/shell.js';
 import { findBrowser } from '../../harness/setup/tools.js';
 import { GOLDENS } from '../../harness/streams.js';
 import { useFolder } from '../support/run-cli.js';
-import { makeClips } from './mse/clips.js';
+import { makeClips, packageClip } from './mse/clips.js';
 import { SCENES } from './mse/scenes.js';
 
 /** Headless Firefox has no H.264, so its twin has no B-frames, and its placeholder is VP9. */
@@ -25,10 +26,21 @@ beforeAll(async () => {
   await Promise.all([
     ...['hevc', 'hevcPlain', 'h264', 'vp9'].map((name) => makeClips(file, name)),
     makeClips(file, 'hevc', '192x96', 'hevcLarge'),
+    packageClip(file, join(GOLDENS, 'long_open_gop.mp4'), 'vvc', ['edited']),
   ]);
-  server = await servePage('test/integrations/mse/page.js', false);
+  // The scenes are about the buffers, so their display is a dummy. The example has the real one.
+  const dummy = join(import.meta.dirname, 'mse/display.js');
+  const { outputFiles } = await build({
+    entryPoints: [join(import.meta.dirname, 'mse/page.js')],
+    ...{ bundle: true, format: 'esm', write: false },
+    plugins: [
+      { name: 'dummy', setup: (bundler) => bundler.onResolve({ filter: /display\/index/ }, () => ({ path: dummy })) },
+    ],
+  });
+  server = await serveFiles();
+  server.routes.set('/', Buffer.from('<!doctype html><body><script type="module" src="/page.js"></script>'));
+  server.routes.set('/page.js', outputFiles[0].contents);
   server.offerFolder(file(''), '/media/');
-  server.routes.set('/media/vvc-whole.mp4', join(GOLDENS, 'long_open_gop_fragments.mp4'));
   server.offerFolder(join(ROOT, 'examples/mse'), '/example/');
   server.offerFolder(join(ROOT, 'dist/browser'), '/node_modules/shadec/dist/browser/');
 });
@@ -74,17 +86,16 @@ for (const { name, own, twin } of SETUPS)
 
     test('counts the pictures that lead a key frame as buffered', async () => {
       const { pairs, leading } = await inPage(async () => {
-        const rig = await open('vvc-whole');
-        const [init, first, , third] = rig.segments;
+        const rig = await open('vvc-edited');
+        const [init, first, , , fourth] = rig.segments;
         await rig.append(init, first);
-        await rig.append(third);
+        await rig.append(fourth);
         const leading = rig.store().groups.map(({ start, samples }) => start < samples[0].timestamp);
         await rig.close();
         return { pairs: rig.pairs, leading };
       });
       expect(leading).toEqual([true, true]);
-      expect(pairs.map(({ buffered }) => buffered[0][0])).toEqual(pairs.map(({ held }) => held[0][0]));
-      expect(pairs[0].buffered).toEqual(pairs[0].held);
+      expect(pairs.map(({ buffered }) => buffered)).toEqual(pairs.map(({ held }) => held));
     });
 
     test('plays to the end B-frames and sound that were cut at any byte', async () => {
@@ -218,6 +229,20 @@ for (const { name, own, twin } of SETUPS)
         'a media segment comes before any initialisation segment',
       ];
       expect(results).toEqual(causes.map((cause) => [true, `Shadec: ${cause}`, cause]));
+    });
+
+    test('fails the element when its display does, even after the end of the stream', async () => {
+      const result = await inPage(async () => {
+        const rig = await open('hevc-whole');
+        await rig.append(...rig.segments);
+        rig.source.endOfStream();
+        installation.displayOf(rig.video).fail(new Error('the device is lost'));
+        await once(rig.video, 'error');
+        const result = [rig.video.error.message, errors.pop(), !!installation.displayOf(rig.video)];
+        await rig.close();
+        return result;
+      });
+      expect(result).toEqual(['Shadec: the device is lost', 'the device is lost', false]);
     });
 
     test('finds the element however the source is attached', async () => {

@@ -1,12 +1,12 @@
 // The entry `shadec/mse`. It makes Media Source accept the codecs that the browser lacks.
 import { holdBufferPatches, listenTo, shadows } from './buffers/patches.js';
-import { displayOf } from './buffers/screening.js';
 import { ShadowBuffer } from './buffers/shadow.js';
 import { decodingInfo } from './capabilities.js';
 import { watchFrameCallbacks } from './display/frame-callbacks.js';
 import { elementOf, sourceClasses, sourcePrototype, watchAttachments } from './elements.js';
 import type { MediaSourceInstallation, MediaSourceOptions } from './options.js';
 import { native, patch, sharedPatches } from './patching.js';
+import { displayOf } from './screening.js';
 import { substitutionFor } from './types.js';
 
 export type { MediaSourceInstallation, MediaSourceOptions, VideoDisplay } from './options.js';

@@ -28,11 +28,12 @@ const PACKAGINGS = {
 export async function makeClips(file, name, size = '128x64', prefix = name) {
   const source = words(`-f lavfi -i testsrc2=size=${size}:rate=25:d=2 -f lavfi -i sine=r=48000:d=2`);
   await runFfmpeg([...source, ...ENCODERS[name], ...words('-c:a flac'), file(`${prefix}.mp4`)]);
-  const outputs = Object.entries(PACKAGINGS).flatMap(([kind, options]) => [
-    ...words(`-c:v copy ${options}`),
-    file(`${prefix}-${kind}.mp4`),
-  ]);
-  await runFfmpeg(['-i', file(`${prefix}.mp4`), ...outputs]);
+  await packageClip(file, file(`${prefix}.mp4`), prefix, Object.keys(PACKAGINGS));
+}
+
+export function packageClip(file, source, prefix, kinds) {
+  const outputs = kinds.flatMap((kind) => [...words(`-c:v copy ${PACKAGINGS[kind]}`), file(`${prefix}-${kind}.mp4`)]);
+  return runFfmpeg(['-i', source, ...outputs]);
 }
 
 /** The initialisation segment of a file, and then its media segments. */

@@ -43,6 +43,12 @@ type ListedFrame = Omit<CodedFrame, 'data'>;
 /** An initialisation segment, or those frames of one fragment that an append has completed. */
 export type Piece = Initialisation | { frames: CodedFrame[] };
 
+/**
+ * Chromium ignores an edit list that starts with an empty edit, and Firefox applies it. The video must move as the sound
+ * does, and only playing such a track would show which it is.
+ */
+const IGNORES_EMPTY_EDITS = /Chrome\//.test(globalThis.navigator?.userAgent);
+
 const ENCRYPTED_ENTRY = /^enc[va]$/;
 
 function entriesOf({ table }: Track): string[] {
@@ -182,8 +188,7 @@ export class ByteStream {
       invalid('the initialisation segment has no track, or one without a timescale or a sample entry');
     if (this.substituted && tracks.flatMap(entriesOf).some((type) => ENCRYPTED_ENTRY.test(type)))
       unsupported('encrypted media (DRM) in VVC or HEVC');
-    // Of an edit list, the byte stream format has only a single edit that is not empty. Browsers differ on the others.
-    for (const track of tracks) if (track.presented.start > 0) track.shift = 0;
+    for (const track of tracks) if (track.presented.start > 0 && IGNORES_EMPTY_EDITS) track.shift = 0;
     const own = tracks.filter((track) => this.substituted && entriesOf(track).some(codecOfEntry));
     if (own.length > 1) unsupported('more than one track of VVC or HEVC in a SourceBuffer');
     const video = own[0] && this.describe(own[0], boxesOfType(moov, 'trak')[tracks.indexOf(own[0])]);

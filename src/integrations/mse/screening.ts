@@ -1,15 +1,15 @@
 // Runs the display of one SourceBuffer's samples, and makes its element fail with the true cause.
-import { DecodeError, reasonOf } from '../../../base/errors.js';
-import type { Display } from '../display/options.js';
-import type { MediaSourceOptions } from '../options.js';
-import { native } from '../patching.js';
-import type { SampleDescription, SampleTrack } from '../samples.js';
+import { DecodeError, reasonOf } from '../../base/errors.js';
+import type { Display } from './display/options.js';
+import type { MediaSourceOptions } from './options.js';
+import { native } from './patching.js';
+import type { SampleDescription, SampleTrack } from './samples.js';
 
 /** An `updateend` would not do: the page hears it first, and may start the next update. */
 const BUSY_RETRY_MS = 10;
 
 const displays = new WeakMap<HTMLVideoElement, Display>();
-let displayModule: typeof import('../display/index.js') | undefined;
+let displayModule: typeof import('./display/index.js') | undefined;
 
 export function displayOf(element: HTMLVideoElement): Display | undefined {
   return displays.get(element);
@@ -29,7 +29,7 @@ export class Screening {
   /** Returns nothing if the display's code is there already. The promise is never rejected. */
   load(): Promise<void> | undefined {
     if (displayModule) return undefined;
-    return import('../display/index.js').then(
+    return import('./display/index.js').then(
       (module) => {
         displayModule = module;
       },
