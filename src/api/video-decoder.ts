@@ -21,6 +21,16 @@ export interface ShadecDecoderInit extends DecoderOptions {
 /** One access unit: an `EncodedVideoChunk`, or what its constructor takes. */
 export type Chunk = EncodedVideoChunk | EncodedVideoChunkInit;
 
+/** A flush that waits for its frames. */
+interface Flush {
+  /** Whether any chunk was given since the flush or the configuration before it. */
+  fed: boolean;
+  resolve(): void;
+  reject(error: unknown): void;
+}
+
+const NO_FRAME = 'the chunks before a flush gave no frame: the one marked as a key may be no random access point';
+
 /** What lasts from `configure` to `reset`. */
 interface Run {
   queue: Channel<SourceItem>;
@@ -64,7 +74,7 @@ export class ShadecDecoder extends EventTarget {
   readonly #init: ShadecDecoderInit;
   readonly #limits: Limits;
   readonly #decoder: Decoder;
-  readonly #flushes: { resolve(): void; reject(error: unknown): void }[] = [];
+  readonly #flushes: Flush[] = [];
   #state: CodecState = 'unconfigured';
   #run: Run | undefined;
   #queueSize = 0;
@@ -113,6 +123,7 @@ export class ShadecDecoder extends EventTarget {
   configure(config: VideoDecoderConfig): void {
     const read = readConfig(cloneConfig(config), this.#limits);
     this.#checkOpen();
+    const fed = !this.#needsKey;
     this.#state = 'configured';
     this.#needsKey = true;
     if (typeof read === 'string') {
@@ -123,7 +134,7 @@ export class ShadecDecoder extends EventTarget {
       // The frames of the old configuration come out under its hints.
       const run = this.#run;
       run.config = read.track;
-      this.#flushes.push({ resolve: () => Object.assign(run.hints, read.hints), reject: () => {} });
+      this.#flushes.push({ fed, resolve: () => Object.assign(run.hints, read.hints), reject: () => {} });
       run.queue.push(FLUSH);
     }
   }
@@ -142,8 +153,8 @@ export class ShadecDecoder extends EventTarget {
   flush(): Promise<void> {
     return new Promise((resolve, reject) => {
       const { queue } = this.#configured();
+      this.#flushes.push({ fed: !this.#needsKey, resolve, reject });
       this.#needsKey = true;
-      this.#flushes.push({ resolve, reject });
       queue.push(FLUSH);
     });
   }
@@ -174,10 +185,16 @@ export class ShadecDecoder extends EventTarget {
     const { signal } = run.abort;
     this.#run = run;
     const deliver = async (): Promise<void> => {
+      let frames = 0;
       for await (const item of this.#decoder.run(queue, { signal, hints })) {
         if (signal.aborted) item === FLUSH || item.close();
-        else if (item === FLUSH) this.#flushes.shift()?.resolve();
-        else {
+        else if (item === FLUSH) {
+          const flush = this.#flushes.shift();
+          if (flush?.fed && !frames) callBack(this.#init.onWarning ?? console.warn, NO_FRAME);
+          frames = 0;
+          flush?.resolve();
+        } else {
+          frames++;
           callBack(this.#init.output, item);
           await this.roomForOutput?.();
         }

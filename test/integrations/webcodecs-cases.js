@@ -8,6 +8,7 @@ import { CONSUMERS, drawn } from './webcodecs-consumers.js';
 
 const Native = VideoDecoder;
 let options;
+let warnings;
 
 async function load(name) {
   const bytes = await (await fetch(`/clips/${name}.mp4`)).arrayBuffer();
@@ -219,6 +220,17 @@ const CASES = {
     return { flush, errors: errors.map(String), state: decoder.state, times: await take(frames, timeOf) };
   },
 
+  async falseKey(name) {
+    const clip = await load(name);
+    const data = new Uint8Array(clip.chunks[1].byteLength);
+    clip.chunks[1].copyTo(data);
+    const { decoder, frames } = open();
+    feed(decoder, { ...clip, chunks: [new EncodedVideoChunk({ type: 'key', timestamp: 0, data })] });
+    await decoder.flush();
+    await decoder.flush();
+    return { times: await take(await framesOf(name, {}, { decoder, frames }), timeOf), warnings };
+  },
+
   async mediabunny(name) {
     const input = new Input({ source: new UrlSource(`/clips/${name}.mp4`), formats: [MP4] });
     const samples = await Array.fromAsync(new VideoSampleSink(await input.getPrimaryVideoTrack()).samples());
@@ -239,7 +251,8 @@ const CASES = {
 };
 
 async function run(backend, name, ...args) {
-  options = { backend };
+  warnings = [];
+  options = { backend, onWarning: (message) => warnings.push(message) };
   const uninstall = installWebCodecs(options);
   try {
     return await CASES[name](...args);

@@ -252,6 +252,11 @@ for (const name of ['chromium', 'firefox'] as const) {
       });
     });
 
+    test('a chunk that is wrongly marked as a key is not lost silently', async () => {
+      const warnings = [expect.stringMatching(/no random access point/)];
+      expect(await inPage('falseKey', 'hevc')).toEqual({ times: TIMES, warnings });
+    });
+
     test('a library that uses WebCodecs gets the codec too', async () => {
       expect(await inPage('mediabunny', 'hevc')).toEqual(TIMES);
     });
