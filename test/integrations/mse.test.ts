@@ -265,11 +265,19 @@ for (const { name, own, twin } of SETUPS)
             video.innerHTML = `<source src="${URL.createObjectURL(source)}">`;
           },
           unpatchedUrl: (video, source) => video.append(child(keptByPlayer(source))),
-          unpatchedUrlAgain: (video, source) => video.append(child(keptByPlayer(source))),
+          unpatchedUrlBeforeAFile(video, source) {
+            video.append(child(keptByPlayer(source)));
+            document.createElement('video').src = URL.createObjectURL(new Blob([init]));
+          },
         };
+        class Subclass extends MediaSource {
+          addSourceBuffer(type) {
+            return super.addSourceBuffer(type.trim());
+          }
+        }
         // All are attached at once, so that none can be told by being the only one.
         const attempts = Object.entries(ways).map(async ([way, attach]) => {
-          const [video, source] = [document.createElement('video'), new MediaSource()];
+          const [video, source] = [document.createElement('video'), new Subclass()];
           const opened = once(source, 'sourceopen');
           attach(video, source);
           await opened;

@@ -46,8 +46,10 @@ function noteUrl(holder: Holder, url: string): void {
   if (!url.startsWith('blob:')) return;
   const known = sourcesByUrl.get(url);
   const source = (known ?? latest)?.deref();
-  if (source && (known || source.readyState === 'closed'))
-    cluesOf(source).guesses.push({ holder: new WeakRef(holder), url });
+  if (!source || (!known && source.readyState !== 'closed')) return;
+  cluesOf(source).guesses.push({ holder: new WeakRef(holder), url });
+  // The next unknown URL may be that of a file.
+  if (source === latest?.deref()) latest = undefined;
 }
 
 /** Watches the ways in which a script attaches a source. Returns the functions that stop that. */

@@ -25,7 +25,8 @@ function isOurs(owner: object, name: string): boolean {
 function originalOf(target: object, name: string): PropertyDescriptor {
   const chain = chainOf(target);
   const first = chain.findIndex((owner) => patched.get(owner)?.has(name));
-  for (const owner of chain.slice(Math.max(0, first))) {
+  const isInstance = typeof target !== 'function';
+  for (const owner of chain.slice(Math.max(isInstance ? 1 : 0, first))) {
     const entry = patched.get(owner)?.get(name);
     const found = entry ? entry.before : Object.getOwnPropertyDescriptor(owner, name);
     if (found) return found;
