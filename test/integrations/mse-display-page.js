@@ -87,15 +87,20 @@ async function load(clip, options, html) {
   await rig.shows(0);
 }
 
+let device;
+
 /** A clip's picture in RGB, as `decode` gives it and a frame draws it. */
 async function decoded(clip, number, width, height, options) {
   const canvas = new OffscreenCanvas(width, height);
   const context = canvas.getContext('2d');
   let count = 0;
-  for await (const frame of decode(`/media/${clip}.mp4`, { backend: 'cpu' })) {
-    if (count === number) await frame.draw(canvas, options);
+  // Headless Firefox has no WebGL2 to draw with.
+  if (navigator.userAgent.includes('Firefox')) device ??= await (await navigator.gpu.requestAdapter()).requestDevice();
+  for await (const frame of decode(`/media/${clip}.mp4`, { backend: 'cpu', device })) {
+    const isWanted = count++ === number;
+    if (isWanted) await frame.draw(canvas, options);
     frame.close();
-    if (count++ === number) break;
+    if (isWanted) break;
   }
   return [...context.getImageData(0, 0, width, height).data.filter((_, i) => i % 4 < 3)];
 }

@@ -63,9 +63,19 @@ describe('the picture', () => {
     expect(await inPage('return quality()')).toMatchObject({ totalVideoFrames: 5, droppedVideoFrames: 0 });
   });
 
-  test('is that of the decoder for VVC, and for turned and mirrored video', async () => {
-    await inPage("await open('vvc'); await rig.append('vvc', { to: 2 }); await until(() => rig.frames.length)");
-    await expectDecoded('vvc', 0, 256, 128);
+  test('is the exact one at a pause in VVC that was played too fast for all its layers', async () => {
+    const number: number = await inPage(`await open('vvc'); await rig.append('vvc', { to: 5 }); rig.source.endOfStream();
+      const numberAt = (time) => Math.floor(30 * (Math.min(time, video.duration - 0.01) - video.buffered.start(0)) + 1e-3);
+      await until(() => rig.frames.length);
+      video.playbackRate = 16; await video.play(); await until(() => video.currentTime > 2); video.pause();
+      await until(() => numberAt(rig.frames.at(-1).mediaTime) === numberAt(video.currentTime));
+      return numberAt(video.currentTime)`);
+    console.log(await inPage('return JSON.stringify([rig.sizes, video.duration, video.currentTime, quality(), rig.frames.map((f) => f.mediaTime)])')); // DEBUG
+    await rig.page.screenshot({ path: '/tmp/dshots/vvc.png' }); // DEBUG
+    await expectDecoded('vvc', number, 256, 128);
+  });
+
+  test('is turned and mirrored as in a file', async () => {
     await inPage("await load('hevc-turned'); await rig.seek(0.2)");
     expect(await inPage('return rig.sizes')).toEqual(['resize 64x128', 'loadedmetadata 64x128']);
     await expectDecoded('hevc-turned', 5, 64, 128);
@@ -231,6 +241,7 @@ describe('the box', () => {
     const boxes = await showing('vp9', ...LAYOUTS[name]);
     const wanted = await screenshot(rig.page, 320, 240);
     expect(await showing('hevc', ...LAYOUTS[name])).toEqual(boxes);
+    await rig.page.screenshot({ path: `/tmp/dshots/ff-${name.slice(0, 5)}.png` }); // DEBUG
     await expect.poll(() => shareUnlike(wanted), { timeout: 3_000 }).toBeLessThan(0.003);
   });
 

@@ -16,9 +16,10 @@ function* timestampsUpTo(track: SampleTrack, entry: Sample | undefined, time: nu
 
 /** The timestamp of the picture to show at `time`, where decoding starts at `entry`. */
 export function timestampAt(track: SampleTrack, entry: Sample, time: number): number {
-  let latest = entry.timestamp;
-  for (const timestamp of timestampsUpTo(track, entry, time + ROUNDING)) latest = Math.max(latest, timestamp);
-  return latest;
+  let latest: number | undefined;
+  for (const timestamp of timestampsUpTo(track, entry, time + ROUNDING))
+    latest = Math.max(latest ?? timestamp, timestamp);
+  return latest ?? entry.timestamp;
 }
 
 /** How many pictures the track has after `start` and before `end`. */
