@@ -1,6 +1,6 @@
 // The page on which the display of `shadec/mse` is tested. It appends clips by hand, and notes what the element says.
 import { decode } from '../../dist/api/index.js';
-import { installMediaSource } from '../../dist/integrations/mse/index.js';
+import { installMediaSource } from '../../dist/browser/mse.js';
 
 const CODECS = { hevc: 'hvc1.1.6.L30.90', vvc: 'vvc1.1.L51', vp9: 'vp09.00.10.08' };
 const typeOf = (clip) => `video/mp4; codecs="${CODECS[/hevc|vvc|vp9/.exec(clip)[0]]}"`;

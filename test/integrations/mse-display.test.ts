@@ -30,6 +30,7 @@ beforeAll(async () => {
   await runFfmpeg([...turn, '-i', at('hevc'), '-c', 'copy', ...fragments(), at('hevc-turned')]);
   await runFfmpeg(['-i', join(GOLDENS, 'long_open_gop.mp4'), '-an', '-c', 'copy', ...fragments(), at('vvc')]);
   rig.server.offerFolder(folder, '/media/');
+  await rig.page.bringToFront();
   await rig.page.setViewport({ width: 320, height: 240 });
   return () => rmSync(folder, { recursive: true });
 });
@@ -64,14 +65,13 @@ describe('the picture', () => {
   });
 
   test('is the exact one at a pause in VVC that was played too fast for all its layers', async () => {
-    const number: number = await inPage(`await open('vvc'); await rig.append('vvc', { to: 5 }); rig.source.endOfStream();
+    const number: number =
+      await inPage(`await open('vvc'); await rig.append('vvc', { to: 5 }); rig.source.endOfStream();
       const numberAt = (time) => Math.floor(30 * (Math.min(time, video.duration - 0.01) - video.buffered.start(0)) + 1e-3);
       await until(() => rig.frames.length);
       video.playbackRate = 16; await video.play(); await until(() => video.currentTime > 2); video.pause();
       await until(() => numberAt(rig.frames.at(-1).mediaTime) === numberAt(video.currentTime));
       return numberAt(video.currentTime)`);
-    console.log(await inPage('return JSON.stringify([rig.sizes, video.duration, video.currentTime, quality(), rig.frames.map((f) => f.mediaTime)])')); // DEBUG
-    await rig.page.screenshot({ path: '/tmp/dshots/vvc.png' }); // DEBUG
     await expectDecoded('vvc', number, 256, 128);
   });
 
@@ -241,7 +241,6 @@ describe('the box', () => {
     const boxes = await showing('vp9', ...LAYOUTS[name]);
     const wanted = await screenshot(rig.page, 320, 240);
     expect(await showing('hevc', ...LAYOUTS[name])).toEqual(boxes);
-    await rig.page.screenshot({ path: `/tmp/dshots/ff-${name.slice(0, 5)}.png` }); // DEBUG
     await expect.poll(() => shareUnlike(wanted), { timeout: 3_000 }).toBeLessThan(0.003);
   });
 

@@ -1,5 +1,6 @@
 // Runs the display of one SourceBuffer's samples, and makes its element fail with the true cause.
 import { DecodeError, reasonOf } from '../../base/errors.js';
+import { FrameCallbacks } from './display/frame-callbacks.js';
 import type { Display } from './display/options.js';
 import type { MediaSourceOptions } from './options.js';
 import { native } from './patching.js';
@@ -44,6 +45,7 @@ export class Screening {
     if (!this.display) {
       this.display = displayModule.showTrack(element, this.track, {
         ...options,
+        frameCallbacks: FrameCallbacks.of(element),
         onError: (error) => this.fail(error),
         onWarning: (message) =>
           options.onWarning ? options.onWarning(message, element) : console.warn(`Shadec: ${message}`),

@@ -49,7 +49,7 @@ class TrackDisplay implements Display {
   ) {
     const { signal } = this.closing;
     this.looking = new Looking(element, () => this.turned(), signal);
-    this.members = new Members(element, signal);
+    this.members = new Members(element, options.frameCallbacks, signal);
     this.styling = new Styling(element);
     this.underlay = Underlay.of(element);
     this.posterDue = element.paused && !element.played.length && !element.currentTime;

@@ -2,15 +2,16 @@
 // and the counts are own properties of the element, which hide those of its prototype.
 import { frameMetadata } from '../../../player/frame-metadata.js';
 import type { Presented } from '../../../player/protocol.js';
-import { native } from '../patching.js';
 import type { Size } from './description.js';
-import { FrameCallbacks } from './frame-callbacks.js';
+import type { FrameCallbacks } from './frame-callbacks.js';
+
+/** It has the browser's own members. */
+const BROWSER = HTMLVideoElement.prototype;
 
 export class Members {
   /** That of Shadec's pictures. */
   size: Size | undefined;
   private readonly counts = { presented: 0, dropped: 0, damaged: 0 };
-  private readonly callbacks: FrameCallbacks;
   /** While the browser shows its own pictures, its counts when that began. */
   private nativeSince: VideoPlaybackQuality | undefined;
   /** The size that the page had at the last `resize` event. */
@@ -18,10 +19,12 @@ export class Members {
 
   constructor(
     private readonly element: HTMLVideoElement,
+    private readonly callbacks: FrameCallbacks,
     signal: AbortSignal,
   ) {
     const side = (name: 'videoWidth' | 'videoHeight', own: keyof Size): PropertyDescriptor => ({
-      get: () => (this.size && !this.nativeSince && element.readyState ? this.size[own] : native(element).get(name)),
+      get: () =>
+        this.size && !this.nativeSince && element.readyState ? this.size[own] : Reflect.get(BROWSER, name, element),
     });
     const members: PropertyDescriptorMap = {
       videoWidth: side('videoWidth', 'width'),
@@ -32,7 +35,6 @@ export class Members {
     };
     const names = Object.keys(members).filter((name) => name in element);
     for (const name of names) Object.defineProperty(element, name, { ...members[name], configurable: true });
-    this.callbacks = FrameCallbacks.of(element);
     this.callbacks.take(true);
     // The placeholder's own changes of size are none of the page's business.
     const sift = (event: Event): void => {
@@ -59,13 +61,13 @@ export class Members {
   setNative(isNative: boolean): void {
     const { totalVideoFrames, droppedVideoFrames } = this.quality();
     Object.assign(this.counts, { presented: totalVideoFrames - droppedVideoFrames, dropped: droppedVideoFrames });
-    this.nativeSince = isNative ? native(this.element).call('getVideoPlaybackQuality') : undefined;
+    this.nativeSince = isNative ? BROWSER.getVideoPlaybackQuality.call(this.element) : undefined;
     this.callbacks.take(!isNative);
   }
 
   private quality(): VideoPlaybackQuality {
     const { presented, dropped, damaged } = this.counts;
-    const own = native(this.element).call('getVideoPlaybackQuality');
+    const own = BROWSER.getVideoPlaybackQuality.call(this.element);
     const since = this.nativeSince ?? own;
     return {
       creationTime: own.creationTime,

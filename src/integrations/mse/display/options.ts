@@ -4,6 +4,7 @@ import type { Limits } from '../../../base/limits.js';
 import type { Stereo } from '../../../metadata/projection.js';
 import type { View } from '../../../present/options.js';
 import type { SampleDescription } from '../samples.js';
+import type { FrameCallbacks } from './frame-callbacks.js';
 
 /** What a page may choose. */
 export interface DisplaySettings {
@@ -28,6 +29,8 @@ export interface DisplaySettings {
 }
 
 export interface DisplayOptions extends DisplaySettings {
+  /** The element's. They are handed over, since a bundle's entry shares no module with what it loads later. */
+  frameCallbacks: FrameCallbacks;
   /** Decoding cannot go on. The caller is to fail the element with it, and to close the display. */
   onError(error: DecodeError): void;
   /** Damage was concealed, or decoding is slower than it could be. */
