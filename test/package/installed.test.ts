@@ -10,10 +10,11 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
+import { build as bundle } from 'esbuild';
 import { decode } from 'fast-png';
 import type { Browser } from 'puppeteer-core';
 import { build } from 'vite';
@@ -21,6 +22,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { launch } from '../../harness/browser/launch.js';
 import { serveFiles } from '../../harness/browser/server.js';
+import { runFfmpeg } from '../../harness/ffmpeg.js';
 import { typedEntries } from '../../harness/release/names.js';
 import { examplesIn, recordFolders, snippetsIn } from '../../harness/release/records.js';
 import { ROOT } from '../../harness/setup/shell.js';
@@ -46,9 +48,23 @@ const SOURCES = [ROOT, ...recordFolders()];
 const distinct = (programs) => [...new Map(programs.map((program) => [program.code, program])).values()];
 const EXAMPLES = distinct(SOURCES.flatMap(examplesIn));
 const SNIPPETS = distinct(SOURCES.flatMap(snippetsIn)).map(({ code }) => code);
-const [IN_NODE, ON_CANVAS, WITH_ELEMENT] = [/node:fs/, /frame\.draw/, /<shadec-video/].map((pattern) =>
-  SNIPPETS.filter((code) => pattern.test(code)),
-);
+const PATTERNS = [/node:fs/, /frame\.draw/, /<shadec-video/, /shadec\/mse/, /shadec\/webcodecs/];
+const BY_KIND = PATTERNS.map((pattern) => SNIPPETS.filter((code) => pattern.test(code)));
+const [IN_NODE, ON_CANVAS, WITH_ELEMENT, WITH_MSE, WITH_WEBCODECS] = BY_KIND;
+
+// These follow the snippets that only install something. They know nothing of Shadec.
+const HLS_PROGRAM = `import Hls from 'hls.js';
+  const [hls, video] = [new Hls(), document.querySelector('video')];
+  hls.loadSource('video.m3u8');
+  hls.attachMedia(video);
+  await new Promise((resolve) => (video.onended = resolve));`;
+const WEBCODECS_PROGRAM = `const context = document.querySelector('canvas').getContext('2d');
+  const output = (frame) => (context.drawImage(frame, 0, 0), frame.close());
+  const decoder = new VideoDecoder({ output, error: reportError });
+  decoder.configure({ codec: 'hev1.1.6.L30.90' });
+  const data = await (await fetch('video.265')).arrayBuffer();
+  decoder.decode(new EncodedVideoChunk({ type: 'key', timestamp: 0, data }));
+  await decoder.flush();`;
 const page = (script) => `<!doctype html><link rel="icon" href="data:,"><body style="margin:0">${script}`;
 const scriptPage = (code, body = '') =>
   Buffer.from(page(`${body}<script type="module">${code}document.title = 'done';</script>`));
@@ -139,9 +155,8 @@ beforeAll(() => {
 afterAll(() => Promise.allSettled(Object.values(installs)), 600_000);
 
 test('each snippet is of a kind that is run below, and each kind has a snippet', () => {
-  const kinds = [IN_NODE, ON_CANVAS, WITH_ELEMENT];
-  expect(kinds.flat().sort()).toEqual(SNIPPETS.toSorted());
-  expect(kinds).not.toContainEqual([]);
+  expect(BY_KIND.flat().sort()).toEqual(SNIPPETS.toSorted());
+  expect(BY_KIND).not.toContainEqual([]);
 });
 
 describe.each(KINDS)('from a %s', (kind) => {
@@ -218,6 +233,12 @@ describe.each(KINDS)('from a %s', (kind) => {
   test.runIf(findBrowser('chromium'))(
     "the README's snippets work in a production Vite build, and so do the examples",
     async () => {
+      const snippet = (code, body) => ({
+        name: 'readme.js',
+        code: `${code}document.title = 'done';`,
+        body,
+        browser: withoutGpu,
+      });
       const scripts = [
         ...(kind === 'tarball' ? EXAMPLES : []).map(({ name, code }) => ({
           name,
@@ -225,12 +246,13 @@ describe.each(KINDS)('from a %s', (kind) => {
           body: '',
           browser: code.includes('navigator.gpu') ? forKernels : withGpu,
         })),
-        ...ON_CANVAS.map((code) => ({
-          name: 'readme.js',
-          code: `${code}document.title = 'done';`,
-          body: '<canvas></canvas>',
-          browser: withoutGpu,
-        })),
+        ...ON_CANVAS.map((code) => snippet(code, '<canvas></canvas>')),
+        ...(kind === 'tarball' ? WITH_WEBCODECS : []).map((code) =>
+          snippet(code + WEBCODECS_PROGRAM, '<canvas></canvas>'),
+        ),
+        ...(kind === 'tarball' ? WITH_MSE : []).map((code) =>
+          snippet(code + HLS_PROGRAM, '<video autoplay muted></video>'),
+        ),
       ].map((script, i) => ({ ...script, name: `${i}-${script.name}` }));
       for (const { name, code, body } of scripts) {
         write(name, code);
@@ -251,6 +273,7 @@ describe.each(KINDS)('from a %s', (kind) => {
         configFile: false,
         logLevel: 'error',
         esbuild: { jsx: 'automatic' },
+        resolve: { dedupe: ['three'] },
         build: { target: 'es2022', rollupOptions: { input } },
       });
 
@@ -259,6 +282,8 @@ describe.each(KINDS)('from a %s', (kind) => {
       );
       expect(assets.filter((text) => /disable-dawn|__vite-browser-external/.test(text)).length).toBe(0);
       const server = await serveFiles();
+      await runFfmpeg(['-i', CLIP, '-c', 'copy', '-hls_segment_type', 'fmp4', join(project, 'dist/video.m3u8')]);
+      await runFfmpeg(['-i', CLIP, '-c', 'copy', '-frames:v', '1', '-f', 'hevc', join(project, 'dist/video.265')]);
       server.offerFolder(join(project, 'dist'), '/');
       server.routes.set('/video.mp4', CLIP);
       new WebSocketServer({ server: server.http }).on('connection', (socket) => {
@@ -301,6 +326,38 @@ describe.each(KINDS)('from a %s', (kind) => {
       site.close();
     },
   );
+
+  test.runIf(kind === 'tarball' && findBrowser('chromium'))(
+    'installing Media Source or WebCodecs loads at most 25 KB gzipped',
+    async () => {
+      const site = await serveFiles();
+      for (const code of [...WITH_MSE, ...WITH_WEBCODECS]) {
+        const bytes = await bytesLoaded(installed, (address) => {
+          site.routes.set('/', scriptPage(code.replace(/'shadec\/(\w+)'/, `'${address}dist/browser/$1.js'`)));
+          return visit(site.url, DONE);
+        });
+        console.log(`${code.match(/shadec\/\w+/)} loads ${bytes} bytes, gzipped`);
+        expect(bytes).toBeLessThanOrEqual(25_000);
+      }
+      site.close();
+    },
+  );
+
+  test.runIf(kind === 'tarball')('shadec/react, with the element, adds at most 25 KB gzipped to a bundle', async () => {
+    const { metafile, outputFiles } = await bundle({
+      stdin: { contents: "export * from 'shadec/react';", resolveDir: project },
+      ...{ bundle: true, splitting: true, minify: true, format: 'esm', external: ['react', '@mediabunny/ac3'] },
+      ...{ absWorkingDir: project, outdir: 'out', write: false, metafile: true },
+    });
+    const atOnce = new Set(['out/stdin.js']);
+    for (const chunk of atOnce) {
+      for (const { kind, external, path } of metafile.outputs[chunk].imports)
+        if (kind === 'import-statement' && !external) atOnce.add(path);
+    }
+    const files = outputFiles.filter(({ path }) => atOnce.has(`out/${basename(path)}`));
+    expect(files.map(({ text }) => text).join()).toContain('customElements.define(');
+    expect(files.reduce((sum, { contents }) => sum + gzipSync(contents).length, 0)).toBeLessThanOrEqual(25_000);
+  });
 
   test.runIf(kind === 'tarball' && findBrowser('chromium'))(
     'workerUrl serves a site with a strict content security policy',
