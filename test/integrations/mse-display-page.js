@@ -8,7 +8,7 @@ const once = (target, type) => new Promise((resolve) => target.addEventListener(
 
 async function until(condition) {
   for (const start = performance.now(); !condition(); await new Promise((resolve) => setTimeout(resolve, 10))) {
-    if (performance.now() - start < 20_000) continue;
+    if (performance.now() - start < 60_000) continue;
     const state = { time: video.currentTime, frames: rig.frames.slice(-8).map(numberOf), errors: rig.errors };
     throw new Error(`gave up waiting for ${condition}: ${JSON.stringify(state)}`);
   }

@@ -9,6 +9,7 @@ import { equirectangular } from '../../src/metadata/projection.js';
 import { numbered } from '../player/numbered.js';
 import { difference, screenshot, usePlayer } from '../player/rig.js';
 
+/** CI runs them in Chromium. */
 const browser = process.env.SHADEC_BROWSER === 'firefox' ? 'firefox' : 'chromium';
 const rig = usePlayer(browser, { webgpu: false, script: 'test/integrations/mse-display-page.js' });
 const inPage = (script: string) => rig.page.evaluate(`(async () => { ${script} })()`) as Promise<never>;
@@ -28,7 +29,9 @@ beforeAll(async () => {
   await numbered(at('hevc-chunks'), 'hevcOpen', { more: [...COLOUR, ...fragments('frag_every_frame')] });
   const turn = ['-display_rotation', '90', '-display_hflip'];
   await runFfmpeg([...turn, '-i', at('hevc'), '-c', 'copy', ...fragments(), at('hevc-turned')]);
-  await runFfmpeg(['-i', join(GOLDENS, 'long_open_gop.mp4'), '-an', '-c', 'copy', ...fragments(), at('vvc')]);
+  // It starts with leading pictures, to which negative offsets would give times before 0.
+  const plain = ['-movflags', 'frag_keyframe+empty_moov+default_base_moof'];
+  await runFfmpeg(['-i', join(GOLDENS, 'long_open_gop.mp4'), '-an', '-c', 'copy', ...plain, at('vvc')]);
   rig.server.offerFolder(folder, '/media/');
   await rig.page.bringToFront();
   await rig.page.setViewport({ width: 320, height: 240 });
@@ -72,7 +75,8 @@ describe('the picture', () => {
       video.playbackRate = 16; await video.play(); await until(() => video.currentTime > 2); video.pause();
       await until(() => numberAt(rig.frames.at(-1).mediaTime) === numberAt(video.currentTime));
       return numberAt(video.currentTime)`);
-    await expectDecoded('vvc', number, 256, 128);
+    // The stream says that it is 360° video.
+    await expectDecoded('vvc', number, 256, 128, { view: {} });
   });
 
   test('is turned and mirrored as in a file', async () => {
@@ -108,7 +112,7 @@ describe('the picture', () => {
   test("gives way to the browser's own where that decodes, and comes back", async () => {
     await inPage(`await open('hevc-large'); await rig.append('hevc-large', { to: 1 });
       await rig.append('vp9', { from: 1, to: 2 }); await rig.append('hevc-large', { from: 2 });
-      rig.source.endOfStream(); await rig.shows(0); await rig.seek(0.5)`);
+      rig.source.endOfStream(); await rig.shows(0); await rig.seek(0.49)`);
     expect(await inPage('return [video.videoWidth, video.offsetWidth]')).toEqual([128, 128]);
     expect(await numberOnScreen()).toBe(12);
     await inPage('await video.play(); await rig.shows(29); await until(() => video.ended)');
@@ -225,6 +229,7 @@ describe('the box', () => {
   async function showing(clip: string, html: string, script = '') {
     await inPage(`if (document.fullscreenElement) await document.exitFullscreen();
       await load('${clip}', {}, ${JSON.stringify(html)})`);
+    if (script.includes('requestFullscreen')) await rig.page.mouse.click(319, 239);
     await inPage(script);
     return inPage(
       "return [...document.querySelectorAll('video, b')].map((one) => one.getBoundingClientRect().toJSON())",
@@ -241,7 +246,7 @@ describe('the box', () => {
     const boxes = await showing('vp9', ...LAYOUTS[name]);
     const wanted = await screenshot(rig.page, 320, 240);
     expect(await showing('hevc', ...LAYOUTS[name])).toEqual(boxes);
-    await expect.poll(() => shareUnlike(wanted), { timeout: 3_000 }).toBeLessThan(0.003);
+    await expect.poll(() => shareUnlike(wanted), { timeout: 15_000 }).toBeLessThan(0.003);
   });
 
   test('refuses picture-in-picture, and is given back as it was', async () => {

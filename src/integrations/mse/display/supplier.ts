@@ -125,7 +125,7 @@ export class Supplier {
     const entry = this.track.entryFor(time + ROUNDING);
     if (!entry) return undefined;
     this.sought = timestampAt(this.track, entry, time);
-    this.shownTo = this.sought - ROUNDING;
+    this.shownTo = Math.min(this.sought, time) - ROUNDING;
     return entry;
   }
 
