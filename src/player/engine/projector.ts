@@ -58,7 +58,7 @@ export class Projector {
   private jumped: ClockState | undefined;
   private wantedRate = 0;
   /** What to tell when the run's first picture is on the canvas. */
-  private awaited: { picture?: Picture; kind: Arrival; time: number | undefined } | undefined;
+  private awaited: { pictures?: Picture[]; kind: Arrival; time: number | undefined } | undefined;
   /** The run's latest picture that has been drawn, and how far the clock may go with that. */
   private onCanvas: Picture | undefined;
   private limit = Infinity;
@@ -157,7 +157,7 @@ export class Projector {
 
   drawn(picture: Picture): void {
     const { epoch, awaited, run, host, reel } = this;
-    if (!run || (awaited && awaited.picture !== picture)) return;
+    if (!run || (awaited && !awaited.pictures?.includes(picture))) return;
     [this.begun, this.onCanvas] = [true, picture];
     host.presented(picture, Math.max(run.decodedTo, reel?.queue?.newest ?? 0));
     if (awaited) {
@@ -201,7 +201,9 @@ export class Projector {
       time: () => this.time,
       rate: () => (this.awaited ? 0 : this.clock.rate),
       show: (picture, lateness) => {
-        if (this.awaited) this.awaited.picture = picture;
+        const { awaited } = this;
+        // A clock that runs on brings more pictures while the first is drawn, and any of them ends the wait.
+        if (awaited) awaited.pictures = [...((awaited.kind === 'fed' && awaited.pictures) || []), picture];
         else if (lateness !== undefined) this.edge?.shown(picture.timestamp);
         host.show(picture);
       },
@@ -216,7 +218,7 @@ export class Projector {
           this.onCanvas = undefined;
           this.jump(at);
         } else if (what === 'starved') this.edge?.starved();
-        if (what === 'drained' && this.awaited && !this.awaited.picture) host.failed('it has no picture to show');
+        if (what === 'drained' && this.awaited && !this.awaited.pictures) host.failed('it has no picture to show');
         else host.tell(what === 'drained' ? { kind: what, epoch, end: at } : { kind: what, epoch, time: at });
       },
       measured: (speed, frameRate) => reel.measured(speed, frameRate),
