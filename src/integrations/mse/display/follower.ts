@@ -6,7 +6,7 @@ import { type ClockState, timeAt } from '../../../player/clock.js';
 import { type Connection, connect } from '../../../player/connection.js';
 import type { Command, Notice, Presented } from '../../../player/protocol.js';
 import { absolute } from '../../../player/settings.js';
-import type { SampleTrack } from '../samples.js';
+import type { Sample, SampleTrack } from '../samples.js';
 import type { DisplaySettings } from './options.js';
 import { Supplier, type SupplierHost } from './supplier.js';
 import { countBetween, ROUNDING } from './times.js';
@@ -42,6 +42,8 @@ export class Follower {
   /** The time of the latest seek, and what the epoch has shown last. */
   private sought = 0;
   private latest: (Notice & { kind: 'shown' }) | undefined;
+  /** The key sample that the track gave for the epoch's time, when the epoch began. */
+  private entry: Sample | undefined;
   /** Pictures after this time count as dropped if they are passed over. */
   private countedTo: number | undefined;
   private hidden = false;
@@ -101,6 +103,7 @@ export class Follower {
 
   private restart(kind: 'seek' | 'skip', time: number): void {
     this.supplier = this.latest = undefined;
+    this.entry = this.track.entryFor(time + ROUNDING);
     this.send({ kind, time, epoch: ++this.epoch });
     this.copyClock(this.time);
   }
@@ -139,7 +142,10 @@ export class Follower {
     const entry = this.track.entryFor(time + ROUNDING);
     const gain = (entry?.timestamp ?? -Infinity) - (supplier?.due ?? Infinity);
     const isBehind = gain > MIN_SKIP * Math.max(1, this.clock.rate);
-    if (!element.paused) {
+    // A seek into a small gap shows the picture after it, and the player may then fill the gap.
+    const isFilled = time === this.sought && entry !== this.entry && latest.frame.timestamp > time + ROUNDING;
+    if (entry && isFilled) this.restart('seek', time);
+    else if (!element.paused) {
       if (entry && isBehind && entry.timestamp <= time) this.restart('skip', entry.timestamp);
     } else if (time !== this.sought && (isBehind || latest.thinned || latest.frame.timestamp > time + ROUNDING)) {
       // The picture that stands must be the exact one, which may be in any layer.
