@@ -1,4 +1,4 @@
-// `npm run soak`: plays two long live feeds in Chromium. One is watched for its memory, and the other for its delay.
+// `npm run soak`: plays long live feeds in Chromium, and watches their memory or their delay.
 import { parseArgs } from 'node:util';
 import { launch } from './browser/launch.js';
 import { servePage } from './browser/server.js';
@@ -6,9 +6,10 @@ import { ensureBrowser } from './setup/install.js';
 import { say } from './setup/shell.js';
 import { MIN_SECONDS, soakCamera } from './soak/camera.js';
 import { soakMemory } from './soak/memory.js';
+import { soakMse } from './soak/mse.js';
 
-const USAGE = `Usage: npm run soak -- [--only memory|camera] [--decoder cpu|gpu]
-  memory: [--pictures N] [--rate PICTURES_A_SECOND]
+const USAGE = `Usage: npm run soak -- [--only memory|camera|mse] [--decoder cpu|gpu]
+  memory, mse: [--pictures N] [--rate PICTURES_A_SECOND]
   camera: [--seconds N] [--max-latency SECONDS]
 It needs Chromium.`;
 
@@ -26,7 +27,8 @@ const { only, decoder } = values;
 const [pictures, rate, seconds, cap] = [values.pictures, values.rate, values.seconds, values['max-latency']].map(
   Number,
 );
-const known = only === undefined || only === 'memory' || only === 'camera';
+const runs = (part: string): boolean => only === undefined || only === part;
+const known = ['memory', 'camera', 'mse'].some(runs);
 if (!(known && pictures >= 100 && rate >= 2 && seconds >= MIN_SECONDS && cap >= 0) || !ensureBrowser('chromium')) {
   say(USAGE);
   process.exit(2);
@@ -36,9 +38,11 @@ const server = await servePage('harness/browser/feed.ts');
 const browser = await launch('chromium', decoder === 'gpu');
 try {
   const page = await browser.newPage();
-  const steady = only === 'camera' || (await soakMemory(page, server, { pictures, rate, decoder }));
-  const prompt = only === 'memory' || (await soakCamera(page, server, { seconds, cap, decoder }));
-  process.exitCode = steady && prompt ? 0 : 1;
+  const steady = !runs('memory') || (await soakMemory(page, server, { pictures, rate, decoder }));
+  const prompt = !runs('camera') || (await soakCamera(page, server, { seconds, cap, decoder }));
+  await page.close();
+  const level = !runs('mse') || (await soakMse(browser, { pictures, rate, decoder }));
+  process.exitCode = steady && prompt && level ? 0 : 1;
 } finally {
   await browser.close();
   server.close();

@@ -9,7 +9,7 @@ import { goldens, pick } from '../streams.js';
 const SAMPLES = 10;
 
 /** The objects and buffers of every thread, after collecting its garbage. */
-async function heapBytes(page: Page, main: CDPSession): Promise<number> {
+export async function heapBytes(page: Page, main: CDPSession): Promise<number> {
   let total = 0;
   for (const thread of [main, ...page.workers().map(({ client }) => client)]) {
     await thread.send('HeapProfiler.collectGarbage');
