@@ -2,19 +2,29 @@
 // so the page decides when to skip ahead, and counts what was left out.
 import { typedError } from '../../base/errors.js';
 import { MAX_TEMPORAL_ID } from '../../bitstream/nal.js';
+import type { Decoder } from '../../decoder/decoder.js';
 import type { Command, DecoderSettings, Presented } from '../protocol.js';
 import type { Picture } from './pictures.js';
 import { PulledReel } from './pulled.js';
 import { Showing, type Tell } from './showing.js';
-import { decoderFor } from './video.js';
+import { decoderFor, type VideoEvents } from './video.js';
+
+const MIN_IN_FLIGHT = 4;
 
 export class Following extends Showing {
   private readonly reel: PulledReel;
+  private readonly decoder: Decoder;
+  /** It runs less far ahead, for a CPU that has to skip. There a picture is drawn only after all that are queued. */
+  private readonly behind: Decoder;
 
   constructor(settings: DecoderSettings, tell: Tell) {
     super(tell);
-    const decoder = decoderFor(settings, { warning: (code, message) => tell({ kind: 'warning', code, message }) });
-    this.reel = new PulledReel(decoder, tell);
+    const events: VideoEvents = { warning: (code, message) => tell({ kind: 'warning', code, message }) };
+    this.decoder = decoderFor(settings, events);
+    this.behind = decoderFor(settings, events, {
+      picturesInFlight: Math.max(MIN_IN_FLIGHT, navigator.hardwareConcurrency),
+    });
+    this.reel = new PulledReel(this.decoder, tell);
     // The picture follows the clock even while that stands, so a decoder that is behind catches up in a pause.
     this.projector.setWantedRate(1);
   }
@@ -25,7 +35,9 @@ export class Following extends Showing {
     else if (command.kind === 'cut') {
       if (!reel.cut(command)) projector.join(reel, Math.round(projector.time), projector.epoch);
     } else if (command.kind === 'seek' || command.kind === 'skip') {
+      if (command.kind === 'skip' && reel.decoder.backend?.kind === 'cpu') reel.decoder = this.behind;
       if (command.kind === 'seek') {
+        reel.decoder = this.decoder;
         projector.shedding.reset();
         reel.limitLayers(MAX_TEMPORAL_ID);
         reel.thinned = false;

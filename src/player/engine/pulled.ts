@@ -65,7 +65,8 @@ export class PulledReel implements Reel {
   private latest = -Infinity;
 
   constructor(
-    private readonly decoder: Decoder,
+    /** Another takes effect with the next reading. */
+    public decoder: Decoder,
     private readonly tell: Tell,
   ) {}
 

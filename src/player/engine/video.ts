@@ -8,6 +8,7 @@ import type { CodecName } from '../../bitstream/nal.js';
 import type { Packet } from '../../bitstream/packet.js';
 import type { AnyMedia } from '../../container/any-media.js';
 import { Decoder } from '../../decoder/decoder.js';
+import type { DecoderOptions } from '../../decoder/options.js';
 import type { DecoderSettings, PlayerSettings } from '../protocol.js';
 import { Renditions, type Switched } from './adaptive.js';
 import { NativeDecoding } from './native.js';
@@ -36,7 +37,11 @@ function endsStretch(first: Switched, packet: Switched): boolean {
 }
 
 /** Each seek starts a new decode, which gives its warnings again. The page hears each once. */
-export function decoderFor(settings: DecoderSettings, events: VideoEvents, optimizeForLatency = false): Decoder {
+export function decoderFor(
+  settings: DecoderSettings,
+  events: VideoEvents,
+  pace: Pick<DecoderOptions, 'optimizeForLatency' | 'picturesInFlight'> = {},
+): Decoder {
   const { decoder, powerPreference, strict, limits, workerUrl } = settings;
   const notified = new Set<string>();
   return new Decoder({
@@ -45,7 +50,7 @@ export function decoderFor(settings: DecoderSettings, events: VideoEvents, optim
     strict,
     limits,
     workerUrl,
-    optimizeForLatency,
+    ...pace,
     onDamage: ({ code, message }) => events.warning(code, message),
     onWarning(message) {
       if (notified.has(message) || notified.size >= MAX_NOTICES) return;
@@ -69,7 +74,9 @@ export class VideoSource {
     const { decoder, realtime, maxLatency } = settings;
     this.renditions = new Renditions(media, decoder === 'auto');
     this.kept = new Set(decoder === 'auto' ? [] : ['vvc', 'hevc']);
-    this.decoder = decoderFor(settings, events, !media.seekable && (realtime || maxLatency < Infinity));
+    this.decoder = decoderFor(settings, events, {
+      optimizeForLatency: !media.seekable && (realtime || maxLatency < Infinity),
+    });
   }
 
   /**
