@@ -113,12 +113,6 @@ for (const { name, webgpu, cases } of SETUPS)
     });
     afterAll(() => browser?.close());
 
-    test('has neither codec of its own', async () => {
-      const [page] = await browser.pages();
-      const answer = (codec) => MediaSource.isTypeSupported(`video/mp4; codecs="${codec}"`);
-      for (const codec of ['hvc1.1.6.L30.90', 'vvc1.1.L32']) expect(await page.evaluate(answer, codec)).toBe(false);
-    });
-
     for (const { example, coding, source, start, shift = 0, single, pauses = false } of cases)
       test(`${example}.html plays ${coding} from ${source}`, async (context) => {
         const { frames, rate } = clips[coding];
@@ -159,6 +153,13 @@ for (const { name, webgpu, cases } of SETUPS)
         await page.evaluate(`viewer.finish(${middleOf(last)}, ${rate}, ${pauses})`);
         await expectFrame(page, frames, width, last);
       });
+
+    // This comes after the players. Once it has been asked here, Firefox's own decodingInfo denies Opus in a new page.
+    test('has neither codec of its own', async () => {
+      const [page] = await browser.pages();
+      const answer = (codec) => MediaSource.isTypeSupported(`video/mp4; codecs="${codec}"`);
+      for (const codec of ['hvc1.1.6.L30.90', 'vvc1.1.L32']) expect(await page.evaluate(answer, codec)).toBe(false);
+    });
 
     if (name !== 'chromium') return;
 
