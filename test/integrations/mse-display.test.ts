@@ -173,6 +173,10 @@ describe('the picture', () => {
 
 describe('the box', () => {
   const SIZED = 'width:150px;height:120px';
+  const POSTER = `data:image/svg+xml,<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 1 1'><path d='M0 0h1v1z' fill='red'/></svg>`;
+  const CUES = '<style>::cue { background: red; font-size: 40px }</style>';
+  const CAPTION = `const track = Object.assign(video.addTextTrack('captions'), { mode: 'showing' });
+    track.addCue(new VTTCue(0, 9, 'caption')); await rig.seek(0.2)`;
   /** Each is a page, and what happens to it once the video shows. The browser's own VP9 says how it must look. */
   const LAYOUTS: Record<string, [html: string, script?: string]> = {
     'natural size, in a line': ['before <video></video> <b>after</b>'],
@@ -202,13 +206,19 @@ describe('the box', () => {
        host.append(Object.assign(video, { slot: 'media' }))`,
     ],
     hidden: ['<video></video><b>after</b>', "video.style.visibility = 'hidden'"],
-    'a poster before playing': [
-      `<video style="${SIZED}" poster="data:image/svg+xml,<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 1 1'><path d='M0 0h1v1z' fill='red'/></svg>"></video>`,
+    'a poster before playing': [`<video style="${SIZED}" poster="${POSTER}"></video>`],
+    captions: [`${CUES}<video style="width:300px"></video>`, CAPTION],
+    'captions in a float, with offsets that do not apply': [
+      `${CUES}<div style="float:left"><video style="width:300px;position:static;top:40px;z-index:-1"></video></div>`,
+      CAPTION,
     ],
-    captions: [
-      '<style>::cue { background: red; font-size: 40px }</style><video style="width:300px"></video>',
-      `const track = Object.assign(video.addTextTrack('captions'), { mode: 'showing' });
-       track.addCue(new VTTCue(0, 9, 'caption')); await rig.seek(0.2)`,
+    'under overlays that are not positioned': [
+      `<div style="display:grid"><div style="grid-area:1/1"><video style="${SIZED}"></video>
+       <div style="display:flex;margin-top:-40px"><i style="padding:15px;background:#00f"></i></div></div>
+       <b style="grid-area:1/1;width:40px;height:40px;background:red"></b></div>`,
+    ],
+    'among spaced siblings': [
+      '<style>p > :not([hidden]) ~ :not([hidden]) { margin-left: 24px }</style><p><video></video><b>after</b></p>',
     ],
     'fullscreen of a container': [
       '<div style="background:#00f"><video style="width:80%"></video></div>',
@@ -219,10 +229,8 @@ describe('the box', () => {
       'await video.requestFullscreen()',
     ],
     'captions on the next source in fullscreen': [
-      '<style>::cue { background: red; font-size: 40px }</style><video></video>',
-      `await video.requestFullscreen(); await load(rig.appended, {}, null);
-       const track = Object.assign(video.addTextTrack('captions'), { mode: 'showing' });
-       track.addCue(new VTTCue(0, 9, 'caption')); await rig.seek(0.2)`,
+      `${CUES}<video></video>`,
+      `await video.requestFullscreen(); await load(rig.appended, {}, null); ${CAPTION}`,
     ],
   };
 
@@ -247,6 +255,26 @@ describe('the box', () => {
     const wanted = await screenshot(rig.page, 320, 240);
     expect(await showing('hevc', ...LAYOUTS[name])).toEqual(boxes);
     await expect.poll(() => shareUnlike(wanted), { timeout: 15_000 }).toBeLessThan(0.003);
+  });
+
+  test('has its controls over the picture', async () => {
+    await showing('hevc', '<video style="width:320px"></video>');
+    const bare = await screenshot(rig.page, 320, 240);
+    await inPage('video.controls = true');
+    await expect.poll(() => shareUnlike(bare), { timeout: 15_000 }).toBeGreaterThan(0.003);
+  });
+
+  test('keeps the poster until there is a picture, though the clock runs', async () => {
+    const html = `<video style="${SIZED}" poster="${POSTER}"></video>`;
+    await showing('vp9', html);
+    const poster = await screenshot(rig.page, 320, 240);
+    // This worker never answers.
+    await inPage(`const playerWorkerUrl = URL.createObjectURL(new Blob([], { type: 'text/javascript' }));
+      await open('hevc', { playerWorkerUrl }, ${JSON.stringify(html)}); await rig.append('hevc');
+      await video.play(); await until(() => video.currentTime > 0.1)`);
+    await expect.poll(() => shareUnlike(poster), { timeout: 15_000 }).toBeLessThan(0.003);
+    await showing('hevc', html, 'await rig.seek(0.2)');
+    await expect.poll(() => shareUnlike(poster), { timeout: 15_000 }).toBeGreaterThan(0.05);
   });
 
   test('refuses picture-in-picture, and is given back as it was', async () => {

@@ -11,6 +11,13 @@ export function parentOf(element: Element): Element | undefined {
   return element.assignedSlot ?? element.parentElement ?? (element.parentNode as ShadowRoot | null)?.host;
 }
 
+export function takesZIndex(element: Element): boolean {
+  if (getComputedStyle(element).position !== 'static') return true;
+  let parent = parentOf(element);
+  while (parent && getComputedStyle(parent).display === 'contents') parent = parentOf(parent);
+  return parent !== undefined && /flex|grid/.test(getComputedStyle(parent).display);
+}
+
 /** Moves `box`, which has the size and the transform of `element`, onto it. Returns whether it had to. */
 export function align(box: HTMLElement, element: Element): boolean {
   const [wanted, found] = [element.getBoundingClientRect(), box.getBoundingClientRect()];

@@ -34,6 +34,8 @@ class TrackDisplay implements Display {
   /** The canvas has a picture that belongs to the time since the browser last showed its own. */
   private hasPicture = false;
   private isNative = false;
+  /** There has been a picture, Shadec's or the browser's. */
+  private hasBegun = false;
   /** HTML's show poster flag: nothing has played or been sought since the load. */
   private posterDue: boolean;
   /** What the page has set for the properties that are cleared on the element, while they are. */
@@ -147,7 +149,7 @@ class TrackDisplay implements Display {
   private shown(frame: Presented, dropped: number, damaged: boolean): void {
     const { width, height, projection } = frame;
     const { members, hasPicture } = this;
-    this.hasPicture = true;
+    this.hasPicture = this.hasBegun = true;
     if (
       !hasPicture ||
       JSON.stringify([members.size, this.projection]) !== JSON.stringify([{ width, height }, projection])
@@ -168,7 +170,7 @@ class TrackDisplay implements Display {
     if (isNative === this.isNative) return;
     this.resizing(() => {
       this.isNative = isNative;
-      if (isNative) this.hasPicture = false;
+      if (isNative) [this.hasPicture, this.hasBegun] = [false, true];
       this.members.setNative(isNative);
     });
   }
@@ -196,6 +198,7 @@ class TrackDisplay implements Display {
     styling.shape(isNative ? undefined : this.members.size, covers, looking.enabled);
     const cleared = styling.clear(covers);
     this.cleared = covers ? cleared : undefined;
+    this.underlay.showPoster(this.hasBegun ? '' : element.poster);
   }
 
   private place(): boolean {

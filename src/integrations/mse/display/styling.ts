@@ -1,9 +1,16 @@
 // Changes the style of the page's `<video>`: it gives it the natural size of Shadec's pictures, and makes its own
 // picture and background transparent, so that only its captions and controls are left over the canvas.
 import type { Size } from './description.js';
+import { takesZIndex } from './geometry.js';
+import { isInFlow, Lifting } from './lifting.js';
 
 /** The element's properties that the canvas takes over, and what the element has in their place. */
 const CLEARED = { objectPosition: '-100000px -100000px', backgroundColor: 'transparent', backgroundImage: 'none' };
+/**
+ * A video that is not positioned is painted before the canvas, which is. In Chromium that holds even if it is a stacking
+ * context. The offsets that the page may have given it had no effect, and must have none now.
+ */
+const POSITIONED = { position: 'relative', inset: 'auto' };
 const ATTRIBUTE = 'data-shadec';
 
 export type Cleared = Record<keyof typeof CLEARED, string>;
@@ -13,8 +20,9 @@ let lastId = 0;
 export class Styling {
   private readonly id = `${++lastId}`;
   /** An animation overrides the page's style, inline too, and neither changes the DOM nor starts a transition. */
-  private readonly effect = new KeyframeEffect(null, [CLEARED, CLEARED], { fill: 'both' });
+  private readonly effect = new KeyframeEffect(null, null, { fill: 'both' });
   private readonly animation = new Animation(this.effect);
+  private readonly lifting = new Lifting();
   private adopted: { root: DocumentOrShadowRoot; sheet: CSSStyleSheet; rules: string } | undefined;
 
   constructor(private readonly element: HTMLVideoElement) {
@@ -24,13 +32,20 @@ export class Styling {
 
   /** Returns what the page has set for the properties that are cleared. */
   clear(isWanted: boolean): Cleared {
-    this.effect.target = null;
-    const { objectPosition, backgroundColor, backgroundImage } = getComputedStyle(this.element);
+    const { element, effect } = this;
+    effect.target = null;
+    const style = getComputedStyle(element);
+    const { objectPosition, backgroundColor, backgroundImage } = style;
+    const wasInFlow = isInFlow(style);
     if (isWanted) {
-      this.effect.target = this.element;
+      const stacking = { ...POSITIONED, zIndex: takesZIndex(element) ? style.zIndex : 'auto' };
+      const overrides = { ...CLEARED, ...(style.position === 'static' && stacking) };
+      effect.setKeyframes([overrides, overrides]);
+      effect.target = element;
       // A page may cancel all of its animations.
       this.animation.finish();
     }
+    this.lifting.liftOver(isWanted && wasInFlow ? element : undefined);
     return { objectPosition, backgroundColor, backgroundImage };
   }
 
@@ -41,8 +56,6 @@ export class Styling {
     const declarations = [
       size && `contain: size; contain-intrinsic-size: ${size.width}px ${size.height}px`,
       size && `aspect-ratio: ${size.width} / ${size.height}`,
-      // An element that is not positioned would be painted before the canvas, which is.
-      isCleared && 'isolation: isolate',
       isDraggable && 'cursor: grab; touch-action: none',
     ];
     const backdrop = isCleared ? `${selector}::backdrop { background: none !important }` : '';
@@ -63,6 +76,7 @@ export class Styling {
 
   close(): void {
     this.animation.cancel();
+    this.lifting.liftOver(undefined);
     this.dropSheet();
     if (this.element.getAttribute(ATTRIBUTE) === this.id) this.element.removeAttribute(ATTRIBUTE);
   }

@@ -1,6 +1,6 @@
 // Holds the canvas straight behind a `<video>`, in a box that copies the element's own. The box is out of the flow and
 // in a shadow tree, so the page's layout and style sheets do not meet it.
-import { align, escapedClip, parentOf } from './geometry.js';
+import { align, escapedClip } from './geometry.js';
 import type { Cleared } from './styling.js';
 
 /** What the box takes from the element's computed style. */
@@ -35,11 +35,15 @@ export class Underlay {
    * it. So this waits there, empty, since the browser's own fullscreen button gives no notice.
    */
   private readonly topLayer = div('inset: 0; margin: 0; padding: 0; border: 0; overflow: hidden; background: #000');
+  /** It takes the place of the canvas until the first picture, since the browser drops its own when the clock starts. */
+  private readonly poster = document.createElement('img');
   /** The styles that were last set, as text. */
   private copied = '';
 
   private constructor(private readonly element: HTMLVideoElement) {
     this.host.style.cssText = 'all: initial !important; display: contents !important';
+    // Rules that space siblings, such as Tailwind's, often pass over those with this attribute.
+    this.host.hidden = true;
     this.host.ariaHidden = 'true';
     this.topLayer.popover = 'manual';
     this.box.append(this.canvas);
@@ -62,6 +66,19 @@ export class Underlay {
     return canvas.transferControlToOffscreen();
   }
 
+  /** Shows the image at `url` in the place of the canvas, or with an empty one the canvas again. */
+  showPoster(url: string): void {
+    const { poster } = this;
+    if (!url) {
+      poster.remove();
+      return;
+    }
+    if (poster.src !== url) Object.assign(poster, { src: url, alt: '' });
+    poster.style.cssText = `display: block; width: 100%; height: 100%; object-position: inherit;
+      object-fit: ${getComputedStyle(this.element).objectFit}`;
+    if (!poster.parentNode) this.box.prepend(poster);
+  }
+
   /** Gets above what has entered the top layer since, such as a dialog that holds the element. */
   raise(): void {
     if (!this.host.isConnected || this.element.matches(':fullscreen')) return;
@@ -82,7 +99,7 @@ export class Underlay {
     const outer = {
       display: isShown ? 'block' : 'none',
       position: style.position === 'fixed' ? 'fixed' : 'absolute',
-      zIndex: this.takesZIndex(style) ? style.zIndex : 'auto',
+      zIndex: style.zIndex,
       mixBlendMode: style.mixBlendMode,
     };
     const copied = JSON.stringify([values, outer, cleared, isFullscreen]);
@@ -126,10 +143,5 @@ export class Underlay {
       next.before(host);
       this.topLayer.togglePopover(true);
     }
-  }
-
-  private takesZIndex({ position }: CSSStyleDeclaration): boolean {
-    const parent = parentOf(this.element);
-    return position !== 'static' || (parent !== undefined && /flex|grid/.test(getComputedStyle(parent).display));
   }
 }
