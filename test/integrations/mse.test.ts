@@ -98,6 +98,24 @@ for (const { name, own, twin } of SETUPS)
       expect(pairs.map(({ buffered }) => buffered)).toEqual(pairs.map(({ held }) => held));
     });
 
+    test('buffers no picture that leads a key frame beyond the append window', async () => {
+      const { pairs, start } = await inPage(async () => {
+        const rig = await open('vvc-edited');
+        const [init, first, second] = rig.segments;
+        rig.buffer.timestampOffset = 10;
+        await rig.append(init, first, second);
+        const { start, samples } = rig.store().groups[1];
+        await rig.remove(0, Infinity);
+        rig.buffer.appendWindowEnd = samples[0].timestamp / 1e6 - 0.001;
+        await rig.append(first, second);
+        await rig.close();
+        return { pairs: rig.pairs, start };
+      });
+      const { buffered, held } = pairs.at(-1);
+      expect(buffered).toEqual(held);
+      expect(buffered[0][1]).toBeCloseTo(start / 1e6, 2);
+    });
+
     test('plays to the end B-frames and sound that were cut at any byte', async () => {
       const result = await inPage(async () => {
         const rig = await open('hevc-muxed');

@@ -3,6 +3,7 @@ import { type DecodeError, invalid, overLimit, typedError, unsupported } from '.
 import { concatenate } from '../../../bitstream/annex-b.js';
 import { codecOfEntry } from '../../../bitstream/configuration.js';
 import type { TrackConfig } from '../../../bitstream/packet.js';
+import type { TimeRange } from '../../../container/media.js';
 import {
   type BoxPlace,
   boxesIn,
@@ -49,6 +50,8 @@ export type Piece = Initialisation | { frames: CodedFrame[] };
  */
 const IGNORES_EMPTY_EDITS = /Chrome\//.test(globalThis.navigator?.userAgent);
 
+export const ALL_TIMES: TimeRange = { start: -Infinity, end: Infinity };
+
 const ENCRYPTED_ENTRY = /^enc[va]$/;
 
 function entriesOf({ table }: Track): string[] {
@@ -58,9 +61,15 @@ function entriesOf({ table }: Track): string[] {
 /**
  * Chromium starts a buffered range at the time of its key frame, so the pictures that lead that would be a hole, which
  * players skip or stall at. The placeholders all look alike, so that of a key frame swaps times with the earliest of them.
+ * Where the append window cuts either off, they keep their times, or the browser would drop other frames than Shadec does.
  */
-function showKeysFirst(frames: ListedFrame[]): void {
+function showKeysFirst(frames: ListedFrame[], window: TimeRange): void {
   const timeOf = ({ decodeTime, compositionOffset }: ListedFrame): number => decodeTime + compositionOffset;
+  const isInWindow = (frame: ListedFrame): boolean => {
+    const { shift, timescale } = frame.track;
+    const [start, end] = [0, frame.duration].map((units) => (1e6 * (timeOf(frame) + shift + units)) / timescale);
+    return start >= window.start - 1 && end <= window.end + 1;
+  };
   const groups: { key: ListedFrame; earliest: ListedFrame }[] = [];
   for (const frame of frames) {
     const group = groups.at(-1);
@@ -68,12 +77,15 @@ function showKeysFirst(frames: ListedFrame[]): void {
     else if (group && timeOf(frame) < timeOf(group.earliest)) group.earliest = frame;
   }
   for (const { key, earliest } of groups) {
+    if (!isInWindow(key) || !isInWindow(earliest)) continue;
     key.placeholderOffset = timeOf(earliest) - key.decodeTime;
     earliest.placeholderOffset = timeOf(key) - earliest.decodeTime;
   }
 }
 
 export class ByteStream {
+  /** The append window, in microseconds before `timestampOffset` is added. */
+  window: TimeRange = ALL_TIMES;
   private movie: Initialisation | undefined;
   /** The bytes that could not be parsed yet, where they start in the stream, and where they must reach first. */
   private held: Uint8Array[] = [];
@@ -225,7 +237,10 @@ export class ByteStream {
         return sample.size ? { ...sample, track, entry, decodeTime, pictures } : [];
       });
     });
-    showKeysFirst(this.listed.filter(({ pictures }) => pictures));
+    showKeysFirst(
+      this.listed.filter(({ pictures }) => pictures),
+      this.window,
+    );
     this.listed.sort((a, b) => a.start - b.start);
     this.given = 0;
   }

@@ -9,7 +9,7 @@ import type { PlaceholderCodec } from '../placeholder/codec.js';
 import { BROKEN_SEGMENT } from '../placeholder/segments.js';
 import { PlaceholderTrack } from '../placeholder/track.js';
 import { Screening } from '../screening.js';
-import { ByteStream, type Piece } from './byte-stream.js';
+import { ALL_TIMES, ByteStream, type Piece } from './byte-stream.js';
 import { chooseEviction } from './eviction.js';
 import { includes, type PlacedFrame, SampleStore } from './store.js';
 import { Timeline } from './timeline.js';
@@ -200,9 +200,11 @@ export class ShadowBuffer {
   private beginAppend(bytes: Uint8Array): void {
     const browser = native(this.buffer);
     const [stream, placeholder] = [this.stream?.copy(), this.placeholder?.copy()];
-    const { pieces = [], error } = stream?.push(bytes) ?? {};
     const [offset, sequence] = [1e6 * browser.get('timestampOffset'), browser.get('mode') === 'sequence'];
     const window = { start: 1e6 * browser.get('appendWindowStart'), end: 1e6 * browser.get('appendWindowEnd') };
+    // In sequence mode the browser chooses the offset, and tells it only afterwards.
+    if (stream) stream.window = sequence ? ALL_TIMES : { start: window.start - offset, end: window.end - offset };
+    const { pieces = [], error } = stream?.push(bytes) ?? {};
     const given = placeholder ? concatenate([placeholder.write(pieces), ...(error ? [BROKEN_SEGMENT] : [])]) : bytes;
     // If the browser's own quota refuses it, nothing has changed here either.
     browser.call('appendBuffer', given as Uint8Array<ArrayBuffer>);
