@@ -46,6 +46,8 @@ export class Follower {
   private entry: Sample | undefined;
   /** Pictures after this time count as dropped if they are passed over. */
   private countedTo: number | undefined;
+  /** The time of the element's latest seek, or the latest at which the page was hidden. Counting starts there. */
+  private countFrom = 0;
   private hidden = false;
 
   constructor(
@@ -96,7 +98,8 @@ export class Follower {
   }
 
   private seek(): void {
-    [this.sought, this.countedTo] = [this.time, undefined];
+    this.sought = this.countFrom = this.time;
+    this.countedTo = undefined;
     this.restart('seek', this.sought);
     this.host.moved(this.sought);
   }
@@ -116,7 +119,7 @@ export class Follower {
     const { hidden } = element.ownerDocument;
     if (hidden !== this.hidden) this.send({ kind: 'hidden', hidden });
     this.hidden = hidden;
-    if (hidden) this.countedTo = undefined;
+    if (hidden) [this.countFrom, this.countedTo] = [time, undefined];
     else this.correct(time);
     this.supplier?.answer(time);
     this.host.moved(time);
@@ -171,7 +174,8 @@ export class Follower {
   /** The track tells what was left out, whether it was late, in a layer that was shed, or skipped. */
   private count(notice: Notice & { kind: 'shown' }): void {
     const { timestamp } = notice.frame;
-    const { countedTo = timestamp } = this;
+    // The clock may have run on before the first picture came.
+    const { countFrom, countedTo = this.time > countFrom ? countFrom - ROUNDING : timestamp } = this;
     [this.latest, this.countedTo] = [notice, Math.max(countedTo, timestamp)];
     this.supplier?.shown(timestamp);
     this.host.shown(notice.frame, countBetween(this.track, countedTo, timestamp), notice.damaged);
