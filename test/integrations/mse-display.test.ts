@@ -217,6 +217,9 @@ describe('the box', () => {
        <div style="display:flex;margin-top:-40px"><i style="padding:15px;background:#00f"></i></div></div>
        <b style="grid-area:1/1;width:40px;height:40px;background:red"></b></div>`,
     ],
+    'over the background of the next block': [
+      '<div style="height:20px"><video></video></div><div style="height:90px;background:#0a0"></div>',
+    ],
     'among spaced siblings': [
       '<style>p > :not([hidden]) ~ :not([hidden]) { margin-left: 24px }</style><p><video></video><b>after</b></p>',
     ],
@@ -257,10 +260,13 @@ describe('the box', () => {
     await expect.poll(() => shareUnlike(wanted), { timeout: 15_000 }).toBeLessThan(0.003);
   });
 
-  test('has its controls over the picture', async () => {
-    await showing('hevc', '<video style="width:320px"></video>');
+  test.each([
+    ['controls', 'video.controls = true'],
+    ['captions', CAPTION],
+  ])('has its %s over the picture', async (_, script) => {
+    await showing('hevc', `${CUES}<video style="width:320px"></video>`, 'await rig.seek(0.2)');
     const bare = await screenshot(rig.page, 320, 240);
-    await inPage('video.controls = true');
+    await inPage(script);
     await expect.poll(() => shareUnlike(bare), { timeout: 15_000 }).toBeGreaterThan(0.003);
   });
 

@@ -3,6 +3,7 @@
 import { parentOf } from './geometry.js';
 
 const LIFTED = { isolation: 'isolate' };
+const TRANSPARENT = 'rgba(0, 0, 0, 0)';
 /** In CSS pixels. Neighbours may overlap by this much through layout's rounding. */
 const TOUCHING = 1;
 
@@ -11,19 +12,27 @@ export function isInFlow({ position, zIndex, transform, opacity }: CSSStyleDecla
   return position === 'static' && zIndex === 'auto' && transform === 'none' && opacity === '1';
 }
 
+/** Such a background is painted before any video in the flow, and would hide the picture if it were lifted. */
+function hasBlockBackground(element: Element): boolean {
+  const { display, backgroundColor, backgroundImage } = getComputedStyle(element);
+  return !display.startsWith('inline') && (backgroundColor !== TRANSPARENT || backgroundImage !== 'none');
+}
+
 /** The later siblings of an element in the flow, and of its ancestors there, that lie over it. */
 function* overlaysOf(element: Element): Generator<Element> {
   const own = element.getBoundingClientRect();
   for (let [node, parent] = [element, parentOf(element)]; parent; [node, parent] = [parent, parentOf(parent)]) {
     const style = getComputedStyle(parent);
+    const hasItems = /flex|grid/.test(style.display);
+    // What follows a float only flows around it.
+    if (!hasItems && getComputedStyle(node).float !== 'none') return;
     for (let next = node.nextElementSibling; next; next = next.nextElementSibling) {
       const { left, top, right, bottom } = next.getBoundingClientRect();
       // Only a grid goes back up, so the rest of a long page need not be measured.
       if (top >= own.bottom && !style.display.includes('grid')) break;
       const width = Math.min(right, own.right) - Math.max(left, own.left);
       const height = Math.min(bottom, own.bottom) - Math.max(top, own.top);
-      // A block that only flows around a floating video would hide it with its background.
-      if (Math.min(width, height) > TOUCHING && getComputedStyle(node).float === 'none') yield next;
+      if (Math.min(width, height) > TOUCHING && (hasItems || !hasBlockBackground(next))) yield next;
     }
     if (!isInFlow(style)) return;
   }
