@@ -7,8 +7,8 @@ import { isInFlow, Lifting } from './lifting.js';
 /** The element's properties that the canvas takes over, and what the element has in their place. */
 const CLEARED = { objectPosition: '-100000px -100000px', backgroundColor: 'transparent', backgroundImage: 'none' };
 /**
- * A video that is not positioned is painted before the canvas, which is. In Chromium that holds even if it is a stacking
- * context. The offsets that the page may have given it had no effect, and must have none now.
+ * A video that is not positioned is painted before the canvas, which is. In Chromium a stacking context is not enough
+ * to get its controls on top. Any offsets that the page has given it had no effect, and must have none now.
  */
 const POSITIONED = { position: 'relative', inset: 'auto' };
 const ATTRIBUTE = 'data-shadec';
