@@ -17,7 +17,7 @@ interface Manifest {
 /** The modules that docs/experiments.md tells the writer of a kernel to use. */
 const SHADER_MODULES = ['shaders/common/bindings.wesl', 'shaders/common/dispatch.wesl'];
 /** A bundler's chunk, whose name ends in a hash of its contents. */
-const CHUNK = /-[A-Z0-9]{8}\.js$/;
+const CHUNK = /(^|-)[A-Z0-9]{8}\.js$/;
 
 const read = (...path: string[]): string => (existsSync(join(...path)) ? readFileSync(join(...path), 'utf8') : '');
 const load = (...path: string[]) => import(pathToFileURL(join(...path)).href);
