@@ -53,6 +53,8 @@ export function figuresOf({ referenceBytes }: ClipInfo, { ffmpeg, series, struct
   const peak = (name: string): number => series[name]?.cold.peakBytes / MB;
   const gpuBusy = (name: string): number => warm(name, (pass) => pass.gpuMs);
   const queued = (name: string): number => wall(name) / Math.max(wall('front-end'), gpuBusy(name));
+  const firstFrame = (kind: string): number =>
+    median(Object.entries(series).flatMap(([name, { cold }]) => (name.startsWith(kind) ? [cold.firstFrameMs] : [])));
   const unit = median(ffmpeg.map(({ cpuMs }) => cpuMs));
 
   const figures: Figures = {
@@ -67,6 +69,8 @@ export function figuresOf({ referenceBytes }: ClipInfo, { ffmpeg, series, struct
     firefoxWait: wall('firefox-wait') / wall('firefox'),
     firefoxWaitMs: series['firefox-wait']?.cold.delayMs,
     chromium: wall('chromium') / wall(series.node ? 'node' : 'front-end'),
+    chromiumFirstFrameMs: firstFrame('fresh-'),
+    chromiumPreloadedFirstFrameMs: firstFrame('preloaded-'),
     serialShare: warm('front-end', (pass) => (pass.controlMs + pass.threadMs) / pass.cpuMs),
     schedulingMs: warm('front-end', (pass) => pass.threadMs / pass.pictures),
     submittingMs: warm('gpu', (pass) => pass.submitMs / pass.pictures),

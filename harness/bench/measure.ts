@@ -137,6 +137,12 @@ export async function measure(source: Source, plan: Plan, onResult: (result: Str
     if (plan.parts.includes('front-end') || plan.browsers.length) {
       const recording = await checkedRecording(files, WORKERS);
       say('  The work lists of the replay are those of a correct decode.');
+      // A cold pass is one sample, so each round has browsers of its own. No other subject is running yet.
+      for (let round = 1; round <= plan.runs && plan.browsers.includes('chromium'); round++) {
+        const fresh: Configuration = { ...REPLAY, browser: 'chromium' };
+        for (const [name, configuration] of Object.entries({ fresh, preloaded: { ...fresh, preload: info.codec } }))
+          measured.series[`${name}-${round}`] = { cold: await once(`${name}-${round}`, configuration), warm: [] };
+      }
       const refines = recording.some(({ length }) => length);
       for (const [name, configuration] of Object.entries(replays(plan, info, refines))) {
         measured.series[name] = { cold: await start(name, configuration, false), warm: [] };

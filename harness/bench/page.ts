@@ -1,6 +1,7 @@
 // The script of the page that replays the front end in a browser.
 
 import { Decoder } from '../../dist/api/index.js';
+import { warmUp } from '../../dist/api/preload.js';
 import { GpuBackend } from '../../dist/tools/experiment/index.js';
 import { keepWorkers, type Pass, timePass } from './pass.js';
 import { QueuedReplayBackend } from './queued-replay.js';
@@ -42,6 +43,7 @@ async function runPass(setup: Setup): Promise<Pass> {
     const backend = setup.ownWait
       ? new QueuedReplayBackend(refinements, { timeScale: 0, latencyMs: delayMs })
       : new ReplayBackend(refinements);
+    if (setup.preload) await warmUp(setup.preload, { backend: 'cpu', workers: setup.workers });
     start = performance.now();
     await keepWorkers(setup.workers);
     opened = { decoder: new Decoder({ backend, workers: setup.workers }), stream, delayMs };

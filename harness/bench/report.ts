@@ -53,6 +53,8 @@ const FRONT_END: Line[] = [
   ['Wall time with 15 ms read-backs, ×', 'delay15'],
   ["Wall time with Firefox's read-backs, ×", 'firefoxWait'],
   ['Wall time in Chromium, ×', 'chromium'],
+  ['Cold: first frame in Chromium, ms', 'chromiumFirstFrameMs'],
+  ['Cold: first frame in Chromium after `preload`, ms', 'chromiumPreloadedFirstFrameMs'],
 ];
 
 const GPU: Line[] = [

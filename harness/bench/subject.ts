@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build, type Plugin } from 'esbuild';
+import type { CodecName } from '../../src/bitstream/nal.js';
 import { launch } from '../browser/launch.js';
 import { servePage } from '../browser/server.js';
 import { ROOT } from '../setup/shell.js';
@@ -26,6 +27,8 @@ export interface Configuration {
   browser?: BrowserName;
   /** The model is a GPU that takes no time, with the browser's measured read-back time as its latency. */
   ownWait?: boolean;
+  /** A page awaits `preload` of this codec before its clock starts. */
+  preload?: CodecName;
   /** Feeds a picture at a time, and measures the wait for its frame. */
   latency?: boolean;
   /** How many times over a pass plays the stream. */
