@@ -1,12 +1,13 @@
 // Links each kernel of shaders/ into src/backends/gpu/shaders.generated.ts.
 // Usage: tsx harness/build-shaders.ts [--keep-going]
-import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { isDeepStrictEqual } from 'node:util';
 import { link, type ManglerFn } from 'wesl';
 import { WgslReflect } from 'wgsl_reflect/wgsl_reflect.module.js';
 import { type Binding, type Shader, shaderOf } from '../src/backends/gpu/shader.js';
 import { SHAPES } from '../src/backends/gpu/shapes.js';
+import { update } from './update-file.js';
 import { loadContract, type Table, workModules } from './work-modules.js';
 
 const SHADERS = new URL('../shaders/', import.meta.url);
@@ -141,14 +142,6 @@ export async function buildShaders({ keepGoing = false } = {}): Promise<void> {
     `// Generated from shaders/present/view.wgsl.\nexport const VIEW_SHADER: string = ${JSON.stringify(view)};\n`,
   );
   update(OUTPUT, generatedSource(shaders, tables, shaderOf(modules['./common/bindings.wesl']).bindings));
-}
-
-function update(path: string, source: string): void {
-  if (existsSync(path) && readFileSync(path, 'utf8') === source) return;
-  // A test run in another process must never see half a file.
-  const temporary = `${path}.${process.pid}`;
-  writeFileSync(temporary, source);
-  renameSync(temporary, path);
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {

@@ -7,9 +7,12 @@ import { ROOT, say, succeeds, TYPESCRIPT } from './shell.js';
 const BUILD_INPUTS = [
   'src',
   'shaders',
+  'simd',
   'harness/build-shaders.ts',
   'harness/build-scripts.ts',
+  'harness/build-simd.ts',
   'harness/pack-tables.ts',
+  'harness/simd-modules.ts',
   'harness/work-modules.ts',
   'goldens/manifest.tsv',
   'goldens/erp_wrap_1k.266',
@@ -58,7 +61,7 @@ function removeOutputs() {
   }
 }
 
-/** Links the shaders and compiles src/ into dist/, unless nothing has changed since the last build. */
+/** Links the shaders, compiles simd/, and then src/ into dist/, unless nothing has changed since the last build. */
 export function build() {
   const inputs = hashBuildInputs();
   const built = existsSync(BUILD_STAMP) && existsSync(join(ROOT, 'src/backends/gpu/shaders.generated.ts'));
@@ -66,6 +69,7 @@ export function build() {
   say('Building');
   removeOutputs();
   if (!succeeds(process.execPath, [...TYPESCRIPT, 'harness/build-shaders.ts'])) throw new Error('a shader is wrong');
+  if (!succeeds(process.execPath, [...TYPESCRIPT, 'harness/build-simd.ts'])) throw new Error('asc failed');
   if (!succeeds(process.execPath, ['node_modules/typescript/bin/tsc'])) throw new Error('tsc failed');
   if (!succeeds(process.execPath, [...TYPESCRIPT, 'harness/build-scripts.ts'])) throw new Error('esbuild failed');
   writeFileSync(BUILD_STAMP, inputs);

@@ -1,0 +1,3 @@
+// The kernels of inter prediction.
+
+export {};

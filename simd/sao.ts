@@ -1,0 +1,3 @@
+// The kernels of SAO.
+
+export {};

@@ -1,0 +1,46 @@
+// The SIMD kernels as a WASM module: its bytes, the memory that it imports, and what an instance exports.
+
+import type { Kernel, Step } from '../../../work/kernels.js';
+import type { Params } from '../../../work/picture-work.js';
+import { PAGE_BYTES } from './block.js';
+import { CODE, MEMORY_FLAGS_AT, TABLES } from './code.generated.js';
+
+/** `first` and `count` are records for a kernel that reads a list, and CTU rows for one of a whole plane. */
+export type SimdKernel = (plane: number, first: number, count: number, option: number) => void;
+
+export type SimdKernels = Partial<Record<Kernel, SimdKernel>> & {
+  /** Takes the addresses of a picture's block and of the instance's own working memory. */
+  enter(block: number, temporaries: number): void;
+};
+
+/** The bit that makes a memory shared, in the flags of its limits. */
+const SHARED = 2;
+
+/** A module says whether its memory is shared. The two modules differ in nothing else, so only one is downloaded. */
+export function moduleBytes(shared: boolean): Uint8Array<ArrayBuffer> {
+  const text = atob(CODE);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  if (shared) bytes[MEMORY_FLAGS_AT] |= SHARED;
+  return bytes;
+}
+
+/** A memory that holds the tables. It never grows, so views of it stay valid. */
+export function createMemory(bytes: number, shared: boolean): WebAssembly.Memory {
+  const pages = Math.ceil(bytes / PAGE_BYTES);
+  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared });
+  const all = new Uint8Array(memory.buffer);
+  for (const [address, { buffer, byteOffset, byteLength }] of TABLES) {
+    all.set(new Uint8Array(buffer, byteOffset, byteLength), address);
+  }
+  return memory;
+}
+
+export function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memory): SimdKernels {
+  return new WebAssembly.Instance(module, { env: { memory } }).exports as unknown as SimdKernels;
+}
+
+/** The step as a SIMD kernel takes it. One of a whole plane has no records, and counts CTU rows instead. */
+export function withRange(step: Step, { height, logCtuSize }: Params): Step {
+  return step.count ? step : { ...step, first: 0, count: ((height - 1) >> logCtuSize) + 1 };
+}
