@@ -77,14 +77,12 @@ function offsetEdges(
   for (let y = 0, row = first; y < height; y++, row += stride) {
     const above = region.closed >> (3 * zone(y - dy, height));
     const below = region.closed >> (3 * zone(y + dy, height));
-    // A row is three runs: its first sample, its middle and its last, since each may have neighbours in other regions.
-    for (let x = 0, end = 1; x < width; x = end, end = Math.max(end + 1, width - 1)) {
+    for (let x = 0, at = row; x < width; x++, at += 1 + plane) {
+      // A sample stays as it is if either neighbour lies in a closed region.
       if (((above >> zone(x - dx, width)) | (below >> zone(x + dx, width))) & 1) continue;
-      for (let at = row + (x << plane), stop = row + (end << plane); at < stop; at += 1 + plane) {
-        const value = source[at];
-        const shape = 2 + sign(value - source[at - neighbour]) + sign(value - source[at + neighbour]);
-        target[at] = clamp(value + offsets[shape], 0, max);
-      }
+      const value = source[at];
+      const shape = 2 + Math.sign(value - source[at - neighbour]) + Math.sign(value - source[at + neighbour]);
+      target[at] = clamp(value + offsets[shape], 0, max);
     }
   }
 }
@@ -92,9 +90,4 @@ function offsetEdges(
 /** 0, 1 or 2 for a position before, in or after a run of `size`. */
 function zone(position: number, size: number): number {
   return position < 0 ? 0 : position < size ? 1 : 2;
-}
-
-/** `Math.sign` without a branch, which the CPU could not predict on noisy samples. */
-function sign(value: number): number {
-  return (value >> 31) - ((0 - value) >> 31);
 }

@@ -1,16 +1,15 @@
 // ALF copies each region into a patch with padded margins, so that its filters need no case for a boundary (H.266
-// 8.8.5.5 and 8.8.5.6). Luma and chroma also share the table that clips differences.
+// 8.8.5.5 and 8.8.5.6).
 
 import { clamp } from '../../../base/arithmetic.js';
-import { AlfTap, Around } from '../../../work/layouts/filter.js';
-import { bits } from '../../../work/record.js';
+import { Around } from '../../../work/layouts/filter.js';
 import type { Region } from '../common/filter-regions.js';
 import { type PlaneFormat, valueAt, valuesAcross } from '../common/plane-format.js';
 import type { Workspace } from '../workspace.js';
 
 /**
- * The layout of a patch, which is a region with its margins. Rows of a constant length spare the filters most address
- * arithmetic. The margin's four values hold the three luma samples, or the two Cb-Cr pairs, that a filter reaches.
+ * The layout of a patch, which is a region with its margins. The margin's four values hold the three luma
+ * samples, or the two Cb-Cr pairs, that a filter reaches.
  */
 export const enum Patch {
   Margin = 4,
@@ -18,23 +17,6 @@ export const enum Patch {
   Rows = 136,
   Origin = Margin * Stride + Margin,
   Size = Stride * Rows,
-}
-
-/**
- * A table of clipped differences, since a look-up is faster than two unpredictable branches. Each bit depth has a run
- * for each of its four bounds, which is computed when it is first needed and never changes.
- */
-export const CLIPPED = new Int32Array(16 << 16);
-
-/** Where the difference 0 is in `CLIPPED`, for the bound of an `AlfTap`. */
-export function clipRun(tap: number, bitDepth: number): number {
-  const clipShift = bits(tap, AlfTap.ClipShift);
-  const centre = (8 + (clipShift | 1)) << bitDepth;
-  if (CLIPPED[centre + 1] === 0) {
-    const bound = 1 << (bitDepth - clipShift);
-    for (let i = -(1 << bitDepth); i < 1 << bitDepth; i++) CLIPPED[centre + i] = clamp(i, -bound, bound);
-  }
-  return centre;
 }
 
 export function alfSource(space: Workspace, plane: number): Uint16Array {
