@@ -52,7 +52,13 @@ function filterRegion(space: Workspace, region: Region, isCr: number, filter: nu
 }
 
 /** Adds the correction of the cross-component filter (CC-ALF). `x` and `y` count luma samples. */
-function addFromLuma(space: Workspace, region: Region, isCr: number, filter: number, { patch }: AlfChromaBuffers): void {
+function addFromLuma(
+  space: Workspace,
+  region: Region,
+  isCr: number,
+  filter: number,
+  { patch }: AlfChromaBuffers,
+): void {
   const { chroma } = space.target;
   const format = planeFormat(space.params, 1);
   const half = 1 << (format.bitDepth - 1);
