@@ -26,7 +26,6 @@ export function interChroma(space: Workspace, step: Step, unit: InterUnit): void
   unit.choosePlane(space.params, 1);
   for (let index = step.first; index < step.first + step.count; index++) {
     unit.prepare(space, index);
-    unit.dropRepeat(space);
     for (let i = 0; i < unit.count; i++) predictChroma(unit, unit.predictions[i]);
     storeUnit(space, unit);
   }

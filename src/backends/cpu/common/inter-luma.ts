@@ -11,7 +11,6 @@ export function interLuma(space: Workspace, step: Step, unit: InterUnit): void {
   unit.choosePlane(space.params, 0);
   for (let index = step.first; index < step.first + step.count; index++) {
     unit.prepare(space, index);
-    unit.dropRepeat(space);
     for (let i = 0; i < unit.count; i++) {
       interpolateLuma(unit, unit.predictions[i], 0, 0, unit.width, unit.height, LumaFilter.Regular);
     }

@@ -7,7 +7,7 @@ import { Affine, Inter, InterKind, Refinement, Unit } from '../../../work/layout
 import { defaultParams, type Params } from '../../../work/picture-work.js';
 import { bits, get } from '../../../work/record.js';
 import type { Workspace } from '../workspace.js';
-import { type PlaneFormat, planeFormat } from './plane-format.js';
+import { planeFormat } from './plane-format.js';
 import { ReferenceFetch } from './reference-fetch.js';
 
 /** The layout of a unit's prediction: 16×16 samples or pairs, and the border of one that BDOF and PROF read. */
@@ -15,28 +15,6 @@ export const enum Predicted {
   Pitch = 34,
   Origin = 35,
   Size = 612,
-  /**
-   * This is added to every value, so that up to 12 bits none is negative. As a multiple of 64 it cancels out of
-   * gradients.
-   */
-  Bias = 24576,
-}
-
-/** Predicted values. Up to 12 bits they have the type of samples, so that the filters see one type of array. */
-export type Values = Uint16Array | Int32Array;
-
-export class ValueBuffer {
-  private readonly narrow: Uint16Array;
-  private readonly wide: Int32Array;
-
-  constructor(length: number) {
-    this.narrow = new Uint16Array(length);
-    this.wide = new Int32Array(length);
-  }
-
-  for({ bitDepth }: PlaneFormat): Values {
-    return bitDepth > 12 ? this.wide : this.narrow;
-  }
 }
 
 /** One of a unit's two predictions. */
@@ -55,8 +33,7 @@ export class Prediction {
   fallback = false;
   prof = false;
   readonly reference = new ReferenceFetch();
-  readonly buffer = new ValueBuffer(Predicted.Size);
-  values: Values = new Uint16Array(0);
+  readonly values = new Int32Array(Predicted.Size);
 }
 
 /** A `Unit` and its block, unpacked. Positions and sizes are in luma samples. */
@@ -79,14 +56,13 @@ export class InterUnit {
   halfSample = false;
   skipBdof = false;
   readonly predictions = [new Prediction(), new Prediction()];
-  /** The output of the horizontal pass of interpolation. Taps sum to 64, so the vertical pass keeps its bias. */
-  readonly firstPass = new ValueBuffer(Predicted.Pitch * (16 + 7));
+  /** The output of the horizontal pass of interpolation. */
+  readonly firstPass = new Int32Array(Predicted.Pitch * (16 + 7));
   /** The plane that is being predicted. */
   format = planeFormat(defaultParams(), 0);
 
   choosePlane(params: Params, plane: number): void {
     this.format = planeFormat(params, plane);
-    for (const prediction of this.predictions) prediction.values = prediction.buffer.for(this.format);
   }
 
   load(space: Workspace, index: number): void {
@@ -136,18 +112,6 @@ export class InterUnit {
       const prediction = this.predictions[i];
       prediction.reference.open(space, prediction.slot, this.slice, this.format);
     }
-  }
-
-  /**
-   * Drops the second of two equal predictions, since their average is the first, unless weights or DMVR tell them
-   * apart.
-   */
-  dropRepeat({ lists }: Workspace): void {
-    const first = this.predictions[0];
-    const second = this.predictions[1];
-    if (first.slot !== second.slot || first.mvX !== second.mvX || first.mvY !== second.mvY) return;
-    const differ = get(lists.interBlocks, this.block, Inter.Weighted) | get(lists.interBlocks, this.block, Inter.Dmvr);
-    if (this.kind === InterKind.Translation && !differ) this.count = 1;
   }
 
   /** Loads a unit for predicting the chosen plane, with the vectors that DMVR found if it has any (8.5.3.1). */

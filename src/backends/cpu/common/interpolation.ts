@@ -2,156 +2,60 @@
 // 8.5.3.3.3). HEVC's filters are among VVC's, so it serves both.
 
 import { CHROMA_FILTERS, LUMA_FILTERS, LumaFilter } from '../../../work/tables/interpolation.js';
-import { type InterUnit, Predicted, type Prediction, type Values } from './inter-unit.js';
-import { halfTaps, quarterTaps } from './quarter-filters.js';
+import { type InterUnit, Predicted, type Prediction } from './inter-unit.js';
 
 const PITCH = Predicted.Pitch;
 
-/** One pass of a luma filter over `lines` lines of `length` values, which lie `along` and `across` apart. */
-function eightTaps(
-  source: Values,
-  from: number,
-  along: number,
-  across: number,
-  target: Values,
+/** The taps of each row of a table of filters. */
+function rowsOf(table: Int8Array, taps: number): Int8Array[] {
+  return Array.from({ length: table.length / taps }, (_, row) => table.subarray(row * taps, (row + 1) * taps));
+}
+
+const LUMA_TAPS = rowsOf(LUMA_FILTERS, 8);
+const CHROMA_TAPS = rowsOf(CHROMA_FILTERS, 4);
+
+/** A filter's sum over values that lie `step` apart. */
+function convolve(taps: Int8Array, values: Uint16Array | Int32Array, first: number, step: number): number {
+  let sum = 0;
+  for (let i = 0; i < taps.length; i++) sum += Math.imul(taps[i], values[first + i * step]);
+  return sum;
+}
+
+/**
+ * Predicts `width` × `height` values from index `to` on. `corner` is where the first taps of both filters fall in the
+ * reference's `samples`. A direction without a fraction has no filter.
+ */
+function interpolate(
+  unit: InterUnit,
+  { reference, values }: Prediction,
+  corner: number,
   to: number,
-  targetAlong: number,
-  targetAcross: number,
-  length: number,
-  lines: number,
-  row: number,
-  shift: number,
-  bias: number,
+  width: number,
+  height: number,
+  across: Int8Array | undefined,
+  down: Int8Array | undefined,
 ): void {
-  const f0 = LUMA_FILTERS[8 * row];
-  const f1 = LUMA_FILTERS[8 * row + 1];
-  const f2 = LUMA_FILTERS[8 * row + 2];
-  const f3 = LUMA_FILTERS[8 * row + 3];
-  const f4 = LUMA_FILTERS[8 * row + 4];
-  const f5 = LUMA_FILTERS[8 * row + 5];
-  const f6 = LUMA_FILTERS[8 * row + 6];
-  const f7 = LUMA_FILTERS[8 * row + 7];
-  for (let line = 0; line < lines; line++) {
-    let at = from + line * across;
-    let out = to + line * targetAcross;
-    let a = source[at];
-    let b = source[at + along];
-    let c = source[at + 2 * along];
-    let d = source[at + 3 * along];
-    let e = source[at + 4 * along];
-    let f = source[at + 5 * along];
-    let g = source[at + 6 * along];
-    at += 7 * along;
-    // `Math.imul` spares the checks for overflow and for negative zero.
-    for (let i = 0; i < length; i++) {
-      const h = source[at];
-      const near = Math.imul(f0, a) + Math.imul(f1, b) + Math.imul(f2, c) + Math.imul(f3, d);
-      const far = Math.imul(f4, e) + Math.imul(f5, f) + Math.imul(f6, g) + Math.imul(f7, h);
-      target[out] = ((near + far) >> shift) + bias;
-      a = b;
-      b = c;
-      c = d;
-      d = e;
-      e = f;
-      f = g;
-      g = h;
-      at = (at + along) | 0;
-      out = (out + targetAlong) | 0;
+  const { samples, stride } = reference;
+  const { firstPass } = unit;
+  const { plane, headroom } = unit.format;
+  const shift1 = 6 - headroom;
+  const step = 1 + plane;
+  const before = plane ? 1 : 3;
+  if (across && down) {
+    for (let y = 0; y < height + down.length - 1; y++) {
+      for (let x = 0; x < width; x++) {
+        firstPass[y * PITCH + x] = convolve(across, samples, corner + y * stride + x, step) >> shift1;
+      }
     }
   }
-}
-
-/** `eightTaps`, by a faster way where the filter has one. */
-function filterLuma(
-  source: Values,
-  from: number,
-  along: number,
-  across: number,
-  target: Values,
-  to: number,
-  targetAlong: number,
-  targetAcross: number,
-  length: number,
-  lines: number,
-  row: number,
-  shift: number,
-  bias: number,
-): void {
-  const phase = row - LumaFilter.Regular;
-  if (phase === 4)
-    quarterTaps(source, from, along, across, target, to, targetAlong, targetAcross, length, lines, shift, bias);
-  else if (phase === 8)
-    halfTaps(source, from, along, across, target, to, targetAlong, targetAcross, length, lines, shift, bias);
-  else if (phase === 12) {
-    const last = from + (length + 6) * along;
-    const end = to + (length - 1) * targetAlong;
-    quarterTaps(
-      source,
-      last,
-      0 - along,
-      across,
-      target,
-      end,
-      0 - targetAlong,
-      targetAcross,
-      length,
-      lines,
-      shift,
-      bias,
-    );
-  } else eightTaps(source, from, along, across, target, to, targetAlong, targetAcross, length, lines, row, shift, bias);
-}
-
-/** The same as `eightTaps`, with a chroma filter. It makes two values in each turn of its loop. */
-function fourTaps(
-  source: Values,
-  from: number,
-  along: number,
-  across: number,
-  target: Values,
-  to: number,
-  targetAlong: number,
-  targetAcross: number,
-  length: number,
-  lines: number,
-  row: number,
-  shift: number,
-  bias: number,
-): void {
-  const f0 = CHROMA_FILTERS[4 * row];
-  const f1 = CHROMA_FILTERS[4 * row + 1];
-  const f2 = CHROMA_FILTERS[4 * row + 2];
-  const f3 = CHROMA_FILTERS[4 * row + 3];
-  for (let line = 0; line < lines; line++) {
-    let at = from + line * across;
-    let out = to + line * targetAcross;
-    let a = source[at];
-    let b = source[at + along];
-    let c = source[at + 2 * along];
-    at += 3 * along;
-    for (let i = 0; i < length; i += 2) {
-      const d = source[at];
-      const e = source[(at + along) | 0];
-      target[out] = ((Math.imul(f0, a) + Math.imul(f1, b) + Math.imul(f2, c) + Math.imul(f3, d)) >> shift) + bias;
-      out = (out + targetAlong) | 0;
-      target[out] = ((Math.imul(f0, b) + Math.imul(f1, c) + Math.imul(f2, d) + Math.imul(f3, e)) >> shift) + bias;
-      a = c;
-      b = d;
-      c = e;
-      at = (at + (along << 1)) | 0;
-      out = (out + targetAlong) | 0;
-    }
-  }
-}
-
-/** Whole samples, brought to the precision of a prediction. */
-function widen(prediction: Prediction, from: number, to: number, width: number, height: number, shift: number): void {
-  const { samples, stride } = prediction.reference;
-  const { values } = prediction;
-  for (let y = 0; y < height; y++, from += stride, to += PITCH) {
-    for (let x = 0; x < width; x += 2) {
-      values[to + x] = (samples[from + x] << shift) + Predicted.Bias;
-      values[to + x + 1] = (samples[from + x + 1] << shift) + Predicted.Bias;
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) {
+      const whole = corner + (y + before) * stride + x + before * step;
+      const at = to + y * PITCH + x;
+      if (across && down) values[at] = convolve(down, firstPass, y * PITCH + x, PITCH) >> 6;
+      else if (across) values[at] = convolve(across, samples, whole - before * step, step) >> shift1;
+      else if (down) values[at] = convolve(down, samples, whole - before * stride, stride) >> shift1;
+      else values[at] = samples[whole] << headroom;
     }
   }
 }
@@ -174,27 +78,12 @@ export function interpolateLuma(
   height: number,
   set: LumaFilter,
 ): number {
-  const { reference, values, mvX, mvY } = prediction;
+  const { reference, mvX, mvY } = prediction;
   const corner = reference.fetch(unit.x + x + (mvX >> 4) - 3, unit.y + y + (mvY >> 4) - 3, width + 7, height + 7);
-  const { samples, stride } = reference;
-  const to = Predicted.Origin + y * PITCH + x;
-  const rowX = lumaFilter(set, mvX & 15, unit.halfSample);
-  const rowY = lumaFilter(set, mvY & 15, unit.halfSample);
-  const { headroom } = unit.format;
-  const shift = 6 - headroom;
-  if (mvX & 15 && mvY & 15) {
-    const between = unit.firstPass.for(unit.format);
-    filterLuma(samples, corner, 1, stride, between, 0, 1, PITCH, width, height + 7, rowX, shift, Predicted.Bias);
-    filterLuma(between, 0, PITCH, 1, values, to, PITCH, 1, height, width, rowY, 6, 0);
-  } else if (mvX & 15) {
-    const from = corner + 3 * stride;
-    filterLuma(samples, from, 1, stride, values, to, 1, PITCH, width, height, rowX, shift, Predicted.Bias);
-  } else if (mvY & 15) {
-    filterLuma(samples, corner + 3, stride, 1, values, to, PITCH, 1, height, width, rowY, shift, Predicted.Bias);
-  } else {
-    widen(prediction, corner + 3 * stride + 3, to, width, height, headroom);
-  }
-  return corner + (3 + ((mvY >> 3) & 1)) * stride + 3 + ((mvX >> 3) & 1);
+  const across = mvX & 15 ? LUMA_TAPS[lumaFilter(set, mvX & 15, unit.halfSample)] : undefined;
+  const down = mvY & 15 ? LUMA_TAPS[lumaFilter(set, mvY & 15, unit.halfSample)] : undefined;
+  interpolate(unit, prediction, corner, Predicted.Origin + y * PITCH + x, width, height, across, down);
+  return corner + (3 + ((mvY >> 3) & 1)) * reference.stride + 3 + ((mvX >> 3) & 1);
 }
 
 /** 8.5.6.3.4: predicts the Cb-Cr pairs of the block at (x, y) of the unit, in chroma samples. */
@@ -206,41 +95,22 @@ export function interpolateChroma(
   width: number,
   height: number,
 ): void {
-  const { reference, values } = prediction;
+  const { reference } = prediction;
   const { shiftX, shiftY } = unit.format;
   const mvX = prediction.mvX << (1 - shiftX);
   const mvY = prediction.mvY << (1 - shiftY);
   const left = (unit.x >> shiftX) + x + (mvX >> 5) - 1;
   const corner = reference.fetch(left, (unit.y >> shiftY) + y + (mvY >> 5) - 1, width + 3, height + 3);
-  const { samples, stride } = reference;
-  const to = Predicted.Origin + y * PITCH + 2 * x;
-  const rowX = mvX & 31;
-  const rowY = mvY & 31;
-  const { headroom } = unit.format;
-  const shift = 6 - headroom;
-  if (rowX && rowY) {
-    const between = unit.firstPass.for(unit.format);
-    for (let c = 0; c < 2; c++) {
-      fourTaps(samples, corner + c, 2, stride, between, c, 2, PITCH, width, height + 3, rowX, shift, Predicted.Bias);
-    }
-    fourTaps(between, 0, PITCH, 1, values, to, PITCH, 1, height, 2 * width, rowY, 6, 0);
-  } else if (rowX) {
-    const from = corner + stride;
-    for (let c = 0; c < 2; c++) {
-      fourTaps(samples, from + c, 2, stride, values, to + c, 2, PITCH, width, height, rowX, shift, Predicted.Bias);
-    }
-  } else if (rowY) {
-    fourTaps(samples, corner + 2, stride, 1, values, to, PITCH, 1, height, 2 * width, rowY, shift, Predicted.Bias);
-  } else {
-    widen(prediction, corner + stride + 2, to, 2 * width, height, headroom);
-  }
+  const across = mvX & 31 ? CHROMA_TAPS[mvX & 31] : undefined;
+  const down = mvY & 31 ? CHROMA_TAPS[mvY & 31] : undefined;
+  interpolate(unit, prediction, corner, Predicted.Origin + y * PITCH + 2 * x, 2 * width, height, across, down);
 }
 
 /** 8.5.6.3.3: surrounds a block of `target` with the nearest whole samples; `nearest` is from `interpolateLuma`. */
 export function addBorder(
   prediction: Prediction,
   nearest: number,
-  target: Values,
+  target: Int32Array,
   width: number,
   height: number,
   shift: number,
@@ -248,12 +118,12 @@ export function addBorder(
   const { samples, stride } = prediction.reference;
   for (let x = 0; x < width; x++) {
     const to = Predicted.Origin + x;
-    target[to - PITCH] = (samples[nearest + x - stride] << shift) + Predicted.Bias;
-    target[to + height * PITCH] = (samples[nearest + x + height * stride] << shift) + Predicted.Bias;
+    target[to - PITCH] = samples[nearest + x - stride] << shift;
+    target[to + height * PITCH] = samples[nearest + x + height * stride] << shift;
   }
   for (let y = 0; y < height; y++) {
     const to = Predicted.Origin + y * PITCH;
-    target[to - 1] = (samples[nearest + y * stride - 1] << shift) + Predicted.Bias;
-    target[to + width] = (samples[nearest + y * stride + width] << shift) + Predicted.Bias;
+    target[to - 1] = samples[nearest + y * stride - 1] << shift;
+    target[to + width] = samples[nearest + y * stride + width] << shift;
   }
 }

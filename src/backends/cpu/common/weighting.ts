@@ -32,39 +32,22 @@ function blend(
   const p1 = unit.predictions[1].values;
   const width = valuesAcross(format, unit.width);
   const height = unit.height >> format.shiftY;
-  const unbiased = offset - (w0 + w1) * Predicted.Bias;
   for (let y = 0, to = valueAt(format, unit.x, unit.y); y < height; y++, to += stride) {
     const from = Predicted.Origin + y * Predicted.Pitch;
     for (let x = first; x < width; x += step) {
-      const value = (Math.imul(w0, p0[from + x]) + Math.imul(w1, p1[from + x]) + unbiased) >> shift;
-      picture[to + x] = value < 0 ? 0 : value > max ? max : value;
+      picture[to + x] = clamp((w0 * p0[from + x] + w1 * p1[from + x] + offset) >> shift, 0, max);
     }
   }
 }
 
-/** `blend` with equal weights, which most units have. A row has a multiple of four values. */
-function average(space: Workspace, unit: InterUnit): void {
-  const { format } = unit;
-  const { stride, max } = format;
-  const picture = space.picture[format.plane];
-  const p0 = unit.predictions[0].values;
-  const p1 = unit.predictions[unit.count - 1].values;
-  const width = valuesAcross(format, unit.width);
-  const height = unit.height >> format.shiftY;
-  const shift = format.headroom + 1;
-  const offset = (1 << (shift - 1)) - 2 * Predicted.Bias;
-  for (let y = 0, row = valueAt(format, unit.x, unit.y); y < height; y++, row += stride) {
-    for (let from = Predicted.Origin + y * Predicted.Pitch, to = row; to < row + width; from += 4, to += 4) {
-      const a = (p0[from] + p1[from] + offset) >> shift;
-      const b = (p0[from + 1] + p1[from + 1] + offset) >> shift;
-      const c = (p0[from + 2] + p1[from + 2] + offset) >> shift;
-      const d = (p0[from + 3] + p1[from + 3] + offset) >> shift;
-      const inRange = ((a | b | c | d) & ~max) === 0;
-      picture[to] = inRange ? a : clamp(a, 0, max);
-      picture[to + 1] = inRange ? b : clamp(b, 0, max);
-      picture[to + 2] = inRange ? c : clamp(c, 0, max);
-      picture[to + 3] = inRange ? d : clamp(d, 0, max);
-    }
+/** 8.5.6.6.2: default weighted prediction. */
+function blendDefault(space: Workspace, unit: InterUnit): void {
+  const { headroom } = unit.format;
+  if (unit.count === 1) {
+    blend(space, unit, 0, 1, 1, 0, 1 << (headroom - 1), headroom);
+  } else {
+    const w1 = BCW_WEIGHTS[get(space.lists.interBlocks, unit.block, Inter.Bcw)];
+    blend(space, unit, 0, 1, 8 - w1, w1, 1 << (headroom + 2), headroom + 3);
   }
 }
 
@@ -99,7 +82,7 @@ function blendPartitions(space: Workspace, unit: InterUnit): void {
   const perColumn = GPM_LINES[line];
   const width = valuesAcross(format, unit.width);
   const shift = format.headroom + 3;
-  const offset = (1 << (shift - 1)) - 8 * Predicted.Bias;
+  const offset = 1 << (shift - 1);
   for (let y = 0, to = valueAt(format, unit.x, unit.y); y < unit.height >> shiftY; y++, to += stride) {
     const from = Predicted.Origin + y * Predicted.Pitch;
     const start = perColumn * unit.offsetX + GPM_LINES[line + 1] * (unit.offsetY + (y << shiftY)) + GPM_LINES[line + 2];
@@ -126,17 +109,8 @@ export function mapLuma(space: Workspace, unit: InterUnit): void {
 
 /** 8.5.6.6: weights the unit's predictions and writes the result to the picture. */
 export function storeUnit(space: Workspace, unit: InterUnit): void {
-  const blocks = space.lists.interBlocks;
-  if (unit.kind === InterKind.Gpm) {
-    blendPartitions(space, unit);
-  } else if (get(blocks, unit.block, Inter.Weighted)) {
-    blendExplicit(space, unit);
-  } else if (unit.count === 1 || !get(blocks, unit.block, Inter.Bcw)) {
-    average(space, unit);
-  } else {
-    const w1 = BCW_WEIGHTS[get(blocks, unit.block, Inter.Bcw)];
-    const shift = unit.format.headroom + 3;
-    blend(space, unit, 0, 1, 8 - w1, w1, 1 << (shift - 1), shift);
-  }
+  if (unit.kind === InterKind.Gpm) blendPartitions(space, unit);
+  else if (get(space.lists.interBlocks, unit.block, Inter.Weighted)) blendExplicit(space, unit);
+  else blendDefault(space, unit);
   if (!unit.format.plane) mapLuma(space, unit);
 }

@@ -17,101 +17,51 @@ export class SearchBuffers {
   /** The two predictions that are compared. */
   readonly search0 = new Int16Array(PITCH * PITCH);
   readonly search1 = new Int16Array(PITCH * PITCH);
-  /** The last row of the horizontal pass. */
-  readonly above = new Uint16Array(PITCH);
+  /** The output of the horizontal pass. */
+  readonly firstPass = new Int16Array(PITCH * (PITCH + 1));
   /** sadList, by 5·(dy + 2) + dx + 2. */
   readonly costs = new Int32Array(SIDE * SIDE);
 }
 
 /** 8.5.3.2.2: bilinear interpolation to 10 bits. */
-function interpolate(
-  unit: InterUnit,
-  prediction: Prediction,
-  target: Int16Array,
-  above: Uint16Array,
-  bitDepth: number,
-): void {
+function interpolate(unit: InterUnit, prediction: Prediction, target: Int16Array, firstPass: Int16Array): void {
+  const { bitDepth } = unit.format;
   const { reference, mvX, mvY } = prediction;
   const width = unit.width + 4;
   const height = unit.height + 4;
-  let from = reference.fetch(unit.x + (mvX >> 4) - 2, unit.y + (mvY >> 4) - 2, width + 1, height + 1);
+  const corner = reference.fetch(unit.x + (mvX >> 4) - 2, unit.y + (mvY >> 4) - 2, width + 1, height + 1);
   const { samples, stride } = reference;
   const phaseX = mvX & 15;
   const phaseY = mvY & 15;
   // The first pass that has a fraction rounds to 10 bits.
   const shiftX = phaseX ? bitDepth - 6 : 4;
   const shiftY = phaseX ? 4 : bitDepth - 6;
-  const offsetX = 1 << (shiftX - 1);
-  const offsetY = 1 << (shiftY - 1);
-  for (let y = -1; y < height; y++, from += stride) {
-    let left = samples[from];
+  for (let y = 0; y <= height; y++) {
     for (let x = 0; x < width; x++) {
-      const right = samples[from + x + 1];
-      const value = ((left << 4) + Math.imul(phaseX, right - left) + offsetX) >> shiftX;
-      const upper = above[x];
-      if (y >= 0) target[y * PITCH + x] = ((upper << 4) + Math.imul(phaseY, value - upper) + offsetY) >> shiftY;
-      above[x] = value;
-      left = right;
+      const at = corner + y * stride + x;
+      firstPass[y * PITCH + x] = bilinear(samples[at], samples[at + 1], phaseX, shiftX);
+    }
+  }
+  for (let y = 0; y < height; y++) {
+    for (let at = y * PITCH; at < y * PITCH + width; at++) {
+      target[at] = bilinear(firstPass[at], firstPass[at + PITCH], phaseY, shiftY);
     }
   }
 }
 
-function distance(a: number, b: number): number {
-  const sign = (a - b) >> 31;
-  return (((a - b) ^ sign) - sign) | 0;
+function bilinear(first: number, second: number, phase: number, shift: number): number {
+  return ((16 - phase) * first + phase * second + (1 << (shift - 1))) >> shift;
 }
 
-/** 8.5.3.3: the cost of the unrefined vectors. A cost is the sum of absolute differences over every other row. */
-function centreCost({ width, height }: InterUnit, { search0, search1 }: SearchBuffers): number {
+/** 8.5.3.3: the cost of an offset is the sum of absolute differences over every other row. */
+function cost({ width, height }: InterUnit, { search0, search1 }: SearchBuffers, dx: number, dy: number): number {
+  const offset = dy * PITCH + dx;
   let sum = 0;
   for (let y = 2; y < height + 2; y += 2) {
-    for (let x = 2; x < width + 2; x++) sum = (sum + distance(search0[y * PITCH + x], search1[y * PITCH + x])) | 0;
+    for (let x = 2; x < width + 2; x++)
+      sum += Math.abs(search0[y * PITCH + x + offset] - search1[y * PITCH + x - offset]);
   }
   return sum;
-}
-
-/** 8.5.3.3, for the five offsets of one `dy`. */
-function rowOfCosts({ width, height }: InterUnit, { search0, search1, costs }: SearchBuffers, dy: number): void {
-  let sum0 = 0;
-  let sum1 = 0;
-  let sum2 = 0;
-  let sum3 = 0;
-  let sum4 = 0;
-  for (let y = 2; y < height + 2; y += 2) {
-    const from0 = (y + dy) * PITCH;
-    const from1 = (y - dy) * PITCH;
-    let a0 = search0[from0];
-    let a1 = search0[from0 + 1];
-    let a2 = search0[from0 + 2];
-    let a3 = search0[from0 + 3];
-    let b0 = search1[from1];
-    let b1 = search1[from1 + 1];
-    let b2 = search1[from1 + 2];
-    let b3 = search1[from1 + 3];
-    for (let x = 4; x < width + 4; x++) {
-      const a4 = search0[from0 + x];
-      const b4 = search1[from1 + x];
-      sum0 = (sum0 + distance(a0, b4)) | 0;
-      sum1 = (sum1 + distance(a1, b3)) | 0;
-      sum2 = (sum2 + distance(a2, b2)) | 0;
-      sum3 = (sum3 + distance(a3, b1)) | 0;
-      sum4 = (sum4 + distance(a4, b0)) | 0;
-      a0 = a1;
-      a1 = a2;
-      a2 = a3;
-      a3 = a4;
-      b0 = b1;
-      b1 = b2;
-      b2 = b3;
-      b3 = b4;
-    }
-  }
-  const at = CENTRE + SIDE * dy;
-  costs[at - 2] = sum0;
-  costs[at - 1] = sum1;
-  costs[at] = sum2;
-  costs[at + 1] = sum3;
-  costs[at + 2] = sum4;
 }
 
 /** 8.5.3.5: the minimum of the parabola through three costs, in 1/16 sample. */
@@ -124,11 +74,13 @@ function fraction(costs: Int32Array, best: number, step: number): number {
 function search(unit: InterUnit, buffers: SearchBuffers): number {
   const { costs } = buffers;
   const area = unit.width * unit.height;
-  const unmoved = centreCost(unit, buffers);
+  const unmoved = cost(unit, buffers, 0, 0);
   // The unrefined vector's cost is cut by a quarter, so that it wins near ties.
   const favoured = unmoved - (unmoved >> 2);
   if (favoured < area) return 1 << Refinement.SkipBdof;
-  for (let dy = -2; dy <= 2; dy++) rowOfCosts(unit, buffers, dy);
+  for (let dy = -2; dy <= 2; dy++) {
+    for (let dx = -2; dx <= 2; dx++) costs[CENTRE + SIDE * dy + dx] = cost(unit, buffers, dx, dy);
+  }
   costs[CENTRE] = favoured;
   let best = CENTRE;
   for (let i = 0; i < SIDE * SIDE; i++) if (costs[i] < costs[best]) best = i;
@@ -142,13 +94,13 @@ function search(unit: InterUnit, buffers: SearchBuffers): number {
 }
 
 export function dmvr(space: Workspace, step: Step, unit: InterUnit, buffers: SearchBuffers): void {
-  const { bitDepth, firstRefined } = space.params;
+  const { firstRefined } = space.params;
   unit.choosePlane(space.params, 0);
   for (let index = step.first; index < step.first + step.count; index++) {
     unit.load(space, index);
     unit.openReferences(space);
-    interpolate(unit, unit.predictions[0], buffers.search0, buffers.above, bitDepth);
-    interpolate(unit, unit.predictions[1], buffers.search1, buffers.above, bitDepth);
+    interpolate(unit, unit.predictions[0], buffers.search0, buffers.firstPass);
+    interpolate(unit, unit.predictions[1], buffers.search1, buffers.firstPass);
     space.refinements[index - firstRefined] = search(unit, buffers);
   }
 }

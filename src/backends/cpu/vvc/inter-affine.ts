@@ -4,7 +4,7 @@
 import { clamp, roundMv } from '../../../base/arithmetic.js';
 import type { Step } from '../../../work/kernels.js';
 import { LumaFilter } from '../../../work/tables/interpolation.js';
-import { type InterUnit, Predicted, type Prediction, ValueBuffer, type Values } from '../common/inter-unit.js';
+import { type InterUnit, Predicted, type Prediction } from '../common/inter-unit.js';
 import { addBorder, interpolateLuma } from '../common/interpolation.js';
 import { storeUnit } from '../common/weighting.js';
 import type { Workspace } from '../workspace.js';
@@ -17,7 +17,7 @@ export class ProfBuffers {
   readonly diffMvX = new Int32Array(16);
   readonly diffMvY = new Int32Array(16);
   /** One sub-block, with a border of one sample. */
-  readonly subblock = new ValueBuffer(6 * PITCH);
+  readonly subblock = new Int32Array(6 * PITCH);
 }
 
 function deriveDiffMv(prediction: Prediction, { diffMvX, diffMvY }: ProfBuffers): void {
@@ -31,9 +31,9 @@ function deriveDiffMv(prediction: Prediction, { diffMvX, diffMvY }: ProfBuffers)
 
 /** 8.5.6.4: PROF, for the sub-block that starts at `first`, whose border is in `bordered`. */
 function refine(
-  values: Values,
+  values: Int32Array,
   first: number,
-  bordered: Values,
+  bordered: Int32Array,
   limit: number,
   { diffMvX, diffMvY }: ProfBuffers,
 ): void {
@@ -52,7 +52,7 @@ function refine(
 
 export function predictAffineLuma(unit: InterUnit, prediction: Prediction, prof: ProfBuffers): void {
   const { bitDepth, headroom } = unit.format;
-  const bordered = prof.subblock.for(unit.format);
+  const bordered = prof.subblock;
   const limit = 1 << Math.max(13, bitDepth + 1);
   if (prediction.prof) deriveDiffMv(prediction, prof);
   for (let y = 0; y < unit.height; y += 4) {

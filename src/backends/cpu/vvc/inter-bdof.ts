@@ -13,12 +13,10 @@ const PITCH = Predicted.Pitch;
 
 /** What BDOF derives from the two predictions of a unit, for each of its samples. */
 export class FlowTerms {
-  /** The sums of 8.5.6.5, from the start of a row up to each sample. Before the start they stay 0. */
-  readonly totalsGx2 = new Int32Array(Predicted.Size);
-  readonly totalsGy2 = new Int32Array(Predicted.Size);
-  readonly totalsGxGy = new Int32Array(Predicted.Size);
-  readonly totalsGxDi = new Int32Array(Predicted.Size);
-  readonly totalsGyDi = new Int32Array(Predicted.Size);
+  /** These have the names that they have in 8.5.6.5. */
+  readonly tempH = new Int32Array(Predicted.Size);
+  readonly tempV = new Int32Array(Predicted.Size);
+  readonly diff = new Int32Array(Predicted.Size);
   /** Prediction 0's gradient less prediction 1's. */
   readonly differencesH = new Int32Array(Predicted.Size);
   readonly differencesV = new Int32Array(Predicted.Size);
@@ -26,7 +24,7 @@ export class FlowTerms {
 
 function deriveTerms(unit: InterUnit, terms: FlowTerms): void {
   const { width, height } = unit;
-  const { totalsGx2, totalsGy2, totalsGxGy, totalsGxDi, totalsGyDi, differencesH, differencesV } = terms;
+  const { tempH, tempV, diff, differencesH, differencesV } = terms;
   const p0 = unit.predictions[0].values;
   const p1 = unit.predictions[1].values;
   for (let y = 0; y < height; y++) {
@@ -36,18 +34,9 @@ function deriveTerms(unit: InterUnit, terms: FlowTerms): void {
       const h1 = (p1[at + 1] >> 6) - (p1[at - 1] >> 6);
       const v0 = (p0[at + PITCH] >> 6) - (p0[at - PITCH] >> 6);
       const v1 = (p1[at + PITCH] >> 6) - (p1[at - PITCH] >> 6);
-      const tempH = (h0 + h1) >> 1;
-      const tempV = (v0 + v1) >> 1;
-      // A window that reaches past the unit repeats its edge sample, which therefore counts twice.
-      const twice = at === row || at === row + width - 1 ? 1 : 0;
-      const signH = ((tempH >> 31) | ((0 - tempH) >>> 31)) << twice;
-      const signV = ((tempV >> 31) | ((0 - tempV) >>> 31)) << twice;
-      const change = (p1[at] >> 4) - (p0[at] >> 4);
-      totalsGx2[at] = totalsGx2[at - 1] + Math.imul(signH, tempH);
-      totalsGy2[at] = totalsGy2[at - 1] + Math.imul(signV, tempV);
-      totalsGxGy[at] = totalsGxGy[at - 1] + Math.imul(signV, tempH);
-      totalsGxDi[at] = totalsGxDi[at - 1] + Math.imul(signH, change);
-      totalsGyDi[at] = totalsGyDi[at - 1] + Math.imul(signV, change);
+      tempH[at] = (h0 + h1) >> 1;
+      tempV[at] = (v0 + v1) >> 1;
+      diff[at] = (p0[at] >> 4) - (p1[at] >> 4);
       differencesH[at] = h0 - h1;
       differencesV[at] = v0 - v1;
     }
@@ -56,21 +45,22 @@ function deriveTerms(unit: InterUnit, terms: FlowTerms): void {
 
 /** Predicts the 4×4 sub-block at (x, y) of the unit. */
 function applyFlow(space: Workspace, unit: InterUnit, terms: FlowTerms, x: number, y: number): void {
-  const { totalsGx2, totalsGy2, totalsGxGy, totalsGxDi, totalsGyDi, differencesH, differencesV } = terms;
-  const before = x > 0 ? -2 : -1;
-  const after = x + 4 < unit.width ? 4 : 3;
+  const { tempH, tempV, diff, differencesH, differencesV } = terms;
   let sGx2 = 0;
   let sGy2 = 0;
   let sGxGy = 0;
   let sGxdI = 0;
   let sGydI = 0;
+  // A window that reaches past the unit repeats its edge samples.
   for (let j = -1; j < 5; j++) {
-    const at = Predicted.Origin + clamp(y + j, 0, unit.height - 1) * PITCH + x;
-    sGx2 += totalsGx2[at + after] - totalsGx2[at + before];
-    sGy2 += totalsGy2[at + after] - totalsGy2[at + before];
-    sGxGy += totalsGxGy[at + after] - totalsGxGy[at + before];
-    sGxdI += totalsGxDi[at + after] - totalsGxDi[at + before];
-    sGydI += totalsGyDi[at + after] - totalsGyDi[at + before];
+    for (let i = -1; i < 5; i++) {
+      const at = Predicted.Origin + clamp(y + j, 0, unit.height - 1) * PITCH + clamp(x + i, 0, unit.width - 1);
+      sGx2 += Math.abs(tempH[at]);
+      sGy2 += Math.abs(tempV[at]);
+      sGxGy += Math.imul(Math.sign(tempV[at]), tempH[at]);
+      sGxdI -= Math.imul(Math.sign(tempH[at]), diff[at]);
+      sGydI -= Math.imul(Math.sign(tempV[at]), diff[at]);
+    }
   }
   const vx = sGx2 ? clamp((sGxdI << 2) >> floorLog2(sGx2), -15, 15) : 0;
   const vy = sGy2 ? clamp(((sGydI << 2) - (Math.imul(vx, sGxGy) >> 1)) >> floorLog2(sGy2), -15, 15) : 0;
@@ -80,7 +70,7 @@ function applyFlow(space: Workspace, unit: InterUnit, terms: FlowTerms, x: numbe
   const p0 = unit.predictions[0].values;
   const p1 = unit.predictions[1].values;
   const shift = headroom + 1;
-  const offset = (1 << (shift - 1)) - 2 * Predicted.Bias;
+  const offset = 1 << (shift - 1);
   for (let j = 0; j < 4; j++) {
     const to = (unit.y + y + j) * stride + unit.x + x;
     for (let i = 0, at = Predicted.Origin + (y + j) * PITCH + x; i < 4; i++, at++) {

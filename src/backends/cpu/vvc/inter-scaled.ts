@@ -97,7 +97,7 @@ function resample(
     for (let x = 0; x < width << plane; x++) {
       let sum = 0;
       for (let k = 0; k < taps; k++) sum += Math.imul(table[filter + k], between[from + 32 * k + x]);
-      values[to + y * Predicted.Pitch + x] = (sum >> 6) + Predicted.Bias;
+      values[to + y * Predicted.Pitch + x] = sum >> 6;
     }
   }
 }
