@@ -31,6 +31,8 @@ export interface Recipe {
   /** Only blocks that DMVR and BDOF allow. */
   symmetric?: boolean;
   scaled?: boolean;
+  /** The left half is one block of 128×128, and the right has none below 32×32. */
+  large?: boolean;
 }
 
 /** Noise, extremes, or a smooth surface that is alike in all references, as DMVR and BDOF expect. */
@@ -174,7 +176,7 @@ export function randomInterPicture(seed: number, recipe: Recipe, format: Partial
   }
 
   const least = recipe.symmetric || !recipe.kinds.includes(InterKind.Translation) ? 3 : 2;
-  const shapes = [0, 128].flatMap((x) => partition(random, least, x, 0, 7, 7));
+  const shapes = [0, 128].flatMap((x) => partition(random, recipe.large ? (x ? 5 : 7) : least, x, 0, 7, 7));
   const affines: Int32Array[] = [];
   const blocks = shapes.map((shape) => interBlock(random, recipe, shape, affines));
   const units = shapes.flatMap(([, , logW, logH], block) => {
