@@ -68,6 +68,14 @@ for (const [name, entry] of Object.entries(SCRIPTS)) {
   writeFileSync(dist(`scripts/${name}.js`), `export default ${JSON.stringify(text)};\n`);
   if (name === 'player') writeFileSync(dist('player-worker.js'), text);
 }
+// Node's threads load these, since it takes them longer to read and link a hundred modules than to start.
+await build({
+  ...COMMON,
+  minify: false,
+  entryPoints: (['worker', 'vvc', 'hevc'] as const).map((out) => ({ in: dist(SCRIPTS[out]), out })),
+  outdir: dist('threads'),
+  plugins: [leaveOut(PARTS_AND_SCRIPTS)],
+});
 // The file that `workerUrl` names has every part in it.
 writeFileSync(dist('worker.js'), await bundle(SCRIPTS.worker, /[\\/]platform.scripts\.js$/));
 

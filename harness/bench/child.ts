@@ -12,7 +12,7 @@ import { picturesOf, repeat } from './clip.js';
 import { processCpuMs, threadCpuMs } from './clocks.js';
 import { timeLatency } from './latency.js';
 import { watchLists } from './list-digests.js';
-import { keepWorkers, type Pass, timePass } from './pass.js';
+import { keepWorkers, type Pass, timePass, widenPool } from './pass.js';
 import { Probe } from './probe.js';
 import { QueuedReplayBackend } from './queued-replay.js';
 import { ReplayBackend, unpackRecording } from './replay.js';
@@ -83,6 +83,7 @@ function readCounters(): Pass {
 /** With `check` it also hashes the frames, records DMVR's refinements and describes the pictures. */
 async function run(check: boolean): Promise<Reply> {
   if (setup.backend === 'wasm') return { pass: await timeWasmPeer(setup.root, picturesOf(stream)) };
+  if (opened) await widenPool(setup.workers);
   const before = readCounters();
   const start = performance.now();
   opened ??= await open();

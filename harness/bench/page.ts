@@ -3,7 +3,7 @@
 import { Decoder } from '../../dist/api/index.js';
 import { warmUp } from '../../dist/api/preload.js';
 import { GpuBackend } from '../../dist/tools/experiment/index.js';
-import { keepWorkers, type Pass, timePass } from './pass.js';
+import { keepWorkers, type Pass, timePass, widenPool } from './pass.js';
 import { QueuedReplayBackend } from './queued-replay.js';
 import { ReplayBackend, unpackRecording } from './replay.js';
 import { median } from './statistics.js';
@@ -34,6 +34,7 @@ async function readBackMs(): Promise<number> {
 
 /** The setup's paths are addresses on the page's server. */
 async function runPass(setup: Setup): Promise<Pass> {
+  if (opened) await widenPool(setup.workers);
   let start = performance.now();
   if (!opened) {
     if (!crossOriginIsolated) throw new Error('the page has no SharedArrayBuffer');

@@ -13,6 +13,11 @@ export async function keepWorkers(workers: number): Promise<void> {
   await leaseRunner({ workers });
 }
 
+/** After a cold pass. A short clip would not make the pool start all of its workers, or would in some later pass. */
+export async function widenPool(workers: number): Promise<void> {
+  (await leaseRunner({ workers })).value.widen();
+}
+
 /** Decodes as fast as it can. `start` is earlier than now if setting up is to count. */
 export async function timePass(
   decoder: Decoder,

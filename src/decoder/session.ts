@@ -6,7 +6,7 @@ import type { Lease } from '../base/leases.js';
 import type { Limits } from '../base/limits.js';
 import { canShareMemory } from '../base/platform/threads.js';
 import { quiet, Signal } from '../base/promises.js';
-import type { CodecName } from '../bitstream/nal.js';
+import { type CodecName, codecOfSps } from '../bitstream/nal.js';
 import type { ControlInput, ControlResult } from '../stream/control.js';
 import type { ControlEvent } from '../stream/recorder.js';
 import type { ControlJob } from '../workers/executor.js';
@@ -43,6 +43,20 @@ export interface SessionSettings {
 const STALL_CHECK_MS = 1000;
 
 let lastStream = 0;
+
+/** The parameter sets that start a byte stream lie within so many bytes. */
+const GUESS_BYTES = 512;
+
+/** What the header thread will probably say of these inputs. */
+function guessCodec([input]: ControlInput[]): CodecName | undefined {
+  if (input?.kind === 'config') return input.config.codec;
+  if (input?.kind !== 'bytes') return undefined;
+  const { data } = input;
+  for (let at = 3; at < GUESS_BYTES; at++) {
+    const codec = data[at - 1] === 1 && !(data[at - 2] | data[at - 3]) && codecOfSps(data.subarray(at));
+    if (codec) return codec;
+  }
+}
 
 export class Session {
   private readonly stream = ++lastStream;
@@ -88,6 +102,8 @@ export class Session {
       ...chooseGrains(scarce, workers > 1 ? options.minJobBytes : Infinity),
       lanes: this.sharedMemory ? workers : 1,
     };
+    // Whoever says how to divide slices wants them on several workers from the start.
+    if (options.minJobBytes !== undefined) runner.widen();
     this.meter = meterOf(stats, options.onSpan);
     this.budget = new Budget(limits.maxMemoryBytes, options.picturesInFlight);
     this.reader = new ReadAhead(source, () => this.progress.notify());
@@ -194,6 +210,9 @@ export class Session {
     const { runner, stats, maxTemporalId } = this.settings;
     const { codec } = this.result;
     try {
+      // The codec is fetched while the threads start. If that fails, so does the load that is awaited below.
+      const likely = codec ? undefined : guessCodec(inputs);
+      if (likely) quiet(runner.load(likely));
       const job = { stream: this.stream, settings: this.control, codec, inputs, maxTemporalId: maxTemporalId() };
       const finished = await runner.run({ kind: 'control', job });
       const ms = this.meter(finished, 'headers');

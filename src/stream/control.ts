@@ -99,7 +99,8 @@ export class Control {
     const { recorder } = this;
     for (const input of inputs) this.inputs.push(input);
     this.temporal.wanted = maxTemporalId;
-    const last = recorder.pictures + MAX_PICTURES;
+    // The first picture does not wait for the headers of others. It has ended once the second has begun.
+    const last = recorder.pictures ? recorder.pictures + MAX_PICTURES : 2;
     let step = this.steps.next();
     while (step.value === 'unit' && recorder.pictures < last && recorder.size < MAX_EVENTS) step = this.steps.next();
     return { events: recorder.take(), codec: this.codec, more: !step.done && step.value !== 'input' };

@@ -12,6 +12,9 @@ export interface Request extends Queued {
   load?: { name: PartName; url: string | undefined };
 }
 
+/** A message without a task only has the worker load a part, and is not answered. */
+export type Message = Request | Pick<Request, 'load'>;
+
 export type Reply = { id: number; stretches: Timing['stretches'] } & ({ result: Result } | { error: PlainError });
 
 function unlessShared({ buffer }: Int32Array): ArrayBuffer[] {

@@ -1,9 +1,17 @@
 // The pool of worker threads, with one queue for the parse and build jobs of all streams. The header thread and the CPU
 // back end each have a thread beside them, since they keep state and must not wait behind a long slice.
 import { DecodeError, reasonOf, reviveError } from '../base/errors.js';
-import type { Thread, Threads } from '../base/platform/threads.js';
+import { defer, type Thread, type Threads } from '../base/platform/threads.js';
 import { partOf, type Results, type Task } from './executor.js';
-import { buffersOfTask, jobOfTask, jobsOfEvents, LayoutCache, type Reply, type Request } from './messages.js';
+import {
+  buffersOfTask,
+  jobOfTask,
+  jobsOfEvents,
+  LayoutCache,
+  type Message,
+  type Reply,
+  type Request,
+} from './messages.js';
 import type { PartName } from './parts.js';
 import { enqueue } from './priority.js';
 import type { Finished, Runner } from './runner.js';
@@ -18,7 +26,7 @@ interface Pending extends Request {
 
 interface Member {
   track: string;
-  thread: Thread<Request>;
+  thread: Thread<Message>;
   layouts: LayoutCache;
   parts: Set<PartName>;
   tasks: Map<number, Pending>;
@@ -26,6 +34,12 @@ interface Member {
 
 /** A second task keeps a worker busy while its answer travels, and while a wavefront row waits. */
 const TASKS_PER_WORKER = 2;
+/**
+ * Each worker compiles the codec for itself, which keeps a second core busy. So at first only half of the cores get
+ * one. The others are worth their compiling once the pool has made this many bytes of work lists, a second's work or
+ * two. Unlike a time, this means the same on a slow or busy machine.
+ */
+const COLD_BYTES = 64 << 20;
 
 export class WorkerPool implements Runner {
   private readonly members: Member[] = [];
@@ -33,6 +47,10 @@ export class WorkerPool implements Runner {
   private samples: Member | undefined;
   private readonly urls = new Map<PartName, string | undefined>();
   private readonly queue: Pending[] = [];
+  /** The owners that have had a picture built. */
+  private readonly begun = new WeakSet<object>();
+  /** The pool is cold while this is positive. */
+  private coldBytes = COLD_BYTES;
   private failure: DecodeError | undefined;
   private lastId = 0;
 
@@ -50,7 +68,16 @@ export class WorkerPool implements Runner {
   }
 
   async load(part: PartName): Promise<void> {
-    this.urls.set(part, await this.threads.locate(part));
+    const url = await this.threads.locate(part);
+    if (this.urls.has(part)) return;
+    this.urls.set(part, url);
+    if (part === 'cpu' || this.failure) return;
+    // The two threads load a codec side by side, before either has a task that needs it.
+    for (const member of [this.control, this.members[0]]) member.thread.send({ load: this.toLoad(member, part) }, []);
+  }
+
+  widen(): void {
+    this.coldBytes = 0;
   }
 
   run<T extends Task>(task: T, ticket = 0, owner?: object): Promise<Finished<Results[T['kind']]>> {
@@ -80,7 +107,7 @@ export class WorkerPool implements Runner {
   }
 
   private spawn(track: string): Member {
-    const thread = this.threads.spawn<Request, Reply>({
+    const thread = this.threads.spawn<Message, Reply>({
       message: (reply) => this.receive(member, reply),
       death: (reason) => this.fail(`a worker died: ${reason}`),
     });
@@ -90,22 +117,35 @@ export class WorkerPool implements Runner {
   }
 
   private dispatch(): void {
+    const workers = Math.min(this.workers, this.coldBytes > 0 ? this.threads.cores >> 1 : Infinity);
     try {
       while (this.queue.length) {
         let member = this.members.reduce((a, b) => (b.tasks.size < a.tasks.size ? b : a));
-        if (member.tasks.size && this.members.length < this.workers) {
+        if (member.tasks.size && this.members.length < workers) {
           member = this.spawn(`Worker ${this.members.length + 1}`);
           this.members.push(member);
         }
         // The jobs of one wavefront wait for each other, so once the first has left, the rest follow however busy the
         // workers are.
-        const { task } = this.queue[0];
-        if (member.tasks.size >= TASKS_PER_WORKER && !(task.kind === 'parse' && isLaterLane(task.job))) return;
+        const { task, owner } = this.queue[0];
+        const room = this.awaitsFirstPicture(owner) ? 1 : TASKS_PER_WORKER;
+        if (member.tasks.size >= room && !(task.kind === 'parse' && isLaterLane(task.job))) return;
         this.send(member, this.queue.splice(0, 1)[0]);
       }
     } catch (error) {
       this.fail(`a worker could not be given its task: ${reasonOf(error)}`);
     }
+  }
+
+  /** A cold worker is slow, so it takes no job ahead that the build of a stream's first picture would have to wait for. */
+  private awaitsFirstPicture(owner: object | undefined): boolean {
+    return this.coldBytes > 0 && owner !== undefined && !this.begun.has(owner);
+  }
+
+  private toLoad({ parts }: Member, name: PartName | undefined): Request['load'] {
+    if (!name || parts.has(name)) return undefined;
+    parts.add(name);
+    return { name, url: this.urls.get(name) };
   }
 
   private send(member: Member, pending: Pending): void {
@@ -114,10 +154,7 @@ export class WorkerPool implements Runner {
     member.tasks.set(id, pending);
     member.thread.setBusy(true);
     member.layouts.strip(jobOfTask(task));
-    const name = partOf(task);
-    const load = name && !member.parts.has(name) ? { name, url: this.urls.get(name) } : undefined;
-    if (name) member.parts.add(name);
-    member.thread.send({ id, ticket, task, load }, buffersOfTask(task));
+    member.thread.send({ id, ticket, task, load: this.toLoad(member, partOf(task)) }, buffersOfTask(task));
     pending.sendMs = performance.now() - start;
   }
 
@@ -126,14 +163,19 @@ export class WorkerPool implements Runner {
     if (!pending) return;
     member.tasks.delete(reply.id);
     member.thread.setBusy(member.tasks.size > 0);
+    const { task, owner } = pending;
+    if (task.kind === 'build' && owner) this.begun.add(owner);
     if ('error' in reply) pending.reject(reviveError(reply.error));
     else {
       const { result, stretches } = reply;
       if (member === this.control)
         for (const job of jobsOfEvents(result as Results['control'])) member.layouts.restore(job);
+      if (task.kind === 'build') this.coldBytes -= (result as Results['build']).work.lists.ctus.buffer.byteLength;
       pending.resolve({ result, stretches, track: member.track, sendMs: pending.sendMs });
     }
-    this.dispatch();
+    // The owner queues the build as soon as it has this answer.
+    if (this.awaitsFirstPicture(owner)) defer(() => this.dispatch());
+    else this.dispatch();
   }
 
   /** A task on a living worker may wait for a row of the dead one, so all of them end together. */

@@ -25,6 +25,8 @@ export interface Runner {
   readonly closed: boolean;
   /** Tasks that need a part may be run once this has resolved. */
   load(part: PartName): Promise<void>;
+  /** From now on every worker may start, though none is warm yet. */
+  widen(): void;
   /** `ticket` is that of the task's picture, if it has one. The task's buffers may be taken away. */
   run<T extends Task>(task: T, ticket?: number, owner?: object): Promise<Finished<Results[T['kind']]>>;
   /** Rejects those of an owner's tasks that have not started. */
@@ -42,6 +44,8 @@ export class InlineRunner implements Runner {
   load(part: PartName): Promise<void> {
     return loadPart(part);
   }
+
+  widen(): void {}
 
   async run<T extends Task>(task: T, _ticket?: number, owner?: object): Promise<Finished<Results[T['kind']]>> {
     for (let turn = turnIfDue(); turn; turn = turnIfDue()) await turn;

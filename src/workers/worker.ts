@@ -5,7 +5,15 @@ import { plainError } from '../base/errors.js';
 import { connectToParent, defer } from '../base/platform/threads.js';
 import type { Wait } from '../codecs/common/jobs.js';
 import { Executor, type Result, type Results } from './executor.js';
-import { buffersOfResult, jobOfTask, jobsOfEvents, LayoutCache, type Reply, type Request } from './messages.js';
+import {
+  buffersOfResult,
+  jobOfTask,
+  jobsOfEvents,
+  LayoutCache,
+  type Message,
+  type Reply,
+  type Request,
+} from './messages.js';
 import { loadPart } from './parts.js';
 import { enqueue } from './priority.js';
 
@@ -26,10 +34,10 @@ const running: Running[] = [];
 /** Settles when every request so far is in `running`. They keep their order while a part loads. */
 let admitted: Promise<void> = Promise.resolve();
 
-const parent = connectToParent<Request, Reply>((request) => {
-  const { load } = request;
+const parent = connectToParent<Message, Reply>((message) => {
+  const { load } = message;
   if (load) admitted = admitted.then(() => loadPart(load.name, load.url));
-  admitted = admitted.then(() => admit(request), die);
+  admitted = admitted.then(() => ('task' in message ? admit(message) : undefined), die);
 });
 
 /** Throws outside any promise, since a web worker's rejection passes unseen while its exception reaches the pool. */

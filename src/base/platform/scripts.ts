@@ -14,12 +14,13 @@ export function blobUrl(text: string): string {
   return URL.createObjectURL(new Blob([text], { type: 'text/javascript' }));
 }
 
-const urls = new Map<ScriptName, string>();
+const urls = new Map<ScriptName, Promise<string>>();
 let locate = async (name: ScriptName): Promise<string> => blobUrl((await TEXTS[name]()).default);
 
-export async function scriptUrl(name: ScriptName): Promise<string> {
-  const url = urls.get(name) ?? (await locate(name));
+export function scriptUrl(name: ScriptName): Promise<string> {
+  const url = urls.get(name) ?? locate(name);
   urls.set(name, url);
+  url.catch(() => urls.delete(name));
   return url;
 }
 

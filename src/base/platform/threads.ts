@@ -57,10 +57,10 @@ export async function loadThreads(workerUrl?: string | URL): Promise<Threads> {
   const os = await importUnbundled<typeof import('node:os')>('node:os');
   return {
     cores: os.availableParallelism(),
-    locate: async () => undefined,
+    locate: async (name) => (workerUrl || name === 'cpu' ? undefined : beside(`../../threads/${name}.js`).href),
     spawn(events) {
       // The parent's flags, such as --input-type or --eval, may not suit a worker.
-      const worker = new threads.Worker(workerUrl ?? beside('../../workers/worker.js'), {
+      const worker = new threads.Worker(workerUrl ?? beside('../../threads/worker.js'), {
         execArgv: [],
         resourceLimits: NODE_LIMITS,
       });

@@ -45,6 +45,8 @@ export async function benchmark(clip: Clip, settings: BenchSettings): Promise<Re
 
   return withRig(settings, async (rig) => {
     await addPass('Cold', coldPasses, rig);
+    // A short clip would never make the pool start all of its workers.
+    rig.runner.widen();
     const warmPasses: Pass[] = [];
     while (warmPasses.length < runs) await addPass('Warm', warmPasses, rig);
     const warm = summarise(warmPasses);

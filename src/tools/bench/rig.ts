@@ -6,6 +6,7 @@ import type { GpuBackend } from '../../backends/gpu/backend.js';
 import { type Lease, leaseOf } from '../../base/leases.js';
 import { Decoder } from '../../decoder/decoder.js';
 import { leaseCpuBackend, leaseRunner } from '../../decoder/resources.js';
+import type { Runner } from '../../workers/runner.js';
 
 export interface RigSettings {
   backend: Backend['kind'];
@@ -21,6 +22,7 @@ export interface RigSettings {
 export interface Rig {
   decoder: Decoder;
   backend: Backend;
+  runner: Runner;
   /** They stay 0 on the CPU back end. */
   timings: Timings;
 }
@@ -48,7 +50,8 @@ export async function withRig<T>(settings: RigSettings, use: (rig: Rig) => Promi
     lease = gpu ? leaseOf(gpu) : await leaseCpuBackend(runner);
     const backend = lease.value;
     signal?.throwIfAborted();
-    return await use({ decoder: new Decoder({ ...options, backend }), backend, timings: gpu?.timings ?? noTimings() });
+    const decoder = new Decoder({ ...options, backend });
+    return await use({ decoder, backend, runner: runner.value, timings: gpu?.timings ?? noTimings() });
   } catch (error) {
     throw signal?.aborted ? signal.reason : error;
   } finally {

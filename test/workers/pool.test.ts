@@ -1,0 +1,62 @@
+import { setImmediate as turn } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { WorkerPool } from '../../dist/workers/pool.js';
+
+/** A pool whose threads only keep their messages. The first thread is the header thread. */
+function poolOf(cores, workers) {
+  const threads = [];
+  const spawn = (events) => {
+    const messages = [];
+    threads.push({ messages, answer: (result) => events.message({ id: messages.shift().id, stretches: [], result }) });
+    return { send: (message) => messages.push(message), setBusy() {}, terminate() {} };
+  };
+  return { pool: new WorkerPool({ cores, spawn, locate: async (name) => `${name}.js` }, workers), threads };
+}
+
+const job = () => ({ codec: 'vvc', picture: { layout: {} } });
+const parse = () => ({ kind: 'parse', job: { ...job(), data: new Uint8Array(1) } });
+const build = () => ({ kind: 'build', job: { ...job(), parsed: [], fieldMemory: new Int32Array(0) } });
+const built = (bytes) => ({ work: { lists: { ctus: new Int32Array(bytes / 4) } } });
+
+test.each([
+  [1, 4, 1],
+  [2, 2, 1],
+  [8, 8, 4],
+  [8, 3, 3],
+])('%i cores and at most %i workers start %i, and the rest after 64 MiB of lists', (cores, workers, first) => {
+  const { pool, threads } = poolOf(cores, workers);
+  for (let ticket = 0; ticket < 40; ticket++) pool.run(build(), ticket);
+  threads[1].answer(built(32 << 20));
+  expect(threads).toHaveLength(1 + first);
+  threads[1].answer(built(32 << 20));
+  expect(threads).toHaveLength(1 + workers);
+});
+
+test('a widened pool starts every worker that it has work for', () => {
+  const { pool, threads } = poolOf(2, 8);
+  pool.widen();
+  for (let ticket = 0; ticket < 5; ticket++) pool.run(parse(), ticket);
+  expect(threads).toHaveLength(1 + 5);
+});
+
+test('a cold worker builds the first picture before it parses the second, and then holds two jobs', async () => {
+  const { pool, threads } = poolOf(2, 2);
+  const [owner, worker] = [{}, threads[1]];
+  const held = () => worker.messages.map(({ task, ticket }) => `${task.kind} ${ticket}`);
+  pool.run(parse(), 1, owner).then(() => pool.run(build(), 1, owner));
+  for (const ticket of [2, 3, 4]) pool.run(parse(), ticket, owner);
+  expect(held()).toEqual(['parse 1']);
+  worker.answer({});
+  await turn();
+  expect(held()).toEqual(['build 1']);
+  worker.answer(built(4));
+  expect(held()).toEqual(['parse 2', 'parse 3']);
+});
+
+test('the header thread and the first worker are told once to load a codec, before any task', async () => {
+  const { pool, threads } = poolOf(2, 2);
+  await Promise.all([pool.load('vvc'), pool.load('vvc')]);
+  pool.run(parse(), 1);
+  const load = { name: 'vvc', url: 'vvc.js' };
+  expect(threads.map(({ messages }) => messages.map((message) => message.load))).toEqual([[load], [load, undefined]]);
+});
