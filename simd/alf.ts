@@ -1,3 +1,4 @@
 // The kernels of ALF.
 
-export {};
+export { alf_chroma } from './vvc/alf-chroma';
+export { alf_luma } from './vvc/alf-luma';

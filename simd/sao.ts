@@ -1,3 +1,4 @@
-// The kernels of SAO.
+// The kernels of SAO, and of the inverse luma mapping.
 
-export {};
+export { sao } from './common/sao';
+export { unmap } from './vvc/unmap';
