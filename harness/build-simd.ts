@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { PAGE_BYTES, STATIC_BYTES } from '../src/backends/cpu/simd/block.js';
+import { MAX_PAGES, PAGE_BYTES, STATIC_BYTES } from '../src/backends/cpu/simd/block.js';
 import { ROOT } from './setup/shell.js';
 import { loadSimdContract, type PlacedTable, simdModules } from './simd-modules.js';
 import { update } from './update-file.js';
@@ -12,7 +12,6 @@ import { update } from './update-file.js';
 const SOURCES = join(ROOT, 'simd');
 const CACHE = join(ROOT, '.cache/simd');
 const OUTPUT = join(ROOT, 'src/backends/cpu/simd/code.generated.ts');
-const MAX_PAGES = 65536;
 
 /** Biome cannot parse a decorator on a function, so the sources have the tag at the end of a comment instead. */
 function withDecorators(source: string): string {

@@ -8,7 +8,6 @@ import { allocateMemory, CpuBackend } from '../../dist/backends/cpu/backend.js';
 import type { Workspace } from '../../dist/backends/cpu/workspace.js';
 import { blankPlanes } from '../../dist/backends/planes.js';
 import { loadClip } from '../../dist/tools/bench/clip.js';
-import { initialAlfTaps } from '../../dist/work/alf-table.js';
 import { type PictureWork, scratchPlanes } from '../../dist/work/picture-work.js';
 import { ROOT, say } from '../setup/shell.js';
 
@@ -60,5 +59,5 @@ export async function loadWorkLists(path: string): Promise<PictureWork[]> {
 export function blankWorkspace({ params, lists, filters }: PictureWork): Workspace {
   const target = blankPlanes(params);
   const memory = allocateMemory(target.luma.length, target.chroma.length, scratchPlanes(params));
-  return { ...memory, params, lists, filters, target, references: [], alfTaps: initialAlfTaps() };
+  return { ...memory, params, lists, filters, target, references: [] };
 }

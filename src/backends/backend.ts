@@ -19,11 +19,23 @@ export interface StoredPlanes {
   chromaStride: number;
 }
 
+/** How the CPU back end reconstructed a picture. */
+export interface CpuPath {
+  /** The SIMD kernels did, and not the twins alone. */
+  simd: boolean;
+  /** How many chunks of its steps other threads took. */
+  helpedChunks: number;
+  /** Why the SIMD kernels did not, where the caller may expect them to. */
+  warning?: string;
+}
+
 export interface Submission {
   /** One `Refinement` for each DMVR unit, if they were asked for. */
   refinements: Promise<Int32Array> | undefined;
   /** Settles when the picture is complete. Later pictures need not wait for it. */
   finished: Promise<void>;
+  /** Only the CPU back end has this. It settles with `finished`. */
+  path?: Promise<CpuPath>;
 }
 
 export interface BackendCounts {

@@ -28,8 +28,13 @@ export interface DecoderOptions {
   workers?: number;
   /** Where your own site serves the package's `dist/worker.js`, if its security policy forbids `blob:` workers. */
   workerUrl?: string | URL;
-  /** False does without `SharedArrayBuffer`: a wavefront's rows stay on one worker, and motion fields are copied. */
+  /**
+   * False does without `SharedArrayBuffer`: a wavefront's rows stay on one worker, motion fields are copied, and the CPU
+   * back end does not divide its stages.
+   */
   sharedMemory?: boolean;
+  /** False does without WebAssembly, and without the warning where that is forbidden. The CPU back end is then slower. */
+  wasm?: boolean;
   /** A slice is divided only into jobs of at least this many bytes. */
   minJobBytes?: number;
   /** How far the decoder may run ahead of the caller. The default follows the picture size. */

@@ -1,6 +1,6 @@
 // Takes the pictures of one stream from their headers to frames, each stage as soon as what it needs is there.
 // It reads in that order: the header thread's events, a picture's stages, output, and the end of a picture's life.
-import type { Backend, Submission, Surface } from '../backends/backend.js';
+import type { Backend, CpuPath, Submission, Surface } from '../backends/backend.js';
 import { hashedPlanes, wholePicture } from '../backends/planes.js';
 import { DecodeError, invalid, locate, typedError } from '../base/errors.js';
 import { type Lease, leaseNeeding } from '../base/leases.js';
@@ -147,7 +147,7 @@ export class Scheduler {
     const key = JSON.stringify([format.bitDepth, format.chromaBitDepth, format.chromaFormat, tools]);
     if (this.announced.has(key)) return;
     this.announced.add(key);
-    this.backend.prepare?.(format, tools, this.closed.signal);
+    this.backend.prepare?.({ ...format, stream: this.settings.stream }, tools, this.closed.signal);
   }
 
   /** The picture's last slice has been read, so it is known what it is decoded from. */
@@ -209,9 +209,18 @@ export class Scheduler {
 
     picture.advance(Stage.Submitted);
     this.freeUnneeded();
-    if (submission)
-      await this.outside(Promise.all([this.refine(picture, built.motion, submission), submission.finished]));
-    else picture.advance(Stage.Refined);
+    if (!submission) return picture.advance(Stage.Refined);
+    const { finished, path } = submission;
+    await this.outside(
+      Promise.all([this.refine(picture, built.motion, submission), finished, path?.then((taken) => this.count(taken))]),
+    );
+  }
+
+  private count({ simd, helpedChunks, warning }: CpuPath): void {
+    const { stats, warn } = this.settings;
+    if (simd) stats.simdPictures++;
+    stats.helpedChunks += helpedChunks;
+    if (warning) warn(warning);
   }
 
   private async parse(picture: Picture, job: ParseJob): Promise<ParsedRun[]> {

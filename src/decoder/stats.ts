@@ -17,6 +17,10 @@ export class DecoderStats {
   /** How many jobs the slices were divided into. */
   parseJobs = 0;
   hashesChecked = 0;
+  /** The pictures that the CPU back end made with its SIMD kernels. Its twins in TypeScript made any others. */
+  simdPictures = 0;
+  /** How many chunks of those pictures' steps the workers took over, through shared memory. */
+  helpedChunks = 0;
   /** The ways in which the pictures were divided into substreams. */
   modes: ParallelMode[] = [];
   /** NAL units and headers. */

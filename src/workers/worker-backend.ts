@@ -1,6 +1,6 @@
 // Stands in for the CPU back end on the caller's thread, and sends each call to the pool's thread for samples. The calls
 // run there in order, so none has to wait for the answer to another.
-import type { Backend, BackendCounts, StoredPlanes, Submission } from '../backends/backend.js';
+import type { Backend, BackendCounts, CpuPath, StoredPlanes, Submission } from '../backends/backend.js';
 import type { SampleJob, SampleResult, SurfaceName } from '../backends/cpu/server.js';
 import { wholePicture } from '../backends/planes.js';
 import type { Span } from '../base/clock.js';
@@ -51,6 +51,7 @@ export class WorkerBackend implements Backend<SurfaceName> {
     return {
       refinements: answers ? quiet(result.then(({ refinements }) => refinements as Int32Array)) : undefined,
       finished: quiet(result.then(report)),
+      path: quiet(result.then(({ path }) => path as CpuPath)),
     };
   }
 

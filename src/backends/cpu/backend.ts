@@ -1,34 +1,41 @@
-// The CPU back end runs a picture's steps on the calling thread. For each step it calls the twin of the shader that the
-// GPU would run.
+// The CPU back end runs a picture's steps on the calling thread. For each step it calls the SIMD kernel, or else the twin,
+// of the shader that the GPU would run.
 
 import { now, type Span } from '../../base/clock.js';
 import { initialAlfTaps, LoadedBanks } from '../../work/alf-table.js';
-import { type Step, sameStage, stageName } from '../../work/kernels.js';
-import { MotionCell } from '../../work/layouts/filter.js';
-import { type Crop, type PictureFormat, type PictureWork, scratchPlanes } from '../../work/picture-work.js';
+import { type Kernel, type Step, sameStage, stageName } from '../../work/kernels.js';
+import {
+  type Crop,
+  hasWideResiduals,
+  type PictureFormat,
+  type PictureWork,
+  scratchPlanes,
+} from '../../work/picture-work.js';
 import { planSteps, refinedUnits } from '../../work/steps.js';
-import type { Backend, BackendCounts, StoredPlanes, Submission, Surface } from '../backend.js';
+import type { Backend, BackendCounts, CpuPath, StoredPlanes, Submission, Surface } from '../backend.js';
 import { blankPlanes, canDonate, checkReferences, patchAreas, planeLayout, wholePicture } from '../planes.js';
+import type { Arena } from './simd/arena.js';
+import { Arenas, unlessOutOfMemory } from './simd/arenas.js';
+import { withRange } from './simd/module.js';
+import { runShared, type Team } from './simd/team.js';
 import { Temporaries, TWINS } from './twins.js';
-import type { Workspace } from './workspace.js';
+import { layOutMemory, type PlanePair, type WorkingMemory, type Workspace } from './workspace.js';
 
 export interface CpuSurface extends Surface, StoredPlanes {}
 
-type Memory = Omit<Workspace, 'params' | 'lists' | 'filters' | 'target' | 'references' | 'alfTaps'>;
+export interface CpuOptions {
+  /** False does without WebAssembly: every kernel runs as its twin. */
+  wasm?: boolean;
+  /** @internal How many other threads may help, through shared memory. */
+  helpers?: number;
+}
 
-export function allocateMemory(samples: number, chromaValues: number, scratch = 1): Memory {
-  const cells = samples >> 4;
-  return {
-    picture: [new Uint16Array(samples), new Uint16Array(chromaValues)],
-    scratch: [new Uint16Array(scratch * samples), new Uint16Array(scratch * chromaValues)],
-    // A unit that DMVR refines has at least 128 samples. A region of LMCS has at least 8 rows of 32, counting the
-    // padding.
-    refinements: new Int32Array(samples >> 7),
-    chromaScales: new Int32Array(samples >> 8),
-    lumaCells: new Int32Array(cells),
-    chromaCells: new Int32Array(cells),
-    motionCells: new Int32Array(cells * MotionCell.Words),
-  };
+const SLOWER = 'so the CPU back end is several times slower';
+
+export function allocateMemory(samples: number, chromaValues: number, scratch = 1): WorkingMemory {
+  const memory = layOutMemory(samples, chromaValues, scratch, (Type, length) => new Type(length));
+  memory.alfTaps.set(initialAlfTaps());
+  return memory;
 }
 
 export function runStep(space: Workspace, step: Step, temporaries = new Temporaries()): void {
@@ -36,8 +43,29 @@ export function runStep(space: Workspace, step: Step, temporaries = new Temporar
   if (kernel !== 'store') TWINS[kernel](space, step, temporaries);
   else {
     const to = plane ? space.target.chroma : space.target.luma;
-    to.set((space.filters.sao[plane] ? space.scratch : space.picture)[plane].subarray(0, to.length));
+    const from = (space.filters.sao[plane] ? space.scratch : space.picture)[plane];
+    if (from !== to) to.set(from.subarray(0, to.length));
   }
+}
+
+/**
+ * SAO and ALF each move a plane, from the picture to the scratch plane and from there to the target. The target stands in
+ * for one of the other two wherever that makes the samples end in it without a copy.
+ */
+function workspaceOf(
+  work: PictureWork,
+  memory: WorkingMemory,
+  target: StoredPlanes,
+  references: StoredPlanes[],
+): Workspace {
+  const { params, lists, filters } = work;
+  const picture: PlanePair = [...memory.picture];
+  const scratch: PlanePair = [...memory.scratch];
+  for (const [plane, decoded] of [target.luma, target.chroma].entries()) {
+    if (filters.sao[plane] === filters.alf[plane]) picture[plane] = decoded;
+    else if (filters.sao[plane] && scratchPlanes(params) === 1) scratch[plane] = decoded;
+  }
+  return { ...memory, params, lists, filters, picture, scratch, target, references };
 }
 
 export class CpuBackend implements Backend<CpuSurface> {
@@ -45,13 +73,28 @@ export class CpuBackend implements Backend<CpuSurface> {
   readonly description = 'CPU';
   readonly counts: BackendCounts = { dispatches: 0, bytesUploaded: 0, bytesRead: 0, alfBanksUploaded: 0 };
   onSpan?: (span: Span) => void;
-  private readonly alfTaps = initialAlfTaps();
-  private readonly banks = new LoadedBanks();
+  /** @internal How the latest picture was reconstructed. */
+  path: CpuPath = { simd: false, helpedChunks: 0 };
+  private readonly arenas: Arenas | undefined;
   private readonly temporaries = new Temporaries();
+  /** These three are for the pictures that are not in an arena. */
   private memory = allocateMemory(0, 0);
+  private banks = new LoadedBanks();
   private free: CpuSurface[] = [];
 
+  constructor({ wasm = true, helpers = 0 }: CpuOptions = {}) {
+    this.arenas = wasm ? new Arenas(helpers) : undefined;
+  }
+
+  /** @internal Gets ready for pictures of a format, and gives what other threads need to help with them. */
+  teamFor(format: PictureFormat): Team | undefined {
+    return this.arenas?.open(format)?.team;
+  }
+
   allocate(format: PictureFormat): CpuSurface {
+    const arena = this.arenas?.open(format);
+    const placed = unlessOutOfMemory(() => arena?.allocate(format));
+    if (placed) return placed;
     const [y, pairs] = [planeLayout(format, 0), planeLayout(format, 1)];
     const index = this.free.findLastIndex(
       ({ luma, chroma }) => luma.length === y.length && chroma.length === pairs.length,
@@ -63,7 +106,8 @@ export class CpuBackend implements Backend<CpuSurface> {
   }
 
   release(surface: CpuSurface): void {
-    this.free.push(surface);
+    if (this.arenas?.holding(surface)) this.arenas.release(surface);
+    else this.free.push(surface);
   }
 
   clear(surface: CpuSurface): void {
@@ -89,34 +133,20 @@ export class CpuBackend implements Backend<CpuSurface> {
     wantRefinements: boolean,
   ): Promise<Submission> {
     const found = this.reconstruct(work, target, references);
-    return { refinements: wantRefinements && found ? Promise.resolve(found) : undefined, finished: Promise.resolve() };
+    const refinements = wantRefinements && found ? Promise.resolve(found) : undefined;
+    return { refinements, finished: Promise.resolve(), path: Promise.resolve(this.path) };
   }
 
-  /** Returns DMVR's refinements, if there are any. */
-  reconstruct(work: PictureWork, target: CpuSurface, references: CpuSurface[]): Int32Array | undefined {
+  /** Returns DMVR's refinements, if there are any. Without `steps`, it runs all of the picture's. */
+  reconstruct(
+    work: PictureWork,
+    target: CpuSurface,
+    references: CpuSurface[],
+    steps = planSteps(work),
+  ): Int32Array | undefined {
     checkReferences(target, references);
-    const { params, lists, filters } = work;
-    const [luma, chroma] = this.memory.picture;
-    const scratch = scratchPlanes(params);
-    const tooSmall = luma.length < target.luma.length || chroma.length < target.chroma.length;
-    if (tooSmall || this.memory.scratch[0].length < scratch * luma.length) {
-      // No plane shrinks, since streams of different formats may take turns on one back end.
-      const [samples, values] = [
-        Math.max(luma.length, target.luma.length),
-        Math.max(chroma.length, target.chroma.length),
-      ];
-      this.memory = allocateMemory(samples, values, scratch);
-    }
-    this.counts.alfBanksUploaded += this.banks.update(work.alfBanks, (taps, at) => this.alfTaps.set(taps, at));
-    const space: Workspace = { ...this.memory, params, lists, filters, target, references, alfTaps: this.alfTaps };
-    const steps = planSteps(work);
-    let start = now();
-    for (const [index, step] of steps.entries()) {
-      runStep(space, step, this.temporaries);
-      if (!this.onSpan || sameStage(step, steps[index + 1])) continue;
-      this.onSpan({ track: `CPU ${step.kernel}`, name: stageName(step), start, end: now() });
-      start = now();
-    }
+    this.path = { simd: false, helpedChunks: 0 };
+    const space = this.runSimd(work, target, references, steps) ?? this.runTwins(work, target, references, steps);
     const refined = refinedUnits(work);
     return refined ? space.refinements.slice(0, refined) : undefined;
   }
@@ -126,7 +156,82 @@ export class CpuBackend implements Backend<CpuSurface> {
   }
 
   close(): void {
+    this.arenas?.clear();
     this.free = [];
-    this.memory = allocateMemory(0, 0);
+    this.replaceMemory(0, 0, 1);
+  }
+
+  /** Gives nothing if the twins must do the picture. Where that is a surprise, `path` then says why. */
+  private runSimd(
+    work: PictureWork,
+    target: CpuSurface,
+    references: CpuSurface[],
+    steps: Step[],
+  ): Workspace | undefined {
+    const { arenas, path } = this;
+    if (!arenas || !Arenas.serve(target.format) || hasWideResiduals(work.params)) return undefined;
+    const arena = arenas.holding(target);
+    const inside = arena && references.every((reference) => arena.holds(reference));
+    const lists = inside && unlessOutOfMemory(() => arena.placeLists(work.lists));
+    if (!lists) {
+      path.warning = arenas.refusal
+        ? `WebAssembly is not available, ${SLOWER}; a content security policy must allow 'wasm-unsafe-eval' (${arenas.refusal})`
+        : `WebAssembly has no memory for more pictures, ${SLOWER}; close some frames or decoders`;
+      return undefined;
+    }
+    this.loadBanks(work, arena.banks, arena.working);
+    const space = workspaceOf({ ...work, lists }, arena.working, target, references);
+    arena.enter(space);
+    try {
+      this.runSteps(space, steps, arena);
+    } catch (error) {
+      if (!(error instanceof WebAssembly.RuntimeError)) throw error;
+      // A picture depends only on its lists and its references, so the twins can start it again.
+      path.warning = `a SIMD kernel failed, so its picture was decoded without WebAssembly (${error.message})`;
+      return undefined;
+    }
+    path.simd = true;
+    return space;
+  }
+
+  private runTwins(work: PictureWork, target: CpuSurface, references: CpuSurface[], steps: Step[]): Workspace {
+    const [luma, chroma] = this.memory.picture;
+    const scratch = scratchPlanes(work.params);
+    const tooSmall = luma.length < target.luma.length || chroma.length < target.chroma.length;
+    if (tooSmall || this.memory.scratch[0].length < scratch * luma.length) {
+      // No plane shrinks, since streams of different formats may take turns on one back end.
+      this.replaceMemory(
+        Math.max(luma.length, target.luma.length),
+        Math.max(chroma.length, target.chroma.length),
+        scratch,
+      );
+    }
+    this.loadBanks(work, this.banks, this.memory);
+    const space = workspaceOf(work, this.memory, target, references);
+    this.runSteps(space, steps, undefined);
+    return space;
+  }
+
+  private replaceMemory(samples: number, chromaValues: number, scratch: number): void {
+    this.memory = allocateMemory(samples, chromaValues, scratch);
+    this.banks = new LoadedBanks();
+  }
+
+  private loadBanks({ alfBanks }: PictureWork, banks: LoadedBanks, { alfTaps }: WorkingMemory): void {
+    this.counts.alfBanksUploaded += banks.update(alfBanks, (taps, at) => alfTaps.set(taps, at));
+  }
+
+  private runSteps(space: Workspace, steps: Step[], arena: Arena | undefined): void {
+    let start = now();
+    for (const [index, step] of steps.entries()) {
+      const kernel = arena?.kernels[step.kernel as Kernel];
+      const range = withRange(step, space.params);
+      if (!kernel) runStep(space, step, this.temporaries);
+      else if (arena?.team) this.path.helpedChunks += runShared(arena.team, kernel, range);
+      else kernel(range.plane, range.first, range.count, range.option);
+      if (!this.onSpan || sameStage(step, steps[index + 1])) continue;
+      this.onSpan({ track: `CPU ${step.kernel}`, name: stageName(step), start, end: now() });
+      start = now();
+    }
   }
 }

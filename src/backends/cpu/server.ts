@@ -2,7 +2,7 @@
 
 import type { Span } from '../../base/clock.js';
 import type { Crop, PictureFormat, PictureWork } from '../../work/picture-work.js';
-import type { StoredPlanes } from '../backend.js';
+import type { CpuPath, StoredPlanes } from '../backend.js';
 import { CpuBackend, type CpuSurface } from './backend.js';
 
 /** A surface, by number. It is allocated when a job first names it. */
@@ -19,6 +19,7 @@ export type SampleJob =
 export interface SampleResult {
   planes?: StoredPlanes;
   refinements?: Int32Array;
+  path?: CpuPath;
   spans?: Span[];
   alfBanksUploaded?: number;
 }
@@ -42,7 +43,7 @@ export class CpuServer {
       const references = job.references.map((name) => this.find(name));
       backend.counts.alfBanksUploaded = 0;
       const refinements = backend.reconstruct(job.work, target, references);
-      return { refinements, spans, alfBanksUploaded: backend.counts.alfBanksUploaded };
+      return { refinements, path: backend.path, spans, alfBanksUploaded: backend.counts.alfBanksUploaded };
     }
     if (job.call === 'patch') {
       backend.patch(target, job.donor && this.find(job.donor), job.rectangles);

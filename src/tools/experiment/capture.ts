@@ -7,7 +7,7 @@ import type { Workspace } from '../../backends/cpu/workspace.js';
 import { blankPlanes } from '../../backends/planes.js';
 import type { ByteSource, PacketSource } from '../../decoder/decoder.js';
 import { Decoder } from '../../decoder/decoder.js';
-import { initialAlfTaps, LoadedBanks } from '../../work/alf-table.js';
+import { LoadedBanks } from '../../work/alf-table.js';
 import { listsWithPlans } from '../../work/intra/plans.js';
 import { type Kernel, type Step, sameStage, stageName } from '../../work/kernels.js';
 import type { PictureWork } from '../../work/picture-work.js';
@@ -36,8 +36,13 @@ export async function capturePicture(source: ByteSource | PacketSource, index: n
   let capture: Capture | undefined;
   backend.submit = (work, target, surfaces, wantRefinements) => {
     if (pictures++ === index) {
-      const references = surfaces.map(({ format: _, ...planes }) => planes);
-      capture = structuredClone({ work, references });
+      const references = surfaces.map(({ luma, chroma, stride, chromaStride }) => ({
+        luma: luma.slice(),
+        chroma: chroma.slice(),
+        stride,
+        chromaStride,
+      }));
+      capture = { work: structuredClone(work), references };
     }
     return submit(work, target, surfaces, wantRefinements);
   };
@@ -61,7 +66,7 @@ export function isolateStage({ work, references }: Capture, kernel: Kernel, plan
   const lists = listsWithPlans(work);
   const target = blankPlanes(params);
   const memory = allocateMemory(target.luma.length, target.chroma.length, scratchPlanes(params));
-  const space = { ...memory, params, lists, filters, target, references, alfTaps: initialAlfTaps() };
+  const space = { ...memory, params, lists, filters, target, references };
   new LoadedBanks().update(work.alfBanks, (taps, at) => space.alfTaps.set(taps, at));
   for (const step of all.slice(0, first)) runStep(space, step);
   return { space, steps: all.filter((step) => sameStage(step, all[first])) };

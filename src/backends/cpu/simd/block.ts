@@ -11,6 +11,8 @@ export const TEMPORARY_BYTES = 256 * 1024;
 /** The start of the memory holds the tables and the module's own constants. */
 export const STATIC_BYTES = 256 * 1024;
 export const PAGE_BYTES = 64 * 1024;
+/** Addresses have 32 bits. */
+export const MAX_PAGES = 65536;
 
 /** The lists that the CPU's kernels read, in the block's order. */
 export const LIST_NAMES = [

@@ -2,7 +2,7 @@
 
 import type { Kernel, Step } from '../../../work/kernels.js';
 import type { Params } from '../../../work/picture-work.js';
-import { PAGE_BYTES } from './block.js';
+import { MAX_PAGES, PAGE_BYTES } from './block.js';
 import { CODE, MEMORY_FLAGS_AT, TABLES } from './code.generated.js';
 
 /** `first` and `count` are records for a kernel that reads a list, and CTU rows for one of a whole plane. */
@@ -25,10 +25,22 @@ export function moduleBytes(shared: boolean): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
-/** A memory that holds the tables. It never grows, so views of it stay valid. */
+/**
+ * Reserves as much room to grow as the device allows. A phone may refuse a large maximum, most of all for shared memory,
+ * which cannot move.
+ */
+function reserve(initial: number, maximum: number, shared: boolean): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial, maximum, shared });
+  } catch (error) {
+    if (maximum <= initial) throw error;
+    return reserve(initial, Math.max(initial, maximum >> 1), shared);
+  }
+}
+
+/** A memory that holds the tables. Throws a `RangeError` if there is none to be had. */
 export function createMemory(bytes: number, shared: boolean): WebAssembly.Memory {
-  const pages = Math.ceil(bytes / PAGE_BYTES);
-  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared });
+  const memory = reserve(Math.min(Math.ceil(bytes / PAGE_BYTES), MAX_PAGES), MAX_PAGES, shared);
   const all = new Uint8Array(memory.buffer);
   for (const [address, { buffer, byteOffset, byteLength }] of TABLES) {
     all.set(new Uint8Array(buffer, byteOffset, byteLength), address);

@@ -1,0 +1,155 @@
+// An arena is one WASM memory with all that the SIMD kernels touch for pictures of one size: the surfaces, the working
+// planes and a copy of the current picture's lists. A WASM memory never shrinks, so it is given back only as a whole.
+
+import { initialAlfTaps, LoadedBanks } from '../../../work/alf-table.js';
+import type { Lists, PictureFormat } from '../../../work/picture-work.js';
+import type { StoredPlanes } from '../../backend.js';
+import { planeLayout } from '../../planes.js';
+import { type ArrayMaker, layOutMemory, type WorkingMemory, type Workspace } from '../workspace.js';
+import { Block, LIST_NAMES, PAGE_BYTES, SLACK_BYTES, STATIC_BYTES, TEMPORARY_BYTES, writeBlock } from './block.js';
+import { createMemory, instantiate, type SimdKernels } from './module.js';
+import { Board, type Team } from './team.js';
+
+const CACHE_LINE = 64;
+
+/** The room that an array takes, with the slack after it, which is also the slack before the next. */
+function roomFor(bytes: number): number {
+  return Math.ceil((bytes + SLACK_BYTES) / CACHE_LINE) * CACHE_LINE;
+}
+
+const BOARD = STATIC_BYTES;
+const BLOCK = BOARD + roomFor(4 * Board.Words);
+const TEMPORARIES = BLOCK + roomFor(4 * Block.Words);
+
+/** The lengths of the planes of the largest picture that one of this format can refer to. */
+export function largestPlanes({ width, height, maxWidth, maxHeight, chromaFormat }: PictureFormat): [number, number] {
+  const geometry = { width: Math.max(width, maxWidth), height: Math.max(height, maxHeight), chromaFormat };
+  return [planeLayout(geometry, 0).length, planeLayout(geometry, 1).length];
+}
+
+export class Arena {
+  readonly kernels: SimdKernels;
+  readonly banks = new LoadedBanks();
+  /** What other threads need to join in, if the memory is shared. */
+  readonly team: Team | undefined;
+  /** Growing replaces these views, and those of the surfaces. */
+  working: WorkingMemory;
+
+  private readonly memory: WebAssembly.Memory;
+  private readonly workingStart: number;
+  private readonly lengths: [number, number];
+  private readonly surfaceBytes: number;
+  /** How many surfaces it had room for at first. */
+  private readonly capacity: number;
+  private readonly surfaces = new Map<StoredPlanes, { address: number; format: PictureFormat }>();
+  private readonly vacant: number[] = [];
+  private listRoom = { address: 0, bytes: 0 };
+  private end: number;
+
+  /** With `helpers`, that many other threads can work in it. Throws a `RangeError` if there is no memory for it. */
+  constructor(module: WebAssembly.Module, format: PictureFormat, helpers: number) {
+    this.lengths = largestPlanes(format);
+    this.surfaceBytes = roomFor(2 * this.lengths[0]) + roomFor(2 * this.lengths[1]);
+    this.capacity = format.capacity;
+    this.end = this.workingStart = TEMPORARIES + (1 + helpers) * TEMPORARY_BYTES + SLACK_BYTES;
+    layOutMemory(...this.lengths, 1, (Type, length) => {
+      this.end += roomFor(length * Type.BYTES_PER_ELEMENT);
+      return new Type(0);
+    });
+    // Pages cost nothing until they are touched, so there is room from the start for the likely surfaces, and for lists.
+    this.memory = createMemory(this.end + (this.capacity + 1) * this.surfaceBytes, helpers > 0);
+    this.working = this.viewWorking();
+    this.working.alfTaps.set(initialAlfTaps());
+    this.kernels = instantiate(module, this.memory);
+    const { memory } = this;
+    const board = new Int32Array(memory.buffer, BOARD, Board.Words);
+    const temporaries = Array.from({ length: helpers }, (_, seat) => TEMPORARIES + (1 + seat) * TEMPORARY_BYTES);
+    this.team = helpers ? { id: Math.random(), module, memory, board, block: BLOCK, temporaries } : undefined;
+  }
+
+  get empty(): boolean {
+    return this.surfaces.size === 0;
+  }
+
+  /** A caller has held far more frames than a stream needs. */
+  get swollen(): boolean {
+    return this.surfaces.size + this.vacant.length > 2 * this.capacity;
+  }
+
+  holds(surface: StoredPlanes): boolean {
+    return this.surfaces.has(surface);
+  }
+
+  /** Throws a `RangeError` if the memory cannot grow. */
+  allocate(format: PictureFormat): StoredPlanes & { format: PictureFormat } {
+    const address = this.vacant.pop() ?? this.claim(this.surfaceBytes);
+    const surface = { format, ...this.viewSurface(address, format) };
+    this.surfaces.set(surface, { address, format });
+    return surface;
+  }
+
+  release(surface: StoredPlanes): void {
+    const place = this.surfaces.get(surface);
+    if (place) this.vacant.push(place.address);
+    this.surfaces.delete(surface);
+  }
+
+  /** Copies a picture's lists in. Throws a `RangeError` if the memory cannot grow. */
+  placeLists(lists: Lists): Lists {
+    const bytes = LIST_NAMES.reduce((sum, name) => sum + roomFor(lists[name].byteLength), 0);
+    // The old room is lost. Doubling keeps all that is ever lost below the size of the last.
+    if (bytes > this.listRoom.bytes) this.listRoom = { address: this.claim(2 * bytes), bytes: 2 * bytes };
+    const make = this.arraysFrom(this.listRoom.address);
+    const placed = { ...lists };
+    for (const name of LIST_NAMES) {
+      placed[name] = make(Int32Array, lists[name].length);
+      placed[name].set(lists[name]);
+    }
+    return placed;
+  }
+
+  /** Makes the kernels work on a workspace, all of whose arrays are in this arena. */
+  enter(space: Workspace): void {
+    writeBlock(new Int32Array(this.memory.buffer, BLOCK, Block.Words), space);
+    this.kernels.enter(BLOCK, TEMPORARIES);
+  }
+
+  private claim(bytes: number): number {
+    const address = this.end;
+    const missing = address + bytes - this.memory.buffer.byteLength;
+    if (missing > 0) {
+      this.memory.grow(Math.ceil(missing / PAGE_BYTES));
+      this.working = this.viewWorking();
+      for (const [surface, place] of this.surfaces)
+        Object.assign(surface, this.viewSurface(place.address, place.format));
+    }
+    this.end += bytes;
+    return address;
+  }
+
+  /** Makes arrays that follow each other in the memory. */
+  private arraysFrom(start: number): ArrayMaker {
+    const { buffer } = this.memory;
+    let next = start;
+    return (Type, length) => {
+      const array = new Type(buffer, next, length);
+      next += roomFor(array.byteLength);
+      return array;
+    };
+  }
+
+  private viewWorking(): WorkingMemory {
+    return layOutMemory(...this.lengths, 1, this.arraysFrom(this.workingStart));
+  }
+
+  private viewSurface(address: number, format: PictureFormat): StoredPlanes {
+    const [luma, chroma] = [planeLayout(format, 0), planeLayout(format, 1)];
+    const make = this.arraysFrom(address);
+    return {
+      luma: make(Uint16Array, luma.length),
+      chroma: make(Uint16Array, chroma.length),
+      stride: luma.stride,
+      chromaStride: chroma.stride,
+    };
+  }
+}
