@@ -1,3 +1,4 @@
 // The kernels of residuals.
 
-export {};
+export { residual } from './common/residual';
+export { chroma_scale } from './vvc/chroma-scale';

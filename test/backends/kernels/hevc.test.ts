@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { runStep } from '../../../src/backends/cpu/backend.js';
 import { EdgeBlock } from '../../../src/work/layouts/filter.js';
-import { HevcMode, Intra } from '../../../src/work/layouts/intra.js';
 import { concatenate, get, set } from '../../../src/work/record.js';
 import { hevcChromaQp } from '../../../src/work/tables/hevc.js';
 import { randomEdgeBlocks, randomPicture } from './filter-pictures.js';
+import { hevcSplitter, randomHevcMode } from './intra-modes.js';
 import { expectShadersToMake, randomBlocks, reconstructInOrder } from './intra-pictures.js';
 import { blankWorkspace, expectShaderEqualsTwin, randomSource, record } from './rig.js';
 import { fillPlanes } from './samples.js';
@@ -15,41 +15,15 @@ const FORMATS = [
   { bitDepth: 12, chromaFormat: 3 },
 ];
 
-function randomIntraMode(random, { plane, x, y, logWidth: logSize, above, left }, chromaFormat) {
-  const { Dc, Horizontal, Vertical, Pcm } = HevcMode;
-  const mode = random.pick([0, Dc, Horizontal, Vertical, random.int(2, Pcm), random.int(2, Pcm), random.int(2, Pcm)]);
-  const quarter = 2 ** (logSize - 2);
-  const count = (available) => Math.min(available, quarter * random.pick([0, 4, 8, 8, random.int(1, 8)]));
-  const gaps = () => 256 * random.pick([0, 0, random.int(0, 255)]);
-  const counts = [count(above), count(left)];
-  const edgeFiltered = !plane && logSize < 5 && [Dc, Horizontal, Vertical].includes(mode);
-  const smoothed = !edgeFiltered && mode !== Dc && (!plane || chromaFormat > 1) && random.int(0, 1);
-  return [
-    [Intra.Mode, mode],
-    [Intra.Above, counts[0] + gaps()],
-    [Intra.Left, counts[1] + gaps()],
-    [Intra.NoCorner, !x || !y || counts.includes(0) || random.int(0, 3) === 0],
-    [Intra.EdgeFiltered, edgeFiltered],
-    [Intra.Smoothed, smoothed],
-    [Intra.Bilinear, smoothed && !plane && logSize === 5],
-  ];
-}
-
 test.each(FORMATS.flatMap((format) => [4, 6].map((logCtuSize) => ({ ...format, logCtuSize }))))(
   'intra blocks in %j',
   async (format) => {
     const random = randomSource(format.bitDepth + format.logCtuSize);
     const space = blankWorkspace({ ...format, hevc: 1, width: 512, height: 256 });
     fillPlanes(random, space);
-    // Blocks are square, so the chroma of 4:2:2 is first cut in two.
-    const split = ([x, y, logWidth, logHeight]) => {
-      const half = 2 ** (logHeight - 1);
-      if (logHeight > logWidth) return [0, half].map((down) => [x, y + down, logWidth, logWidth]);
-      if (logWidth === 2 || (logWidth < 6 && random.int(0, 1))) return undefined;
-      return [0, 1, 2, 3].map((part) => [x + half * (part & 1), y + half * (part >> 1), logWidth - 1, logWidth - 1]);
-    };
+    const split = hevcSplitter(random);
     const planes = [0, 1].map((plane) =>
-      randomBlocks(random, space, plane, split, (place) => randomIntraMode(random, place, format.chromaFormat)),
+      randomBlocks(random, space, plane, split, (place) => randomHevcMode(random, place, format.chromaFormat)),
     );
     const expected = structuredClone(space);
     for (const [plane, blocks] of planes.entries()) reconstructInOrder(expected, blocks, plane);

@@ -1,12 +1,12 @@
 // The inverse transforms turn scaled coefficients into residual samples: LFNST if the block has it, then the columns,
 // then the rows (H.266 8.7.4, H.265 8.6.4).
 
-import { Residual, TransformType } from '../../../work/layouts/residual.js';
+import { Residual } from '../../../work/layouts/residual.js';
 import { hasWideResiduals, type Params } from '../../../work/picture-work.js';
 import { bits } from '../../../work/record.js';
 import { LFNST_16, LFNST_48 } from '../../../work/tables/lfnst.js';
 import { DIAGONAL_4X4, matrixStart, TRANSFORM_MATRICES } from '../../../work/tables/transform.js';
-import { bitDepthOf, saturate, saturateTo } from './residual-output.js';
+import { bitDepthOf, saturateTo } from './residual-output.js';
 
 /** What a transform keeps between its passes. */
 export class TransformBuffers {
@@ -29,12 +29,12 @@ function inverseLfnst(
   const outputs = large ? 48 : 16;
   const matrices = large ? LFNST_48 : LFNST_16;
   const matrix = 2 * bits(fields, Residual.LfnstSet) + bits(fields, Residual.LfnstIndex) - 1;
-  for (let n = 0; n < outputs; n++) sums[n] = 64;
-  for (let k = 0; k < 16; k++) {
-    const input = block[((DIAGONAL_4X4[k] >> 2) << logWidth) + (DIAGONAL_4X4[k] & 3)];
-    if (input === 0) continue;
-    const row = (16 * matrix + k) * outputs;
-    for (let n = 0; n < outputs; n++) sums[n] += Math.imul(input, matrices[row + n]);
+  for (let n = 0; n < outputs; n++) {
+    sums[n] = 64;
+    for (let k = 0; k < 16; k++) {
+      const input = block[((DIAGONAL_4X4[k] >> 2) << logWidth) + (DIAGONAL_4X4[k] & 3)];
+      sums[n] += input * matrices[(16 * matrix + k) * outputs + n];
+    }
   }
   const transposed = bits(fields, Residual.LfnstTransposed);
   for (let n = 0; n < outputs; n++) {
@@ -47,7 +47,7 @@ function inverseLfnst(
 
 /**
  * 8.7.4.4: transforms one line, from the frequencies 0 to `last`, which lie `step` apart. The results are clipped to
- * `logLimit` bits and a sign, and that is 15 unless the line is `wide`.
+ * `logLimit` bits and a sign.
  */
 function transformLine(
   input: Int32Array,
@@ -57,59 +57,18 @@ function transformLine(
   type: number,
   logSize: number,
   shift: number,
-  wide: boolean,
   logLimit: number,
   output: Int32Array,
   to: number,
 ): void {
   const size = 1 << logSize;
-  const matrix = TRANSFORM_MATRICES;
   const start = matrixStart(type, logSize);
-  const half = 1 << (shift - 1);
-  // A wide sum can pass 32 bits.
-  if (size < 4 || wide) {
-    for (let n = 0; n < size; n++) {
-      let sum = half;
-      for (let k = 0; k <= last; k++) sum += input[from + k * step] * matrix[start + k * size + n];
-      output[to + n] = saturateTo(Math.floor(sum / (1 << shift)), logLimit);
-    }
-    return;
-  }
-  // The DCT-II's even frequencies are symmetric and its odd ones antisymmetric, so half the products give both ends.
-  const mirrored = type === TransformType.Dct2 && size > 4;
-  for (let n = 0, end = mirrored ? size >> 1 : size; n < end; n += 4) {
-    let even0 = half;
-    let even1 = half;
-    let even2 = half;
-    let even3 = half;
-    for (let k = 0, i = from, m = start + n; k <= last; k += 2, i += 2 * step, m += 2 * size) {
-      const value = input[i];
-      even0 = (even0 + Math.imul(value, matrix[m])) | 0;
-      even1 = (even1 + Math.imul(value, matrix[m + 1])) | 0;
-      even2 = (even2 + Math.imul(value, matrix[m + 2])) | 0;
-      even3 = (even3 + Math.imul(value, matrix[m + 3])) | 0;
-    }
-    let odd0 = 0;
-    let odd1 = 0;
-    let odd2 = 0;
-    let odd3 = 0;
-    for (let k = 1, i = from + step, m = start + size + n; k <= last; k += 2, i += 2 * step, m += 2 * size) {
-      const value = input[i];
-      odd0 = (odd0 + Math.imul(value, matrix[m])) | 0;
-      odd1 = (odd1 + Math.imul(value, matrix[m + 1])) | 0;
-      odd2 = (odd2 + Math.imul(value, matrix[m + 2])) | 0;
-      odd3 = (odd3 + Math.imul(value, matrix[m + 3])) | 0;
-    }
-    output[to + n] = saturate((even0 + odd0) >> shift);
-    output[to + n + 1] = saturate((even1 + odd1) >> shift);
-    output[to + n + 2] = saturate((even2 + odd2) >> shift);
-    output[to + n + 3] = saturate((even3 + odd3) >> shift);
-    if (!mirrored) continue;
-    const far = to + size - 1 - n;
-    output[far] = saturate((even0 - odd0) >> shift);
-    output[far - 1] = saturate((even1 - odd1) >> shift);
-    output[far - 2] = saturate((even2 - odd2) >> shift);
-    output[far - 3] = saturate((even3 - odd3) >> shift);
+  // With extended precision a sum can pass 32 bits, so it is divided and not shifted.
+  const unit = 1 / (1 << shift);
+  for (let n = 0; n < size; n++) {
+    let sum = 0;
+    for (let k = 0; k <= last; k++) sum += input[from + k * step] * TRANSFORM_MATRICES[start + k * size + n];
+    output[to + n] = saturateTo(Math.floor(sum * unit + 0.5), logLimit);
   }
 }
 
@@ -122,8 +81,7 @@ export function inverseTransform(
   { sums, columns }: TransformBuffers,
 ): void {
   const { logRange } = params;
-  const wide = hasWideResiduals(params);
-  const logResidual = wide ? 20 : 15;
+  const logResidual = hasWideResiduals(params) ? 20 : 15;
   const logWidth = bits(fields, Residual.LogWidth);
   const logHeight = bits(fields, Residual.LogHeight);
   let lastX = bits(extent, Residual.LastX);
@@ -139,13 +97,8 @@ export function inverseTransform(
   const logBetween = logWidth === 0 ? logResidual : logRange;
   const typeX = bits(fields, Residual.TypeX);
   const typeY = bits(fields, Residual.TypeY);
-  if (!(lastX | lastY) && typeX === TransformType.Dct2 && typeY === TransformType.Dct2 && !wide) {
-    const between = saturate((64 * block[0] + (1 << (shiftY - 1))) >> shiftY);
-    block.fill(saturate((64 * between + (1 << (shiftX - 1))) >> shiftX), 0, 1 << (logWidth + logHeight));
-    return;
-  }
   for (let x = 0; x <= lastX; x++)
-    transformLine(block, x, 1 << logWidth, lastY, typeY, logHeight, shiftY, wide, logBetween, columns, 64 * x);
+    transformLine(block, x, 1 << logWidth, lastY, typeY, logHeight, shiftY, logBetween, columns, 64 * x);
   for (let y = 0; y < 1 << logHeight; y++)
-    transformLine(columns, y, 64, lastX, typeX, logWidth, shiftX, wide, logResidual, block, y << logWidth);
+    transformLine(columns, y, 64, lastX, typeX, logWidth, shiftX, logResidual, block, y << logWidth);
 }

@@ -14,6 +14,12 @@ import {
 } from '../../../work/tables/intra.js';
 import { CORNER, loadReferences, type VvcIntraBlock } from './intra-references.js';
 
+/** 8.4.5.2.13: fG, four taps for each of 32 phases. */
+const GAUSSIAN_FILTERS = Int8Array.from({ length: 4 * 32 }, (_, at) => {
+  const slope = at >> 3;
+  return [16 - slope, 32 - slope, 16 + slope, slope][at & 3];
+});
+
 function smoothSide(line: Int32Array, last: number): void {
   let before = line[CORNER];
   for (let i = CORNER + 1; i <= CORNER + last; i++) {
@@ -43,15 +49,11 @@ function predictPlanar(plane: Uint16Array, b: VvcIntraBlock): void {
   const height = 1 << logHeight;
   const right = above[CORNER + 1 + width];
   const bottom = left[CORNER + 1 + height];
-  const shift = logWidth + logHeight + 1;
   for (let y = 0; y < height; y++) {
-    const side = left[CORNER + 1 + y];
-    const slope = (right - side) << logHeight;
-    const topWeight = (height - 1 - y) << logWidth;
-    let sum = (((side + 1) << logHeight) + (y + 1) * bottom) << logWidth;
-    for (let x = 0, at = b.origin + y * b.stride; x < width; x++, at += step) {
-      sum += slope;
-      plane[at] = (sum + Math.imul(topWeight, above[CORNER + 1 + x])) >> shift;
+    for (let x = 0; x < width; x++) {
+      const predV = ((height - 1 - y) * above[CORNER + 1 + x] + (y + 1) * bottom) << logWidth;
+      const predH = ((width - 1 - x) * left[CORNER + 1 + y] + (x + 1) * right) << logHeight;
+      plane[b.origin + y * b.stride + x * step] = (predV + predH + width * height) >> (logWidth + logHeight + 1);
     }
   }
 }
@@ -70,21 +72,21 @@ function predictDc(plane: Uint16Array, b: VvcIntraBlock): void {
   }
 }
 
-/** 8.4.5.2.15 for planar and DC. The weights are zero from 3 << nScale on. */
+/** 8.4.5.2.15: wL[x] or wT[y]. */
+function pdpcWeight(distance: number, nScale: number): number {
+  return 32 >> Math.min(6, (2 * distance) >> nScale);
+}
+
+/** 8.4.5.2.15 for planar and DC. */
 function combineWithBothSides(plane: Uint16Array, b: VvcIntraBlock): void {
   const { above, left } = b;
   const scale = (b.logWidth + b.logHeight - 2) >> 2;
-  const reach = 3 << scale;
-  const width = 1 << b.logWidth;
   for (let y = 0; y < 1 << b.logHeight; y++) {
-    const topWeight = y < reach ? 32 >> ((2 * y) >> scale) : 0;
-    const side = left[CORNER + 1 + y];
-    const end = topWeight ? width : Math.min(width, reach);
-    for (let x = 0, at = b.origin + y * b.stride; x < end; x++, at += b.step) {
-      const leftWeight = x < reach ? 32 >> ((2 * x) >> scale) : 0;
-      const value = plane[at];
-      plane[at] =
-        value + ((Math.imul(leftWeight, side - value) + Math.imul(topWeight, above[CORNER + 1 + x] - value) + 32) >> 6);
+    for (let x = 0; x < 1 << b.logWidth; x++) {
+      const at = b.origin + y * b.stride + x * b.step;
+      const wL = pdpcWeight(x, scale);
+      const wT = pdpcWeight(y, scale);
+      plane[at] = (wL * left[CORNER + 1 + y] + wT * above[CORNER + 1 + x] + (64 - wL - wT) * plane[at] + 32) >> 6;
     }
   }
 }
@@ -111,33 +113,18 @@ function predictAngular(plane: Uint16Array, b: VvcIntraBlock, mode: number, gaus
   const mainEnd = CORNER + Math.max(along + 3, mainCount && refLine + mainCount + 1);
   for (let i = mainEnd + 1; i <= CORNER + along + Math.max(farthest, refLine) + 2; i++) main[i] = main[mainEnd];
 
+  const filters = gaussian ? GAUSSIAN_FILTERS : CHROMA_FILTERS;
   for (let v = 0; v < across; v++) {
     const position = Math.imul(v + 1 + refLine, angle);
-    const fraction = position & 31;
-    const from = CORNER + refLine + (position >> 5);
-    let at = b.origin + v * stepV;
-    if (fraction === 0 && !gaussian) {
-      for (let u = 0; u < along; u++, at += stepU) plane[at] = main[from + u + 1];
-    } else if (b.step === 2) {
-      for (let u = 0; u < along; u++, at += stepU) {
-        const near = main[from + u + 1];
-        plane[at] = near + ((Math.imul(fraction, main[from + u + 2] - near) + 16) >> 5);
-      }
-    } else {
-      const tap0 = gaussian ? 16 - (fraction >> 1) : CHROMA_FILTERS[4 * fraction];
-      const tap1 = gaussian ? 32 - (fraction >> 1) : CHROMA_FILTERS[4 * fraction + 1];
-      const tap2 = gaussian ? 16 + (fraction >> 1) : CHROMA_FILTERS[4 * fraction + 2];
-      const tap3 = gaussian ? fraction >> 1 : CHROMA_FILTERS[4 * fraction + 3];
-      let p0 = main[from];
-      let p1 = main[from + 1];
-      let p2 = main[from + 2];
-      for (let u = 0; u < along; u++, at += stepU) {
-        const p3 = main[from + u + 3];
-        const sum = Math.imul(tap0, p0) + Math.imul(tap1, p1) + Math.imul(tap2, p2) + Math.imul(tap3, p3);
-        plane[at] = clamp((sum + 32) >> 6, 0, max);
-        p0 = p1;
-        p1 = p2;
-        p2 = p3;
+    const iFact = position & 31;
+    for (let u = 0; u < along; u++) {
+      const from = CORNER + refLine + (position >> 5) + u;
+      const at = b.origin + v * stepV + u * stepU;
+      if (b.step === 2) plane[at] = ((32 - iFact) * main[from + 1] + iFact * main[from + 2] + 16) >> 5;
+      else {
+        let sum = 32;
+        for (let i = 0; i < 4; i++) sum += Math.imul(filters[4 * iFact + i], main[from + i]);
+        plane[at] = clamp(sum >> 6, 0, max);
       }
     }
   }
@@ -147,7 +134,7 @@ function predictAngular(plane: Uint16Array, b: VvcIntraBlock, mode: number, gaus
   if (scale < 0) return;
   const sideEnd = CORNER + (vertical ? b.leftCount : b.aboveCount) + 1;
   for (let u = 0; u < Math.min(along, 3 << scale); u++) {
-    const weight = 32 >> ((2 * u) >> scale);
+    const weight = pdpcWeight(u, scale);
     const from = CORNER + 1 + (((u + 1) * inverse + 256) >> 9);
     for (let v = 0, at = b.origin + u * stepU; v < across; v++, at += stepV) {
       const value = plane[at];

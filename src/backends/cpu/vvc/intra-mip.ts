@@ -29,11 +29,8 @@ function upsample(
   let before = reference;
   for (let i = 0, at = from; i < count; i++, at += step) {
     const after = plane[at + (step << shift) - step];
-    let sum = (before << shift) + (1 << (shift - 1));
-    for (let k = 1; k < 1 << shift; k++, at += step) {
-      sum += after - before;
-      plane[at] = sum >> shift;
-    }
+    for (let k = 1; k < 1 << shift; k++, at += step)
+      plane[at] = (((1 << shift) - k) * before + k * after + (1 << (shift - 1))) >> shift;
     before = after;
   }
 }
