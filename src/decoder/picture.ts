@@ -4,18 +4,19 @@ import type { DecodeError } from '../base/errors.js';
 import type { Lease } from '../base/leases.js';
 import type { CodecName } from '../bitstream/nal.js';
 import type { FrameSei } from '../bitstream/sei.js';
-import type { MotionField, ParsedRun } from '../codecs/common/jobs.js';
+import type { MotionField, ParseJob } from '../codecs/common/jobs.js';
 import type { PictureStart } from '../codecs/common/sink.js';
 import type { Origin } from '../stream/recorder.js';
+import type { Bundle } from '../workers/bundle.js';
 import { takeTicket } from '../workers/priority.js';
 
 /** A picture only moves forwards. One that fails, or that stands in for a missing reference, skips stages. */
 export const enum Stage {
-  /** The header thread is still reading its slices. Each is parsed as soon as it has been read. */
+  /** The header thread is still reading its slices. They are parsed meanwhile, if there is room for it. */
   Reading,
   /** It waits for its parse jobs, and for the motion of its collocated picture. */
   Parsing,
-  /** A worker derives its motion and makes its work lists. */
+  /** A worker makes its work lists, and first does what is left of parsing and of deriving motion. */
   Building,
   /** It waits for its references to be submitted, and for a surface. */
   Waiting,
@@ -58,8 +59,10 @@ export interface Health {
 export class Picture {
   readonly ticket: number = takeTicket();
   readonly health: Health = { afterLoss: false, lost: false, strayBytes: false, damaged: false };
-  /** The parse jobs of each slice, until their results are collected. */
-  readonly slices: Promise<ParsedRun[]>[][] = [];
+  /** The parse jobs that have been read and not yet handed out. */
+  readonly unsent: { slice: number; job: ParseJob }[] = [];
+  /** Those of each slice that have been, until their results are collected. */
+  readonly slices: Promise<Bundle>[][] = [];
   /** There from `Parsing` on. A picture that stands in for a reference has none. */
   summary: Summary | undefined;
   /** The pictures whose samples or motion it is still to read. */
@@ -111,6 +114,11 @@ export class Picture {
     await this.reached(Stage.Submitted);
     if (this.failure) throw this.failure.error;
     return (this.surface as Lease<Surface>).value;
+  }
+
+  /** Whether `refinedMotion` would give `motion` at once. */
+  get motionReady(): boolean {
+    return !this.failure && (!this.summary?.keepsMotion || this.current >= Stage.Refined);
   }
 
   /** Its motion, for a picture that has it as its collocated picture. */

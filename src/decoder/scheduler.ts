@@ -8,9 +8,11 @@ import { turnIfDue } from '../base/platform/turns.js';
 import { quiet, Signal } from '../base/promises.js';
 import { isRandomAccess } from '../bitstream/nal.js';
 import type { FrameSei, PictureHash } from '../bitstream/sei.js';
-import type { BuiltPicture, MotionField, ParsedPart, ParsedRun, ParseJob } from '../codecs/common/jobs.js';
+import type { BuiltPicture, MotionField, ParseJob } from '../codecs/common/jobs.js';
 import type { PictureEnd, PictureStart, PlannedJob } from '../codecs/common/sink.js';
 import type { ControlEvent } from '../stream/recorder.js';
+import type { Bundle } from '../workers/bundle.js';
+import type { BuildTask } from '../workers/executor.js';
 import type { Runner } from '../workers/runner.js';
 import { DamageTracker, holeRectangles, isDamage, nearest } from './damage.js';
 import { Frame } from './frame.js';
@@ -72,6 +74,8 @@ export class Scheduler {
   private readonly outputs: (Picture | { flushAfter: number })[] = [];
   /** The picture that was read last. It conceals what no reference can. */
   private latest: Picture | undefined;
+  /** The picture whose slices are arriving. */
+  private reading: Picture | undefined;
   private nextSerial = 0;
   /** How many pictures had settled when the caller last took every frame that was ready. */
   private seen = 0;
@@ -98,23 +102,24 @@ export class Scheduler {
 
   // The header thread's events.
 
-  /** Returns false, having done nothing, if there is no room yet for the picture that the event begins. */
+  /** Returns false, having done nothing, if there is no room yet for the picture that the event ends. */
   apply(event: PictureEvent): boolean {
     switch (event.kind) {
       case 'begin':
-        if (this.decoding.length >= this.settings.budget.depths(event.start.format).parsing) return false;
-        this.announce(event.start);
-        this.adopt(new Picture(event.id, this.nextSerial, event.start, event.origin));
+        this.begin(new Picture(event.id, this.nextSerial, event.start, event.origin));
         break;
-      case 'parse': {
+      case 'parse':
+        // If the picture's end is among the same events, its jobs may be able to do more than parse.
+        if (this.byId(event.id).unsent.push(event) === 1) queueMicrotask(() => this.parseEarly());
+        break;
+      case 'end': {
         const picture = this.byId(event.id);
-        picture.slices[event.slice] ??= [];
-        picture.slices[event.slice].push(quiet(this.parse(picture, event.job)));
+        this.reading = undefined;
+        if (!this.hasRoom(picture)) return false;
+        this.announce(picture.start);
+        this.launch(picture, event);
         break;
       }
-      case 'end':
-        this.launch(this.byId(event.id), event);
-        break;
       case 'generate':
         void this.generate(
           new Picture(event.id, this.nextSerial, event.start, { offset: 0, thinned: false }),
@@ -132,6 +137,22 @@ export class Scheduler {
         this.outputs.push({ flushAfter: this.nextSerial });
     }
     return true;
+  }
+
+  private begin(picture: Picture): void {
+    if (this.hasRoom(picture)) this.announce(picture.start);
+    this.adopt(picture);
+    this.reading = picture;
+  }
+
+  /** It throws if the stream cannot fit at all. */
+  private hasRoom({ start }: Picture): boolean {
+    return this.decoding.length < this.settings.budget.depths(start.format).parsing;
+  }
+
+  /** Hands out the slices of a picture whose end has not been read yet. */
+  private parseEarly(): void {
+    if (this.reading && !this.failure && this.hasRoom(this.reading)) this.sendSlices(this.reading);
   }
 
   private adopt(picture: Picture): void {
@@ -189,6 +210,7 @@ export class Scheduler {
     await previous?.reached(Stage.Settled);
     this.settle(picture, sources.references, mismatch);
     this.decoding.shift();
+    this.parseEarly();
     this.freeUnneeded();
     this.settings.wake();
   }
@@ -196,8 +218,7 @@ export class Scheduler {
   private async reconstruct(picture: Picture, job: PlannedJob, sources: Sources): Promise<void> {
     picture.advance(Stage.Parsing);
     this.reportLostReference(picture, sources.references);
-    const parsed = await this.collectSlices(picture);
-    const built = await this.build(picture, job, parsed, sources.collocated).catch(this.concealer(picture));
+    const built = await this.makeLists(picture, job, sources.collocated).catch(this.concealer(picture));
 
     picture.advance(Stage.Waiting);
     const references = await Promise.all(sources.references.map((reference) => reference.submittedSurface()));
@@ -223,7 +244,61 @@ export class Scheduler {
     if (warning) warn(warning);
   }
 
-  private async parse(picture: Picture, job: ParseJob): Promise<ParsedRun[]> {
+  /**
+   * Once the collocated motion is there, a parse job can do more. A picture's only job goes on to build it. Several
+   * derive the motion of their own parts, if the workers have no other pictures to take instead.
+   */
+  private async makeLists(picture: Picture, planned: PlannedJob, source: Picture | undefined): Promise<BuiltPicture> {
+    const { runner, sharedMemory, stats } = this.settings;
+    const { unsent, slices } = picture;
+    const ready = !slices.length && (source?.motionReady ?? true);
+    const takeField = (): Int32Array =>
+      planned.keepMotion ? this.fields.take(picture.start.format) : new Int32Array(0);
+    if (ready && unsent.length === 1) {
+      const [{ job }] = unsent.splice(0);
+      const { picture: _, ...whole } = job;
+      stats.parseJobs++;
+      const rest = { whole, parsed: [], derived: false, collocated: source?.motion, fieldMemory: takeField() };
+      return this.build(picture, planned, rest);
+    }
+
+    const { references } = planned;
+    const divides = ready && sharedMemory && references.length > 0 && this.decoding.length < runner.workers;
+    const shared = divides ? takeField().fill(0) : undefined;
+    if (shared) {
+      for (const { slice, job } of unsent)
+        job.motion = { slices: [planned.slices[slice]], references, collocated: source?.motion, fieldMemory: shared };
+    }
+    this.sendSlices(picture);
+    const parsed = await this.collectSlices(picture);
+    if (!parsed.some((bundles) => bundles.length)) throw new DecodeError('invalid-data', 'the picture has no slice');
+    // After damage, motion is derived again as a whole, and in another field, since a job may still write to this one.
+    if (shared && parsed.every((bundles) => bundles.length && bundles.every(({ derived }) => derived)))
+      return this.build(picture, planned, {
+        whole: undefined,
+        parsed,
+        derived: true,
+        collocated: undefined,
+        fieldMemory: shared,
+      });
+    const collocated = await source?.refinedMotion();
+    return this.build(picture, planned, {
+      whole: undefined,
+      parsed,
+      derived: false,
+      collocated,
+      fieldMemory: takeField(),
+    });
+  }
+
+  private sendSlices(picture: Picture): void {
+    for (const { slice, job } of picture.unsent.splice(0)) {
+      picture.slices[slice] ??= [];
+      picture.slices[slice].push(quiet(this.parse(picture, job)));
+    }
+  }
+
+  private async parse(picture: Picture, job: ParseJob): Promise<Bundle> {
     const { runner, stats, meter } = this.settings;
     stats.parseJobs++;
     const finished = await this.outside(runner.run({ kind: 'parse', job }, picture.ticket, this));
@@ -231,20 +306,20 @@ export class Scheduler {
     return finished.result;
   }
 
-  /** The parts of each slice, in order. A slice with a damaged part has none. */
-  private async collectSlices(picture: Picture): Promise<ParsedPart[][]> {
-    const parsed: ParsedPart[][] = [];
+  /** The results of each slice's jobs. A slice with a damaged part has none. */
+  private async collectSlices(picture: Picture): Promise<Bundle[][]> {
+    const parsed: Bundle[][] = [];
     for (const jobs of picture.slices.splice(0)) {
-      const runs: ParsedRun[] = [];
+      const bundles: Bundle[] = [];
       try {
         // The jobs are awaited one after another, so that of several damaged parts the first names the fault.
-        for (const job of jobs) runs.push(...(await job));
+        for (const job of jobs) bundles.push(await job);
       } catch (error) {
         this.concealer(picture)(error);
-        runs.length = 0;
+        bundles.length = 0;
       }
-      picture.health.strayBytes ||= runs.some((run) => run.strayBytes);
-      parsed.push(runs.sort((a, b) => a.first - b.first).map(({ part }) => part));
+      picture.health.strayBytes ||= bundles.some(({ strayBytes }) => strayBytes);
+      parsed.push(bundles);
     }
     return parsed;
   }
@@ -252,20 +327,24 @@ export class Scheduler {
   private async build(
     picture: Picture,
     planned: PlannedJob,
-    parsed: ParsedPart[][],
-    source: Picture | undefined,
+    rest: Omit<BuildTask, keyof PlannedJob | 'serial'>,
   ): Promise<BuiltPicture> {
     const { runner, stats, meter } = this.settings;
-    const { serial, start, ticket } = picture;
-    if (!parsed.some((parts) => parts.length)) throw new DecodeError('invalid-data', 'the picture has no slice');
-    const collocated = await source?.refinedMotion();
+    const { serial, ticket } = picture;
     this.checkRunning();
-
     picture.advance(Stage.Building);
-    const fieldMemory = planned.keepMotion ? this.fields.take(start.format) : new Int32Array(0);
-    const job = { ...planned, serial, parsed, collocated, fieldMemory };
+    const job = { ...planned, ...rest, serial };
     const finished = await this.outside(runner.run({ kind: 'build', job }, ticket, this));
-    const { motionMs, holes } = finished.result;
+    const { motionMs, holes, whole } = finished.result;
+    if (whole) {
+      const [stretch] = finished.stretches;
+      stats.parseMs += meter(
+        { ...finished, stretches: [[stretch[0], whole.end]], sendMs: 0 },
+        `parse picture ${serial}`,
+      );
+      stretch[0] = whole.end;
+      picture.health.strayBytes = whole.strayBytes;
+    }
     stats.motionMs += motionMs;
     stats.buildMs += meter(finished, `build picture ${serial}`) - motionMs;
     if (holes.length) {

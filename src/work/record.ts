@@ -88,6 +88,13 @@ export class ListWriter {
     const at = this.add(1);
     this.words[at] = word;
   }
+
+  /** Returns the index of the first of the words. */
+  append(words: Int32Array): number {
+    const at = this.add(words.length);
+    this.words.set(words, at);
+    return at;
+  }
 }
 
 export function concatenate(lists: readonly Int32Array[]): Int32Array {

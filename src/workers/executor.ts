@@ -1,8 +1,10 @@
 // The four kinds of task, and the code that does them on whichever thread they have been sent to.
 import type { CpuServer, SampleJob, SampleResult } from '../backends/cpu/server.js';
+import { now } from '../base/clock.js';
 import type { CodecName } from '../bitstream/nal.js';
-import type { BuildJob, BuiltPicture, ParsedRun, ParseJob, Wait } from '../codecs/common/jobs.js';
+import type { BuildJob, BuiltPicture, ParseJob, Wait } from '../codecs/common/jobs.js';
 import { Control, type ControlInput, type ControlResult, type ControlSettings } from '../stream/control.js';
+import { type Bundle, bundle, unbundle } from './bundle.js';
 import { type PartName, part } from './parts.js';
 import { type SplitSettings, splitJob } from './split.js';
 
@@ -16,17 +18,29 @@ export interface ControlJob {
   maxTemporalId: number;
 }
 
+export interface BuildTask extends Omit<BuildJob, 'parsed'> {
+  /** The results of each slice's parse jobs. */
+  parsed: Bundle[][];
+  /** The picture's only parse job, if that is still to do. Its `picture` is this task's. */
+  whole: Omit<ParseJob, 'picture'> | undefined;
+}
+
+export interface Built extends BuiltPicture {
+  /** Of the task's `whole`: when it had been parsed, and what followed its slice. */
+  whole?: { end: number; strayBytes: boolean };
+}
+
 export type Task =
   | { kind: 'control'; job: ControlJob }
   | { kind: 'parse'; job: ParseJob }
-  | { kind: 'build'; job: BuildJob }
+  | { kind: 'build'; job: BuildTask }
   /** A call of the CPU back end. */
   | { kind: 'samples'; job: SampleJob };
 
 export interface Results {
   control: ControlResult;
-  parse: ParsedRun[];
-  build: BuiltPicture;
+  parse: Bundle;
+  build: Built;
   samples: SampleResult;
 }
 
@@ -42,11 +56,19 @@ export class Executor {
   private samples: CpuServer | undefined;
 
   *run(task: Task): Generator<Wait, Result> {
-    if (task.kind === 'parse') return yield* part(task.job.codec).codec.parse(task.job);
-    if (task.kind === 'build') return part(task.job.codec).codec.build(task.job);
+    if (task.kind === 'parse') return bundle(yield* part(task.job.codec).codec.parse(task.job));
+    if (task.kind === 'build') return yield* this.build(task.job);
     if (task.kind === 'control') return this.control(task.job);
     this.samples ??= new (part('cpu').CpuServer)();
     return this.samples.run(task.job);
+  }
+
+  private *build({ whole, parsed, ...job }: BuildTask): Generator<Wait, Built> {
+    const { codec } = part(job.codec);
+    if (!whole) return codec.build({ ...job, parsed: parsed.map(unbundle) });
+    const [run] = yield* codec.parse({ ...whole, picture: job.picture });
+    const parsedWhole = { end: now(), strayBytes: run.strayBytes };
+    return { ...codec.build({ ...job, parsed: [[run.part]] }), whole: parsedWhole };
   }
 
   private control({ stream, settings, inputs, maxTemporalId }: ControlJob): ControlResult {

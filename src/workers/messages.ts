@@ -26,11 +26,12 @@ export function buffersOfTask({ kind, job }: Task): ArrayBufferLike[] {
   if (kind === 'control') return job.inputs.flatMap((input) => ('data' in input ? [input.data.buffer] : []));
   if (kind === 'samples') return job.call === 'submit' ? [job.work.lists.ctus.buffer] : [];
   if (kind === 'parse') return [job.data.buffer];
-  return [...job.parsed.flat().map((part) => part.ctus.buffer), ...unlessShared(job.fieldMemory)];
+  const parsed = job.whole ? [job.whole.data.buffer] : job.parsed.flat().map(({ words }) => words.buffer);
+  return [...parsed, ...unlessShared(job.fieldMemory)];
 }
 
 export function buffersOfResult(kind: Task['kind'], result: Result): ArrayBufferLike[] {
-  if (kind === 'parse') return (result as Results['parse']).map(({ part }) => part.ctus.buffer);
+  if (kind === 'parse') return [(result as Results['parse']).words.buffer];
   if (kind === 'control') {
     const { events } = result as Results['control'];
     return events.flatMap((event) => (event.kind === 'parse' ? [event.job.data.buffer] : []));

@@ -16,6 +16,10 @@ const PRIORITIES: Record<Task['kind'], Priority> = {
   parse: Priority.Parse,
 };
 
+function priorityOf(task: Task): Priority {
+  return task.kind === 'build' && task.job.whole ? Priority.Parse : PRIORITIES[task.kind];
+}
+
 export interface Queued {
   task: Task;
   /** That of the task's picture. */
@@ -32,6 +36,6 @@ export function takeTicket(): number {
 /** Puts an entry behind all that go before it or rank with it. */
 export function enqueue<Entry extends Queued>(queue: Entry[], entry: Entry): void {
   const staysAhead = ({ task, ticket }: Queued): boolean =>
-    (PRIORITIES[task.kind] - PRIORITIES[entry.task.kind] || ticket - entry.ticket) <= 0;
+    (priorityOf(task) - priorityOf(entry.task) || ticket - entry.ticket) <= 0;
   queue.splice(queue.findLastIndex(staysAhead) + 1, 0, entry);
 }

@@ -10,7 +10,7 @@ export interface Job {
   picture: { layout: object };
 }
 
-/** Parses some of one slice's substreams. It needs no other slice and no other picture. */
+/** Parses some of one slice's substreams. Without `motion`, it needs no other slice and no other picture. */
 export interface ParseJob extends Job {
   substreams: Substream[];
   /** The bytes of those substreams only, one after another. */
@@ -19,6 +19,8 @@ export interface ParseJob extends Job {
   sharedRows: SharedArrayBuffer | undefined;
   /** The size that `sharedRows` needs. */
   sharedRowBytes: number;
+  /** With this it derives their motion too. It has just the job's own slice, and a field that has been cleared. */
+  motion?: MotionSources;
 }
 
 /** A job can go on once `words[index]` is no longer `value`. */
@@ -40,6 +42,8 @@ export interface ParsedRun<Part = ParsedPart> {
   part: Part;
   /** Bytes other than cabac_zero_word follow the end of a slice. No sample depends on them. */
   strayBytes: boolean;
+  /** The part also has the lists of its motion, and that is in the picture's field. */
+  derived: boolean;
 }
 
 export const STRAY_BYTES = 'the slice has data after its last CTU';
@@ -50,24 +54,30 @@ export interface MotionField {
   cells: Int32Array;
   /** By slot. `distance` is this picture's order count less the reference's. */
   references: { distance: number; longTerm: boolean }[];
-  /** For each block that DMVR refines: its two slots, and then its two vectors as they were before refinement. */
+  /** The blocks that DMVR refines, as they were before, in the codec's own layout. */
   unrefined: Int32Array;
   /** How far DMVR moved each of those blocks. The back end finds this, since it needs samples. */
   refinements: Int32Array;
 }
 
+/** What deriving motion needs beside the syntax. */
+export interface MotionSources {
+  slices: object[];
+  references: MotionField['references'];
+  /** Absent if there is no collocated picture, or it has no inter blocks. */
+  collocated: MotionField | undefined;
+  /** The memory for the cells of the picture's own field. It is empty if the picture keeps no motion. */
+  fieldMemory: Int32Array;
+}
+
 /** Derives a picture's motion, and makes its work lists. */
-export interface BuildJob<Part = ParsedPart> extends Job {
+export interface BuildJob<Part = ParsedPart> extends Job, MotionSources {
   serial: number;
   /** The parts of each slice, in order. A slice that could not be parsed has none. */
   parsed: Part[][];
-  /** Absent if there is no collocated picture, or it has no inter blocks. */
-  collocated: MotionField | undefined;
+  /** Every part has its motion, which only needs joining. Otherwise the field need not have been cleared. */
+  derived: boolean;
   keepMotion: boolean;
-  /**
-   * With `keepMotion`, the memory for the cells of the picture's own field, which need not be cleared. Otherwise empty.
-   */
-  fieldMemory: Int32Array;
 }
 
 export interface BuiltPicture {

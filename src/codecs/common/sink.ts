@@ -24,7 +24,10 @@ export interface PictureStart {
 }
 
 /** What a stream knows of a build job. The sink adds the results of other jobs. */
-export type PlannedJob<Job extends BuildJob = BuildJob> = Omit<Job, 'serial' | 'parsed' | 'collocated' | 'fieldMemory'>;
+export type PlannedJob<Job extends BuildJob = BuildJob> = Omit<
+  Job,
+  'serial' | 'parsed' | 'derived' | 'collocated' | 'fieldMemory'
+>;
 
 export interface PictureEnd<Handle> {
   mode: ParallelMode;

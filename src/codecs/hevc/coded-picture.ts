@@ -7,7 +7,7 @@ import type { PictureHash } from '../../bitstream/sei.js';
 import { ReferenceLists } from '../common/reference-lists.js';
 import type { PictureSink, PictureStart, PlannedJob } from '../common/sink.js';
 import { parallelMode } from '../common/substreams.js';
-import { rowMemoryBytes } from './entropy/row-memory.js';
+import { sharedRowBytes } from './entropy/row-memory.js';
 import { type Layout, tileCount, tileScanAddress } from './headers/layout.js';
 import type { PictureFields, SegmentHeader, SliceHeader } from './headers/slice-header.js';
 import { extendSubstreams, usableEntryPoints } from './headers/substreams.js';
@@ -54,7 +54,7 @@ export function parseJobOf(layout: Layout, { header, substreams, data }: OpenSli
     substreamCount: substreams.length,
     data: data.length > 1 ? concatenate(data) : data[0],
     sharedRows: undefined,
-    sharedRowBytes: rowMemoryBytes(layout),
+    sharedRowBytes: sharedRowBytes(layout),
   };
 }
 

@@ -2,11 +2,13 @@
 // lists.
 import type { Codec } from '../common/codec.js';
 import { parseSliceData } from './entropy/slice-data.js';
+import type { ParseJob } from './jobs.js';
 import { buildPicture } from './lists/build.js';
+import { followerOf } from './motion/parts.js';
 import { HevcStream } from './stream.js';
 
 export const codec: Codec = {
   createStream: (sink) => new HevcStream(sink),
-  parse: parseSliceData,
+  parse: (job: ParseJob) => parseSliceData(job, followerOf(job)),
   build: buildPicture,
 };

@@ -61,3 +61,5 @@ export interface BuildJob extends Common.BuildJob<ParsedPart> {
   slices: Slice[];
   references: Common.MotionField['references'];
 }
+
+export type MotionJob = Pick<BuildJob, 'picture' | keyof Common.MotionSources>;

@@ -8,7 +8,7 @@ import type { DpbLimits } from '../common/picture-buffer.js';
 import { ReferenceLists } from '../common/reference-lists.js';
 import type { PictureSink, PictureStart, PlannedJob } from '../common/sink.js';
 import { parallelMode } from '../common/substreams.js';
-import { rowMemoryBytes } from './entropy/row-memory.js';
+import { sharedRowBytes } from './entropy/row-memory.js';
 import type { AlfAps, Aps, LmcsAps, ScalingAps } from './headers/aps.js';
 import type { ParameterSets } from './headers/parameter-sets.js';
 import type { PictureHeader } from './headers/picture-header.js';
@@ -42,7 +42,7 @@ export function parseJobOf(
     data,
     substreams: listSubstreams(picture.layout, slice.header, escapes, data.length),
     sharedRows: undefined,
-    sharedRowBytes: rowMemoryBytes(picture.layout),
+    sharedRowBytes: sharedRowBytes(picture.layout),
     chromaFilters: filters(Math.max(...chroma), 'chroma', (aps) => aps.chromaFilters),
     crossFilters: cross.map((id, c) => filters(id, 'cross-component', (aps) => aps.crossFilters[c])),
   };

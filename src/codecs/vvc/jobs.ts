@@ -69,3 +69,5 @@ export interface BuildJob extends Common.BuildJob<ParsedPart> {
   lmcs: LmcsAps | undefined;
   scaling: ScalingAps | undefined;
 }
+
+export type MotionJob = Pick<BuildJob, 'picture' | keyof Common.MotionSources>;

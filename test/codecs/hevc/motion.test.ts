@@ -41,8 +41,13 @@ function run(units, options) {
     parsed: [[{ interSyntax: Int32Array.from(units.flatMap((unit) => syntaxOf(unit, lists))) }]],
     fieldMemory: new Int32Array(FieldCell.Words * (SIZE / 16) ** 2),
   };
-  const { out, field } = deriveMotion(job, [0], new MotionMemory());
-  return { poc: picture.poc, cells: field, references, last: readBlocks(out.interBlocks, pocs, 2).at(-1).motion };
+  const out = deriveMotion(job, [0], new MotionMemory());
+  return {
+    poc: picture.poc,
+    cells: job.fieldMemory,
+    references,
+    last: readBlocks(out.interBlocks, pocs, 2).at(-1).motion,
+  };
 }
 
 function derive(units, options = {}) {

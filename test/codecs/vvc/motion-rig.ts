@@ -66,8 +66,8 @@ function run(units, options) {
     parsed: [[{ interSyntax: Int32Array.from(units.flatMap((unit) => syntaxOf(unit, lists))), intraLuma }]],
     fieldMemory: new Int32Array(2 * (SIZE / 8) ** 2),
   };
-  const { out, field } = deriveMotion(job, [0], new MotionMemory());
-  return { out, blocks: readBlocks(out.interBlocks, pocs, 0), cells: field, references };
+  const out = deriveMotion(job, [0], new MotionMemory());
+  return { out, blocks: readBlocks(out.interBlocks, pocs, 0), cells: job.fieldMemory, references };
 }
 
 /** Derives the motion of the units, in order. */

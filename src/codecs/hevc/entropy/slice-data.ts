@@ -4,8 +4,10 @@ import { invalid } from '../../../base/errors.js';
 import { keepShapes } from '../../../base/keep-shapes.js';
 import { Ctu, Sao } from '../../../work/layouts/filter.js';
 import { bits } from '../../../work/record.js';
+import type { Follower } from '../../common/follower.js';
 import type { Wait } from '../../common/jobs.js';
 import { FAILED } from '../../common/row-progress.js';
+import { Ending, parseRuns } from '../../common/runs.js';
 import { parseSaoComponent } from '../../common/sao-syntax.js';
 import type { ParsedRun, ParseJob, Segment, Substream } from '../jobs.js';
 import { Ctx } from '../tables/contexts.js';
@@ -13,64 +15,41 @@ import { parseCodingTree } from './coding-tree.js';
 import { NO_NEIGHBOUR, outputs, SliceState } from './state.js';
 
 /** Yields only where a wavefront row has caught up with the row above, which another job is parsing. */
-export function* parseSliceData(job: ParseJob): Generator<Wait, ParsedRun[]> {
+export function parseSliceData(job: ParseJob, follower?: Follower): Generator<Wait, ParsedRun[]> {
   const s = new SliceState(job);
   keepShapes('HEVC parser', s);
-  const runs: ParsedRun[] = [];
-  try {
-    let position = 0;
-    let strayBytes = false;
-    for (const substream of job.substreams) {
-      const ending = yield* parseSubstream(s, substream, position);
-      // The job that has the damaged row above reports the error.
-      if (ending === 'row-above-failed') return [];
-      strayBytes ||= ending === 'stray-bytes';
-      position += substream.size;
-      if (job.sharedRows) runs.push({ first: substream.index, part: outputs.pack(s.out), strayBytes });
-    }
-    return job.sharedRows ? runs : [{ first: job.substreams[0].index, part: outputs.pack(s.out), strayBytes }];
-  } finally {
-    if (job.sharedRows) for (const { top } of job.substreams.slice(runs.length)) s.rows.report(top, FAILED);
-    outputs.give(s.out);
-  }
+  return parseRuns(s, outputs, follower, (substream) => parseSubstream(s, substream, follower));
 }
 
-type Ending = 'clean' | 'stray-bytes' | 'row-above-failed';
-
-function* parseSubstream(
-  s: SliceState,
-  { index, segment, pieces, bottom }: Substream,
-  start: number,
-): Generator<Wait, Ending> {
+function* parseSubstream(s: SliceState, substream: Substream, follower: Follower | undefined): Generator<Wait, Ending> {
+  const { index, segment, pieces, bottom } = substream;
   const { cabac, sh, rows, job } = s;
   const { left, right } = segment;
   const { wavefronts } = s.pps;
   const shared = job.sharedRows !== undefined;
   let { column, row } = pieces[0];
-  let position = start;
-  let ending: Ending = 'clean';
+  let above = shared && row > segment.top ? 0 : right;
+  let ending = Ending.Clean;
   s.previousQp = s.groupQp = sh.qp;
   cabac.initContexts(sh.initType, sh.qp);
 
   for (const piece of pieces) {
     if (piece.column !== column || piece.row !== row)
       invalid('a dependent slice segment does not follow the one before it');
-    const data = job.data.subarray(position, position + piece.size);
-    position += piece.size;
+    const data = job.data.subarray(s.position, s.position + piece.size);
+    s.position += piece.size;
     cabac.start(data, 0);
     for (let ended = false; !ended; ) {
-      while (shared && row > segment.top) {
-        const above = rows.progressOf(row - 1);
-        if (above === FAILED) return 'row-above-failed';
-        // A CTU needs the one above it. The first of a row also needs the contexts after the second of the row above.
-        if (above > Math.min(Math.max(column, left + 1), right - 1)) break;
-        yield rows.wait(row - 1, above);
-      }
+      // Motion needs the CTU above and to the right, and the first CTU of a row needs the contexts after that one.
+      const needed = Math.min(column + 2, right);
+      if (above < needed) above = yield* rows.reach(row - 1, needed);
+      if (above === FAILED) return Ending.RowAboveFailed;
       // 9.3.1: a row starts from the contexts after the CTU above and to the right, if that is available.
       if (wavefronts && column === left && inSegment(segment, column + 1, row - 1)) cabac.contexts.set(rows.contexts);
       parseCtu(s, column, row, segment);
       if (wavefronts && column === left + 1) rows.contexts.set(cabac.contexts);
-      if (shared) rows.report(row, column + 1);
+      follower?.follow(s.out, rows.motions, column, row, substream);
+      if (shared) rows.pass(row, column, segment);
 
       // end_of_slice_segment_flag
       ended = cabac.terminates();
@@ -87,7 +66,7 @@ function* parseSubstream(
     // Only cabac_zero_word may follow.
     if (data.subarray(end).some((byte) => byte !== 0)) {
       if (!piece.endsSegment) invalid(`an entry point gives a substream ${piece.size} bytes, but it has ${end}`);
-      ending = 'stray-bytes';
+      ending = Ending.StrayBytes;
     }
   }
   if (row < bottom && index < job.substreamCount - 1)

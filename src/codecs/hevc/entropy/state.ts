@@ -40,6 +40,8 @@ export class SliceState {
   readonly cabac = new Cabac();
   readonly out = outputs.take();
   readonly rows: RowMemory;
+  /** Where the next substream starts in the job's data. */
+  position = 0;
   readonly sps: Sps;
   readonly pps: Pps;
   readonly sh: SliceHeader;

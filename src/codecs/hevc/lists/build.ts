@@ -13,6 +13,7 @@ import type { Layout } from '../headers/layout.js';
 import type { SliceHeader } from '../headers/slice-header.js';
 import type { BuildJob, ParsedPart } from '../jobs.js';
 import { deriveMotion } from '../motion/derive.js';
+import { joinMotion } from '../motion/parts.js';
 import { MotionMemory } from '../motion/state.js';
 import { hideInterSamples } from './constrained-intra.js';
 import { buildCtus } from './ctus.js';
@@ -34,7 +35,7 @@ export function buildPicture(job: BuildJob): BuiltPicture {
   const { ctus, holes } = buildCtus(job, records);
 
   const start = performance.now();
-  const { out, field } = deriveMotion(job, records, motionMemory);
+  const out = (job.derived ? joinMotion : deriveMotion)(job, records, motionMemory);
   const motionMs = performance.now() - start;
 
   const intra = [concatenate(pieces('intraLuma')), concatenate(pieces('intraChroma'))];
@@ -80,7 +81,7 @@ export function buildPicture(job: BuildJob): BuiltPicture {
     },
   };
   const motion = {
-    cells: field,
+    cells: job.fieldMemory,
     references: job.references,
     unrefined: new Int32Array(0),
     refinements: new Int32Array(0),

@@ -2,13 +2,13 @@
 
 import { floorLog2 } from '../../../base/arithmetic.js';
 import { Inter, Slot } from '../../../work/layouts/inter.js';
-import { addUnits, isWeighted, paintBorderCells, RefIdx } from '../../common/motion.js';
+import { addUnits, isWeighted, RefIdx } from '../../common/motion.js';
 import type { MotionState } from './state.js';
 import { keepMotion } from './temporal.js';
 
 /** The sides of an `Inter` record are powers of two, so the larger part of an asymmetric partition makes two records. */
 export function finishBlock(m: MotionState, motion: number): void {
-  paintBorderCells(m.cells, m.width >> 2, m.x, m.y, m.right, m.bottom, motion);
+  m.cells.paintBorder(m.x, m.y, m.right, m.bottom, motion);
   if (m.field.length) keepMotion(m, motion);
   for (let y = m.y; y < m.bottom; ) {
     const logHeight = floorLog2(m.bottom - y);

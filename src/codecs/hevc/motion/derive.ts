@@ -6,7 +6,7 @@ import { bits } from '../../../work/record.js';
 import { RefIdx } from '../../common/motion.js';
 import { InterSyntax, PARTITIONS } from '../entropy/inter-syntax.js';
 import { tileAt } from '../headers/layout.js';
-import type { BuildJob } from '../jobs.js';
+import type { BuildJob, Slice } from '../jobs.js';
 import { predictVector } from './amvp.js';
 import { finishBlock } from './blocks.js';
 import { deriveMerge } from './merge.js';
@@ -16,30 +16,31 @@ import { type MotionMemory, MotionState } from './state.js';
 const WHOLE_UNIT = 0;
 
 /**
- * Returns the picture's lists, which live in `memory`, and its motion field. `sliceRecords` has the index of each slice's
- * `Slice` record.
+ * Returns the picture's lists, which live in `memory`, and fills its motion field. `sliceRecords` has the index of each
+ * slice's `Slice` record.
  */
-export function deriveMotion(
-  job: BuildJob,
-  sliceRecords: number[],
-  memory: MotionMemory,
-): Pick<MotionState, 'out' | 'field'> {
+export function deriveMotion(job: BuildJob, sliceRecords: number[], memory: MotionMemory): MotionMemory['out'] {
   const m = new MotionState(job, memory);
   keepShapes(job.collocated ? 'HEVC temporal motion' : 'HEVC motion', m);
+  m.field.fill(0, 0, m.fieldCell(0, m.height + 15));
   for (const [index, parts] of job.parsed.entries()) {
-    const { slots } = job.slices[index];
-    m.slice = job.slices[index];
-    m.sliceIndex = sliceRecords[index];
-    m.slots.set(slots[0]);
-    m.slots.set(slots[1], RefIdx.PerList);
-    m.noBackwardPrediction = slots.flat().every((slot) => job.references[slot].distance >= 0);
-    m.tileRight = m.tileBottom = 0;
-    for (const { interSyntax } of parts) derivePart(m, interSyntax);
+    startSlice(m, job.slices[index], sliceRecords[index]);
+    for (const { interSyntax } of parts) deriveUnits(m, interSyntax, 0, interSyntax.length);
   }
-  return m;
+  return m.out;
 }
 
-function enterTile(m: MotionState, x: number, y: number): void {
+export function startSlice(m: MotionState, slice: Slice, record: number): void {
+  const { slots } = slice;
+  m.slice = slice;
+  m.sliceIndex = record;
+  m.slots.set(slots[0]);
+  m.slots.set(slots[1], RefIdx.PerList);
+  m.noBackwardPrediction = slots.flat().every((slot) => m.references[slot].distance >= 0);
+  m.tileRight = m.tileBottom = 0;
+}
+
+export function enterTile(m: MotionState, x: number, y: number): void {
   const { logCtuSize } = m.layout.sps;
   const { left, top, right, bottom } = tileAt(m.layout, x >> logCtuSize, y >> logCtuSize);
   m.tileLeft = left << logCtuSize;
@@ -59,8 +60,9 @@ function choosePartition(m: MotionState, x: number, y: number, logSize: number, 
   m.bottom = m.y + ((quarters & 15) << shift);
 }
 
-function derivePart(m: MotionState, syntax: Int32Array): void {
-  for (let at = 0; at < syntax.length; ) {
+/** Takes the `InterSyntax` records from word `first` up to word `end`. */
+export function deriveUnits(m: MotionState, syntax: Int32Array, first: number, end: number): void {
+  for (let at = first; at < end; ) {
     const x = bits(syntax[at], InterSyntax.X);
     const y = bits(syntax[at], InterSyntax.Y);
     const word = syntax[at + 1];

@@ -12,9 +12,9 @@
 
 import { ListWriter } from '../../../work/record.js';
 import type { MotionField } from '../../common/jobs.js';
-import { RefIdx } from '../../common/motion.js';
+import { MotionCells, RefIdx } from '../../common/motion.js';
 import type { Layout } from '../headers/layout.js';
-import type { BuildJob, Slice } from '../jobs.js';
+import type { MotionJob, Slice } from '../jobs.js';
 
 /**
  * A motion is a run of words in `MotionState.store`, and is passed by the index of its first; 0 stands for none. mvLX
@@ -30,6 +30,11 @@ export const enum Motion {
   FirstBlock = 2 * Words,
 }
 
+/** An entry of the line between wavefront rows: what kind it is, and a `Motion`. */
+export const enum LineEntry {
+  Words = 1 + Motion.Words,
+}
+
 /** A cell of the motion field is 16×16 luma samples. Word X is mvLX, with its horizontal component in the lower half. */
 export const enum FieldCell {
   /** The slot of each list's reference, packed as reference indices are. It is 0 in an intra cell. */
@@ -40,8 +45,14 @@ export const enum FieldCell {
 /** The arrays that are too large to allocate for each picture. What they hold is valid until the next picture starts. */
 export class MotionMemory {
   readonly motions = new ListWriter();
-  cells = new Int32Array(0);
+  readonly cells = new MotionCells();
   readonly out = { interBlocks: new ListWriter(), units: new ListWriter() };
+
+  emptyLists(): MotionMemory['out'] {
+    const { out } = this;
+    out.interBlocks.length = out.units.length = 0;
+    return out;
+  }
 }
 
 export class MotionState {
@@ -58,8 +69,7 @@ export class MotionState {
   private readonly motions: ListWriter;
   /** The words of every `Motion` of the picture, in decoding order. */
   store: Int32Array;
-  /** The motion of each 4×4 cell. A neighbour is always in the last column or row of its block, so only those are set. */
-  readonly cells: Int32Array;
+  readonly cells: MotionCells;
   /** The cells of this picture's `MotionField`; empty if no picture can use it. */
   readonly field: Int32Array;
   /** Motions before this one belong to another slice or tile, and are not available. */
@@ -89,7 +99,7 @@ export class MotionState {
   /** The spatial and temporal merge candidates, as motions. */
   readonly mergeCandList = new Int32Array(5);
 
-  constructor(job: BuildJob, memory: MotionMemory) {
+  constructor(job: MotionJob, memory: MotionMemory) {
     const { layout } = job.picture;
     const { width, height } = layout.sps;
     this.layout = layout;
@@ -99,14 +109,12 @@ export class MotionState {
     this.height = height;
     this.logMergeLevel = layout.pps.logMergeLevel;
     this.slice = job.slices[0];
-    const cellCount = (width >> 2) * (height >> 2);
-    if (memory.cells.length < cellCount) memory.cells = new Int32Array(cellCount);
-    this.cells = memory.cells.fill(0, 0, cellCount);
-    this.field = job.fieldMemory.fill(0, 0, this.fieldCell(0, height + 15));
-    const { out, motions } = memory;
-    out.interBlocks.length = out.units.length = 0;
+    const { cells, motions } = memory;
+    cells.reset(width, height, motions.length);
+    this.cells = cells;
+    this.field = job.fieldMemory;
     motions.length = Motion.FirstBlock;
-    this.out = out;
+    this.out = memory.emptyLists();
     this.motions = motions;
     this.store = motions.words;
   }
@@ -159,7 +167,7 @@ export class MotionState {
   /** 6.4.2: the motion at a luma position, or 0 if that is intra or not available. */
   neighbour(x: number, y: number): number {
     if ((x | y) < 0 || x >= this.width || y >= this.height) return 0;
-    const motion = this.cells[(y >> 2) * (this.width >> 2) + (x >> 2)];
+    const motion = this.cells.at(x, y);
     return motion >= this.firstInSegment ? motion : 0;
   }
 }

@@ -3,6 +3,7 @@
 import { Ctu } from '../../../work/layouts/filter.js';
 import { divideBuffer, RowProgress } from '../../common/row-progress.js';
 import type { Layout } from '../headers/layout.js';
+import { LineEntry } from '../motion/state.js';
 import { Ctx } from '../tables/contexts.js';
 import { Predictor } from './palette-predictor.js';
 
@@ -11,8 +12,12 @@ function sizesOf({ widthInCtus, heightInCtus, sps }: Layout): number[] {
   return [heightInCtus, Ctx.Count, 2 * Predictor.Words, cells, cells, widthInCtus * Ctu.Words];
 }
 
-export function rowMemoryBytes(layout: Layout): number {
+function rowMemoryBytes(layout: Layout): number {
   return 4 * sizesOf(layout).reduce((sum, size) => sum + size);
+}
+
+export function sharedRowBytes(layout: Layout): number {
+  return rowMemoryBytes(layout) + (layout.widthInCtus << layout.sps.logCtuSize) * LineEntry.Words;
 }
 
 /**
@@ -28,10 +33,12 @@ export class RowMemory extends RowProgress {
   readonly chroma: Int32Array;
   /** The `Ctu` record of the latest CTU in each column. */
   readonly ctus: Int32Array;
+  /** The line of a `Follower`. It is empty unless the rows are shared. */
+  readonly motions: Int32Array;
 
   constructor(layout: Layout, buffer: ArrayBufferLike = new ArrayBuffer(rowMemoryBytes(layout))) {
     const [progress, ...lines] = divideBuffer(buffer, sizesOf(layout));
     super(progress);
-    [this.contexts, this.palettePredictors, this.luma, this.chroma, this.ctus] = lines;
+    [this.contexts, this.palettePredictors, this.luma, this.chroma, this.ctus, this.motions] = lines;
   }
 }

@@ -1,8 +1,10 @@
 // Parses slice_data( ) of H.266 7.3.11.1 for one job: its substreams, CTU by CTU, into the lists of a `ParsedPart`.
 import { invalid } from '../../../base/errors.js';
 import { keepShapes } from '../../../base/keep-shapes.js';
+import type { Follower } from '../../common/follower.js';
 import type { Wait } from '../../common/jobs.js';
 import { FAILED } from '../../common/row-progress.js';
+import { Ending, parseRuns } from '../../common/runs.js';
 import type { Substream } from '../../common/substreams.js';
 import type { ParsedRun, ParseJob } from '../jobs.js';
 import { parseCtuTrees } from './coding-tree.js';
@@ -10,42 +12,22 @@ import { parseCtuFilters } from './ctu-filters.js';
 import { NO_NEIGHBOUR, outputs, SliceState } from './state.js';
 
 /** Yields only where a wavefront row has caught up with the row above, which another job is parsing. */
-export function* parseSliceData(job: ParseJob): Generator<Wait, ParsedRun[]> {
+export function parseSliceData(job: ParseJob, follower?: Follower): Generator<Wait, ParsedRun[]> {
   const s = new SliceState(job);
   keepShapes('parser', s);
-  const runs: ParsedRun[] = [];
-  try {
-    let position = 0;
-    let strayBytes = false;
-    for (const substream of job.substreams) {
-      const end = yield* parseSubstream(s, substream, position);
-      // The job that has the damaged row above reports the error.
-      if (end === FAILED) return [];
-      if (substream.size >= 0 && end !== position + substream.size) {
-        invalid(`an entry point gives a substream ${substream.size} bytes, but it has ${end - position}`);
-      }
-      position = end;
-      // Only rbsp_cabac_zero_word may follow the slice's last substream.
-      if (substream === job.substreams.at(-1)) strayBytes = job.data.subarray(end).some((byte) => byte !== 0);
-      if (job.sharedRows) runs.push({ first: substream.index, part: outputs.pack(s.out), strayBytes });
-    }
-    return job.sharedRows ? runs : [{ first: job.substreams[0].index, part: outputs.pack(s.out), strayBytes }];
-  } finally {
-    if (job.sharedRows) for (const { top } of job.substreams.slice(runs.length)) s.rows.report(top, FAILED);
-    outputs.give(s.out);
-  }
+  return parseRuns(s, outputs, follower, (substream) => parseSubstream(s, substream, follower));
 }
 
-/** Returns the position after the substream's data, or `FAILED` if the row above has failed. */
-function* parseSubstream(s: SliceState, substream: Substream, start: number): Generator<Wait, number> {
-  const { cabac, sh, rows } = s;
+function* parseSubstream(s: SliceState, substream: Substream, follower: Follower | undefined): Generator<Wait, Ending> {
+  const { cabac, sh, rows, job, position } = s;
   const { logCtuSize, wavefronts } = s.sps;
   const { left, top, right } = substream.segment;
-  const shared = s.job.sharedRows !== undefined;
+  const shared = job.sharedRows !== undefined;
+  let above = shared && substream.top > top ? 0 : right;
   s.segmentX = left << logCtuSize;
   s.segmentY = top << logCtuSize;
   s.previousQp = s.groupQp = sh.qp;
-  cabac.start(s.job.data, start);
+  cabac.start(job.data, position);
   s.rice?.startSubstream();
   if (substream.top === top) {
     s.palettePredictors.fill(0);
@@ -58,12 +40,8 @@ function* parseSubstream(s: SliceState, substream: Substream, start: number): Ge
     s.leftLuma.fill(NO_NEIGHBOUR);
     s.leftChroma.fill(NO_NEIGHBOUR);
     for (let column = left; column < right; column++) {
-      while (shared && row > top) {
-        const above = rows.progressOf(row - 1);
-        if (above === FAILED) return FAILED;
-        if (above > column) break;
-        yield rows.wait(row - 1, above);
-      }
+      if (above <= column) above = yield* rows.reach(row - 1, column + 1);
+      if (above === FAILED) return Ending.RowAboveFailed;
       if (wavefronts && column === left && row > top) {
         cabac.contexts.set(rows.contexts);
         s.palettePredictors.set(rows.palettePredictors);
@@ -73,11 +51,19 @@ function* parseSubstream(s: SliceState, substream: Substream, start: number): Ge
         rows.contexts.set(cabac.contexts);
         rows.palettePredictors.set(s.palettePredictors);
       }
-      if (shared) rows.report(row, column + 1);
+      follower?.follow(s.out, rows.motions, column, row, substream);
+      if (shared) rows.pass(row, column, substream.segment);
     }
   }
   // end_of_slice_one_bit, end_of_tile_one_bit or end_of_subset_one_bit, and the alignment after it
-  return cabac.finish();
+  const end = cabac.finish();
+  if (substream.size >= 0 && end !== position + substream.size) {
+    invalid(`an entry point gives a substream ${substream.size} bytes, but it has ${end - position}`);
+  }
+  s.position = end;
+  // Only rbsp_cabac_zero_word may follow the slice's last substream.
+  const strayBytes = substream === job.substreams.at(-1) && job.data.subarray(end).some((byte) => byte !== 0);
+  return strayBytes ? Ending.StrayBytes : Ending.Clean;
 }
 
 /** 7.3.11.2: coding_tree_unit( ) */

@@ -97,6 +97,8 @@ export class SliceState {
   readonly transformSkip = new TransformSkipState();
   readonly out = outputs.take();
   readonly rows: RowMemory;
+  /** Where the next substream starts in the job's data. */
+  position = 0;
   readonly sps: Sps;
   readonly pps: Pps;
   readonly sh: SliceHeader;

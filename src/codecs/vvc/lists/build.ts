@@ -10,6 +10,7 @@ import { SliceTable } from '../../../work/slice-table.js';
 import type { BuiltPicture } from '../../common/jobs.js';
 import type { BuildJob, ParsedPart } from '../jobs.js';
 import { deriveMotion } from '../motion/derive.js';
+import { joinMotion } from '../motion/parts.js';
 import { MotionMemory } from '../motion/state.js';
 import { buildCtus, neededFilters } from './ctus.js';
 import { buildMappings, scalesBeforeIntra } from './lmcs.js';
@@ -28,7 +29,7 @@ export function buildPicture(job: BuildJob): BuiltPicture {
   const records = job.slices.map(({ header }) => table.add(sliceRecord(job.picture, header), header.weights?.rows));
 
   const start = performance.now();
-  const { out, field } = deriveMotion(job, records, motionMemory);
+  const out = (job.derived ? joinMotion : deriveMotion)(job, records, motionMemory);
   const motionMs = performance.now() - start;
   const { units, unrefined } = out;
   const unitStarts = [0];
@@ -75,7 +76,7 @@ export function buildPicture(job: BuildJob): BuiltPicture {
     filters: neededFilters(job, ctus),
   };
   const motion = {
-    cells: field,
+    cells: job.fieldMemory,
     references: job.references,
     unrefined: unrefined.words.slice(0, unrefined.length),
     refinements: new Int32Array(0),

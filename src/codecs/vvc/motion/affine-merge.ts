@@ -38,7 +38,7 @@ function affineNeighbour(m: MotionState, x: number, y: number): number {
  */
 export function mergeAffine(m: MotionState, index: number, result: number): boolean {
   const { x, y, right, bottom } = m;
-  const { sps } = m.job.picture.layout;
+  const { sps } = m.picture.layout;
   let remaining = index;
   if (sps.affine) {
     const left =

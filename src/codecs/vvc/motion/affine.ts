@@ -73,7 +73,7 @@ export function inheritControlPoints(m: MotionState, unit: number, theirList: nu
     // bottom-right sub-blocks stand in for them, as a model of four parameters.
     yNb = m.y;
     base = m.available(xNb, yNb - 1) + 2 * theirList;
-    const last = m.cells[((yNb - 1) >> 2) * (m.width >> 2) + ((xNb + (1 << logWidth) - 1) >> 2)] + 2 * theirList;
+    const last = m.cells.at(xNb + (1 << logWidth) - 1, yNb - 1) + 2 * theirList;
     deriveSlopes(m, list, store, base, last, NO_POINT, logWidth, logHeight);
   } else {
     const bottomLeft = store[unit + AffineUnit.SixParameters] ? base + 4 : NO_POINT;
@@ -116,12 +116,11 @@ export function finishAffine(m: MotionState, motion: number, sixParameters: bool
   m.out.interBlocks.words[block + Inter.Words - 1] = firstRecord; // Inter.Detail
 
   // Neighbours read only the last row and the last column.
-  const columns = m.width >> 2;
   for (let at = x; at < m.right; at += 4) {
-    m.cells[((m.bottom >> 2) - 1) * columns + (at >> 2)] = subblockMotion(m, motion, unit, at, m.bottom - 4);
+    m.cells.set(at, m.bottom - 4, subblockMotion(m, motion, unit, at, m.bottom - 4));
   }
   for (let at = y; at < m.bottom - 4; at += 4) {
-    m.cells[(at >> 2) * columns + (m.right >> 2) - 1] = subblockMotion(m, motion, unit, m.right - 4, at);
+    m.cells.set(m.right - 4, at, subblockMotion(m, motion, unit, m.right - 4, at));
   }
   if (m.field.length) for (let list = 0; list < 2; list++) keepForLaterPictures(m, m.slot(motion, list), list);
 }
@@ -151,7 +150,7 @@ function writeAffineRecord(m: MotionState, motion: number, list: number): void {
     words[at + i] = slopes[4 * list + i];
     anySlope |= slopes[4 * list + i];
   }
-  const cbProfFlag = m.job.picture.prof && anySlope !== 0 && !m.references[m.slot(motion, list)].scaled;
+  const cbProfFlag = m.picture.prof && anySlope !== 0 && !m.references[m.slot(motion, list)].scaled;
   words[at + 4] = (m.fallbackLists >> list) & 1 ? 1 << Affine.Fallback : cbProfFlag ? 1 << Affine.Prof : 0;
 }
 

@@ -2,7 +2,7 @@
 // look for their neighbours.
 
 import { Inter, InterKind, Slot, UnitTool } from '../../../work/layouts/inter.js';
-import { addUnits, isWeighted, paintBorderCells, RefIdx } from '../../common/motion.js';
+import { addUnits, isWeighted, RefIdx } from '../../common/motion.js';
 import { Motion, type MotionState, Style } from './state.js';
 
 /**
@@ -74,5 +74,5 @@ export function hasExplicitWeights(m: MotionState, motion: number): boolean {
 
 /** Makes a motion that of a rectangle of luma samples, as later units see it. */
 export function storeMotion(m: MotionState, x: number, y: number, right: number, bottom: number, motion: number): void {
-  paintBorderCells(m.cells, m.width >> 2, x, y, right, bottom, motion);
+  m.cells.paintBorder(x, y, right, bottom, motion);
 }

@@ -8,7 +8,7 @@ import { bits, set } from '../../../work/record.js';
 import { RefIdx } from '../../common/motion.js';
 import { InterMode, InterSyntax } from '../entropy/inter-syntax.js';
 import { SliceType } from '../headers/slice-header.js';
-import type { BuildJob, ParsedPart } from '../jobs.js';
+import type { BuildJob, Slice } from '../jobs.js';
 import { finishAffine } from './affine.js';
 import { predictControlPoints } from './affine-amvp.js';
 import { mergeAffine } from './affine-merge.js';
@@ -25,43 +25,48 @@ import { deriveSubblocks, findSubblockCandidate } from './subblock-temporal.js';
 const HALF_SAMPLE_SHIFT = 3;
 
 /**
- * Returns the picture's lists, which live in `memory`, and its motion field. It also writes the source of each IBC block
- * into the intra records of `job.parsed`. `sliceRecords` has the index of each slice's `Slice` record.
+ * Returns the picture's lists, which live in `memory`, and fills its motion field. It also writes the source of each IBC
+ * block into the intra records of `job.parsed`. `sliceRecords` has the index of each slice's `Slice` record.
  */
-export function deriveMotion(
-  job: BuildJob,
-  sliceRecords: number[],
-  memory: MotionMemory,
-): Pick<MotionState, 'out' | 'field'> {
+export function deriveMotion(job: BuildJob, sliceRecords: number[], memory: MotionMemory): MotionMemory['out'] {
   const m = new MotionState(job, memory);
   keepShapes(job.collocated ? 'temporal motion' : 'motion', m);
+  m.field.fill(0);
+  // The whole picture counts as one part, which starts at the first CTU.
+  m.out.unrefined.push(0);
   for (const [index, parts] of job.parsed.entries()) {
-    startSlice(m, index, sliceRecords[index]);
-    for (const part of parts) derivePart(m, part);
+    startSlice(m, job.slices[index], sliceRecords[index]);
+    for (const { interSyntax, intraLuma, intraChroma } of parts) {
+      m.nextLuma = m.nextChroma = 0;
+      deriveUnits(m, interSyntax, 0, interSyntax.length, intraLuma, intraChroma);
+    }
   }
-  return m;
+  return m.out;
 }
 
-function startSlice(m: MotionState, index: number, record: number): void {
-  m.slice = m.job.slices[index];
+export function startSlice(m: MotionState, slice: Slice, record: number): void {
+  m.slice = slice;
   m.sliceIndex = record;
   m.startSegment(0);
   const { header, lists } = m.slice;
   m.listCount = header.type === SliceType.B ? 2 : 1;
   m.slots.set(lists.slots[0]);
   m.slots.set(lists.slots[1], RefIdx.PerList);
-  const { treatedAsPicture, right, bottom } = m.job.picture.layout.subpictures[header.subpicture];
+  const { treatedAsPicture, right, bottom } = m.picture.layout.subpictures[header.subpicture];
   m.temporalRight = treatedAsPicture ? Math.min(m.width, right << m.logCtuSize) : m.width;
   m.temporalBottom = treatedAsPicture ? Math.min(m.height, bottom << m.logCtuSize) : m.height;
 }
 
-function derivePart(m: MotionState, parsed: ParsedPart): void {
-  const syntax = parsed.interSyntax;
-  const [chromaShiftX, chromaShiftY] = chromaShifts(m.job.picture.layout.sps.chromaFormat);
-  // Where the search for the next IBC record resumes, in the intra records of each plane.
-  let nextLuma = 0;
-  let nextChroma = 0;
-  for (let at = 0; at < syntax.length; ) {
+/** Takes the `InterSyntax` records from word `first` up to word `end`. */
+export function deriveUnits(
+  m: MotionState,
+  syntax: Int32Array,
+  first: number,
+  end: number,
+  intraLuma: Int32Array,
+  intraChroma: Int32Array,
+): void {
+  for (let at = first; at < end; ) {
     const word = syntax[at + 1];
     const detail = syntax[at + 2];
     m.x = bits(syntax[at], InterSyntax.X);
@@ -84,9 +89,11 @@ function derivePart(m: MotionState, parsed: ParsedPart): void {
     else if (mode === InterMode.AffineAmvp) deriveAffineAmvp(m, word, detail, syntax, at);
     else {
       deriveBlockVector(m, word, syntax, at);
-      nextLuma = setNextSource(parsed.intraLuma, nextLuma, m.mvX, m.mvY);
-      if (bits(word, InterSyntax.Chroma))
-        nextChroma = setNextSource(parsed.intraChroma, nextChroma, m.mvX >> chromaShiftX, m.mvY >> chromaShiftY);
+      m.nextLuma = setNextSource(intraLuma, m.nextLuma, m.mvX, m.mvY);
+      if (bits(word, InterSyntax.Chroma)) {
+        const [shiftX, shiftY] = chromaShifts(m.picture.layout.sps.chromaFormat);
+        m.nextChroma = setNextSource(intraChroma, m.nextChroma, m.mvX >> shiftX, m.mvY >> shiftY);
+      }
     }
     at += 2 * bits(word, InterSyntax.Differences);
   }
@@ -171,7 +178,7 @@ function finishTranslation(m: MotionState, motion: number, mayDmvr: boolean, may
   const { x, y, right, bottom } = m;
   let tool = UnitTool.Plain;
   if (mayBdof && isRefinable(m, motion)) {
-    const { dmvr, bdof } = m.job.picture;
+    const { dmvr, bdof } = m.picture;
     tool = mayDmvr && dmvr ? (bdof ? UnitTool.DmvrBdof : UnitTool.Dmvr) : bdof ? UnitTool.Bdof : UnitTool.Plain;
   }
   storeMotion(m, x, y, right, bottom, motion);

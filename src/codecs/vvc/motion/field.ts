@@ -3,7 +3,7 @@
 
 import { clampMv, floorLog2 } from '../../../base/arithmetic.js';
 import { Refinement, type UnitTool } from '../../../work/layouts/inter.js';
-import { bits, Type } from '../../../work/record.js';
+import { bits, type ListWriter, Type } from '../../../work/record.js';
 import type { MotionField } from '../../common/jobs.js';
 import type { MotionState } from './state.js';
 
@@ -32,19 +32,43 @@ export function collocatedWord(slot: number, x: number, y: number): number {
 /**
  * Temporal prediction uses the vectors that DMVR refined (8.5.1), but the back end finds those only later. So a cell of
  * such a block holds links instead of vectors. Its first word is a `RefinedCell`, and its second says where the
- * `Unrefined` words of its block start in `MotionField.unrefined`.
+ * `Unrefined` words of its block start among those of its part.
+ *
+ * Parts are derived side by side, so no link can count what other parts have. A part's words begin with the address of
+ * its first CTU, and the word of `MotionField.unrefined` at that address says where they are.
  */
 const enum RefinedCell {
   /** Stands in `Collocated.SlotPlusOne`, where no slot gives this value. */
   Marker = 31,
-  /** The bits from here up are the index of the cell's unit in `MotionField.refinements`. */
-  UnitShift = 5,
+  /** The index of the cell's unit among those of its block. */
+  Unit = 5 | Type.U7,
+  /** The bits from here up are the address of its part's first CTU. */
+  PartShift = 12,
 }
 
 /** A block before DMVR: the slot of each list, and then the vector of each. */
 const enum Unrefined {
   Vectors = 2,
-  Words = 6,
+  /** The index of its first unit in `MotionField.refinements`. */
+  FirstUnit = 6,
+  Words = 7,
+}
+
+/** Appends the words of a part, before which other parts have `firstUnit` units with DMVR. */
+export function appendUnrefined(unrefined: ListWriter, part: Int32Array, firstUnit: number): void {
+  const start = unrefined.append(part);
+  const { words } = unrefined;
+  words[part[0]] = start;
+  for (let at = start + 1; at < unrefined.length; at += Unrefined.Words) words[at + Unrefined.FirstUnit] += firstUnit;
+}
+
+/** Where the `Unrefined` words of a cell with links start. */
+function blockOf({ cells, unrefined }: MotionField, cell: number): number {
+  return unrefined[cells[cell] >>> RefinedCell.PartShift] + cells[cell + 1];
+}
+
+function refinementOf({ cells, unrefined, refinements }: MotionField, cell: number, block: number): number {
+  return refinements[unrefined[block + Unrefined.FirstUnit] + bits(cells[cell], RefinedCell.Unit)];
 }
 
 /** The first word of the cell that covers a luma position. */
@@ -53,21 +77,22 @@ export function cellAt(m: MotionState, x: number, y: number): number {
 }
 
 /** A quick test that two cells give the same motion. It may miss some that do. */
-export function sameCells({ cells, refinements }: MotionField, a: number, b: number): boolean {
+export function sameCells(field: MotionField, a: number, b: number): boolean {
+  const { cells } = field;
   if (cells[a + 1] !== cells[b + 1]) return false;
   if (cells[a] === cells[b]) return true;
-  const bothRefined = bits(cells[a] & cells[b], Collocated.SlotPlusOne) === RefinedCell.Marker;
-  return (
-    bothRefined && refinements[cells[a] >> RefinedCell.UnitShift] === refinements[cells[b] >> RefinedCell.UnitShift]
-  );
+  if (bits(cells[a] & cells[b], Collocated.SlotPlusOne) !== RefinedCell.Marker) return false;
+  if ((cells[a] ^ cells[b]) >> RefinedCell.PartShift) return false;
+  const block = blockOf(field, a);
+  return refinementOf(field, a, block) === refinementOf(field, b, block);
 }
 
 /** The `Collocated` word of one list of the cell that starts at word `cell`. */
 export function readField(field: MotionField, cell: number, list: number): number {
   const { cells, unrefined } = field;
   if (bits(cells[cell], Collocated.SlotPlusOne) !== RefinedCell.Marker) return cells[cell + list];
-  const refinement = field.refinements[cells[cell] >> RefinedCell.UnitShift];
-  const block = cells[cell + 1];
+  const block = blockOf(field, cell);
+  const refinement = refinementOf(field, cell, block);
   // List 0 moves by the refinement, and list 1 the opposite way.
   const sign = 1 - 2 * list;
   const x = unrefined[block + Unrefined.Vectors + 2 * list] + Math.imul(sign, bits(refinement, Refinement.X));
@@ -102,12 +127,14 @@ export function linkToRefinements(m: MotionState, motion: number, tool: UnitTool
   out.unrefined.words[block] = m.slot(motion, 0);
   out.unrefined.words[block + 1] = m.slot(motion, 1);
   for (let i = 0; i < 4; i++) out.unrefined.words[block + Unrefined.Vectors + i] = m.store[motion + i];
+  out.unrefined.words[block + Unrefined.FirstUnit] = out.units[tool].length;
+  const link = RefinedCell.Marker | (out.unrefined.words[0] << RefinedCell.PartShift);
   const logColumns = Math.max(0, m.logWidth - 4);
   for (let y = (m.y + 7) & ~7; y < m.bottom; y += 8) {
-    const firstUnit = out.units[tool].length + (((y - m.y) >> 4) << logColumns);
+    const firstUnit = ((y - m.y) >> 4) << logColumns;
     const row = (y >> 3) * (m.width >> 2);
     for (let x = (m.x + 7) & ~7; x < m.right; x += 8) {
-      field[row + (x >> 2)] = RefinedCell.Marker | ((firstUnit + ((x - m.x) >> 4)) << RefinedCell.UnitShift);
+      field[row + (x >> 2)] = link | ((firstUnit + ((x - m.x) >> 4)) << RefinedCell.Unit);
       field[row + (x >> 2) + 1] = block;
     }
   }

@@ -54,12 +54,11 @@ function copyList(m: MotionState, to: number, from: number, list: number): void 
 
 function storeForNeighbours(m: MotionState, line: number): void {
   const { x, y, right, bottom, cells, gpmMotions } = m;
-  const columns = m.width >> 2;
   for (let at = x; at < right; at += 4) {
-    cells[((bottom >> 2) - 1) * columns + (at >> 2)] = gpmMotions[gpmCellType(line, at - x, bottom - 4 - y)];
+    cells.set(at, bottom - 4, gpmMotions[gpmCellType(line, at - x, bottom - 4 - y)]);
   }
   for (let at = y; at < bottom; at += 4) {
-    cells[(at >> 2) * columns + (right >> 2) - 1] = gpmMotions[gpmCellType(line, right - 4 - x, at - y)];
+    cells.set(right - 4, at, gpmMotions[gpmCellType(line, right - 4 - x, at - y)]);
   }
 }
 

@@ -33,7 +33,7 @@ export function listMergeCandidates(m: MotionState, last: number): void {
   if (m.store[col + Motion.Refs]) mergeCandList[count++] = col;
 
   // 8.5.2.6: HmvpCandList, newest first. Only the two newest are pruned, and the last place is left for the average.
-  const historyEnd = Math.min(last + 1, m.job.picture.layout.sps.maxMergeCandidates - 1);
+  const historyEnd = Math.min(last + 1, m.picture.layout.sps.maxMergeCandidates - 1);
   for (let hMvpIdx = 1; hMvpIdx <= m.historySize && count < historyEnd; hMvpIdx++) {
     const motion = Scratch.History + (m.historySize - hMvpIdx) * Motion.Words;
     if (hMvpIdx > 2 || !(m.same(motion, a1) || m.same(motion, b1))) mergeCandList[count++] = motion;
@@ -77,7 +77,7 @@ function pairwiseAverage(m: MotionState, avgCand: number, p0Cand: number, p1Cand
  * distance. `offsetIndex` is 4·mmvd_distance_idx + mmvd_direction_idx; the directions are +x, −x, +y and −y.
  */
 export function addMergeOffset(m: MotionState, motion: number, offsetIndex: number): void {
-  const length = (m.job.picture.mmvdFullSampleOnly ? 16 : 4) << (offsetIndex >> 2);
+  const length = (m.picture.mmvdFullSampleOnly ? 16 : 4) << (offsetIndex >> 2);
   const mmvdOffset = offsetIndex & 1 ? -length : length;
   const component = (offsetIndex >> 1) & 1;
   let mMvdL0 = mmvdOffset;

@@ -14,8 +14,8 @@
 import { UnitTool } from '../../../work/layouts/inter.js';
 import { ListWriter } from '../../../work/record.js';
 import type { MotionField } from '../../common/jobs.js';
-import { RefIdx } from '../../common/motion.js';
-import type { BuildJob, ReferenceInfo, Slice } from '../jobs.js';
+import { MotionCells, RefIdx } from '../../common/motion.js';
+import type { MotionJob, ReferenceInfo, Slice } from '../jobs.js';
 
 /**
  * A motion is a run of words in `MotionState.store`, and is passed by the index of its first; 0 stands for none.
@@ -30,6 +30,11 @@ export const enum Motion {
   /** Where the `AffineUnit` of its coding unit is in the store, or 0. */
   Affine = 6,
   Words = 7,
+}
+
+/** An entry of the line between wavefront rows: what kind it is, a `Motion`, and an `AffineUnit` up to its vectors. */
+export const enum LineEntry {
+  Words = 1 + Motion.Words + 5,
 }
 
 /** How a motion's predictions are filtered and averaged. Pruning does not compare these. */
@@ -68,18 +73,25 @@ export const enum Scratch {
 /** The arrays that are too large to allocate for each picture. What they hold is valid until the next picture starts. */
 export class MotionMemory {
   readonly motions = new ListWriter();
-  cells = new Int32Array(0);
+  readonly cells = new MotionCells();
   readonly out = {
     interBlocks: new ListWriter(),
     affines: new ListWriter(),
     unrefined: new ListWriter(),
     units: Array.from({ length: UnitTool.Count }, () => new ListWriter()),
   };
+
+  emptyLists(): MotionMemory['out'] {
+    const { out } = this;
+    for (const list of [out.interBlocks, out.affines, out.unrefined, ...out.units]) list.length = 0;
+    return out;
+  }
 }
 
 export class MotionState {
   /** The lists that the derivation writes. */
   readonly out: MotionMemory['out'];
+  readonly picture: MotionJob['picture'];
   readonly references: ReferenceInfo[];
   /** The motion that ColPic kept. */
   readonly collocated: MotionField | undefined;
@@ -92,11 +104,7 @@ export class MotionState {
   private readonly motions: ListWriter;
   /** The words of every `Motion` and `AffineUnit` of the picture, in decoding order. */
   store: Int32Array;
-  /**
-   * The motion of each 4×4 cell. A neighbour is always in the last column or row of its own coding unit, so only
-   * those are written.
-   */
-  readonly cells: Int32Array;
+  readonly cells: MotionCells;
   /** The cells of this picture's `MotionField`; empty if no picture can use it. */
   readonly field: Int32Array;
   /** A segment is the part of a slice in one tile. Motions before this one belong to another, and are not available. */
@@ -126,6 +134,10 @@ export class MotionState {
   right = 0;
   bottom = 0;
 
+  /** Where the search for the next IBC record resumes, in the part's intra records of each plane. */
+  nextLuma = 0;
+  nextChroma = 0;
+
   /** The result of a function that derives one vector. */
   mvX = 0;
   mvY = 0;
@@ -154,11 +166,9 @@ export class MotionState {
   /** xColSb of each column of those sub-blocks. */
   readonly xColSb = new Int32Array(16);
 
-  constructor(
-    readonly job: BuildJob,
-    memory: MotionMemory,
-  ) {
+  constructor(job: MotionJob, memory: MotionMemory) {
     const { sps, pps } = job.picture.layout;
+    this.picture = job.picture;
     this.references = job.references;
     this.collocated = job.collocated;
     this.width = pps.width;
@@ -167,14 +177,12 @@ export class MotionState {
     this.logMergeLevel = sps.logParallelMergeLevel;
     this.wavefronts = sps.wavefronts;
     this.slice = job.slices[0];
-    const cellCount = (pps.width >> 2) * (pps.height >> 2);
-    if (memory.cells.length < cellCount) memory.cells = new Int32Array(cellCount);
-    this.cells = memory.cells.fill(0, 0, cellCount);
-    this.field = job.fieldMemory.fill(0);
-    const { out, motions } = memory;
-    for (const list of [out.interBlocks, out.affines, out.unrefined, ...out.units]) list.length = 0;
+    const { cells, motions } = memory;
+    cells.reset(pps.width, pps.height, motions.length);
+    this.cells = cells;
+    this.field = job.fieldMemory;
     motions.length = Scratch.End;
-    this.out = out;
+    this.out = memory.emptyLists();
     this.motions = motions;
     this.store = motions.words;
   }
@@ -277,7 +285,7 @@ export class MotionState {
   available(x: number, y: number): number {
     if ((x | y) < 0 || x >= this.width || y >= this.height) return 0;
     if (this.wavefronts && x >> this.logCtuSize > this.x >> this.logCtuSize) return 0;
-    const motion = this.cells[(y >> 2) * (this.width >> 2) + (x >> 2)];
+    const motion = this.cells.at(x, y);
     return motion >= this.firstInSegment ? motion : 0;
   }
 

@@ -39,7 +39,7 @@ function takeCollocated(m: MotionState, x: number, y: number, result: number): b
  */
 export function findSubblockCandidate(m: MotionState): boolean {
   const colPic = m.slice.header.collocated;
-  if (!colPic || !m.job.picture.layout.sps.sbTmvp) return false;
+  if (!colPic || !m.picture.layout.sps.sbTmvp) return false;
   const slot = m.slots[RefIdx.PerList * colPic.list + colPic.index];
   // tempMv is the vector of A1 that points into the collocated picture, if it has one.
   const a1 = m.mergeNeighbour(m.x - 1, m.bottom - 1);
