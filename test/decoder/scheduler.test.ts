@@ -46,10 +46,9 @@ function open({ format = UHD, picturesInFlight = undefined } = {}) {
   };
   const runner = {
     cancel() {},
-    run: ({ kind, job: { serial } }) =>
-      kind === 'parse'
-        ? Promise.resolve({ result: [{ first: 0, part: {} }] })
-        : later(`build ${serial}`, { result: { work: { serial, alfBanks: [] }, holes: [], motionMs: 0 } }),
+    // Each picture is one job, which its build task parses.
+    run: ({ job: { serial } }) =>
+      later(`build ${serial}`, { result: { work: { serial, alfBanks: [] }, holes: [], motionMs: 0 } }),
   };
   const scheduler = new Scheduler({
     runner,
@@ -62,6 +61,8 @@ function open({ format = UHD, picturesInFlight = undefined } = {}) {
     wake() {},
   });
   const startOf = (order) => ({ format, order, layerId: 0, kind: 'trailing' });
+  /** A picture whose end was refused has begun all the same. */
+  let begun: number | undefined;
   return {
     scheduler,
     pending,
@@ -69,8 +70,11 @@ function open({ format = UHD, picturesInFlight = undefined } = {}) {
     submitted,
     faults,
     add(id, references = []) {
-      if (!scheduler.apply({ kind: 'begin', id, start: startOf(id), origin: {} })) return false;
-      scheduler.apply({ kind: 'parse', id, slice: 0, job: {} });
+      if (id !== begun) {
+        scheduler.apply({ kind: 'begin', id, start: startOf(id), origin: {} });
+        scheduler.apply({ kind: 'parse', id, slice: 0, job: {} });
+        begun = id;
+      }
       return scheduler.apply({ kind: 'end', id, end: { job: {}, references, output: true }, sei: [] });
     },
     lose: (id) => scheduler.apply({ kind: 'generate', id, start: startOf(0), lost: true }),
@@ -204,7 +208,7 @@ test('build jobs go before parse jobs, older pictures first, and equal jobs keep
   const queue = [];
   for (const name of ['parse 2 a', 'parse 1', 'build 9', 'parse 2 b', 'build 3']) {
     const [kind, ticket] = name.split(' ');
-    enqueue(queue, { name, task: { kind }, ticket: Number(ticket) });
+    enqueue(queue, { name, task: { kind, job: {} }, ticket: Number(ticket) });
   }
   expect(queue.map(({ name }) => name)).toEqual(['build 3', 'build 9', 'parse 1', 'parse 2 a', 'parse 2 b']);
 });

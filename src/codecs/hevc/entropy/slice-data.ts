@@ -96,7 +96,7 @@ function parseCtu(s: SliceState, column: number, row: number, segment: Segment):
   if (s.sh.saoLuma || s.sh.saoChroma) parseSao(s, column);
   const at = s.out.ctus.add(Ctu.Words);
   const { words } = s.out.ctus;
-  words[at] = row * s.job.picture.layout.widthInCtus + column;
+  words[at] = row * s.widthInCtus + column;
   for (let i = 1; i < Ctu.Words; i++) words[at + i] = i < 4 ? s.leftSao[i - 1] : 0;
 
   const aboveEnd = x + (inSegment(segment, column + 1, row - 1) ? 2 * size : size);

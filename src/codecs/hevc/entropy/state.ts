@@ -45,6 +45,7 @@ export class SliceState {
   readonly sps: Sps;
   readonly pps: Pps;
   readonly sh: SliceHeader;
+  readonly widthInCtus: number;
   readonly shiftX: number;
   readonly shiftY: number;
   /** Constrained intra prediction may take away any reference sample, which the build job finds out. */
@@ -96,6 +97,7 @@ export class SliceState {
     this.sps = sps;
     this.pps = pps;
     this.sh = job.header;
+    this.widthInCtus = layout.widthInCtus;
     this.shiftX = sps.chromaFormat === ChromaFormat.Yuv444 ? 0 : 1;
     this.shiftY = sps.chromaFormat >= ChromaFormat.Yuv422 ? 0 : 1;
     this.constrained = pps.constrainedIntra && job.header.type !== SliceType.I;

@@ -41,7 +41,7 @@ function parseSao(s: SliceState, record: Int32Array, at: number, left: number, a
 
 /** Each field that is set holds the filter's index in the `AlfTable` plus one, so that 0 means off. */
 function parseAlf(s: SliceState, alf: AlfUse, record: Int32Array, at: number, left: number, above: number): void {
-  const { cabac, job } = s;
+  const { cabac } = s;
   // alf_ctb_flag of luma
   if (cabac.bin(Ctx.AlfCtbFlag + countFiltered(s, left, above, Ctu.AlfY))) {
     // alf_use_aps_flag, then alf_luma_prev_filter_idx or alf_luma_fixed_filter_idx
@@ -57,14 +57,14 @@ function parseAlf(s: SliceState, alf: AlfUse, record: Int32Array, at: number, le
     if (alf.chroma[c] < 0 || !cabac.bin(Ctx.AlfCtbFlag + 3 + 3 * c + countFiltered(s, left, above, field))) continue;
     // alf_ctb_filter_alt_idx
     let alternative = 0;
-    while (alternative < job.chromaFilters - 1 && cabac.bin(Ctx.AlfCtbFilterAltIdx + c)) alternative++;
+    while (alternative < s.chromaFilters - 1 && cabac.bin(Ctx.AlfCtbFilterAltIdx + c)) alternative++;
     set(record, at, field, bank(alf.chroma[c]) + AlfTable.BankChroma + alternative + 1);
   }
   for (let c = 0; c < 2; c++) {
     const field = c ? Ctu.CrossCr : Ctu.CrossCb;
     if (alf.cross[c] < 0) continue;
     // alf_ctb_cc_cb_idc or alf_ctb_cc_cr_idc
-    const idc = cabac.unary(Ctx.AlfCtbCcIdc + 3 * c + countFiltered(s, left, above, field), job.crossFilters[c]);
+    const idc = cabac.unary(Ctx.AlfCtbCcIdc + 3 * c + countFiltered(s, left, above, field), s.crossFilters[c]);
     if (idc) set(record, at, field, bank(alf.cross[c]) + AlfTable.BankCross + 4 * c + idc);
   }
 }

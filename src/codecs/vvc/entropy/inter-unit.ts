@@ -103,7 +103,7 @@ function parseMergeData(s: SliceState, skip: boolean): void {
 /** A unit that is not merged: for each list a reference, a predictor and the differences from it. */
 function parseAmvp(s: SliceState): void {
   const { cabac, sps, logWidth, logHeight } = s;
-  const { lists, picture } = s.job;
+  const { lists, picture } = s;
   const logArea = logWidth + logHeight;
   let usedLists: number = Lists.L0;
   if (s.sh.type === SliceType.B) {

@@ -102,6 +102,11 @@ export class SliceState {
   readonly sps: Sps;
   readonly pps: Pps;
   readonly sh: SliceHeader;
+  // Jobs come in several shapes, so code that runs for each CTU reads these copies and never the job.
+  readonly picture: ParseJob['picture'];
+  readonly lists: ParseJob['lists'];
+  readonly chromaFilters: number;
+  readonly crossFilters: number[];
   readonly chromaShiftX: number;
   readonly chromaShiftY: number;
   readonly dualTree: boolean;
@@ -198,6 +203,10 @@ export class SliceState {
     this.sps = sps;
     this.pps = pps;
     this.sh = header;
+    this.picture = picture;
+    this.lists = job.lists;
+    this.chromaFilters = job.chromaFilters;
+    this.crossFilters = job.crossFilters;
     this.cabac = new Cabac(sps.logRange);
     this.rice = sps.riceExtension || sps.persistentRice ? new ExtendedRice(sps, header) : undefined;
     [this.chromaShiftX, this.chromaShiftY] = chromaShifts(sps.chromaFormat);
