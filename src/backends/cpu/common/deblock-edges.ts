@@ -3,7 +3,7 @@
 
 import { clamp } from '../../../base/arithmetic.js';
 import { Around, Ctu, MotionCell, Slice } from '../../../work/layouts/filter.js';
-import { bits, get } from '../../../work/record.js';
+import { get } from '../../../work/record.js';
 import { DEBLOCK_BETA, DEBLOCK_TC } from '../../../work/tables/deblock.js';
 import type { Workspace } from '../workspace.js';
 import type { Region } from './filter-regions.js';
@@ -30,55 +30,27 @@ export function tcOf(qp: number, strength: number, offsetDiv2: number, bitDepth:
   return ((DEBLOCK_TC[clamp(qp + 2 * (strength - 1 + offsetDiv2), 0, 65)] << bitDepth) + 512) >> 10;
 }
 
-/** Room for what `holdSide` saves: four lines of the longest filter's seven samples. */
-export const HELD_SAMPLES = 4 * 7;
+/** The fields of a `MotionCell` that hold each of its two predictions. */
+const PREDICTIONS = [
+  { slot: MotionCell.Slot0, x: MotionCell.Mv0X, y: MotionCell.Mv0Y },
+  { slot: MotionCell.Slot1, x: MotionCell.Mv1X, y: MotionCell.Mv1Y },
+];
 
-/**
- * Saves to `held`, or restores from it, the first `length` samples of each line on one side of an edge. Deblocking must
- * not change a palette, PCM or lossless block, so its side is filtered like any other, and then put back.
- */
-export function holdSide(
-  held: Uint16Array,
-  s: Uint16Array,
-  at: number,
-  outwards: number,
-  along: number,
-  lines: number,
-  length: number,
-  restore: boolean,
-): void {
-  for (let line = 0, n = 0; line < lines; line++) {
-    for (let i = 0, sample = at + line * along; i < length; i++, n++, sample += outwards) {
-      if (restore) s[sample] = held[n];
-      else held[n] = s[sample];
-    }
-  }
-}
-
-/** Motion is the same if the predictions pair up, in either order, within `limit` sixteenths of a sample. */
+/** 8.8.3.5: motion is the same if the predictions pair up, in either order, within `limit` sixteenths of a sample. */
 export function motionDiffers(cells: Int32Array, cellP: number, cellQ: number, limit: number): boolean {
   const p = cellP * MotionCell.Words;
   const q = cellQ * MotionCell.Words;
-  const slotP0 = bits(cells[p], MotionCell.Slot0);
-  const slotP1 = bits(cells[p], MotionCell.Slot1);
-  const slotQ0 = bits(cells[q], MotionCell.Slot0);
-  const slotQ1 = bits(cells[q], MotionCell.Slot1);
-  const xP0 = bits(cells[p], MotionCell.Mv0X);
-  const xQ0 = bits(cells[q], MotionCell.Mv0X);
-  const straight =
-    slotP0 === slotQ0 &&
-    slotP1 === slotQ1 &&
-    isNear(xP0 - xQ0, cells[p + 1] - cells[q + 1], limit) &&
-    isNear(cells[p + 2] - cells[q + 2], cells[p + 3] - cells[q + 3], limit);
-  if (straight) return false;
-  return !(
-    slotP0 === slotQ1 &&
-    slotP1 === slotQ0 &&
-    isNear(xP0 - cells[q + 2], cells[p + 1] - cells[q + 3], limit) &&
-    isNear(cells[p + 2] - xQ0, cells[p + 3] - cells[q + 1], limit)
-  );
+  const straight = agree(cells, p, 0, q, 0, limit) && agree(cells, p, 1, q, 1, limit);
+  return !straight && !(agree(cells, p, 0, q, 1, limit) && agree(cells, p, 1, q, 0, limit));
 }
 
-function isNear(dx: number, dy: number, limit: number): boolean {
-  return (Math.abs(dx) | Math.abs(dy)) < limit;
+/** Whether prediction `i` of the cell at `p` and prediction `j` of that at `q` have one reference and close vectors. */
+function agree(cells: Int32Array, p: number, i: number, q: number, j: number, limit: number): boolean {
+  const a = PREDICTIONS[i];
+  const b = PREDICTIONS[j];
+  return (
+    get(cells, p, a.slot) === get(cells, q, b.slot) &&
+    Math.abs(get(cells, p, a.x) - get(cells, q, b.x)) < limit &&
+    Math.abs(get(cells, p, a.y) - get(cells, q, b.y)) < limit
+  );
 }

@@ -1,115 +1,91 @@
 // These are the deblocking filters that change at most three samples, with their decisions (H.266 8.8.3.6.7, H.265
-// 8.7.2.5.7). One side of a line is given by the index of its sample at the edge, and the step that leads away from the
-// edge.
+// 8.7.2.5.7).
 
 import { clamp } from '../../../base/arithmetic.js';
+import type { Segment } from './deblock-segment.js';
 
-export function isSmallStep(s: Uint16Array, q: number, across: number, last: number, tc: number): boolean {
-  return Math.max(Math.abs(s[q - across] - s[q]), Math.abs(s[q + last - across] - s[q + last])) < (5 * tc + 1) >> 1;
+/** How far a side bends at its samples `i` to `i + 2`. */
+export function curvature(side: Int32Array, i = 0): number {
+  return Math.abs(side[i + 2] - 2 * side[i + 1] + side[i]);
 }
 
-/**
- * Decides on and filters four lines. The strong filter moves the middle of a side's three samples by at most 2·tc. That
- * limit is `taper` higher for the sample at the edge, and `taper` lower for the furthest.
- */
-export function filterShort(
-  s: Uint16Array,
-  q: number,
-  across: number,
-  along: number,
-  lengthQ: number,
-  beta: number,
-  tc: number,
-  taper: number,
-  max: number,
-): void {
-  const p = q - across;
-  const back = 0 - across;
-  const last = 3 * along;
-  const dp0 = curvature(s, p, back);
-  const dp3 = curvature(s, p + last, back);
-  const dq0 = curvature(s, q, across);
-  const dq3 = curvature(s, q + last, across);
-  if (dp0 + dq0 + dp3 + dq3 >= beta) return;
-  if (
-    isSmallStep(s, q, across, last, tc) &&
-    lengthQ > 2 &&
-    2 * Math.max(dp0 + dq0, dp3 + dq3) < beta >> 2 &&
-    slope(s, p, back) + slope(s, q, across) < beta >> 3 &&
-    slope(s, p + last, back) + slope(s, q + last, across) < beta >> 3
-  ) {
-    for (let line = 0; line < 4; line++) filterStrong(s, q + line * along, across, tc, taper);
-    return;
-  }
-  const smooth = lengthQ > 1 ? (beta + (beta >> 1)) >> 3 : 0;
-  for (let line = 0; line < 4; line++) {
-    filterWeak(s, q + line * along, across, tc, dp0 + dp3 < smooth, dq0 + dq3 < smooth, max);
-  }
-}
-
-export function curvature(s: Uint16Array, at: number, step: number): number {
-  return Math.abs(s[at] - 2 * s[at + step] + s[at + 2 * step]);
-}
-
-export function slope(s: Uint16Array, at: number, step: number): number {
-  return Math.abs(s[at] - s[at + 3 * step]);
+export function isSmallStep({ p, q }: Segment, tc: number): boolean {
+  return Math.abs(p[0] - q[0]) < (5 * tc + 1) >> 1;
 }
 
 export function within(value: number, centre: number, limit: number): number {
   return clamp(value, centre - limit, centre + limit);
 }
 
-/** The strong filter, for which dE is 2. */
-function filterStrong(s: Uint16Array, q: number, across: number, tc: number, taper: number): void {
-  const p2 = s[q - 3 * across];
-  const p1 = s[q - 2 * across];
-  const p0 = s[q - across];
-  const q0 = s[q];
-  const q1 = s[q + across];
-  const q2 = s[q + 2 * across];
-  const sumP = p1 + p0 + q0;
-  const sumQ = p0 + q0 + q1;
-  s[q - 3 * across] = within((2 * s[q - 4 * across] + 3 * p2 + sumP + 4) >> 3, p2, 2 * tc - taper);
-  s[q - 2 * across] = within((p2 + sumP + 2) >> 2, p1, 2 * tc);
-  s[q - across] = within((p2 + 2 * sumP + q1 + 4) >> 3, p0, 2 * tc + taper);
-  s[q] = within((q2 + 2 * sumQ + p1 + 4) >> 3, q0, 2 * tc + taper);
-  s[q + across] = within((q2 + sumQ + 2) >> 2, q1, 2 * tc);
-  s[q + 2 * across] = within((2 * s[q + 3 * across] + 3 * q2 + sumQ + 4) >> 3, q2, 2 * tc - taper);
+/** dSam: whether the line last read suits a strong filter. */
+export function suitsStrong(segment: Segment, beta: number, tc: number): boolean {
+  const { p, q } = segment;
+  return (
+    2 * (curvature(p) + curvature(q)) < beta >> 2 &&
+    Math.abs(p[3] - p[0]) + Math.abs(q[0] - q[3]) < beta >> 3 &&
+    isSmallStep(segment, tc)
+  );
 }
 
-/** The weak filter, for which dE is 1. `twoP` and `twoQ` say whether it changes a second sample on that side. */
-function filterWeak(
-  s: Uint16Array,
-  q: number,
-  across: number,
-  tc: number,
-  twoP: boolean,
-  twoQ: boolean,
-  max: number,
-): void {
-  const p1 = s[q - 2 * across];
-  const p0 = s[q - across];
-  const q0 = s[q];
-  const q1 = s[q + across];
-  const step = (9 * (q0 - p0) - 3 * (q1 - p1) + 8) >> 4;
+/**
+ * Decides on and filters four lines of luma. `length` is how many samples of a side may change. The strong filter moves
+ * the middle of a side's three by at most 2·tc. That limit is `taper` higher for the sample at the edge, and `taper`
+ * lower for the furthest.
+ */
+export function filterShort(segment: Segment, length: number, beta: number, tc: number, taper: number): void {
+  let dp = 0;
+  let dq = 0;
+  let strong = length > 2;
+  for (let k = 0; k < 4; k += 3) {
+    segment.read(k, 4);
+    dp += curvature(segment.p);
+    dq += curvature(segment.q);
+    strong &&= suitsStrong(segment, beta, tc);
+  }
+  if (dp + dq >= beta) return;
+  const smooth = (beta + (beta >> 1)) >> 3;
+  for (let k = 0; k < 4; k++) {
+    segment.read(k, 4);
+    if (strong) filterStrong(segment, tc, taper);
+    else filterWeak(segment, tc, length > 1 && dp < smooth, length > 1 && dq < smooth);
+  }
+}
+
+/** The strong filter, for which dE is 2. */
+function filterStrong(segment: Segment, tc: number, taper: number): void {
+  const { p, q } = segment;
+  segment.writeP(0, within((p[2] + 2 * p[1] + 2 * p[0] + 2 * q[0] + q[1] + 4) >> 3, p[0], 2 * tc + taper));
+  segment.writeP(1, within((p[2] + p[1] + p[0] + q[0] + 2) >> 2, p[1], 2 * tc));
+  segment.writeP(2, within((2 * p[3] + 3 * p[2] + p[1] + p[0] + q[0] + 4) >> 3, p[2], 2 * tc - taper));
+  segment.writeQ(0, within((p[1] + 2 * p[0] + 2 * q[0] + 2 * q[1] + q[2] + 4) >> 3, q[0], 2 * tc + taper));
+  segment.writeQ(1, within((p[0] + q[0] + q[1] + q[2] + 2) >> 2, q[1], 2 * tc));
+  segment.writeQ(2, within((p[0] + q[0] + q[1] + 3 * q[2] + 2 * q[3] + 4) >> 3, q[2], 2 * tc - taper));
+}
+
+/** The weak filter, for which dE is 1. `dEp` and `dEq` say whether it changes a second sample on that side. */
+function filterWeak(segment: Segment, tc: number, dEp: boolean, dEq: boolean): void {
+  const { p, q, max } = segment;
+  const step = (9 * (q[0] - p[0]) - 3 * (q[1] - p[1]) + 8) >> 4;
   if (Math.abs(step) >= 10 * tc) return;
   const delta = within(step, 0, tc);
-  s[q - across] = clamp(p0 + delta, 0, max);
-  s[q] = clamp(q0 - delta, 0, max);
-  if (twoP) {
-    const deltaP = (((s[q - 3 * across] + p0 + 1) >> 1) - p1 + delta) >> 1;
-    s[q - 2 * across] = clamp(p1 + within(deltaP, 0, tc >> 1), 0, max);
+  segment.writeP(0, clamp(p[0] + delta, 0, max));
+  segment.writeQ(0, clamp(q[0] - delta, 0, max));
+  if (dEp) {
+    const deltaP = within((((p[2] + p[0] + 1) >> 1) - p[1] + delta) >> 1, 0, tc >> 1);
+    segment.writeP(1, clamp(p[1] + deltaP, 0, max));
   }
-  if (twoQ) {
-    const deltaQ = (((s[q + 2 * across] + q0 + 1) >> 1) - q1 - delta) >> 1;
-    s[q + across] = clamp(q1 + within(deltaQ, 0, tc >> 1), 0, max);
+  if (dEq) {
+    const deltaQ = within((((q[2] + q[0] + 1) >> 1) - q[1] - delta) >> 1, 0, tc >> 1);
+    segment.writeQ(1, clamp(q[1] + deltaQ, 0, max));
   }
 }
 
-export function filterWeakChroma(s: Uint16Array, q: number, across: number, tc: number, max: number): void {
-  const p0 = s[q - across];
-  const q0 = s[q];
-  const delta = clamp((4 * (q0 - p0) + s[q - 2 * across] - s[q + across] + 4) >> 3, 0 - tc, tc);
-  s[q - across] = clamp(p0 + delta, 0, max);
-  s[q] = clamp(q0 - delta, 0, max);
+export function filterWeakChroma(segment: Segment, lines: number, tc: number): void {
+  const { p, q, max } = segment;
+  for (let k = 0; k < lines; k++) {
+    segment.read(k, 2);
+    const delta = within((((q[0] - p[0]) << 2) + p[1] - q[1] + 4) >> 3, 0, tc);
+    segment.writeP(0, clamp(p[0] + delta, 0, max));
+    segment.writeQ(0, clamp(q[0] - delta, 0, max));
+  }
 }

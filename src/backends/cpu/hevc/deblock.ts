@@ -7,7 +7,8 @@ import { CellEdge, LumaCell, Slice } from '../../../work/layouts/filter.js';
 import { bits, get } from '../../../work/record.js';
 import { DEBLOCK_BETA } from '../../../work/tables/deblock.js';
 import { HEVC_TC, hevcChromaQp } from '../../../work/tables/hevc.js';
-import { deblockedSlice, firstEdgeClosed, HELD_SAMPLES, holdSide, motionDiffers } from '../common/deblock-edges.js';
+import { deblockedSlice, firstEdgeClosed, motionDiffers } from '../common/deblock-edges.js';
+import { Segment } from '../common/deblock-segment.js';
 import { filterShort, filterWeakChroma } from '../common/deblock-short-filters.js';
 import { forEachRegion, type Region } from '../common/filter-regions.js';
 import { type PlaneFormat, planeFormat, valueAt } from '../common/plane-format.js';
@@ -26,19 +27,16 @@ function deblockRegion(
   region: Region,
   format: PlaneFormat,
   horizontal: number,
-  held: Uint16Array,
+  segment: Segment,
 ): void {
   const slice = deblockedSlice(space, region);
   if (slice < 0) return;
   const { params, lumaCells } = space;
-  const { plane, stride, bitDepth, max } = format;
-  const samples = space.picture[plane];
+  const { plane, bitDepth } = format;
   const betaOffset = get(space.lists.slices, slice, Slice.BetaY);
   const tcOffset = get(space.lists.slices, slice, Slice.TcY);
   const cellStride = params.width >> 2;
   const cellBefore = horizontal ? cellStride : 1;
-  const across = horizontal ? stride : 1 + plane;
-  const along = horizontal ? 1 + plane : stride;
   const lines = 4 >> (horizontal ? format.shiftX : format.shiftY);
   // Edges lie 8 samples of the plane apart.
   const grid = 8 << (horizontal ? format.shiftY : format.shiftX);
@@ -63,24 +61,18 @@ function deblockRegion(
           continue;
       }
       // In HEVC, `Palette` marks the lossless and PCM blocks, whose samples must stay as they are.
-      if (bits(p & q, LumaCell.Palette)) continue;
-
+      segment.keepP = bits(p, LumaCell.Palette) !== 0;
+      segment.keepQ = bits(q, LumaCell.Palette) !== 0;
       const qp = (bits(p, LumaCell.Qp) + bits(q, LumaCell.Qp) + 1) >> 1;
-      const kept = bits(p | q, LumaCell.Palette);
-      const outwards = bits(p, LumaCell.Palette) ? 0 - across : across;
       for (let half = 0; half <= plane; half++) {
-        const at = valueAt(format, x, y) + half;
-        const side = at + Math.min(outwards, 0);
-        if (kept) holdSide(held, samples, side, outwards, along, lines, 3, false);
+        segment.at = valueAt(format, x, y) + half;
         if (plane) {
           const chromaQp = hevcChromaQp(qp + (half ? params.qpOffsetCr : params.qpOffsetCb), params.chromaFormat);
-          const tc = tcOf(chromaQp, 2, tcOffset, bitDepth);
-          for (let line = 0; line < lines; line++) filterWeakChroma(samples, at + line * along, across, tc, max);
+          filterWeakChroma(segment, lines, tcOf(chromaQp, 2, tcOffset, bitDepth));
         } else {
           const beta = DEBLOCK_BETA[clamp(qp + 2 * betaOffset, 0, 51)] << (bitDepth - 8);
-          filterShort(samples, at, across, along, 3, beta, tcOf(qp, 1 + intra, tcOffset, bitDepth), 0, max);
+          filterShort(segment, 3, beta, tcOf(qp, 1 + intra, tcOffset, bitDepth), 0);
         }
-        if (kept) holdSide(held, samples, side, outwards, along, lines, 3, true);
       }
     }
   }
@@ -89,6 +81,13 @@ function deblockRegion(
 /** The twin of `deblock_luma` and of `deblock_chroma`. */
 export function deblock(space: Workspace, step: Step): void {
   const format = planeFormat(space.params, step.plane);
-  const held = new Uint16Array(HELD_SAMPLES);
-  forEachRegion(space, (region) => deblockRegion(space, region, format, step.option, held));
+  const { plane, stride, max } = format;
+  const horizontal = step.option;
+  const segment = new Segment(
+    space.picture[plane],
+    horizontal ? stride : 1 + plane,
+    horizontal ? 1 + plane : stride,
+    max,
+  );
+  forEachRegion(space, (region) => deblockRegion(space, region, format, horizontal, segment));
 }

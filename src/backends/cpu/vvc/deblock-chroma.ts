@@ -1,23 +1,24 @@
 // This kernel deblocks all vertical chroma edges, or all horizontal ones (H.266 8.8.3).
 
-import { clamp } from '../../../base/arithmetic.js';
 import type { Step } from '../../../work/kernels.js';
 import { ChromaCell, Slice } from '../../../work/layouts/filter.js';
 import { bits, get } from '../../../work/record.js';
-import { betaOf, deblockedSlice, firstEdgeClosed, HELD_SAMPLES, holdSide, tcOf } from '../common/deblock-edges.js';
-import { filterWeakChroma } from '../common/deblock-short-filters.js';
+import { betaOf, deblockedSlice, firstEdgeClosed, tcOf } from '../common/deblock-edges.js';
+import { Segment } from '../common/deblock-segment.js';
+import { filterWeakChroma, suitsStrong, within } from '../common/deblock-short-filters.js';
 import { forEachRegion, type Region } from '../common/filter-regions.js';
 import { type PlaneFormat, planeFormat, valueAt } from '../common/plane-format.js';
 import type { Workspace } from '../workspace.js';
 
 export function deblockChroma(space: Workspace, step: Step): void {
   const format = planeFormat(space.params, 1);
-  const held = new Uint16Array(HELD_SAMPLES);
+  const { stride, max } = format;
+  const segment = new Segment(space.picture[1], step.option ? stride : 2, step.option ? 2 : stride, max);
   forEachRegion(space, (region) => {
     const slice = deblockedSlice(space, region);
     if (slice < 0) return;
-    deblockRegion(space, region, format, slice, step.option, 0, held);
-    deblockRegion(space, region, format, slice, step.option, 1, held);
+    deblockRegion(space, region, format, slice, step.option, 0, segment);
+    deblockRegion(space, region, format, slice, step.option, 1, segment);
   });
 }
 
@@ -28,17 +29,14 @@ function deblockRegion(
   slice: number,
   horizontal: number,
   isCr: number,
-  held: Uint16Array,
+  segment: Segment,
 ): void {
   const { params, chromaCells } = space;
-  const { stride, bitDepth, max } = format;
-  const samples = space.picture[1];
+  const { bitDepth } = format;
   const betaOffset = get(space.lists.slices, slice, isCr ? Slice.BetaCr : Slice.BetaCb);
   const tcOffset = get(space.lists.slices, slice, isCr ? Slice.TcCr : Slice.TcCb);
   const qpField = isCr ? ChromaCell.QpCr : ChromaCell.QpCb;
   const cellStride = params.width >> 2;
-  const across = horizontal ? stride : 2;
-  const along = horizontal ? 2 : stride;
   const direction = 1 << horizontal;
   // Edges lie 8 chroma samples apart.
   const grid = 8 << (horizontal ? format.shiftY : format.shiftX);
@@ -47,7 +45,7 @@ function deblockRegion(
     ((horizontal ? region.y : region.x) + grid - (firstEdgeClosed(space, region, horizontal) ? 0 : 1)) & -grid;
 
   for (let y = horizontal ? firstEdge : region.y; y < region.y + region.height; y += horizontal ? grid : 4) {
-    const reachP = horizontal && (y & ((1 << params.logCtuSize) - 1)) === 0 ? 1 : 3;
+    const lengthP = horizontal && (y & ((1 << params.logCtuSize) - 1)) === 0 ? 1 : 3;
     for (let x = horizontal ? region.x : firstEdge; x < region.x + region.width; x += horizontal ? 4 : grid) {
       const cell = (y >> 2) * cellStride + (x >> 2);
       const q = chromaCells[cell];
@@ -60,56 +58,41 @@ function deblockRegion(
       const qp = (bits(p, qpField) + bits(q, qpField) + 1) >> 1;
       const tc = tcOf(qp, strength, tcOffset, bitDepth);
       const beta = betaOf(qp, betaOffset, bitDepth);
-      const at = valueAt(format, x, y) + isCr;
+      segment.at = valueAt(format, x, y) + isCr;
+      segment.keepP = bits(p, ChromaCell.Palette) !== 0;
+      segment.keepQ = bits(q, ChromaCell.Palette) !== 0;
       const strong =
         large !== 0 &&
-        suitsStrong(samples, at, across, reachP, beta, tc) &&
-        suitsStrong(samples, at + (lines - 1) * along, across, reachP, beta, tc);
-      const keptP = bits(p, ChromaCell.Palette);
-      const kept = keptP | bits(q, ChromaCell.Palette);
-      const side = keptP ? at - across : at;
-      const outwards = keptP ? 0 - across : across;
-      if (kept) holdSide(held, samples, side, outwards, along, lines, 3, false);
-      for (let line = 0; line < lines; line++) {
-        if (strong) filterStrong(samples, at + line * along, across, reachP, tc);
-        else filterWeakChroma(samples, at + line * along, across, tc, max);
-      }
-      if (kept) holdSide(held, samples, side, outwards, along, lines, 3, true);
+        lineSuitsStrong(segment, 0, lengthP, beta, tc) &&
+        lineSuitsStrong(segment, lines - 1, lengthP, beta, tc);
+      if (strong) for (let k = 0; k < lines; k++) filterStrong(segment, k, lengthP, tc);
+      else filterWeakChroma(segment, lines, tc);
     }
   }
 }
 
-/** 8.8.3.6.9. Above a CTU, `reachP` is 1, and p1 stands in for the samples beyond it. */
-function suitsStrong(s: Uint16Array, q: number, across: number, reachP: number, beta: number, tc: number): boolean {
-  const p = q - across;
-  const dp = Math.abs(s[p] - 2 * s[p - across] + s[p - Math.min(2, reachP) * across]);
-  const dq = Math.abs(s[q] - 2 * s[q + across] + s[q + 2 * across]);
-  return (
-    2 * (dp + dq) < beta >> 2 &&
-    Math.abs(s[p] - s[p - reachP * across]) + Math.abs(s[q] - s[q + 3 * across]) < beta >> 3 &&
-    Math.abs(s[p] - s[q]) < (5 * tc + 1) >> 1
-  );
+/** Above a CTU, `lengthP` is 1, and p1 stands in for the samples beyond it. */
+function readLine(segment: Segment, k: number, lengthP: number): void {
+  segment.read(k, 4);
+  if (lengthP === 1) segment.p[3] = segment.p[2] = segment.p[1];
+}
+
+/** 8.8.3.6.9 */
+function lineSuitsStrong(segment: Segment, k: number, lengthP: number, beta: number, tc: number): boolean {
+  readLine(segment, k, lengthP);
+  return suitsStrong(segment, beta, tc);
 }
 
 /** 8.8.3.6.10: the long chroma filter. */
-function filterStrong(s: Uint16Array, q: number, across: number, reachP: number, tc: number): void {
-  const p = q - across;
-  const p3 = s[p - reachP * across];
-  const p2 = s[p - Math.min(2, reachP) * across];
-  const p1 = s[p - across];
-  const p0 = s[p];
-  const q0 = s[q];
-  const q1 = s[q + across];
-  const q2 = s[q + 2 * across];
-  const q3 = s[q + 3 * across];
-  const sumP = p3 + p2 + p1 + p0 + q0 + 4;
-  const sumQ = q3 + q2 + q1 + q0 + p0 + 4;
-  if (reachP === 3) {
-    s[p - 2 * across] = clamp((sumP + 2 * p3 + p2) >> 3, p2 - tc, p2 + tc);
-    s[p - across] = clamp((sumP + p3 + p1 + q1) >> 3, p1 - tc, p1 + tc);
+function filterStrong(segment: Segment, k: number, lengthP: number, tc: number): void {
+  const { p, q } = segment;
+  readLine(segment, k, lengthP);
+  segment.writeP(0, within((p[3] + p[2] + p[1] + 2 * p[0] + q[0] + q[1] + q[2] + 4) >> 3, p[0], tc));
+  if (lengthP === 3) {
+    segment.writeP(1, within((2 * p[3] + p[2] + 2 * p[1] + p[0] + q[0] + q[1] + 4) >> 3, p[1], tc));
+    segment.writeP(2, within((3 * p[3] + 2 * p[2] + p[1] + p[0] + q[0] + 4) >> 3, p[2], tc));
   }
-  s[p] = clamp((sumP + p0 + q1 + q2) >> 3, p0 - tc, p0 + tc);
-  s[q] = clamp((sumQ + q0 + p1 + p2) >> 3, q0 - tc, q0 + tc);
-  s[q + across] = clamp((sumQ + q3 + q1 + p1) >> 3, q1 - tc, q1 + tc);
-  s[q + 2 * across] = clamp((sumQ + 2 * q3 + q2) >> 3, q2 - tc, q2 + tc);
+  segment.writeQ(0, within((p[2] + p[1] + p[0] + 2 * q[0] + q[1] + q[2] + q[3] + 4) >> 3, q[0], tc));
+  segment.writeQ(1, within((p[1] + p[0] + q[0] + 2 * q[1] + q[2] + 2 * q[3] + 4) >> 3, q[1], tc));
+  segment.writeQ(2, within((p[0] + q[0] + q[1] + 2 * q[2] + 3 * q[3] + 4) >> 3, q[2], tc));
 }

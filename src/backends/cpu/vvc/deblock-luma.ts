@@ -5,15 +5,8 @@ import type { Step } from '../../../work/kernels.js';
 import { CellEdge, LumaCell, Slice } from '../../../work/layouts/filter.js';
 import type { Params } from '../../../work/picture-work.js';
 import { bits, get } from '../../../work/record.js';
-import {
-  betaOf,
-  deblockedSlice,
-  firstEdgeClosed,
-  HELD_SAMPLES,
-  holdSide,
-  motionDiffers,
-  tcOf,
-} from '../common/deblock-edges.js';
+import { betaOf, deblockedSlice, firstEdgeClosed, motionDiffers, tcOf } from '../common/deblock-edges.js';
+import { Segment } from '../common/deblock-segment.js';
 import { forEachRegion, type Region } from '../common/filter-regions.js';
 import type { Workspace } from '../workspace.js';
 import { filterLumaEdge } from './deblock-luma-filters.js';
@@ -24,22 +17,21 @@ const MOTION_DECIDES = -1;
 const HALF_SAMPLE = 8;
 
 export function deblockLuma(space: Workspace, step: Step): void {
-  const held = new Uint16Array(HELD_SAMPLES);
-  forEachRegion(space, (region) => deblockRegion(space, region, step.option, held));
+  const { stride, bitDepth } = space.params;
+  const horizontal = step.option;
+  const segment = new Segment(space.picture[0], horizontal ? stride : 1, horizontal ? 1 : stride, (1 << bitDepth) - 1);
+  forEachRegion(space, (region) => deblockRegion(space, region, horizontal, segment));
 }
 
-function deblockRegion(space: Workspace, region: Region, horizontal: number, held: Uint16Array): void {
+function deblockRegion(space: Workspace, region: Region, horizontal: number, segment: Segment): void {
   const slice = deblockedSlice(space, region);
   if (slice < 0) return;
   const { params, lumaCells, motionCells } = space;
   const { stride, bitDepth } = params;
-  const samples = space.picture[0];
   const betaOffset = get(space.lists.slices, slice, Slice.BetaY);
   const tcOffset = get(space.lists.slices, slice, Slice.TcY);
   const cellStride = params.width >> 2;
   const cellBefore = horizontal ? cellStride : 1;
-  const across = horizontal ? stride : 1;
-  const along = horizontal ? 1 : stride;
   const edgeShift = horizontal ? LumaCell.Top & 31 : LumaCell.Left & 31;
   const skip = firstEdgeClosed(space, region, horizontal) ? 4 : 0;
   const left = horizontal ? region.x : region.x + skip;
@@ -64,20 +56,14 @@ function deblockRegion(space: Workspace, region: Region, horizontal: number, hel
         lengthQ = bits(edge, CellEdge.Length);
         if (lengthP === 1 || lengthQ === 1) lengthP = lengthQ = 1;
       }
-      const at = y * stride + x;
+      segment.at = y * stride + x;
+      segment.keepP = bits(p, LumaCell.Palette) !== 0;
+      segment.keepQ = bits(q, LumaCell.Palette) !== 0;
       let qp = (bits(p, LumaCell.Qp) + bits(q, LumaCell.Qp) + 1) >> 1;
-      if (params.ladfCount) qp += levelOffset(params, samples, at, across, along);
+      if (params.ladfCount) qp += levelOffset(params, segment);
       const beta = betaOf(qp, betaOffset, bitDepth);
       const tc = tcOf(qp, strength, tcOffset, bitDepth);
-      if (!beta || !tc) continue;
-      const keptP = bits(p, LumaCell.Palette);
-      const kept = keptP | bits(q, LumaCell.Palette);
-      const side = keptP ? at - across : at;
-      const outwards = keptP ? 0 - across : across;
-      const length = keptP ? lengthP : lengthQ;
-      if (kept) holdSide(held, samples, side, outwards, along, 4, length, false);
-      filterLumaEdge(samples, at, across, along, lengthP, lengthQ, beta, tc, (1 << bitDepth) - 1);
-      if (kept) holdSide(held, samples, side, outwards, along, 4, length, true);
+      filterLumaEdge(segment, lengthP, lengthQ, beta, tc);
     }
   }
 }
@@ -92,9 +78,11 @@ function strengthFromModes(p: number, q: number, edge: number): number {
 }
 
 /** 8.8.3.6.2: qpOffset of luma-adaptive deblocking. */
-function levelOffset(params: Params, samples: Uint16Array, at: number, across: number, along: number): number {
-  const last = at + 3 * along;
-  const level = (samples[at - across] + samples[at] + samples[last - across] + samples[last]) >> 2;
+function levelOffset(params: Params, segment: Segment): number {
+  segment.read(0, 1);
+  const firstLine = segment.p[0] + segment.q[0];
+  segment.read(3, 1);
+  const level = (firstLine + segment.p[0] + segment.q[0]) >> 2;
   let offset = params.ladfLowest;
   for (let i = 0; i < params.ladfCount && level > params.ladfBounds[i]; i++) offset = params.ladfOffsets[i];
   return offset;
