@@ -76,6 +76,8 @@ const { enums, tables, tablesEnd } = await loadSimdContract();
 for (const [file, source] of Object.entries(simdModules(enums, tables))) update(join(SOURCES, file), source);
 const args = [
   ...['--optimizeLevel', '3', '--shrinkLevel', '0', '--noAssert', '--runtime', 'stub', '--use', 'abort='],
+  // Warning 112 is about vectors in the module's exports, but is also given for those of any file.
+  ...['--disableWarning', '112'],
   ...['--enable', 'simd', '--importMemory', '--noExportMemory', '--memoryBase', `${tablesEnd}`],
   ...['--initialMemory', `${STATIC_BYTES / PAGE_BYTES}`, '--maximumMemory', `${MAX_PAGES}`],
   ...(process.env.SHADEC_SIMD_NAMES ? ['--debug'] : []),

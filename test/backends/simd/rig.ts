@@ -84,3 +84,25 @@ export function expectSimdEqualsTwin(space: Workspace, given: Partial<Step> & { 
     expect(difference(placed, expected), `${JSON.stringify(step)} in ${ranges} ranges`).toBe('');
   }
 }
+
+/**
+ * Runs a step of a SIMD kernel alone, in ranges from last to first, and leaves the result in `space`. It is for kernels
+ * that leave out what nothing reads.
+ */
+export function runSimd(space: Workspace, given: Partial<Step> & { kernel: Kernel }): void {
+  const { plane, first, count, option } = withRange(
+    { plane: 0, first: 0, count: 0, option: 0, ...given },
+    space.params,
+  );
+  const kernel = kernels[given.kernel];
+  if (!kernel) throw new Error(`simd/ does not export ${given.kernel}`);
+  const { placed } = copyIn(space);
+  kernels.enter(BLOCK, STATIC_BYTES);
+  const size = Math.ceil(count / RANGES);
+  for (let end = first + count; end > first; end -= size) {
+    bytes.fill(GARBAGE, STATIC_BYTES, BLOCK);
+    kernel(plane, Math.max(end - size, first), Math.min(size, end - first), option);
+  }
+  const results = outputsOf(placed);
+  for (const [name, values] of Object.entries(outputsOf(space))) values.set(results[name]);
+}
