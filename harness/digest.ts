@@ -4,6 +4,8 @@ import { Decoder, type DecoderOptions } from '../dist/api/index.js';
 import type { Backend } from '../dist/backends/backend.js';
 import type { GpuBackend } from '../dist/backends/gpu/backend.js';
 import { SHADERS } from '../dist/backends/gpu/shaders.generated.js';
+import type { ByteSource } from '../dist/decoder/decoder.js';
+import { leaseCpuBackend, leaseRunner } from '../dist/decoder/resources.js';
 import type { Kernel } from '../dist/work/kernels.js';
 import { planSteps } from '../dist/work/steps.js';
 
@@ -13,6 +15,9 @@ export interface Digest {
   frameMd5s: string[];
   hashesChecked: number;
   parseJobs: number;
+  simdPictures: number;
+  helpedChunks: number;
+  splitPictures: number;
   /** The kernels that the stream made the back end run. */
   kernels: string[];
 }
@@ -56,6 +61,14 @@ export async function digest(
     decoder.close();
     for (const kernel of unfolded) await (backend as GpuBackend).replaceKernel(kernel, {});
   }
-  const { hashesChecked, parseJobs } = decoder.stats;
-  return { md5: whole.digest(), frames: frameMd5s.length, frameMd5s, hashesChecked, parseJobs, kernels: [...kernels] };
+  const { hashesChecked, parseJobs, simdPictures, helpedChunks, splitPictures } = decoder.stats;
+  const counts = { hashesChecked, parseJobs, simdPictures, helpedChunks, splitPictures };
+  return { md5: whole.digest(), frames: frameMd5s.length, frameMd5s, ...counts, kernels: [...kernels] };
+}
+
+/** The same on the CPU back end that a decoder with these options opens for itself. */
+export async function digestOnCpu(source: ByteSource, options: DigestOptions = {}): Promise<Digest> {
+  const runner = await leaseRunner(options);
+  const backend = await leaseCpuBackend(runner, options).finally(() => runner.release());
+  return digest(backend.value, source, options).finally(() => backend.release());
 }

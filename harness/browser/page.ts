@@ -1,10 +1,9 @@
 // The script of the page that `BrowserSession` opens.
 
 import type { Backend } from '../../dist/backends/backend.js';
-import { CpuBackend } from '../../dist/backends/cpu/backend.js';
 import { GpuBackend } from '../../dist/backends/gpu/backend.js';
 import type { Request } from '../conformance/child.js';
-import { type Digest, digest } from '../digest.js';
+import { type Digest, digest, digestOnCpu } from '../digest.js';
 
 /** Shared by the streams of a run, so that each shader is compiled once. */
 let gpuBackend: Backend | undefined;
@@ -21,7 +20,7 @@ async function* download(url: string): AsyncGenerator<Uint8Array> {
 }
 
 async function decodeStream(url: string, request: Request): Promise<Digest> {
-  if (request.backend === 'cpu') return digest(new CpuBackend(), download(url), request);
+  if (request.backend === 'cpu') return digestOnCpu(download(url), request);
   gpuBackend ??= await GpuBackend.create(navigator.gpu);
   return digest(gpuBackend, download(url), request);
 }

@@ -11,6 +11,7 @@ export interface Request {
   verify?: boolean;
   workers?: number;
   sharedMemory?: boolean;
+  wasm?: boolean;
   minJobBytes?: number;
   timeoutSeconds?: number;
 }
@@ -31,6 +32,7 @@ export function decodeInChild(path: string, request: Request & { showMessages?: 
   if (verify) args.push('--verify');
   if (request.workers !== undefined) args.push('--workers', `${request.workers}`);
   if (request.sharedMemory === false) args.push('--no-shared-memory');
+  if (request.wasm === false) args.push('--no-wasm');
   if (request.minJobBytes !== undefined) args.push('--min-job-bytes', `${request.minJobBytes}`);
   const child = spawn(process.execPath, args, {
     stdio: ['ignore', 'pipe', showMessages ? 'inherit' : 'pipe'],

@@ -14,7 +14,7 @@ import { ProfileCounts, writeCounts } from './profiles.js';
 
 const USAGE = `npm run conformance -- [--set NAME | --folder DIR] [--backend gpu|cpu] [--browser chromium|firefox]
                        [--frames N] [--jobs N] [--timeout SECONDS] [--divided] [--profiles] [--write]
-                       [--workers N] [--no-shared-memory] [--min-job-bytes N] [PATTERN]`;
+                       [--workers N] [--no-shared-memory] [--no-wasm] [--min-job-bytes N] [PATTERN]`;
 
 /** What `--write` counts. */
 const RAW_SETS = ['vvc-main10', 'vvc-long', 'vvc-444', 'vvc-range', 'vvc-multilayer', 'hevc'];
@@ -53,6 +53,7 @@ function readOptions() {
       workers: text,
       'min-job-bytes': text,
       'no-shared-memory': flag,
+      'no-wasm': flag,
       divided: flag,
     },
     allowPositionals: true,
@@ -73,6 +74,7 @@ function readOptions() {
     frames,
     workers: countFromZero('workers', values.workers),
     sharedMemory: !values['no-shared-memory'],
+    wasm: !values['no-wasm'],
     minJobBytes: countFromZero('min-job-bytes', values['min-job-bytes']),
     timeoutSeconds: count('timeout', values.timeout ?? '1800'),
   };

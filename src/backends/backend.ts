@@ -25,8 +25,14 @@ export interface CpuPath {
   simd: boolean;
   /** How many chunks of its steps other threads took. */
   helpedChunks: number;
+  /** Its luma and its chroma had a thread each. */
+  split?: boolean;
   /** Why the SIMD kernels did not, where the caller may expect them to. */
   warning?: string;
+}
+
+export function kernelsOf({ simd }: CpuPath): string {
+  return simd ? 'WebAssembly SIMD' : 'TypeScript';
 }
 
 export interface Submission {
@@ -34,7 +40,7 @@ export interface Submission {
   refinements: Promise<Int32Array> | undefined;
   /** Settles when the picture is complete. Later pictures need not wait for it. */
   finished: Promise<void>;
-  /** Only the CPU back end has this. It settles with `finished`. */
+  /** @internal Only the CPU back end has this. It settles with `finished`. */
   path?: Promise<CpuPath>;
 }
 
@@ -68,6 +74,8 @@ export interface Backend<S extends Surface = Surface> {
   /** The device that it works on. */
   readonly gpu?: GPUDevice;
   readonly counts: BackendCounts;
+  /** @internal How the CPU back end made its latest picture, or before the first, how it expects to. */
+  readonly path?: CpuPath;
   /** It has failed or been closed. */
   readonly closed?: boolean;
   /** If set, it is told the time of each stage of a picture, before that picture is `finished`. */

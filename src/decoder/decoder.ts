@@ -1,5 +1,5 @@
 // The public `Decoder`: it chooses the back end, and runs a `Session` for each stream that it is given.
-import type { Backend } from '../backends/backend.js';
+import { type Backend, kernelsOf } from '../backends/backend.js';
 import { DecodeError, reasonOf } from '../base/errors.js';
 import { type Lease, leaseNeeding, leaseOf } from '../base/leases.js';
 import type { Limits } from '../base/limits.js';
@@ -28,7 +28,7 @@ export interface RunOptions {
 /** What is known of the back end once a stream has started. */
 export interface BackendInfo {
   kind: 'gpu' | 'cpu';
-  /** The adapter's name. */
+  /** The adapter's name, or which kernels made the latest picture: `CPU (WebAssembly SIMD)` or `CPU (TypeScript)`. */
   description: string;
   /** Why `auto` did not take WebGPU. */
   reason: string | undefined;
@@ -39,6 +39,16 @@ const MAX_WARNINGS = 16;
 
 function closedError(): DOMException {
   return new DOMException('the decoder was closed', 'AbortError');
+}
+
+function infoOf(backend: Backend, reason: string | undefined): BackendInfo {
+  return {
+    kind: backend.kind,
+    get description() {
+      return backend.path ? `CPU (${kernelsOf(backend.path)})` : backend.description;
+    },
+    reason,
+  };
 }
 
 /** Decodes streams that are already out of their container. Decoders on one thread share workers and a device. */
@@ -142,12 +152,12 @@ export class Decoder {
     let gpu: Lease<Backend> | undefined;
     let reason: string | undefined;
     const opened = (lease: Lease<Backend>, textureDevice = device): OpenedBackend => {
-      this.backend = { kind: lease.value.kind, description: lease.value.description, reason };
+      this.backend = infoOf(lease.value, reason);
       return { backend: lease, device: textureDevice };
     };
     if (typeof backend === 'object') return opened(leaseOf(backend));
     if (backend === 'gpu') return opened(await leaseGpuBackend(this.options));
-    if (backend === 'cpu') return opened(await leaseCpuBackend(runner));
+    if (backend === 'cpu') return opened(await leaseCpuBackend(runner, this.options));
 
     try {
       gpu = await this.checkedGpu(codec);
@@ -158,7 +168,7 @@ export class Decoder {
     }
     try {
       warn(`${reason}; decoding on the CPU`);
-      const cpu = await leaseCpuBackend(runner);
+      const cpu = await leaseCpuBackend(runner, this.options);
       if (!gpu) return opened(cpu);
       // A slow adapter still makes the frames' textures, so that `toTexture` works wherever there is WebGPU.
       const both = leaseNeeding(cpu.value, cpu, gpu);

@@ -35,7 +35,7 @@ export interface DecoderOptions {
   sharedMemory?: boolean;
   /** False does without WebAssembly, and without the warning where that is forbidden. The CPU back end is then slower. */
   wasm?: boolean;
-  /** A slice is divided only into jobs of at least this many bytes. */
+  /** A slice is divided only into jobs of at least this many bytes. With 0 the CPU back end splits small pictures too. */
   minJobBytes?: number;
   /** How far the decoder may run ahead of the caller. The default follows the picture size. */
   picturesInFlight?: number;

@@ -2,11 +2,11 @@
 
 import type { Backend } from '../backends/backend.js';
 import { DecodeError, reasonOf } from '../base/errors.js';
-import { type Lease, leaseNeeding, leaseOf, Shared } from '../base/leases.js';
-import { inNode, loadNodeModule, loadThreads } from '../base/platform/threads.js';
+import { type Lease, leaseNeeding, leaseOf, leaseUntilFreed, Shared } from '../base/leases.js';
+import { canShareMemory, inNode, loadNodeModule, loadThreads } from '../base/platform/threads.js';
+import { part } from '../workers/parts.js';
 import { WorkerPool } from '../workers/pool.js';
 import { InlineRunner, type Runner } from '../workers/runner.js';
-import { WorkerBackend } from '../workers/worker-backend.js';
 import type { DecoderOptions } from './options.js';
 
 const MAX_DEFAULT_WORKERS = 16;
@@ -50,11 +50,17 @@ export function leaseGpuBackend({
   });
 }
 
-/** Where there are workers, the CPU back end runs on a thread of their pool, so its lease holds the pool too. */
-export async function leaseCpuBackend(runner: Lease<Runner>): Promise<Lease<Backend>> {
-  if (runner.value.workers === 0) return leaseOf(new (await import('../backends/cpu/backend.js')).CpuBackend());
-  await runner.value.load('cpu');
-  return leaseNeeding(new WorkerBackend(runner.value), runner);
+/** Where there are workers, the CPU back end runs on threads of their pool, so its lease holds the pool too. */
+export async function leaseCpuBackend(runner: Lease<Runner>, options: DecoderOptions = {}): Promise<Lease<Backend>> {
+  const wasm = options.wasm !== false;
+  const [{ WorkerBackend }] = await Promise.all([import('../workers/worker-backend.js'), runner.value.load('cpu')]);
+  if (runner.value.workers === 0) {
+    const backend = new (part('cpu').CpuBackend)({ wasm });
+    return leaseUntilFreed(backend, () => backend.close());
+  }
+  const sharedMemory = options.sharedMemory !== false && canShareMemory();
+  const eager = options.minJobBytes === 0;
+  return leaseNeeding(new WorkerBackend(runner.value, { wasm, sharedMemory, eager }), runner);
 }
 
 /**

@@ -237,9 +237,10 @@ export class Scheduler {
     );
   }
 
-  private count({ simd, helpedChunks, warning }: CpuPath): void {
+  private count({ simd, helpedChunks, split, warning }: CpuPath): void {
     const { stats, warn } = this.settings;
     if (simd) stats.simdPictures++;
+    if (split) stats.splitPictures++;
     stats.helpedChunks += helpedChunks;
     if (warning) warn(warning);
   }

@@ -21,6 +21,8 @@ export class DecoderStats {
   simdPictures = 0;
   /** How many chunks of those pictures' steps the workers took over, through shared memory. */
   helpedChunks = 0;
+  /** The pictures whose luma and chroma it made on two threads, without shared memory. */
+  splitPictures = 0;
   /** The ways in which the pictures were divided into substreams. */
   modes: ParallelMode[] = [];
   /** NAL units and headers. */

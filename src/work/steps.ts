@@ -17,7 +17,7 @@ export function planSteps(work: PictureWork, mayFold: MayFold = () => false): St
   return [...planReconstruction(work, mayFold), ...planFilters(work, mayFold)];
 }
 
-function planReconstruction(work: PictureWork, mayFold: MayFold): Step[] {
+export function planReconstruction(work: PictureWork, mayFold: MayFold): Step[] {
   const { lists, unitStarts, residualStarts } = work;
   const hasChroma = work.params.chromaFormat !== ChromaFormat.Monochrome;
   const prefix = work.codec === 'hevc' ? 'hevc_' : '';

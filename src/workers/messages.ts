@@ -17,14 +17,18 @@ export type Message = Request | Pick<Request, 'load'>;
 
 export type Reply = { id: number; stretches: Timing['stretches'] } & ({ result: Result } | { error: PlainError });
 
-function unlessShared({ buffer }: Int32Array): ArrayBuffer[] {
+function unlessShared({ buffer }: ArrayBufferView): ArrayBuffer[] {
   return buffer instanceof ArrayBuffer ? [buffer] : [];
 }
 
 /** The buffers that the sender of a task has no more use for. */
 export function buffersOfTask({ kind, job }: Task): ArrayBufferLike[] {
   if (kind === 'control') return job.inputs.flatMap((input) => ('data' in input ? [input.data.buffer] : []));
-  if (kind === 'samples') return job.call === 'submit' ? [job.work.lists.ctus.buffer] : [];
+  if (kind === 'samples') {
+    // Both threads of a split picture need its lists, so they are copied, unless a handover shows that luma is done.
+    if (job.call !== 'submit' || (job.half && !job.handover)) return [];
+    return [job.work.lists.ctus.buffer, ...Object.values(job.handover ?? {}).flatMap(unlessShared)];
+  }
   if (kind === 'parse') return [job.data.buffer];
   const parsed = job.whole ? [job.whole.data.buffer] : job.parsed.flat().map(({ words }) => words.buffer);
   return [...parsed, ...unlessShared(job.fieldMemory)];
@@ -37,8 +41,8 @@ export function buffersOfResult(kind: Task['kind'], result: Result): ArrayBuffer
     return events.flatMap((event) => (event.kind === 'parse' ? [event.job.data.buffer] : []));
   }
   if (kind === 'samples') {
-    const { planes } = result as Results['samples'];
-    return planes ? [planes.luma.buffer, planes.chroma.buffer] : [];
+    const { planes, handover = {} } = result as Results['samples'];
+    return [...(planes ? [planes.luma, planes.chroma] : []), ...Object.values(handover)].flatMap(unlessShared);
   }
   const { work, motion } = result as Results['build'];
   return [work.lists.ctus.buffer, ...(motion ? unlessShared(motion.cells) : [])];

@@ -1,5 +1,6 @@
-// The pool of worker threads, with one queue for the parse and build jobs of all streams. The header thread and the CPU
-// back end each have a thread beside them, since they keep state and must not wait behind a long slice.
+// The pool of worker threads, with one queue for the parse and build jobs of all streams. The header thread and those of
+// the CPU back end stand beside them, since they keep state and must not wait behind a long slice.
+import type { SampleJob } from '../backends/cpu/server.js';
 import { DecodeError, reasonOf, reviveError } from '../base/errors.js';
 import { defer, type Thread, type Threads } from '../base/platform/threads.js';
 import { partOf, type Results, type Task } from './executor.js';
@@ -44,7 +45,7 @@ const COLD_BYTES = 64 << 20;
 export class WorkerPool implements Runner {
   private readonly members: Member[] = [];
   private readonly control: Member;
-  private samples: Member | undefined;
+  private readonly samples = new Map<number, Member>();
   private readonly urls = new Map<PartName, string | undefined>();
   private readonly queue: Pending[] = [];
   /** The owners that have had a picture built. */
@@ -85,10 +86,8 @@ export class WorkerPool implements Runner {
       if (this.failure) throw this.failure;
       const pending = { id: ++this.lastId, ticket, task, owner, sendMs: 0, resolve, reject } as Pending;
       if (task.kind === 'control') this.send(this.control, pending);
-      else if (task.kind === 'samples') {
-        this.samples ??= this.spawn('Samples');
-        this.send(this.samples, pending);
-      } else {
+      else if (task.kind === 'samples') this.send(this.memberFor(task.job), pending);
+      else {
         enqueue(this.queue, pending);
         this.dispatch();
       }
@@ -113,6 +112,17 @@ export class WorkerPool implements Runner {
     });
     thread.setBusy(false);
     const member: Member = { track, thread, layouts: new LayoutCache(), parts: new Set(), tasks: new Map() };
+    return member;
+  }
+
+  private memberFor(job: SampleJob): Member {
+    const { members, samples } = this;
+    if (job.call === 'assist') {
+      while (members.length <= job.seat) members.push(this.spawn(`Worker ${members.length + 1}`));
+      return members[job.seat];
+    }
+    const member = samples.get(job.thread) ?? this.spawn(`Samples ${job.thread + 1}`);
+    samples.set(job.thread, member);
     return member;
   }
 
@@ -182,7 +192,7 @@ export class WorkerPool implements Runner {
   private fail(message: string): void {
     if (this.failure) return;
     this.failure = new DecodeError('worker-failure', message);
-    for (const { thread, tasks } of [this.control, ...this.members, ...(this.samples ? [this.samples] : [])]) {
+    for (const { thread, tasks } of [this.control, ...this.members, ...this.samples.values()]) {
       thread.terminate();
       for (const { reject } of tasks.values()) reject(this.failure);
       tasks.clear();

@@ -11,9 +11,10 @@ import {
   type PictureWork,
   scratchPlanes,
 } from '../../work/picture-work.js';
-import { planSteps, refinedUnits } from '../../work/steps.js';
+import { refinedUnits } from '../../work/steps.js';
 import type { Backend, BackendCounts, CpuPath, StoredPlanes, Submission, Surface } from '../backend.js';
 import { blankPlanes, canDonate, checkReferences, patchAreas, planeLayout, wholePicture } from '../planes.js';
+import { type Course, wholeCourse } from './courses.js';
 import type { Arena } from './simd/arena.js';
 import { Arenas, unlessOutOfMemory } from './simd/arenas.js';
 import { withRange } from './simd/module.js';
@@ -57,11 +58,13 @@ function workspaceOf(
   memory: WorkingMemory,
   target: StoredPlanes,
   references: StoredPlanes[],
+  planes: number[],
 ): Workspace {
   const { params, lists, filters } = work;
   const picture: PlanePair = [...memory.picture];
   const scratch: PlanePair = [...memory.scratch];
-  for (const [plane, decoded] of [target.luma, target.chroma].entries()) {
+  for (const plane of planes) {
+    const decoded = plane ? target.chroma : target.luma;
     if (filters.sao[plane] === filters.alf[plane]) picture[plane] = decoded;
     else if (filters.sao[plane] && scratchPlanes(params) === 1) scratch[plane] = decoded;
   }
@@ -73,8 +76,8 @@ export class CpuBackend implements Backend<CpuSurface> {
   readonly description = 'CPU';
   readonly counts: BackendCounts = { dispatches: 0, bytesUploaded: 0, bytesRead: 0, alfBanksUploaded: 0 };
   onSpan?: (span: Span) => void;
-  /** @internal How the latest picture was reconstructed. */
-  path: CpuPath = { simd: false, helpedChunks: 0 };
+  /** @internal */
+  path: CpuPath;
   private readonly arenas: Arenas | undefined;
   private readonly temporaries = new Temporaries();
   /** These three are for the pictures that are not in an arena. */
@@ -84,11 +87,17 @@ export class CpuBackend implements Backend<CpuSurface> {
 
   constructor({ wasm = true, helpers = 0 }: CpuOptions = {}) {
     this.arenas = wasm ? new Arenas(helpers) : undefined;
+    this.path = { simd: wasm, helpedChunks: 0 };
   }
 
-  /** @internal Gets ready for pictures of a format, and gives what other threads need to help with them. */
-  teamFor(format: PictureFormat): Team | undefined {
-    return this.arenas?.open(format)?.team;
+  /** @internal Compiles the kernels and makes the memory for pictures of a format, before the first of them comes. */
+  open(format: PictureFormat): void {
+    this.arenas?.open(format);
+  }
+
+  /** @internal What other threads need to help with the memories that were made since the last call. */
+  takeNewTeams(): Team[] {
+    return this.arenas?.newTeams.splice(0) ?? [];
   }
 
   allocate(format: PictureFormat): CpuSurface {
@@ -137,16 +146,16 @@ export class CpuBackend implements Backend<CpuSurface> {
     return { refinements, finished: Promise.resolve(), path: Promise.resolve(this.path) };
   }
 
-  /** Returns DMVR's refinements, if there are any. Without `steps`, it runs all of the picture's. */
-  reconstruct(
-    work: PictureWork,
-    target: CpuSurface,
-    references: CpuSurface[],
-    steps = planSteps(work),
-  ): Int32Array | undefined {
+  /** Returns DMVR's refinements, if there are any. */
+  reconstruct(work: PictureWork, target: CpuSurface, references: CpuSurface[]): Int32Array | undefined {
+    return this.follow(wholeCourse(work), work, target, references);
+  }
+
+  /** @internal Does the same for those planes that a course makes. */
+  follow(course: Course, work: PictureWork, target: CpuSurface, references: CpuSurface[]): Int32Array | undefined {
     checkReferences(target, references);
     this.path = { simd: false, helpedChunks: 0 };
-    const space = this.runSimd(work, target, references, steps) ?? this.runTwins(work, target, references, steps);
+    const space = this.runSimd(work, target, references, course) ?? this.runTwins(work, target, references, course);
     const refined = refinedUnits(work);
     return refined ? space.refinements.slice(0, refined) : undefined;
   }
@@ -166,7 +175,7 @@ export class CpuBackend implements Backend<CpuSurface> {
     work: PictureWork,
     target: CpuSurface,
     references: CpuSurface[],
-    steps: Step[],
+    course: Course,
   ): Workspace | undefined {
     const { arenas, path } = this;
     if (!arenas || !Arenas.serve(target.format) || hasWideResiduals(work.params)) return undefined;
@@ -180,10 +189,10 @@ export class CpuBackend implements Backend<CpuSurface> {
       return undefined;
     }
     this.loadBanks(work, arena.banks, arena.working);
-    const space = workspaceOf({ ...work, lists }, arena.working, target, references);
+    const space = workspaceOf({ ...work, lists }, arena.working, target, references, course.planes);
     arena.enter(space);
     try {
-      this.runSteps(space, steps, arena);
+      course.run(space, (steps) => this.runSteps(space, steps, arena));
     } catch (error) {
       if (!(error instanceof WebAssembly.RuntimeError)) throw error;
       // A picture depends only on its lists and its references, so the twins can start it again.
@@ -194,7 +203,7 @@ export class CpuBackend implements Backend<CpuSurface> {
     return space;
   }
 
-  private runTwins(work: PictureWork, target: CpuSurface, references: CpuSurface[], steps: Step[]): Workspace {
+  private runTwins(work: PictureWork, target: CpuSurface, references: CpuSurface[], course: Course): Workspace {
     const [luma, chroma] = this.memory.picture;
     const scratch = scratchPlanes(work.params);
     const tooSmall = luma.length < target.luma.length || chroma.length < target.chroma.length;
@@ -207,8 +216,8 @@ export class CpuBackend implements Backend<CpuSurface> {
       );
     }
     this.loadBanks(work, this.banks, this.memory);
-    const space = workspaceOf(work, this.memory, target, references);
-    this.runSteps(space, steps, undefined);
+    const space = workspaceOf(work, this.memory, target, references, course.planes);
+    course.run(space, (steps) => this.runSteps(space, steps, undefined));
     return space;
   }
 

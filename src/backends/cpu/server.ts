@@ -1,9 +1,14 @@
 // This is the CPU back end as a worker runs it: each call arrives as plain data, and names its surfaces by number.
 
 import type { Span } from '../../base/clock.js';
+import { later } from '../../base/platform/threads.js';
 import type { Crop, PictureFormat, PictureWork } from '../../work/picture-work.js';
 import type { CpuPath, StoredPlanes } from '../backend.js';
-import { CpuBackend, type CpuSurface } from './backend.js';
+import { CpuBackend, type CpuOptions, type CpuSurface } from './backend.js';
+import { chromaCourse, type Handover, lumaCourse, wholeCourse } from './courses.js';
+import { assist, type Team } from './simd/team.js';
+
+export { CpuBackend };
 
 /** A surface, by number. It is allocated when a job first names it. */
 export interface SurfaceName {
@@ -11,51 +16,119 @@ export interface SurfaceName {
   format: PictureFormat;
 }
 
-export type SampleJob =
+export type SampleCall =
+  | { call: 'open'; format: PictureFormat }
   | { call: 'release' | 'read'; target: SurfaceName }
   | { call: 'patch'; target: SurfaceName; donor: SurfaceName | undefined; rectangles: Crop[] }
-  | { call: 'submit'; target: SurfaceName; references: SurfaceName[]; work: PictureWork; timed: boolean };
+  | {
+      call: 'submit';
+      target: SurfaceName;
+      references: SurfaceName[];
+      work: PictureWork;
+      timed: boolean;
+      handover?: Handover;
+    };
+
+export interface Address {
+  /** Which of the pool's threads for samples keeps the surfaces. */
+  thread: number;
+  options: CpuOptions;
+  /** The only plane of them that it keeps, if they are split between two threads. */
+  half?: 'luma' | 'chroma';
+}
+
+/** `assist` goes to the pool's worker of the number `seat`. */
+export type SampleJob = (SampleCall & Address) | { call: 'assist'; team: Team; seat: number };
 
 export interface SampleResult {
   planes?: StoredPlanes;
   refinements?: Int32Array;
+  handover?: Handover;
   path?: CpuPath;
   spans?: Span[];
   alfBanksUploaded?: number;
+  /** The call has made these memories, which other threads can help in. */
+  teams?: Team[];
 }
 
+/** How long a thread without surfaces keeps its memory for the next stream, as after a seek. */
+const LINGER_MS = 5000;
+
 export class CpuServer {
-  private readonly backend = new CpuBackend();
+  /** By their options. */
+  private readonly backends = new Map<string, CpuBackend>();
   private readonly surfaces = new Map<number, CpuSurface>();
+  private cancelClosing: (() => void) | undefined;
 
   run(job: SampleJob): SampleResult {
-    const { backend } = this;
-    if (job.call === 'release') {
-      const surface = this.surfaces.get(job.target.id);
-      if (surface) backend.release(surface);
-      this.surfaces.delete(job.target.id);
+    if (job.call === 'assist') {
+      assist(job.team, job.seat);
       return {};
     }
-    const target = this.find(job.target);
-    if (job.call === 'submit') {
-      const spans: Span[] = [];
-      backend.onSpan = job.timed ? (span) => spans.push(span) : undefined;
-      const references = job.references.map((name) => this.find(name));
-      backend.counts.alfBanksUploaded = 0;
-      const refinements = backend.reconstruct(job.work, target, references);
-      return { refinements, path: backend.path, spans, alfBanksUploaded: backend.counts.alfBanksUploaded };
-    }
-    if (job.call === 'patch') {
-      backend.patch(target, job.donor && this.find(job.donor), job.rectangles);
-      return {};
-    }
-    const { luma, chroma, stride, chromaStride } = target;
-    return { planes: { luma: luma.slice(), chroma: chroma.slice(), stride, chromaStride } };
+    const key = JSON.stringify(job.options);
+    const backend = this.backends.get(key) ?? new CpuBackend(job.options);
+    this.backends.set(key, backend);
+    this.cancelClosing?.();
+    const result = { ...this.answer(backend, job), teams: backend.takeNewTeams() };
+    if (!this.surfaces.size) this.cancelClosing = later(LINGER_MS, () => this.close());
+    return result;
   }
 
-  private find({ id, format }: SurfaceName): CpuSurface {
-    const surface = this.surfaces.get(id) ?? this.backend.allocate(format);
-    this.surfaces.set(id, surface);
-    return surface;
+  private answer(backend: CpuBackend, job: SampleCall & Address): SampleResult {
+    const find = ({ id, format }: SurfaceName): CpuSurface => {
+      const surface = this.surfaces.get(id) ?? backend.allocate(format);
+      this.surfaces.set(id, surface);
+      return surface;
+    };
+    switch (job.call) {
+      case 'open':
+        backend.open(job.format);
+        return {};
+      case 'release': {
+        const surface = this.surfaces.get(job.target.id);
+        if (surface) backend.release(surface);
+        this.surfaces.delete(job.target.id);
+        return {};
+      }
+      case 'patch':
+        backend.patch(find(job.target), job.donor && find(job.donor), job.rectangles);
+        return {};
+      case 'read':
+        return { planes: planesToSend(find(job.target), job.half) };
+      case 'submit':
+        return reconstruct(backend, job, find(job.target), job.references.map(find));
+    }
   }
+
+  private close(): void {
+    for (const backend of this.backends.values()) backend.close();
+    this.backends.clear();
+  }
+}
+
+function reconstruct(
+  backend: CpuBackend,
+  { work, half, timed, handover = {} }: SampleCall & Address & { call: 'submit' },
+  target: CpuSurface,
+  references: CpuSurface[],
+): SampleResult {
+  const spans: Span[] = [];
+  backend.onSpan = timed ? (span) => spans.push(span) : undefined;
+  backend.counts.alfBanksUploaded = 0;
+  const course = half ? (half === 'luma' ? lumaCourse : chromaCourse)(work, handover) : wholeCourse(work);
+  const refinements = backend.follow(course, work, target, references);
+  const { path, counts } = backend;
+  if (half === 'chroma') return { path, spans };
+  return { refinements, handover, path, spans, alfBanksUploaded: counts.alfBanksUploaded };
+}
+
+/** Samples in shared memory are read where they lie. */
+function planesToSend({ luma, chroma, stride, chromaStride }: StoredPlanes, half: Address['half']): StoredPlanes {
+  if (!(luma.buffer instanceof ArrayBuffer)) return { luma, chroma, stride, chromaStride };
+  return {
+    luma: luma.slice(0, half === 'chroma' ? 0 : undefined),
+    chroma: chroma.slice(0, half === 'luma' ? 0 : undefined),
+    stride,
+    chromaStride,
+  };
 }

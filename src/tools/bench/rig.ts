@@ -47,7 +47,7 @@ export async function withRig<T>(settings: RigSettings, use: (rig: Rig) => Promi
   signal?.addEventListener('abort', stop);
   try {
     const gpu = settings.backend === 'gpu' ? await settings.openGpu() : undefined;
-    lease = gpu ? leaseOf(gpu) : await leaseCpuBackend(runner);
+    lease = gpu ? leaseOf(gpu) : await leaseCpuBackend(runner, options);
     const backend = lease.value;
     signal?.throwIfAborted();
     const decoder = new Decoder({ ...options, backend });

@@ -1,6 +1,6 @@
 // Opens the back end that `--backend` asks for. `auto` falls back to the CPU if WebGPU is missing, slower or decodes
 // wrongly.
-import type { Backend } from '../../backends/backend.js';
+import { type Backend, kernelsOf } from '../../backends/backend.js';
 import { GpuBackend } from '../../backends/gpu/backend.js';
 import { reasonOf } from '../../base/errors.js';
 import { type Lease, leaseOf } from '../../base/leases.js';
@@ -52,9 +52,9 @@ export async function openBackend(choice: BackendChoice, options: DecoderOptions
     if (choice === 'gpu') throw new Failure(`cannot use WebGPU: ${reason}`);
     say(`Cannot use WebGPU (${reason}); falling back to the CPU back end`);
   }
-  return leaseCpuBackend(await leaseRunner(options));
+  return leaseCpuBackend(await leaseRunner(options), options);
 }
 
 export function describeBackend(backend: Backend): string {
-  return backend.kind === 'gpu' ? `WebGPU on ${backend.description}` : 'the CPU back end';
+  return backend.path ? `the CPU back end (${kernelsOf(backend.path)})` : `WebGPU on ${backend.description}`;
 }

@@ -29,6 +29,8 @@ function printStats(stats: DecoderStats, { counts }: Backend): void {
     parsing: seconds(stats.parseMs),
     motion: seconds(stats.motionMs),
     'work lists': seconds(stats.buildMs),
+    'with SIMD': plural(stats.simdPictures, 'picture'),
+    'shared out': `${plural(stats.helpedChunks, 'chunk')}, the chroma of ${plural(stats.splitPictures, 'picture')}`,
     dispatches: counts.dispatches,
     uploaded: megabytes(counts.bytesUploaded),
     'read back': megabytes(counts.bytesRead),

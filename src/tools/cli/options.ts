@@ -56,7 +56,8 @@ For decode, compare and bench:
   --power-preference P  of several adapters, ask for the high-performance (the default) or the low-power one
   --frames N            stop after N frames; bench takes the first N pictures in decoding order
   --workers N           parse on at most N threads (the default: one for each core); 0 parses on the main thread
-  --no-shared-memory    keep the rows of a wavefront on one worker, as a page without SharedArrayBuffer must
+  --no-shared-memory    do without SharedArrayBuffer, as a page that is not cross-origin isolated must
+  --no-wasm             run the CPU back end without WebAssembly, as under a policy that forbids it
   --min-job-bytes N     divide a slice between workers only into jobs of at least this size
                         (the default: 2048, and 65536 for wavefronts)
 
@@ -141,6 +142,7 @@ const FLAGS = {
   'live-timeout': TEXT,
   workers: TEXT,
   'no-shared-memory': SWITCH,
+  'no-wasm': SWITCH,
   'min-job-bytes': TEXT,
   stats: SWITCH,
   trace: TEXT,
@@ -165,6 +167,7 @@ const DECODING = [
   'frames',
   'workers',
   'no-shared-memory',
+  'no-wasm',
   'min-job-bytes',
 ];
 const COMMANDS = {
@@ -235,6 +238,7 @@ function decodingOf(values: ReturnType<typeof split>['values']): Decoding {
     outputLayerSet: wholeNumber('output-layer-set', values['output-layer-set'], 256),
     workers: wholeNumber('workers', values.workers, 256),
     sharedMemory: !values['no-shared-memory'],
+    wasm: !values['no-wasm'],
     minJobBytes: wholeNumber('min-job-bytes', values['min-job-bytes'], 1 << 28),
   };
 }

@@ -8,7 +8,7 @@ import { planeLayout } from '../../planes.js';
 import { type ArrayMaker, layOutMemory, type WorkingMemory, type Workspace } from '../workspace.js';
 import { Block, LIST_NAMES, PAGE_BYTES, SLACK_BYTES, STATIC_BYTES, TEMPORARY_BYTES, writeBlock } from './block.js';
 import { createMemory, instantiate, type SimdKernels } from './module.js';
-import { Board, type Team } from './team.js';
+import { Board, dismiss, type Team } from './team.js';
 
 const CACHE_LINE = 64;
 
@@ -64,7 +64,7 @@ export class Arena {
     const { memory } = this;
     const board = new Int32Array(memory.buffer, BOARD, Board.Words);
     const temporaries = Array.from({ length: helpers }, (_, seat) => TEMPORARIES + (1 + seat) * TEMPORARY_BYTES);
-    this.team = helpers ? { id: Math.random(), module, memory, board, block: BLOCK, temporaries } : undefined;
+    this.team = helpers ? { module, memory, board, block: BLOCK, temporaries } : undefined;
   }
 
   get empty(): boolean {
@@ -114,11 +114,17 @@ export class Arena {
     this.kernels.enter(BLOCK, TEMPORARIES);
   }
 
+  /** The memory goes once the helpers have left it, too. */
+  close(): void {
+    if (this.team) dismiss(this.team);
+  }
+
   private claim(bytes: number): number {
     const address = this.end;
     const missing = address + bytes - this.memory.buffer.byteLength;
     if (missing > 0) {
       this.memory.grow(Math.ceil(missing / PAGE_BYTES));
+      if (this.team) this.team.board[Board.Growths]++;
       this.working = this.viewWorking();
       for (const [surface, place] of this.surfaces)
         Object.assign(surface, this.viewSurface(place.address, place.format));

@@ -2,6 +2,7 @@
 // a number of chunks. It then claims chunks as its helpers do, and waits only for those that a helper has begun. So a
 // helper may come late, leave early, or not come at all.
 
+import { defer } from '../../../base/platform/threads.js';
 import type { Kernel, Step } from '../../../work/kernels.js';
 import { instantiate, type SimdKernel, type SimdKernels } from './module.js';
 
@@ -9,6 +10,10 @@ import { instantiate, type SimdKernel, type SimdKernels } from './module.js';
 export const enum Board {
   /** It changes whenever helpers have a reason to look at the board again. */
   Bell,
+  /** The arena is no longer used, so helpers must let go of it. */
+  Dismissed,
+  /** How often the memory has grown. */
+  Growths,
   /** How many chunks nobody has claimed. The words from `Kernel` on stay as they are while any is unfinished. */
   Unclaimed,
   /** How many chunks helpers have claimed, and how many of those they have finished. */
@@ -27,22 +32,12 @@ export const enum Board {
 
 /** All that a helper needs of an arena. It can be sent to another thread. */
 export interface Team {
-  /** Tells one arena from another, since each message brings new objects. */
-  id: number;
   module: WebAssembly.Module;
   memory: WebAssembly.Memory;
   board: Int32Array;
   /** The addresses of the picture's block, and of the working memory of each seat. */
   block: number;
   temporaries: number[];
-}
-
-export interface AssistJob {
-  team: Team;
-  /** No two helpers of a team have the same. */
-  seat: number;
-  /** The helper leaves once this word is set and the bell has rung. */
-  dismissed: Int32Array;
 }
 
 /** The fewest records or CTU rows that are worth a chunk: some tens of microseconds of work. */
@@ -75,12 +70,21 @@ const KERNELS = Object.keys(GRAINS) as Kernel[];
 const CHUNKS_PER_THREAD = 16;
 /** How often a thread looks at a word before it sleeps. That takes about as long as falling asleep and being woken. */
 const SPINS = 4000;
+/** A helper that finds nothing to do waits so long for the next step, before it turns to its event loop. */
+const NAP_MS = 0.5;
+/** How often an idle helper looks at the board where it cannot be woken. */
+const POLL_MS = 8;
 /** After this long a helper lets its thread look for other tasks. */
 const TURN_MS = 2;
 
-export function ringBell(board: Int32Array): void {
+function ringBell(board: Int32Array): void {
   Atomics.add(board, Board.Bell, 1);
   Atomics.notify(board, Board.Bell);
+}
+
+export function dismiss({ board }: Team): void {
+  Atomics.store(board, Board.Dismissed, 1);
+  ringBell(board);
 }
 
 /** Whether a word stops having a value within a moment. */
@@ -129,15 +133,6 @@ export function runShared({ board, temporaries }: Team, kernel: SimdKernel, step
   return chunks - own;
 }
 
-/** The instance that this thread helped with last. It is held weakly, so as not to keep its arena's memory. */
-let latest: { id: number; kernels: WeakRef<SimdKernels> } | undefined;
-
-function kernelsOf({ id, module, memory }: Team): SimdKernels {
-  const kernels = (latest?.id === id && latest.kernels.deref()) || instantiate(module, memory);
-  latest = { id, kernels: new WeakRef(kernels) };
-  return kernels;
-}
-
 function helpWithChunk({ board, block }: Team, kernels: SimdKernels, temporaries: number): void {
   const chunk = board[Board.Chunks] - 1 - Atomics.add(board, Board.Helped, 1);
   try {
@@ -150,22 +145,40 @@ function helpWithChunk({ board, block }: Team, kernels: SimdKernels, temporaries
   Atomics.notify(board, Board.Finished);
 }
 
-/** A helper's task. It holds no chunk while it yields, and may go on once the word that it names has another value. */
-export function* assist({ team, seat, dismissed }: AssistJob): Generator<{
-  words: Int32Array;
-  index: number;
-  value: number;
-}> {
-  const { board } = team;
-  const kernels = kernelsOf(team);
-  for (let turnEnd = performance.now() + TURN_MS; ; ) {
-    const bell = Atomics.load(board, Board.Bell);
-    if (Atomics.load(dismissed, 0)) return;
-    const busy = claim(board);
-    if (busy) helpWithChunk(team, kernels, team.temporaries[seat]);
-    if ((busy || changesSoon(board, Board.Bell, bell)) && performance.now() < turnEnd) continue;
-    // The bell has moved on from the value before its present one, so a busy helper is ready again at once.
-    yield { words: board, index: Board.Bell, value: busy ? bell - 1 : bell };
-    turnEnd = performance.now() + TURN_MS;
-  }
+type WaitAsync = (words: Int32Array, index: number, value: number) => { value: unknown };
+
+/** Settles once the bell has rung again, or soon where the engine has no `Atomics.waitAsync`. */
+async function nextBell(board: Int32Array, bell: number): Promise<void> {
+  const { waitAsync } = Atomics as { waitAsync?: WaitAsync };
+  await (waitAsync ? waitAsync(board, Board.Bell, bell).value : new Promise((wake) => setTimeout(wake, POLL_MS)));
+}
+
+/**
+ * Makes this thread a helper until the team is dismissed. No two helpers of a team may have the same seat. It works in
+ * short turns between the thread's other tasks, and holds no chunk from one turn to the next.
+ */
+export function assist(team: Team, seat: number): void {
+  const { board, memory } = team;
+  const kernels = instantiate(team.module, memory);
+  let growths = 0;
+  const turn = (): void => {
+    for (const end = performance.now() + TURN_MS; performance.now() < end; ) {
+      const bell = Atomics.load(board, Board.Bell);
+      if (Atomics.load(board, Board.Dismissed)) return;
+      if (claim(board)) {
+        // V8 tells other threads of a new size only at their next interrupt, and until then `memory.copy` would trap.
+        if (growths !== board[Board.Growths]) memory.grow(0);
+        growths = board[Board.Growths];
+        helpWithChunk(team, kernels, team.temporaries[seat]);
+      } else if (
+        !changesSoon(board, Board.Bell, bell) &&
+        Atomics.wait(board, Board.Bell, bell, NAP_MS) === 'timed-out'
+      ) {
+        void nextBell(board, bell).then(() => defer(turn));
+        return;
+      }
+    }
+    defer(turn);
+  };
+  defer(turn);
 }
