@@ -27,6 +27,9 @@ function readSources(): Record<string, string> {
 
 async function compile(args: string[], sources: Record<string, string>): Promise<Uint8Array> {
   const { main } = await import('assemblyscript/asc');
+  const { default: binaryen } = await import('assemblyscript/binaryen');
+  // Nothing lies in the first kilobyte. Knowing that, Binaryen may move small constants into the offsets of loads.
+  const unusedLowMemory = { afterCompile: () => binaryen.setLowMemoryUnused(true) };
   let code: Uint8Array | undefined;
   const { error, stderr } = await main(['index.ts', '--outFile', 'simd.wasm', ...args], {
     readFile: (file) => sources[file.replace(/^\.\//, '')] ?? null,
@@ -34,6 +37,7 @@ async function compile(args: string[], sources: Record<string, string>): Promise
       if (typeof contents !== 'string') code = contents;
     },
     listFiles: () => [],
+    transforms: [unusedLowMemory as never],
   });
   // A warning fails the build too, since this is all the type checking that simd/ gets.
   const report = stderr.toString();

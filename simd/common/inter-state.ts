@@ -3,6 +3,7 @@
 
 import { params } from '../work/block.generated';
 import { picture, planeDepth, planeStride, temporaries } from '../workspace';
+import { splat16 } from './inter-lanes';
 
 /** The bytes from one row of a prediction or a patch to the next: 128 Cb-Cr pairs, and room for the filters' taps. */
 export const PITCH = 544;
@@ -77,6 +78,9 @@ export namespace format {
   export let picture: usize = 0;
   /** In bytes. */
   export let stride = 0;
+  /** What the sum of two predictions lacks: their biases, and half of what is shifted out. */
+  export let averageRounding = i16x8(0, 0, 0, 0, 0, 0, 0, 0);
+  export let averageShift = 0;
 }
 
 /** The unit or run that is being predicted. Positions and sizes are in luma samples. */
@@ -104,6 +108,8 @@ export function choosePlane(plane: i32): void {
   format.bitDepth = planeDepth(plane);
   format.picture = picture(plane);
   format.stride = 2 * planeStride(plane);
+  format.averageRounding = splat16(2 * i32(BIAS) + (1 << (14 - format.bitDepth)));
+  format.averageShift = 15 - format.bitDepth;
 }
 
 /** How many values a row of the unit has in the plane. @inline */

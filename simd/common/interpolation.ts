@@ -10,7 +10,7 @@ import { CHROMA_FILTERS, LUMA_FILTERS } from '../work/tables.generated';
 import { addDot, dot, joinHalves, repeatPair, splat16, zipHigh, zipLow } from './inter-lanes';
 import { BIAS, format, PITCH, Prediction, pairsAddress, unit, unitAddress } from './inter-state';
 import { fetch, fetchedStride } from './reference-fetch';
-import { averageRounding, averageShift, roundSum } from './weighting';
+import { roundSum } from './weighting';
 
 /** What becomes of predicted values. */
 export const enum Sink {
@@ -98,8 +98,8 @@ function secondPass(luma: bool, filter: usize, height: i32, sink: Sink, values: 
   const t1 = repeatPair(taps, 1);
   const t2 = repeatPair(taps, 2);
   const t3 = repeatPair(taps, 3);
-  const rounding = averageRounding();
-  const shift = averageShift();
+  const rounding = format.averageRounding;
+  const shift = format.averageShift;
   const stride = format.stride;
   let from = pairsAddress();
   const end = from + height * PAIR_ROW;
@@ -175,8 +175,8 @@ function firstPass(
       if (format.plane) secondPassOfChroma(down, height, sink, values + x, target + x);
       else secondPassOfLuma(down, height, sink, values + x, target + x);
     } else {
-      const rounding = averageRounding();
-      const shift = averageShift();
+      const rounding = format.averageRounding;
+      const shift = format.averageShift;
       const stride = format.stride;
       let to = target + x;
       let kept = values + x;

@@ -24,6 +24,16 @@ import {
 export function sao(plane: i32, first: i32, count: i32, _option: i32): void {
   const end = rowsEnd(first, count);
   for (let y = first << params.logCtuSize; y < end; y = regionBottom(y)) {
+    // Copying whole rows also brings both planes into the cache, sooner than the short rows of regions would.
+    const at = offsetOf(plane, 0, y);
+    const rows = rowsDown(plane, regionBottom(y) - y);
+    copyRegion(
+      picture(plane) + at,
+      scratch(plane) + at,
+      2 * planeStride(plane),
+      bytesAcross(plane, params.width),
+      rows,
+    );
     for (let x = 0; x < params.width; x = regionRight(x)) offsetRegion(plane, x, y, regionRight(x), regionBottom(y));
   }
 }
@@ -40,7 +50,6 @@ function offsetRegion(plane: i32, x: i32, y: i32, right: i32, bottom: i32): void
   if (kind === SaoType.Band) offsetBands(plane, from, to, width, rows, even, odd);
   else if (kind === SaoType.Edge)
     offsetEdges(plane, from, to, width, rows, even, odd, closedAround(ctu, x, y, right, bottom));
-  else copyRegion(from, to, 2 * planeStride(plane), width, rows);
 }
 
 /** SaoOffsetVal[1] to SaoOffsetVal[4], a byte each. */
@@ -71,14 +80,18 @@ function offsetBands(plane: i32, from: usize, to: usize, width: i32, rows: i32, 
   // With the band in a lane's top five bits, subtracting the first band wraps around as bandTable does.
   const toTop = i32x4.splat(0x10001 << (16 - planeDepth(plane)));
   const firstBands = i32x4.splat((bits(even, Sao.Position) << 11) | (bits(odd, Sao.Position) << 27));
-  for (; rows > 0; rows--, from += stride, to += stride) {
-    for (let x = 0; x < width; x += 16) {
+  do {
+    let x = 0;
+    do {
       const samples = v128.load(from + x);
       const bands = i16x8.shr_u(i16x8.sub(i16x8.mul(samples, toTop), firstBands), 3);
       const indices = v128.or(i8x16.min_u(bands, i8x16.splat(4)), i32x4.splat(8 << 24));
       v128.store(to + x, addOffsets(samples, table, indices, largest));
-    }
-  }
+      x += 16;
+    } while (x < width);
+    from += stride;
+    to += stride;
+  } while (--rows);
 }
 
 /** The sign of `a − b`, in both bytes of each lane. @inline */
@@ -107,7 +120,8 @@ function offsetEdges(
   const dx = edgeClass === 1 ? 0 : edgeClass === 3 ? -1 : 1;
   const dy = i32(edgeClass !== 0);
   const sampleBytes = 2 << plane;
-  for (let y = 0; y < rows; y++, from += stride, to += stride) {
+  let y = 0;
+  do {
     // Bits 0 to 2 of each say whether a neighbour's row is closed left of the region, within it, and right of it.
     const above = (closed >> (y < dy ? 0 : 3)) & 7;
     const below = (closed >> (y + dy < rows ? 3 : 6)) & 7;
@@ -115,19 +129,26 @@ function offsetEdges(
     const neighbour = above === 7 || below === 7 ? 0 : dy * stride + dx * sampleBytes;
     const before = from - neighbour;
     const after = from + neighbour;
-    for (let x = 0; x < width; x += 16) {
+    let x = 0;
+    do {
       const samples = v128.load(from + x);
       const shapes = i8x16.add(signs(samples, v128.load(before + x)), signs(samples, v128.load(after + x)));
       v128.store(to + x, addOffsets(samples, table, i8x16.add(shapes, middles), largest));
-    }
-    if ((above | below) === 0) continue;
-    // The samples that have a closed neighbour are put back. The first and the last may have theirs in other regions.
-    const last = width - sampleBytes;
-    if (((above >> i32(dx <= 0)) | (below >> i32(dx >= 0))) & 1) copySample(plane, from, to);
-    if (((above >> (1 + i32(dx < 0))) | (below >> (1 + i32(dx > 0)))) & 1) copySample(plane, from + last, to + last);
-    if (neighbour !== 0 && (above | below) & 2)
-      for (let x = sampleBytes; x < last; x += sampleBytes) copySample(plane, from + x, to + x);
-  }
+      x += 16;
+    } while (x < width);
+    if (above | below) restoreClosed(plane, from, to, width, dx, above, below);
+    from += stride;
+    to += stride;
+  } while (++y < rows);
+}
+
+/** Puts back the samples of a row that have a closed neighbour. Those of the first and the last may be in other regions. */
+function restoreClosed(plane: i32, from: usize, to: usize, width: i32, dx: i32, above: i32, below: i32): void {
+  const sampleBytes = 2 << plane;
+  const last = width - sampleBytes;
+  if (((above >> i32(dx <= 0)) | (below >> i32(dx >= 0))) & 1) copySample(plane, from, to);
+  if (((above >> (1 + i32(dx < 0))) | (below >> (1 + i32(dx > 0)))) & 1) copySample(plane, from + last, to + last);
+  if ((above | below) & 2) for (let x = sampleBytes; x < last; x += sampleBytes) copySample(plane, from + x, to + x);
 }
 
 /** Copies a luma sample or a Cb-Cr pair. @inline */

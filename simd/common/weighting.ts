@@ -11,16 +11,6 @@ import { BIAS, format, PITCH, unit, unitAddress, VALUES_APART, valuesAcross, val
 /** 8.5.6.6.2: bcwWLut, the weight of prediction 1 in eighths. */
 const BCW_WEIGHTS = memory.data<i8>([4, 5, 3, 10, -2, 0, 0, 0]);
 
-/** @inline */
-export function averageShift(): i32 {
-  return 15 - format.bitDepth;
-}
-
-/** What the sum of two predictions lacks: their biases, and half of what is shifted out. @inline */
-export function averageRounding(): v128 {
-  return splat16(2 * i32(BIAS) + (1 << (14 - format.bitDepth)));
-}
-
 /**
  * Turns the saturated sum of two predictions into samples. A sum that has saturated is clipped anyway, and the largest
  * 16-bit value shifts down to the largest sample.

@@ -18,7 +18,7 @@ import { AlfTap, Ctu } from '../work/layouts.generated';
 import { bits, get } from '../work/record';
 import { target, temporaries } from '../workspace';
 import { addFromLuma } from './alf-cross';
-import { clippedTerm, corrected, linearTerm, tapOf } from './alf-diamond';
+import { addTerms, clippedTerm, corrected, linearTerm, settle, tapOf } from './alf-diamond';
 import { alfSource, lineBoundary, Patch, reachAt, readable, readableStride } from './alf-patch';
 
 const PAIRS = 6;
@@ -93,39 +93,46 @@ function filterClippedRow(from: usize, stride: i32, to: usize, width: i32, reach
 function term(up: usize, down: usize, across: i32, index: i32, centre: v128, unpacked: usize, clips: bool): v128 {
   const before = v128.load(up + (8 - 4 * across));
   const after = v128.load(down + (8 + 4 * across));
-  if (clips) return clippedTerm(before, after, centre, v128.load32_splat(unpacked + 4 * index, Unpacked.Bounds));
+  if (clips)
+    return clippedTerm(
+      before,
+      after,
+      centre,
+      v128.load32_splat(unpacked + 4 * index, Unpacked.Bounds - Unpacked.Coefficients),
+    );
   return i16x8.sub(linearTerm(before, after), i16x8.add(centre, centre));
 }
 
 /** @inline */
 function filterRow(from: usize, stride: i32, to: usize, width: i32, reach: i32, clips: bool): void {
   const largest = largestSamples(params.bitDepth);
-  const unpacked = temporaries;
-  const first = v128.load64_splat(unpacked, Unpacked.Coefficients);
-  const second = v128.load64_splat(unpacked, Unpacked.Coefficients + 8);
-  const third = v128.load64_splat(unpacked, Unpacked.Coefficients + 16);
+  const unpacked = temporaries + Unpacked.Coefficients;
+  const first = v128.load64_splat(unpacked);
+  const second = v128.load64_splat(unpacked, 8);
+  const third = v128.load64_splat(unpacked, 16);
   const one = min(reach, 1) * stride;
   const two = min(reach, 2) * stride;
+  const start = clips ? v128.load64_splat(temporaries, Unpacked.BoundsTotals) : i32x4.splat(0);
+  const end = to + width;
   let row = from - 8;
-  for (const end = to + width; to < end; to += 16, row += 16) {
+  do {
     const centre = v128.load(row, 8);
     let a = term(row - two, row + two, 0, 0, centre, unpacked, clips);
     let b = term(row - one, row + one, 1, 1, centre, unpacked, clips);
-    let low = i32x4.dot_i16x8_s(zipLow(a, b), first);
-    let high = i32x4.dot_i16x8_s(zipHigh(a, b), first);
+    let low = addTerms(start, zipLow(a, b), first, clips);
+    let high = addTerms(start, zipHigh(a, b), first, clips);
+    settle(to, low, high);
     a = term(row - one, row + one, 0, 2, centre, unpacked, clips);
     b = term(row - one, row + one, -1, 3, centre, unpacked, clips);
-    low = i32x4.add(low, i32x4.dot_i16x8_s(zipLow(a, b), second));
-    high = i32x4.add(high, i32x4.dot_i16x8_s(zipHigh(a, b), second));
+    low = addTerms(low, zipLow(a, b), second, clips);
+    high = addTerms(high, zipHigh(a, b), second, clips);
+    settle(to, low, high);
     a = term(row, row, 2, 4, centre, unpacked, clips);
     b = term(row, row, 1, 5, centre, unpacked, clips);
-    low = i32x4.add(low, i32x4.dot_i16x8_s(zipLow(a, b), third));
-    high = i32x4.add(high, i32x4.dot_i16x8_s(zipHigh(a, b), third));
-    if (clips) {
-      const totals = v128.load64_splat(unpacked, Unpacked.BoundsTotals);
-      low = i32x4.sub(totals, low);
-      high = i32x4.sub(totals, high);
-    }
+    low = addTerms(low, zipLow(a, b), third, clips);
+    high = addTerms(high, zipHigh(a, b), third, clips);
     v128.store(to, corrected(centre, low, high, reach === 0, largest));
-  }
+    to += 16;
+    row += 16;
+  } while (to < end);
 }

@@ -161,7 +161,9 @@ function classifyWindows(width: i32, isCut: bool): void {
   const activityClasses = i8x16(0, 4, 8, 8, 8, 8, 8, 12, 12, 12, 12, 12, 12, 12, 12, 16);
   const directionClasses = i8x16(0, 20, 40, 0, 0, 60, 80, 0, 0, 0, 0, 0, 0, 0, 0, 0);
   let variants = temporaries + Classes.Variants;
-  for (let sums = temporaries + Classes.Window, end = sums + width; sums < end; sums += 32, variants += 16) {
+  let sums = temporaries + Classes.Window;
+  const end = sums + width;
+  do {
     const vertical = windowSums(sums, Classes.Vertical);
     const horizontal = windowSums(sums, Classes.Horizontal);
     const falling = windowSums(sums, Classes.Falling);
@@ -182,5 +184,7 @@ function classifyWindows(width: i32, isCut: bool): void {
     const transpose = i32x4.add(i32x4.add(i32x4.splat(3), i32x4.gt_s(vertical, horizontal)), i32x4.add(falls, falls));
     const filter = i32x4.add(i8x16.swizzle(activityClasses, activity), i8x16.swizzle(directionClasses, direction));
     v128.store(variants, i32x4.add(filter, transpose));
-  }
+    sums += 32;
+    variants += 16;
+  } while (sums < end);
 }

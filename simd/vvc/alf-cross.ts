@@ -102,7 +102,8 @@ function correctRow(luma: usize, stride: i32, to: usize, width: i32, reach: i32,
   const cr3 = v128.load32_splat(temporaries, Weights.Size + Weights.AboveAndTwoBelow);
   const one = min(reach, 1) * stride;
   const two = min(reach, 2) * stride;
-  for (const end = to + width; to < end; to += 16, luma += isSubsampled ? 16 : 8) {
+  const end = to + width;
+  do {
     const a = adjacentTaps(luma - 2, isSubsampled);
     const b = adjacentTaps(luma + one - 2, isSubsampled);
     const c = twoTaps(luma + 2, luma + one + 2, isSubsampled);
@@ -114,5 +115,7 @@ function correctRow(luma: usize, stride: i32, to: usize, width: i32, reach: i32,
     const correction = i16x8.sub(doubled, i16x8.shr_s(doubled, 1));
     const clipped = i16x8.min_s(i16x8.max_s(correction, v128.not(highest)), highest);
     v128.store(to, clipSamples(i16x8.add(v128.load(to), clipped), largest));
-  }
+    to += 16;
+    luma += isSubsampled ? 16 : 8;
+  } while (to < end);
 }

@@ -21,7 +21,7 @@ export function linearTerm(before: v128, after: v128): v128 {
 
 /**
  * With clipping it is 2 · bound less the two clipped differences, since a subtraction that saturates then clips one side
- * for nothing. The filter adds 2 · bound · coefficient back, for all pairs at once. @inline
+ * for nothing. The filter subtracts its sum from the total of 2 · bound · coefficient. @inline
  */
 export function clippedTerm(before: v128, after: v128, centre: v128, bound: v128): v128 {
   const highest = i16x8.add(centre, bound);
@@ -30,6 +30,21 @@ export function clippedTerm(before: v128, after: v128, centre: v128, bound: v128
     i16x8.min_u(i16x8.sub_sat_u(highest, before), range),
     i16x8.min_u(i16x8.sub_sat_u(highest, after), range),
   );
+}
+
+/** Takes two zipped terms, times their coefficients, into a sum. @inline */
+export function addTerms(sum: v128, terms: v128, coefficients: v128, clips: bool): v128 {
+  const products = i32x4.dot_i16x8_s(terms, coefficients);
+  return clips ? i32x4.sub(sum, products) : i32x4.add(sum, products);
+}
+
+/**
+ * Has the sums so far computed before the next loads. Otherwise V8 starts a turn of the loop with all its loads, and
+ * spills most of them. The result will overwrite what this stores. @inline
+ */
+export function settle(result: usize, low: v128, high: v128): void {
+  v128.store(result, low);
+  v128.store(result, high);
 }
 
 /**

@@ -16,7 +16,7 @@ import { AlfTable, Ctu } from '../work/layouts.generated';
 import { get } from '../work/record';
 import { target, temporaries } from '../workspace';
 import { Classes, classifyRow } from './alf-classes';
-import { clippedTerm, corrected, linearTerm } from './alf-diamond';
+import { addTerms, clippedTerm, corrected, linearTerm, settle } from './alf-diamond';
 import { unpackSet, Variant } from './alf-luma-filters';
 import { alfSource, lineBoundary, reachAt, readable, readableStride } from './alf-patch';
 
@@ -109,9 +109,15 @@ function term(up: usize, down: usize, across: i32, index: i32, centre: v128, bou
   return clips ? clippedTerm(before, after, centre, v128.load(bounds + 16 * index)) : linearTerm(before, after);
 }
 
-/** Adds a block's two zipped terms, times their coefficients, which start with that of pair `index`. @inline */
-function weigh(sum: v128, terms: v128, variant: usize, index: i32): v128 {
-  return i32x4.add(sum, i32x4.dot_i16x8_s(terms, v128.load32_splat(variant + 2 * index, Variant.Coefficients)));
+/** Takes in a block's two zipped terms, whose coefficients start with that of pair `index`. @inline */
+function weigh(sum: v128, terms: v128, variant: usize, index: i32, clips: bool): v128 {
+  return addTerms(sum, terms, v128.load32_splat(variant + 2 * index, Variant.Coefficients), clips);
+}
+
+/** What a block's terms leave out of its sum. `centres` has each of its four samples twice. @inline */
+function startingSum(variant: usize, centres: v128, clips: bool): v128 {
+  if (clips) return v128.load32_splat(variant, Variant.BoundsTotal);
+  return i32x4.dot_i16x8_s(centres, v128.load32_splat(variant, Variant.CentreWeights));
 }
 
 /** @inline */
@@ -121,44 +127,47 @@ function filterRow(from: usize, stride: i32, to: usize, width: i32, reach: i32, 
   const one = min(reach, 1) * stride;
   const two = min(reach, 2) * stride;
   const three = min(reach, 3) * stride;
+  const end = to + width;
   let entries = temporaries + Classes.Variants;
   let bounds = temporaries + Bounds.First;
   let row = from - 6;
-  for (const end = to + width; to < end; to += 16, row += 16, entries += 8, bounds += Bounds.Size) {
+  do {
     const left = variantAt(variants, entries, 0);
     const right = variantAt(variants, entries, 1);
     const centre = v128.load(row, 6);
     let a = term(row - three, row + three, 0, 0, centre, bounds, clips);
     let b = term(row - two, row + two, 1, 1, centre, bounds, clips);
-    let low = i32x4.dot_i16x8_s(zipLow(a, b), v128.load32_splat(left, Variant.Coefficients));
-    let high = i32x4.dot_i16x8_s(zipHigh(a, b), v128.load32_splat(right, Variant.Coefficients));
+    let low = weigh(startingSum(left, zipLow(centre, centre), clips), zipLow(a, b), left, 0, clips);
+    let high = weigh(startingSum(right, zipHigh(centre, centre), clips), zipHigh(a, b), right, 0, clips);
+    settle(to, low, high);
     a = term(row - two, row + two, 0, 2, centre, bounds, clips);
     b = term(row - two, row + two, -1, 3, centre, bounds, clips);
-    low = weigh(low, zipLow(a, b), left, 2);
-    high = weigh(high, zipHigh(a, b), right, 2);
+    low = weigh(low, zipLow(a, b), left, 2, clips);
+    high = weigh(high, zipHigh(a, b), right, 2, clips);
+    settle(to, low, high);
     a = term(row - one, row + one, 2, 4, centre, bounds, clips);
     b = term(row - one, row + one, 1, 5, centre, bounds, clips);
-    low = weigh(low, zipLow(a, b), left, 4);
-    high = weigh(high, zipHigh(a, b), right, 4);
+    low = weigh(low, zipLow(a, b), left, 4, clips);
+    high = weigh(high, zipHigh(a, b), right, 4, clips);
+    settle(to, low, high);
     a = term(row - one, row + one, 0, 6, centre, bounds, clips);
     b = term(row - one, row + one, -1, 7, centre, bounds, clips);
-    low = weigh(low, zipLow(a, b), left, 6);
-    high = weigh(high, zipHigh(a, b), right, 6);
+    low = weigh(low, zipLow(a, b), left, 6, clips);
+    high = weigh(high, zipHigh(a, b), right, 6, clips);
+    settle(to, low, high);
     a = term(row - one, row + one, -2, 8, centre, bounds, clips);
     b = term(row, row, 3, 9, centre, bounds, clips);
-    low = weigh(low, zipLow(a, b), left, 8);
-    high = weigh(high, zipHigh(a, b), right, 8);
+    low = weigh(low, zipLow(a, b), left, 8, clips);
+    high = weigh(high, zipHigh(a, b), right, 8, clips);
+    settle(to, low, high);
     a = term(row, row, 2, 10, centre, bounds, clips);
     b = term(row, row, 1, 11, centre, bounds, clips);
-    low = weigh(low, zipLow(a, b), left, 10);
-    high = weigh(high, zipHigh(a, b), right, 10);
-    if (clips) {
-      low = i32x4.sub(v128.load32_splat(left, Variant.BoundsTotal), low);
-      high = i32x4.sub(v128.load32_splat(right, Variant.BoundsTotal), high);
-    } else {
-      low = weigh(low, zipLow(centre, centre), left, Variant.CentreWeights / 2);
-      high = weigh(high, zipHigh(centre, centre), right, Variant.CentreWeights / 2);
-    }
+    low = weigh(low, zipLow(a, b), left, 10, clips);
+    high = weigh(high, zipHigh(a, b), right, 10, clips);
     v128.store(to, corrected(centre, low, high, reach === 0, largest));
-  }
+    to += 16;
+    row += 16;
+    entries += 8;
+    bounds += Bounds.Size;
+  } while (to < end);
 }

@@ -19,7 +19,7 @@ import {
 import { loadUnit, refinementAddress, refineUnit } from '../common/inter-unit';
 import { interpolateLuma, Sink } from '../common/interpolation';
 import { fetchedStride } from '../common/reference-fetch';
-import { averageRounding, averageShift, mapLuma, roundSum } from '../common/weighting';
+import { mapLuma, roundSum } from '../common/weighting';
 import { Inter, Refinement } from '../work/layouts.generated';
 import { bits, get } from '../work/record';
 
@@ -142,8 +142,8 @@ const TO_INTEGER: f32 = 12582912;
 /** Predicts two sub-blocks side by side, from their vx and vy in pairs. @inline */
 function applyFlow(terms: usize, values: usize, to: usize, leftFlow: v128, rightFlow: v128): void {
   const ones = i16x8.splat(1);
-  const rounding = averageRounding();
-  const shift = averageShift();
+  const rounding = format.averageRounding;
+  const shift = format.averageShift;
   const stride = format.stride;
   const end = terms + 4 * ROW;
   do {
