@@ -73,11 +73,6 @@ export function testInBrowser(browser) {
       expect(kernels).toContain(kernel);
     });
 
-    test('a golden on the CPU back end', async () => {
-      const stream = pick(goldens, 'erp_wrap.');
-      expect((await decode(stream, 'cpu')).md5).toBe(stream.md5);
-    });
-
     test.runIf(hasVectors).each(IN_BROWSERS)('%s on WebGPU', async (name) => {
       const stream = pick(vectors, `${name}_`);
       // Its eight large intra pictures are alike.

@@ -64,7 +64,7 @@ export class Arena {
     const { memory } = this;
     const board = new Int32Array(memory.buffer, BOARD, Board.Words);
     const temporaries = Array.from({ length: helpers }, (_, seat) => TEMPORARIES + (1 + seat) * TEMPORARY_BYTES);
-    this.team = helpers ? { module, memory, board, block: BLOCK, temporaries } : undefined;
+    this.team = helpers ? { memory, board, block: BLOCK, temporaries } : undefined;
   }
 
   get empty(): boolean {

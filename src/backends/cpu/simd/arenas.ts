@@ -4,7 +4,7 @@ import { reasonOf } from '../../../base/errors.js';
 import type { PictureFormat } from '../../../work/picture-work.js';
 import type { StoredPlanes } from '../../backend.js';
 import { Arena, largestPlanes } from './arena.js';
-import { moduleBytes } from './module.js';
+import { compiledModule } from './module.js';
 import type { Team } from './team.js';
 
 /** The SIMD kernels keep intermediate values in 16 bits. */
@@ -12,9 +12,6 @@ const MAX_DEPTH = 12;
 
 /** A picture keeps one helper busy for each so many of its luma samples. */
 const SAMPLES_PER_HELPER = 2 ** 17;
-
-/** This thread's modules, for a memory that is not shared and for one that is. */
-const modules: (WebAssembly.Module | undefined)[] = [undefined, undefined];
 
 export class Arenas {
   /** Why WASM cannot be used at all. */
@@ -69,13 +66,12 @@ export class Arenas {
 
   private compile(): WebAssembly.Module | undefined {
     if (this.refusal) return undefined;
-    const shared = this.helpers > 0;
     try {
-      modules[Number(shared)] ??= new WebAssembly.Module(moduleBytes(shared));
+      return compiledModule(this.helpers > 0);
     } catch (error) {
       this.refusal = reasonOf(error);
+      return undefined;
     }
-    return modules[Number(shared)];
   }
 }
 

@@ -25,6 +25,15 @@ export function moduleBytes(shared: boolean): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
+const modules = new Map<boolean, WebAssembly.Module>();
+
+/** Compiles a module once for each thread. Throws where WASM or its SIMD is missing or forbidden. */
+export function compiledModule(shared: boolean): WebAssembly.Module {
+  const module = modules.get(shared) ?? new WebAssembly.Module(moduleBytes(shared));
+  modules.set(shared, module);
+  return module;
+}
+
 /**
  * Reserves as much room to grow as the device allows. A phone may refuse a large maximum, most of all for shared memory,
  * which cannot move.

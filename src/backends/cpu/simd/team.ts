@@ -4,7 +4,7 @@
 
 import { defer } from '../../../base/platform/threads.js';
 import type { Kernel, Step } from '../../../work/kernels.js';
-import { instantiate, type SimdKernel, type SimdKernels } from './module.js';
+import { compiledModule, instantiate, type SimdKernel, type SimdKernels } from './module.js';
 
 /** The words of the board. */
 export const enum Board {
@@ -30,9 +30,11 @@ export const enum Board {
   Words,
 }
 
-/** All that a helper needs of an arena. It can be sent to another thread. */
+/**
+ * All that a helper needs of an arena. It travels through the caller's thread, and so has no module: Firefox cannot read
+ * one on a page that forbids WASM, even if the workers allow it.
+ */
 export interface Team {
-  module: WebAssembly.Module;
   memory: WebAssembly.Memory;
   board: Int32Array;
   /** The addresses of the picture's block, and of the working memory of each seat. */
@@ -159,7 +161,7 @@ async function nextBell(board: Int32Array, bell: number): Promise<void> {
  */
 export function assist(team: Team, seat: number): void {
   const { board, memory } = team;
-  const kernels = instantiate(team.module, memory);
+  const kernels = instantiate(compiledModule(true), memory);
   let growths = 0;
   const turn = (): void => {
     for (const end = performance.now() + TURN_MS; performance.now() < end; ) {
