@@ -1,9 +1,10 @@
 // Bundles, from dist/: the texts that workers are started from, the files that stand in for those under a strict
 // security policy, the package for pages with a bundler and without one, and the player's page. It also copies the
-// benchmark's clip, and gives the declarations WebGPU's types.
+// benchmark's clip, and gives the declarations WebGPU's types. First it writes out the modules' fields of records.
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
+import { expandFields } from './expand-fields.js';
 import { packedTables } from './pack-tables.js';
 import { ROOT } from './setup/shell.js';
 import { goldens, pick } from './streams.js';
@@ -59,6 +60,10 @@ async function bundle(entry: string, importers: RegExp): Promise<string> {
   return (
     await build({ ...COMMON, entryPoints: [dist(entry)], plugins: [leaveOut(importers), packedTables], write: false })
   ).outputFiles[0].text;
+}
+
+for (const name of readdirSync(dist(''), { recursive: true, encoding: 'utf8' })) {
+  if (name.endsWith('.js')) writeFileSync(dist(name), expandFields(readFileSync(dist(name), 'utf8')));
 }
 
 const PARTS_AND_SCRIPTS = /[\\/](workers.parts|platform.scripts|decoder.picture-hash)\.js$/;

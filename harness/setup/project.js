@@ -11,6 +11,7 @@ const BUILD_INPUTS = [
   'harness/build-shaders.ts',
   'harness/build-scripts.ts',
   'harness/build-simd.ts',
+  'harness/expand-fields.ts',
   'harness/pack-tables.ts',
   'harness/simd-modules.ts',
   'harness/work-modules.ts',
