@@ -34,8 +34,11 @@ export function buffersOfTask({ kind, job }: Task): ArrayBufferLike[] {
   return [...parsed, ...unlessShared(job.fieldMemory)];
 }
 
+/**
+ * What parsing and building give is copied. Once a thread has transferred any buffer, V8 discards its optimised code,
+ * and from then on checks at each use of a typed array that the buffer is still there. That costs more than the copies.
+ */
 export function buffersOfResult(kind: Task['kind'], result: Result): ArrayBufferLike[] {
-  if (kind === 'parse') return [(result as Results['parse']).words.buffer];
   if (kind === 'control') {
     const { events } = result as Results['control'];
     return events.flatMap((event) => (event.kind === 'parse' ? [event.job.data.buffer] : []));
@@ -44,8 +47,7 @@ export function buffersOfResult(kind: Task['kind'], result: Result): ArrayBuffer
     const { planes, handover = {} } = result as Results['samples'];
     return [...(planes ? [planes.luma, planes.chroma] : []), ...Object.values(handover)].flatMap(unlessShared);
   }
-  const { work, motion } = result as Results['build'];
-  return [work.lists.ctus.buffer, ...(motion ? unlessShared(motion.cells) : [])];
+  return [];
 }
 
 export function jobOfTask(task: Task): Job | undefined {
