@@ -55,7 +55,7 @@ export function get(list: Int32Array, at: number, field: number): number {
 
 /** A value cut to its field's width and put in place. A plain shift does for one that cannot be negative. */
 export function place(value: number, field: number): number {
-  return (value & (-1 >>> (32 - ((field >> Member.WidthShift) & Member.WidthMask)))) << field;
+  return (value & ((-1 >>> (32 - ((field >> Member.WidthShift) & Member.WidthMask))) | 0)) << field;
 }
 
 export function set(list: Int32Array, at: number, field: number, value: number): void {

@@ -45,12 +45,25 @@ export abstract class ArithmeticDecoder {
     this.ahead += 8;
   }
 
+  /** The next 16 bits. A single bin takes that many at once, since the branch that leads here is seldom predicted. */
+  protected takePair(): number {
+    const { data, position } = this;
+    this.position = position + 2;
+    if (position + 1 < data.length) return (data[position] << 8) | data[position + 1];
+    return position < data.length ? data[position] << 8 : 0;
+  }
+
+  protected refillPair(): void {
+    this.value = (this.value << 16) | this.takePair();
+    this.ahead += 16;
+  }
+
   get overrun(): boolean {
     return this.position - (this.ahead >> 3) > this.data.length;
   }
 
   bypass(): number {
-    if (--this.ahead < 0) this.refill();
+    if (--this.ahead < 0) this.refillPair();
     const scaled = this.range << this.ahead;
     const mask = (scaled - 1 - this.value) >> 31;
     this.value -= scaled & mask;

@@ -14,6 +14,12 @@ const UNFLAGGED_LEVELS = -1 << FLAGGED_LEVELS;
 /** ivlCurrRange under cabac_bypass_alignment_enabled_flag. */
 const ALIGNED_RANGE = 256;
 
+/** greater1Ctx of each flag while all before it are 0, in two bits. */
+const GREATER1_CONTEXTS = 0b11_11_11_11_11_11_10_01;
+
+const BIT_COUNTS = new Uint8Array(256);
+for (let byte = 1; byte < 256; byte++) BIT_COUNTS[byte] = BIT_COUNTS[byte >> 1] + (byte & 1);
+
 /** 9.3.4.2.3 */
 function parseLastPrefix(cabac: Cabac, first: Ctx, chroma: number, logSize: number): number {
   const context = first + (chroma ? 15 : 3 * (logSize - 2) + ((logSize - 1) >> 2));
@@ -42,8 +48,8 @@ export function parseCoefficients(
   plain: boolean,
   mayHideSign: boolean,
 ): number {
-  const { cabac, codedSubblockRows: codedRows, significant: found } = s;
-  const { skipContexts, persistentRice, alignedBypass, extendedPrecision } = s.sps.range;
+  const { cabac, codedSubblockRows: codedRows, remainders } = s;
+  const { skipContexts, alignedBypass } = s.sps.range;
   // last_sig_coeff_x_prefix, last_sig_coeff_y_prefix, last_sig_coeff_x_suffix, last_sig_coeff_y_suffix
   const prefixA = parseLastPrefix(cabac, Ctx.LastX, chroma, logSize);
   const prefixB = parseLastPrefix(cabac, Ctx.LastY, chroma, logSize);
@@ -64,10 +70,9 @@ export function parseCoefficients(
   const dcOffset = flat ? 42 + chroma : 27 * chroma;
   const sizeOffset = logSize === 3 ? (scan === Scan.Diagonal || chroma ? 9 : 15) : chroma ? 12 : 21;
   const statistic = Ctx.StatCoeff + 2 * (1 - chroma) + (plain ? 1 : 0);
-  const maxRice = persistentRice ? 16 : 4;
   const out = s.out.coefficients.words;
   let length = s.out.coefficients.length;
-  let greater1Context = 1;
+  let greater1 = 0;
   let columns = 0;
   let rows = 0;
 
@@ -81,70 +86,89 @@ export function parseCoefficients(
     if (signalled && !cabac.bin(Ctx.CodedSubblock + 2 * chroma + (neighbours ? 1 : 0))) continue;
     codedRows[row] |= 1 << column;
 
-    let count = 0;
-    let n = 15;
-    if (i === lastSubblock) {
-      n = SCAN_INDICES[inner + 8 * (lastY & 3) + (lastX & 3)];
-      found[count++] = n--;
-    }
     const pattern = 16 * (8 * scan + (flat ? Pattern.Flat : logSize === 2 ? Pattern.Small : neighbours));
     const offset = flat || logSize === 2 ? dcOffset : dcOffset + sizeOffset + (i > 0 && !chroma ? 3 : 0);
-    // sig_coeff_flag. Each position is stored and then kept only if its flag is 1, which needs no branch.
-    for (; n > 0; n--) {
-      found[count] = n;
-      count += cabac.bin(SIGNIFICANCE_CONTEXTS[pattern + n] + offset);
-    }
-    // A sub-block that is said to be coded has a coefficient. If no other position holds it, this one must.
-    if (n === 0) {
-      found[count] = 0;
-      count +=
-        signalled && count === 0
-          ? 1
-          : cabac.bin(i > 0 ? SIGNIFICANCE_CONTEXTS[pattern] + offset : Ctx.Significant + dcOffset);
-    }
-    if (count === 0) continue;
+    const end = i === lastSubblock ? SCAN_INDICES[inner + 8 * (lastY & 3) + (lastX & 3)] : 16;
+    // sig_coeff_flag, a bit for each place in the scan. That of the last position is inferred.
+    let significant = (1 << end) & 0xffff;
+    if (end > 1) significant |= cabac.significance(pattern, offset, end - 1);
+    // A sub-block that is said to be coded has a coefficient. If no other position holds it, the first one must.
+    if (signalled && !significant) significant = 1;
+    else if (end > 0)
+      significant |= cabac.bin(i > 0 ? SIGNIFICANCE_CONTEXTS[pattern] + offset : Ctx.Significant + dcOffset);
+    if (!significant) continue;
 
-    // coeff_abs_level_greater1_flag, with the contexts of 9.3.4.2.6. Bit k of `greater1` is that of level k.
-    const set = (chroma ? 4 : i > 0 ? 2 : 0) + (greater1Context === 0 ? 1 : 0);
-    let greater1 = 0;
-    greater1Context = 1;
-    for (let k = 0, end = Math.min(count, FLAGGED_LEVELS); k < end; k++) {
-      greater1 |= cabac.bin(Ctx.Greater1 + 4 * set + greater1Context) << k;
-      greater1Context = greater1 ? 0 : Math.min(k + 2, 3);
-    }
-    const firstGreater1 = greater1 & (0 - greater1);
+    // 9.3.4.2.6: ctxSet depends on whether the sub-block before had a level above 1.
+    const count = countBits(significant);
+    const set = (chroma ? 4 : i > 0 ? 2 : 0) + (greater1 ? 1 : 0);
+    greater1 = parseGreater1Flags(cabac, set, count);
     // coeff_abs_level_greater2_flag, which only the first level above 1 has
-    const greater2 = greater1 && cabac.bin(Ctx.Greater2 + set) ? firstGreater1 : 0;
+    const greater2 = greater1 && cabac.bin(Ctx.Greater2 + set) ? greater1 & (0 - greater1) : 0;
     // A bit for each level that its flags leave open, and so has a remainder.
-    const escapes = ((greater1 ^ firstGreater1) | greater2 | UNFLAGGED_LEVELS) & ((1 << count) - 1);
+    const escapes = ((greater1 & (greater1 - 1)) | greater2 | UNFLAGGED_LEVELS) & ((1 << count) - 1);
     if (alignedBypass && escapes) cabac.range = ALIGNED_RANGE;
 
     // coeff_sign_flag. With sign data hiding the last level has none: it is negative if the sum of the levels is odd.
-    const hidden = mayHideSign && found[0] - found[count - 1] > 3 ? 1 : 0;
-    const signs = cabac.bypassBits(count - hidden) << hidden;
+    const hidden = mayHideSign && significant >= (significant & (0 - significant)) << 4 ? 1 : 0;
+    let signs = cabac.bypassBits(count - hidden) << hidden;
+    const sum = escapes && parseRemainders(s, statistic, escapes, greater1, greater2);
+    if (hidden) signs |= (count + countBits(greater1) + (greater2 ? 1 : 0) + sum) & 1;
+
     const origin = subblock << 2;
-    let rice = persistentRice ? cabac.contexts[statistic] >> 2 : 0;
-    let adapts = persistentRice;
-    let sum = 0;
-    for (let k = 0; k < count; k++) {
-      let level = 1 + ((greater1 >> k) & 1) + ((greater2 >> k) & 1);
-      if ((escapes >> k) & 1) {
-        // coeff_abs_level_remaining
-        const remainder = cabac.remainder(rice, extendedPrecision);
-        if (adapts) adaptRice(cabac.contexts, statistic, remainder);
-        adapts = false;
-        level += remainder;
-        if (level > 32768) invalid('a coefficient does not fit in 16 bits');
-        if (level > 3 << rice) rice = Math.min(rice + 1, maxRice);
-      }
-      sum += level;
-      const negative = k === count - hidden ? sum & 1 : (signs >> (count - 1 - k)) & 1;
-      const position = origin + SCANS[inner + found[k]];
-      columns |= 1 << (position & 31);
+    signs <<= 32 - count;
+    for (let k = 0; k < count; k++, signs <<= 1) {
+      const n = 31 - Math.clz32(significant);
+      significant ^= 1 << n;
+      const level = 1 + ((greater1 >> k) & 1) + ((greater2 >> k) & 1) + (remainders[k] & ((escapes << (31 - k)) >> 31));
+      const position = origin + SCANS[inner + n];
+      columns |= 1 << position;
       rows |= 1 << (position >> 5);
-      out[length++] = (((level ^ (0 - negative)) + negative) << Coefficient.Level) | position;
+      out[length++] = (((level ^ (signs >> 31)) - (signs >> 31)) << Coefficient.Level) | position;
     }
   }
   s.out.coefficients.length = length;
   return 31 - Math.clz32(columns) + 32 * (31 - Math.clz32(rows));
+}
+
+/** How many bits of a 16-bit mask are set. */
+function countBits(mask: number): number {
+  return BIT_COUNTS[mask & 255] + BIT_COUNTS[mask >> 8];
+}
+
+/** coeff_abs_level_greater1_flag, with the contexts of 9.3.4.2.6. Bit k of the result is that of level k. */
+function parseGreater1Flags(cabac: Cabac, set: number, count: number): number {
+  let flags = 0;
+  for (let k = 0, end = Math.min(count, FLAGGED_LEVELS); k < end; k++) {
+    // greater1Ctx goes 1, 2, 3, 3 and so on, and is 0 after any flag of 1.
+    const greater1Ctx = (GREATER1_CONTEXTS >> (2 * k)) & 3 & ((flags - 1) >> 31);
+    flags |= cabac.bin(Ctx.Greater1 + 4 * set + greater1Ctx) << k;
+  }
+  return flags;
+}
+
+/** coeff_abs_level_remaining of each level that has a bit in `escapes`, into `s.remainders`. Returns their sum. */
+function parseRemainders(
+  s: SliceState,
+  statistic: number,
+  escapes: number,
+  greater1: number,
+  greater2: number,
+): number {
+  const { cabac, remainders } = s;
+  const { persistentRice, extendedPrecision } = s.sps.range;
+  const maxRice = persistentRice ? 16 : 4;
+  let rice = persistentRice ? cabac.contexts[statistic] >> 2 : 0;
+  let sum = 0;
+  for (let left = escapes; left; left &= left - 1) {
+    const k = 31 - Math.clz32(left & (0 - left));
+    const remainder = cabac.remainder(rice, extendedPrecision);
+    if (persistentRice && left === escapes) adaptRice(cabac.contexts, statistic, remainder);
+    const level = 1 + ((greater1 >> k) & 1) + ((greater2 >> k) & 1) + remainder;
+    if (level > 32768) invalid('a coefficient does not fit in 16 bits');
+    // The parameter grows after a level above 3 << rice. A branch on that would often be mispredicted.
+    rice = Math.min(rice - (((3 << rice) - level) >> 31), maxRice);
+    remainders[k] = remainder;
+    sum += remainder;
+  }
+  return sum;
 }

@@ -88,8 +88,8 @@ export class SliceState {
   // The current transform block.
   /** coded_sub_block_flag: for each row of sub-blocks and one more, a bit for each column. */
   readonly codedSubblockRows = new Int32Array(9);
-  /** The sub-block's significant coefficients in the order parsed, as places in its scan. */
-  readonly significant = new Int32Array(16);
+  /** coeff_abs_level_remaining of those of the sub-block's levels that have one, in the order parsed. */
+  readonly remainders = new Int32Array(16);
 
   constructor(readonly job: ParseJob) {
     const { layout } = job.picture;

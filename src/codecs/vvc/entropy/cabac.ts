@@ -1,6 +1,6 @@
 // H.266's context model for the arithmetic decoder (9.3.2.2 and 9.3.4.3), and the binarisations that H.265 lacks.
 import { clamp } from '../../../base/arithmetic.js';
-import { ArithmeticDecoder } from '../../common/arithmetic-decoder.js';
+import { ArithmeticDecoder, Bypass } from '../../common/arithmetic-decoder.js';
 import { CONTEXT_INIT, Ctx } from '../tables/contexts.js';
 
 /**
@@ -55,7 +55,7 @@ export class Cabac extends ArithmeticDecoder {
     const shift = Math.clz32(range) - 23;
     this.range = range << shift;
     this.ahead -= shift;
-    if (this.ahead < 0) this.refill();
+    if (this.ahead < 0) this.refillPair();
     return bin;
   }
 
@@ -67,8 +67,21 @@ export class Cabac extends ArithmeticDecoder {
     return value < short ? value : 2 * value + this.bypass() - short;
   }
 
-  /** 9.3.3.11: abs_remainder and dec_abs_level. */
+  /** 9.3.3.11: abs_remainder and dec_abs_level. It looks at a batch of bins, and takes as many as the code has. */
   remainder(rice: number): number {
+    while (this.ahead < Bypass.Batch) this.refill();
+    const bins = (this.value / (this.range << (this.ahead - Bypass.Batch))) | 0;
+    const prefix = Math.clz32(~(bins << (32 - Bypass.Batch)));
+    const length = prefix + 1 + rice;
+    if (prefix > 5 || length > Bypass.Batch) return this.longRemainder(rice);
+    const code = bins >> (Bypass.Batch - length);
+    this.ahead -= length;
+    this.value -= Math.imul(code, this.range << this.ahead);
+    return (prefix << rice) + (code & ((1 << rice) - 1));
+  }
+
+  /** The same bin by bin. */
+  private longRemainder(rice: number): number {
     const longest = 32 - this.logRange;
     const prefix = this.bypassUnary(longest);
     if (prefix < 6) return (prefix << rice) + this.bypassBits(rice);
