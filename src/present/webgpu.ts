@@ -110,7 +110,8 @@ export class GpuRenderer {
         });
         this.device.queue.writeTexture(
           { texture },
-          values as Uint16Array<ArrayBuffer>,
+          // Dawn in Node crashes on a view of shared memory.
+          values.buffer instanceof ArrayBuffer ? (values as Uint16Array<ArrayBuffer>) : values.slice(),
           { bytesPerRow: 2 * across },
           size,
         );
