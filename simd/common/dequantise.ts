@@ -6,6 +6,7 @@ import { Coefficient, Residual, ResidualKind, ScalingMatrix } from '../work/layo
 import { bits, get } from '../work/record';
 import { LEVEL_SCALES } from '../work/tables.generated';
 import { temporaries } from '../workspace';
+import { narrow } from './lanes';
 import { Pitch, ResidualBuffer } from './residual-buffers';
 
 /** m[x][y] of a block without a scaling matrix. */
@@ -23,6 +24,8 @@ const RDPCM_HORIZONTAL = 1;
 
 /** The fields `X` and `Y` of a `Coefficient`, which together are 32·y + x. */
 const POSITION_MASK = 1023;
+/** `Coefficient.Level` has the rest of the word. */
+const LEVEL_SHIFT = 10;
 
 /** Values seldom saturate, so a branch costs less than two comparisons. @inline */
 function saturate(value: i32): i32 {
@@ -43,16 +46,22 @@ function shiftSkipped(value: i32, shift: i32): i32 {
   return shift > 0 ? (value + (1 << (shift - 1))) >> shift : saturate(value << -shift);
 }
 
-/** m[x][y] of the matrix `id`. @inline */
-function matrixFactor(id: i32, coefficient: i32, logWidth: i32, logHeight: i32): i32 {
-  const x = bits(coefficient, Coefficient.X);
-  const y = bits(coefficient, Coefficient.Y);
+/** m[x][y] of the matrix `id`, for four `Coefficient` records. @inline */
+function matrixFactors(id: i32, four: v128, logWidth: i32, logHeight: i32): v128 {
   const logSide = id < FirstMatrix.Of4x4 ? 1 : id < FirstMatrix.Of8x8 ? 2 : 3;
-  const entry =
-    id >= FirstMatrix.WithDc && x + y === 0
-      ? ScalingMatrix.Dc
-      : ((y << logSide) >> logHeight) * 8 + ((x << logSide) >> logWidth);
-  return load<i32>(lists.scalingMatrices + 4 * (id * ScalingMatrix.Size + entry));
+  const positions = v128.and(four, i32x4.splat(POSITION_MASK));
+  const columns = i32x4.shr_u(i32x4.shl(v128.and(four, i32x4.splat(31)), logSide), logWidth);
+  const rows = i32x4.shr_u(i32x4.shl(i32x4.shr_u(positions, 5), logSide), logHeight);
+  const dc = v128.and(
+    i32x4.eq(positions, i32x4.splat(0)),
+    i32x4.splat(id >= FirstMatrix.WithDc ? ScalingMatrix.Dc : 0),
+  );
+  const entries = i32x4.add(i32x4.add(i32x4.shl(rows, 3), columns), dc);
+  const at = i32x4.add(i32x4.shl(entries, 2), i32x4.splat(i32(lists.scalingMatrices) + 4 * id * ScalingMatrix.Size));
+  let factors = v128.load32_zero(i32x4.extract_lane(at, 0));
+  factors = v128.load32_lane(i32x4.extract_lane(at, 1), factors, 1);
+  factors = v128.load32_lane(i32x4.extract_lane(at, 2), factors, 2);
+  return v128.load32_lane(i32x4.extract_lane(at, 3), factors, 3);
 }
 
 /** Clears the first `bytes` of some rows. It rounds them up to 4 rows of 16 bytes. @inline */
@@ -86,12 +95,27 @@ export function dequantise(record: usize, fields: i32, extent: i32, bitDepth: i3
   const shift = bitDepth - 5 + rectangular + ((logWidth + logHeight) >> 1) + dependent - period;
   const levelScale = i32(load<i8>(LEVEL_SCALES + 6 * (rectangular - period) + qp));
   const id = bits(extent, Residual.Matrix) - 1;
-  let at = lists.coefficients + 4 * get(record, Residual.FirstCoefficient);
-  for (const end = at + 4 * bits(extent, Residual.Coefficients); at < end; at += 4) {
-    const coefficient = load<i32>(at);
-    let factor = FLAT_FACTOR * levelScale;
-    if (id >= 0) factor = matrixFactor(id, coefficient, logWidth, logHeight) * levelScale;
-    store<i16>(block + 2 * (coefficient & POSITION_MASK), scale(bits(coefficient, Coefficient.Level), factor, shift));
+  const first = lists.coefficients + 4 * get(record, Residual.FirstCoefficient);
+  const count = bits(extent, Residual.Coefficients);
+  const down = max(shift, 0);
+  const half = i32x4.splat((1 << down) >> 1);
+  // The lanes past the list's end become a level of 0 at (0, 0). Going backwards, they are stored before any true one.
+  for (let i = (count - 1) & ~3; i >= 0; i -= 4) {
+    const four = v128.and(v128.load(first + 4 * i), i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(count - i)));
+    let factors = i32x4.splat(FLAT_FACTOR * levelScale);
+    if (id >= 0) factors = i32x4.mul(matrixFactors(id, four, logWidth, logHeight), i32x4.splat(levelScale));
+    const levels = i32x4.min_s(i32x4.max_s(i32x4.shr_s(four, LEVEL_SHIFT), i32x4.splat(-65536)), i32x4.splat(65535));
+    const sums = i32x4.add(i32x4.mul(levels, factors), half);
+    let values = narrow(sums, sums, down);
+    if (shift < 0) {
+      const raised = i32x4.shl(i32x4.extend_low_i16x8_s(values), min(-shift, 15));
+      values = i16x8.narrow_i32x4_s(raised, raised);
+    }
+    const places = i32x4.add(i32x4.shl(v128.and(four, i32x4.splat(POSITION_MASK)), 1), i32x4.splat(i32(block)));
+    v128.store16_lane(i32x4.extract_lane(places, 3), values, 3);
+    v128.store16_lane(i32x4.extract_lane(places, 2), values, 2);
+    v128.store16_lane(i32x4.extract_lane(places, 1), values, 1);
+    v128.store16_lane(i32x4.extract_lane(places, 0), values, 0);
   }
 }
 
@@ -123,7 +147,8 @@ export function dequantiseSkipped(record: usize, fields: i32, extent: i32, bitDe
     const coefficient = load<i32>(at);
     let value = bits(coefficient, Coefficient.Level);
     if (scaled) {
-      const factor = id < 0 ? FLAT_FACTOR : matrixFactor(id, coefficient, logWidth, logHeight);
+      const factor =
+        id < 0 ? FLAT_FACTOR : i32x4.extract_lane(matrixFactors(id, i32x4.splat(coefficient), logWidth, logHeight), 0);
       value = scale(value, factor * levelScale, shift);
       if (hevc) value = shiftSkipped(value, 15 - bitDepth - logWidth);
     }
