@@ -28,6 +28,11 @@ export class IntraBlock {
   bitDepth = 0;
   /** The plane's `upperHalvesOffset`. */
   upper = 0;
+
+  /** The index in its plane of the block's sample (x, y). */
+  at(x: number, y: number): number {
+    return this.origin + y * this.stride + x * this.step;
+  }
 }
 
 /** Unpacks each component of each block of a step's groups into `block`, in order, and visits it. */
@@ -62,14 +67,20 @@ export function forEachIntraBlock<Block extends IntraBlock>(
   }
 }
 
+export function fillBlock(plane: Uint16Array, b: IntraBlock, value: number): void {
+  for (let y = 0; y < 1 << b.logHeight; y++) {
+    for (let x = 0; x < 1 << b.logWidth; x++) plane[b.at(x, y)] = value;
+  }
+}
+
 /** 8.7.5.1: adds the residual that waits in the scratch plane to the block's prediction. */
 export function addResidual(plane: Uint16Array, scratch: Uint16Array, b: IntraBlock): void {
   if (!((bits(b.fields, Intra.Coded) >> b.half) & 1)) return;
-  const { step, stride, upper } = b;
   const max = (1 << b.bitDepth) - 1;
-  for (let y = 0, row = b.origin; y < 1 << b.logHeight; y++, row += stride) {
-    for (let at = row, end = row + (step << b.logWidth); at < end; at += step) {
-      plane[at] = clamp(plane[at] + residualAt(scratch, at, upper), 0, max);
+  for (let y = 0; y < 1 << b.logHeight; y++) {
+    for (let x = 0; x < 1 << b.logWidth; x++) {
+      const at = b.at(x, y);
+      plane[at] = clamp(plane[at] + residualAt(scratch, at, b.upper), 0, max);
     }
   }
 }

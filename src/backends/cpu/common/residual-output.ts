@@ -34,8 +34,7 @@ export function scaleChroma(space: Workspace, x: number, y: number, samples: Int
   const limit = 1 << bitDepth;
   for (let i = 0; i < count; i++) {
     const value = clamp(samples[i], -limit, limit - 1);
-    // The standard rounds the magnitude and restores the sign. Taking 1 from a negative product has the same effect.
-    samples[i] = (Math.imul(value, varScale) + 1024 + (value >> 31)) >> 11;
+    samples[i] = Math.sign(value) * ((Math.abs(value) * varScale + 1024) >> 11);
   }
 }
 

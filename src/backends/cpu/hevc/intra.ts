@@ -6,7 +6,7 @@ import type { Step } from '../../../work/kernels.js';
 import { HevcMode, Intra, IntraSide } from '../../../work/layouts/intra.js';
 import { bits } from '../../../work/record.js';
 import { HEVC_ANGLES, HEVC_INVERSE_ANGLES } from '../../../work/tables/hevc.js';
-import { addResidual, forEachIntraBlock, IntraBlock } from '../common/intra-block.js';
+import { addResidual, fillBlock, forEachIntraBlock, IntraBlock } from '../common/intra-block.js';
 import type { Workspace } from '../workspace.js';
 
 /** Where the corner sample lies in `line` and in `main`. */
@@ -77,39 +77,34 @@ function smooth(b: HevcIntraBlock): void {
 }
 
 /** 8.4.4.2.4 */
-function predictPlanar(plane: Uint16Array, { line, origin, step, stride, logWidth }: HevcIntraBlock): void {
+function predictPlanar(plane: Uint16Array, b: HevcIntraBlock): void {
+  const { line, logWidth } = b;
   const size = 1 << logWidth;
   const topRight = line[CORNER + 1 + size];
   const bottomLeft = line[CORNER - 1 - size];
   for (let y = 0; y < size; y++) {
     const side = line[CORNER - 1 - y];
-    for (let x = 0, at = origin + y * stride; x < size; x++, at += step) {
+    for (let x = 0; x < size; x++) {
       const sum =
         (size - 1 - x) * side + (x + 1) * topRight + (size - 1 - y) * line[CORNER + 1 + x] + (y + 1) * bottomLeft;
-      plane[at] = (sum + size) >> (logWidth + 1);
+      plane[b.at(x, y)] = (sum + size) >> (logWidth + 1);
     }
-  }
-}
-
-function fill(plane: Uint16Array, { origin, step, stride, logWidth }: IntraBlock, value: number): void {
-  for (let y = 0; y < 1 << logWidth; y++) {
-    for (let at = origin + y * stride, end = at + (step << logWidth); at < end; at += step) plane[at] = value;
   }
 }
 
 /** 8.4.4.2.5 */
 function predictDc(plane: Uint16Array, b: HevcIntraBlock): void {
-  const { line, origin, stride } = b;
+  const { line } = b;
   const size = 1 << b.logWidth;
   let sum = size;
   for (let i = 1; i <= size; i++) sum += line[CORNER + i] + line[CORNER - i];
   const dc = sum >> (b.logWidth + 1);
-  fill(plane, b, dc);
+  fillBlock(plane, b, dc);
   if (!bits(b.fields, Intra.EdgeFiltered)) return;
-  plane[origin] = (line[CORNER - 1] + 2 * dc + line[CORNER + 1] + 2) >> 2;
+  plane[b.at(0, 0)] = (line[CORNER - 1] + 2 * dc + line[CORNER + 1] + 2) >> 2;
   for (let i = 1; i < size; i++) {
-    plane[origin + i] = (line[CORNER + 1 + i] + 3 * dc + 2) >> 2;
-    plane[origin + i * stride] = (line[CORNER - 1 - i] + 3 * dc + 2) >> 2;
+    plane[b.at(i, 0)] = (line[CORNER + 1 + i] + 3 * dc + 2) >> 2;
+    plane[b.at(0, i)] = (line[CORNER - 1 - i] + 3 * dc + 2) >> 2;
   }
 }
 
@@ -126,9 +121,11 @@ function predictAngular(plane: Uint16Array, b: HevcIntraBlock, mode: number): vo
     main[CORNER + k] = line[CORNER - sign * ((k * HEVC_INVERSE_ANGLES[mode] + 128) >> 8)];
   for (let v = 0; v < size; v++) {
     const position = Math.imul(v + 1, angle);
-    const fraction = position & 31;
-    for (let k = CORNER + 1 + (position >> 5), end = k + size, at = b.origin + v * away; k < end; k++, at += along) {
-      plane[at] = (Math.imul(32 - fraction, main[k]) + Math.imul(fraction, main[k + 1]) + 16) >> 5;
+    const iIdx = position >> 5;
+    const iFact = position & 31;
+    for (let u = 0; u < size; u++) {
+      const from = CORNER + u + iIdx;
+      plane[b.origin + v * away + u * along] = ((32 - iFact) * main[from + 1] + iFact * main[from + 2] + 16) >> 5;
     }
   }
   for (let v = 0; v < size && bits(b.fields, Intra.EdgeFiltered); v++) {
@@ -140,7 +137,7 @@ function predictAngular(plane: Uint16Array, b: HevcIntraBlock, mode: number): vo
 function reconstruct(space: Workspace, b: HevcIntraBlock): void {
   const plane = space.picture[b.step - 1];
   const mode = bits(b.fields, Intra.Mode);
-  if (mode === HevcMode.Pcm) fill(plane, b, 0);
+  if (mode === HevcMode.Pcm) fillBlock(plane, b, 0);
   else {
     loadReferences(plane, b);
     if (bits(b.fields, Intra.Smoothed)) smooth(b);

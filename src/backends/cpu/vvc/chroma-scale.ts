@@ -25,10 +25,8 @@ export function chromaScale(space: Workspace, step: Step): void {
     }
     const shift = logSize + (left & above);
     const mean = left | above ? (sum + (1 << (shift - 1))) >> shift : 1 << (bitDepth - 1);
-    space.chromaScales[get(scaleRegions, at, ScaleRegion.Index)] = get(
-      mappings,
-      mean * Mapping.Words,
-      Mapping.ChromaScale,
-    );
+    // A damaged picture can hold samples of a deeper one that came before it.
+    const mapping = Math.min(mean, (1 << bitDepth) - 1) * Mapping.Words;
+    space.chromaScales[get(scaleRegions, at, ScaleRegion.Index)] = get(mappings, mapping, Mapping.ChromaScale);
   }
 }

@@ -52,7 +52,7 @@ function pickNeighbours(space: Workspace, b: VvcIntraBlock): void {
     const x = top ? position : -1;
     const y = top ? -1 : position;
     pickedLuma[i] = downsample(space.picture[0], b, x, y, params, top && ctuTop);
-    pickedChroma[i] = space.picture[1][b.origin + y * b.stride + 2 * x];
+    pickedChroma[i] = space.picture[1][b.at(x, y)];
   }
 }
 
@@ -70,7 +70,7 @@ function swap({ pickedLuma, pickedChroma }: VvcIntraBlock, i: number, j: number)
 }
 
 export function predictCclm(space: Workspace, b: VvcIntraBlock): void {
-  const { pickedLuma, pickedChroma, downsampled } = b;
+  const { pickedLuma, pickedChroma } = b;
   // The two darker picks end at 0 and 2. The order of the comparisons decides ties.
   pickNeighbours(space, b);
   if (brighter(b, 0, 2)) swap(b, 0, 2);
@@ -99,15 +99,12 @@ export function predictCclm(space: Workspace, b: VvcIntraBlock): void {
   }
   const offset = minC - (Math.imul(slope, minY) >> shift);
 
-  const luma = space.picture[0];
-  const chroma = space.picture[1];
-  const { params } = space;
+  const [luma, chroma] = space.picture;
   const max = (1 << b.bitDepth) - 1;
-  const width = 1 << b.logWidth;
-  for (let y = 0, i = 0; y < 1 << b.logHeight; y++) {
-    if (b.half === 0) for (let x = 0; x < width; x++) downsampled[i + x] = downsample(luma, b, x, y, params, false);
-    for (let at = b.origin + y * b.stride, end = i + width; i < end; i++, at += 2) {
-      chroma[at] = clamp((Math.imul(downsampled[i], slope) >> shift) + offset, 0, max);
+  for (let y = 0; y < 1 << b.logHeight; y++) {
+    for (let x = 0; x < 1 << b.logWidth; x++) {
+      const pDsY = downsample(luma, b, x, y, space.params, false);
+      chroma[b.at(x, y)] = clamp((Math.imul(pDsY, slope) >> shift) + offset, 0, max);
     }
   }
 }

@@ -12,6 +12,7 @@ import {
   INVERSE_ANGLES,
   SMOOTHING_THRESHOLDS,
 } from '../../../work/tables/intra.js';
+import { fillBlock } from '../common/intra-block.js';
 import { CORNER, loadReferences, type VvcIntraBlock } from './intra-references.js';
 
 /** 8.4.5.2.13: fG, four taps for each of 32 phases. */
@@ -44,7 +45,7 @@ function smoothReferences(b: VvcIntraBlock): void {
 
 /** 8.4.5.2.11 */
 function predictPlanar(plane: Uint16Array, b: VvcIntraBlock): void {
-  const { above, left, logWidth, logHeight, step } = b;
+  const { above, left, logWidth, logHeight } = b;
   const width = 1 << logWidth;
   const height = 1 << logHeight;
   const right = above[CORNER + 1 + width];
@@ -53,23 +54,20 @@ function predictPlanar(plane: Uint16Array, b: VvcIntraBlock): void {
     for (let x = 0; x < width; x++) {
       const predV = ((height - 1 - y) * above[CORNER + 1 + x] + (y + 1) * bottom) << logWidth;
       const predH = ((width - 1 - x) * left[CORNER + 1 + y] + (x + 1) * right) << logHeight;
-      plane[b.origin + y * b.stride + x * step] = (predV + predH + width * height) >> (logWidth + logHeight + 1);
+      plane[b.at(x, y)] = (predV + predH + width * height) >> (logWidth + logHeight + 1);
     }
   }
 }
 
 /** 8.4.5.2.12 */
 function predictDc(plane: Uint16Array, b: VvcIntraBlock): void {
-  const { above, left, logWidth, logHeight, step } = b;
+  const { above, left, logWidth, logHeight } = b;
   const first = CORNER + 1 + bits(b.fields, Intra.RefLine);
   let sum = 0;
   if (logWidth >= logHeight) for (let x = 0; x < 1 << logWidth; x++) sum += above[first + x];
   if (logHeight >= logWidth) for (let y = 0; y < 1 << logHeight; y++) sum += left[first + y];
   const shift = logWidth === logHeight ? logWidth + 1 : Math.max(logWidth, logHeight);
-  const mean = (sum + (1 << (shift - 1))) >> shift;
-  for (let y = 0, row = b.origin; y < 1 << logHeight; y++, row += b.stride) {
-    for (let at = row, end = row + (step << logWidth); at < end; at += step) plane[at] = mean;
-  }
+  fillBlock(plane, b, (sum + (1 << (shift - 1))) >> shift);
 }
 
 /** 8.4.5.2.15: wL[x] or wT[y]. */
@@ -83,7 +81,7 @@ function combineWithBothSides(plane: Uint16Array, b: VvcIntraBlock): void {
   const scale = (b.logWidth + b.logHeight - 2) >> 2;
   for (let y = 0; y < 1 << b.logHeight; y++) {
     for (let x = 0; x < 1 << b.logWidth; x++) {
-      const at = b.origin + y * b.stride + x * b.step;
+      const at = b.at(x, y);
       const wL = pdpcWeight(x, scale);
       const wT = pdpcWeight(y, scale);
       plane[at] = (wL * left[CORNER + 1 + y] + wT * above[CORNER + 1 + x] + (64 - wL - wT) * plane[at] + 32) >> 6;
@@ -173,18 +171,19 @@ export function predictDirectional(plane: Uint16Array, b: VvcIntraBlock): void {
     predict(plane, b);
     return;
   }
-  const { interPrediction, step, stride } = b;
+  const { interPrediction } = b;
   const width = 1 << b.logWidth;
-  const count = width << b.logHeight;
-  for (let i = 0, row = b.origin; i < count; row += stride) {
-    for (let at = row, end = i + width; i < end; i++, at += step) interPrediction[i] = plane[at];
+  const height = 1 << b.logHeight;
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) interPrediction[y * width + x] = plane[b.at(x, y)];
   }
   predict(plane, b);
   // 8.5.6.7: CIIP blends the two predictions, with weights in quarters.
   const weight = bits(b.fields, Intra.CiipWeight);
-  for (let i = 0, row = b.origin; i < count; row += stride) {
-    for (let at = row, end = i + width; i < end; i++, at += step) {
-      plane[at] = (weight * plane[at] + (4 - weight) * interPrediction[i] + 2) >> 2;
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) {
+      const at = b.at(x, y);
+      plane[at] = (weight * plane[at] + (4 - weight) * interPrediction[y * width + x] + 2) >> 2;
     }
   }
 }

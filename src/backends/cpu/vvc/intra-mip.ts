@@ -36,7 +36,7 @@ function upsample(
 }
 
 export function predictMip(plane: Uint16Array, b: VvcIntraBlock): void {
-  const { above, left, boundary, logWidth, logHeight, origin, step, stride } = b;
+  const { above, left, boundary, logWidth, logHeight, step, stride } = b;
   const logArea = logWidth + logHeight;
   const sizeId = logArea === 4 ? 0 : logWidth === 2 || logHeight === 2 || logArea === 6 ? 1 : 2;
   const logBoundary = sizeId ? 2 : 1;
@@ -63,16 +63,12 @@ export function predictMip(plane: Uint16Array, b: VvcIntraBlock): void {
     for (let i = first; i < end; i++) sum += Math.imul(weights[weight++] - 32, boundary[i]);
     const x = transposed ? n >> logSize : n & (size - 1);
     const y = transposed ? n & (size - 1) : n >> logSize;
-    plane[origin + (((y + 1) << shiftY) - 1) * stride + (((x + 1) << shiftX) - 1) * step] = clamp(
-      (sum >> 6) + base,
-      0,
-      max,
-    );
+    plane[b.at(((x + 1) << shiftX) - 1, ((y + 1) << shiftY) - 1)] = clamp((sum >> 6) + base, 0, max);
   }
 
   for (let y = (1 << shiftY) - 1; shiftX > 0 && y < 1 << logHeight; y += 1 << shiftY) {
-    upsample(plane, origin + y * stride, step, size, shiftX, left[CORNER + 1 + y]);
+    upsample(plane, b.at(0, y), step, size, shiftX, left[CORNER + 1 + y]);
   }
   for (let x = 0; shiftY > 0 && x < 1 << logWidth; x++)
-    upsample(plane, origin + x * step, stride, size, shiftY, above[CORNER + 1 + x]);
+    upsample(plane, b.at(x, 0), stride, size, shiftY, above[CORNER + 1 + x]);
 }

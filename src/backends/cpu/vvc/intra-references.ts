@@ -17,8 +17,6 @@ export class VvcIntraBlock extends IntraBlock {
   readonly interPrediction = new Uint16Array(64 * 64);
   /** MIP: both references, reduced to two or four samples each. */
   readonly boundary = new Int32Array(8);
-  /** CCLM: pDsY. Cb fills it, and Cr, which comes next, reuses it. */
-  readonly downsampled = new Int32Array(64 * 64);
   /** CCLM: the four neighbours that fix the model. */
   readonly pickedLuma = new Int32Array(4);
   readonly pickedChroma = new Int32Array(4);
@@ -56,10 +54,10 @@ export function loadReferences(plane: Uint16Array, b: VvcIntraBlock): void {
 
 /** 8.6.3: the block's source is in the same plane. */
 export function copyBlock(plane: Uint16Array, b: IntraBlock): void {
-  const { step, stride } = b;
   // An IBC block has no references, so its `Above` and `Left` hold the position of its source.
-  const offset = (b.leftCount - b.y) * stride + (b.aboveCount - b.x) * step;
-  for (let y = 0, row = b.origin; y < 1 << b.logHeight; y++, row += stride) {
-    for (let at = row, end = row + (step << b.logWidth); at < end; at += step) plane[at] = plane[at + offset];
+  const bvX = b.aboveCount - b.x;
+  const bvY = b.leftCount - b.y;
+  for (let y = 0; y < 1 << b.logHeight; y++) {
+    for (let x = 0; x < 1 << b.logWidth; x++) plane[b.at(x, y)] = plane[b.at(x + bvX, y + bvY)];
   }
 }
