@@ -17,6 +17,7 @@ import type { PartName } from './parts.js';
 import { enqueue } from './priority.js';
 import type { Finished, Runner } from './runner.js';
 import { isLaterLane } from './split.js';
+import { Width } from './width.js';
 
 interface Pending extends Request {
   owner: object | undefined;
@@ -35,12 +36,6 @@ interface Member {
 
 /** A second task keeps a worker busy while its answer travels, and while a wavefront row waits. */
 const TASKS_PER_WORKER = 2;
-/**
- * Each worker compiles the codec for itself, which keeps a second core busy. So at first only half of the cores get
- * one. The others are worth their compiling once the pool has made this many bytes of work lists, a second's work or
- * two. Unlike a time, this means the same on a slow or busy machine.
- */
-const COLD_BYTES = 64 << 20;
 
 export class WorkerPool implements Runner {
   private readonly members: Member[] = [];
@@ -50,8 +45,7 @@ export class WorkerPool implements Runner {
   private readonly queue: Pending[] = [];
   /** The owners that have had a picture built. */
   private readonly begun = new WeakSet<object>();
-  /** The pool is cold while this is positive. */
-  private coldBytes = COLD_BYTES;
+  private readonly width: Width;
   private failure: DecodeError | undefined;
   private lastId = 0;
 
@@ -59,6 +53,7 @@ export class WorkerPool implements Runner {
     private readonly threads: Threads,
     readonly workers: number,
   ) {
+    this.width = new Width(threads.cores, workers);
     this.control = this.spawn('Headers');
     // The other workers start when there is work for them.
     this.members.push(this.spawn('Worker 1'));
@@ -78,7 +73,7 @@ export class WorkerPool implements Runner {
   }
 
   widen(): void {
-    this.coldBytes = 0;
+    this.width.widen();
   }
 
   run<T extends Task>(task: T, ticket = 0, owner?: object): Promise<Finished<Results[T['kind']]>> {
@@ -127,14 +122,16 @@ export class WorkerPool implements Runner {
   }
 
   private dispatch(): void {
-    const workers = Math.min(this.workers, this.coldBytes > 0 ? this.threads.cores >> 1 : Infinity);
+    const { members, width } = this;
     try {
       while (this.queue.length) {
-        let member = this.members.reduce((a, b) => (b.tasks.size < a.tasks.size ? b : a));
-        if (member.tasks.size && this.members.length < workers) {
-          member = this.spawn(`Worker ${this.members.length + 1}`);
-          this.members.push(member);
+        // Of equals the first is the warmest. Those beyond the width have started only to help the CPU back end.
+        let member = members.slice(0, width.workers).reduce((a, b) => (b.tasks.size < a.tasks.size ? b : a));
+        if (member.tasks.size && members.length < width.workers) {
+          member = this.spawn(`Worker ${members.length + 1}`);
+          members.push(member);
         }
+        if (member.tasks.size) width.noteBehind();
         // The jobs of one wavefront wait for each other, so once the first has left, the rest follow however busy the
         // workers are.
         const { task, owner } = this.queue[0];
@@ -149,7 +146,7 @@ export class WorkerPool implements Runner {
 
   /** A cold worker is slow, so it takes no job ahead that the build of a stream's first picture would have to wait for. */
   private awaitsFirstPicture(owner: object | undefined): boolean {
-    return this.coldBytes > 0 && owner !== undefined && !this.begun.has(owner);
+    return this.width.cold && owner !== undefined && !this.begun.has(owner);
   }
 
   private toLoad({ parts }: Member, name: PartName | undefined): Request['load'] {
@@ -180,7 +177,7 @@ export class WorkerPool implements Runner {
       const { result, stretches } = reply;
       if (member === this.control)
         for (const job of jobsOfEvents(result as Results['control'])) member.layouts.restore(job);
-      if (task.kind === 'build') this.coldBytes -= (result as Results['build']).work.lists.ctus.buffer.byteLength;
+      if (task.kind === 'build') this.width.noteBuilt((result as Results['build']).work.lists.ctus.buffer.byteLength);
       pending.resolve({ result, stretches, track: member.track, sendMs: pending.sendMs });
     }
     // The owner queues the build as soon as it has this answer.

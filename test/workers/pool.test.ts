@@ -19,17 +19,38 @@ const build = () => ({ kind: 'build', job: { ...job(), parsed: [], fieldMemory: 
 const built = (bytes) => ({ work: { lists: { ctus: new Int32Array(bytes / 4) } } });
 
 test.each([
-  [1, 4, 1],
-  [2, 2, 1],
-  [8, 8, 4],
-  [8, 3, 3],
-])('%i cores and at most %i workers start %i, and the rest after 64 MiB of lists', (cores, workers, first) => {
+  [1, 4, [1, 1, 1, 1, 2, 2]],
+  [2, 2, [1, 1, 2, 2, 2, 2]],
+  [4, 4, [2, 3, 4, 4, 4, 4]],
+  [16, 16, [2, 6, 10, 14, 16, 16]],
+  [16, 3, [2, 3, 3, 3, 3, 3]],
+])('%i cores and at most %i workers have %j as they fall behind by 32 MiB of lists', (cores, workers, expected) => {
   const { pool, threads } = poolOf(cores, workers);
-  for (let ticket = 0; ticket < 40; ticket++) pool.run(build(), ticket);
-  threads[1].answer(built(32 << 20));
-  expect(threads).toHaveLength(1 + first);
-  threads[1].answer(built(32 << 20));
-  expect(threads).toHaveLength(1 + workers);
+  for (let ticket = 0; ticket < 60; ticket++) pool.run(build(), ticket);
+  const started = expected.map(() => {
+    const count = threads.length - 1;
+    threads[1].answer(built(32 << 20));
+    return count;
+  });
+  expect(started).toEqual(expected);
+});
+
+test('workers that have kept up get no company at the first burst', () => {
+  const { pool, threads } = poolOf(16, 16);
+  for (let ticket = 0; ticket < 8; ticket++) {
+    pool.run(build(), ticket);
+    threads[1].answer(built(32 << 20));
+  }
+  for (let ticket = 8; ticket < 30; ticket++) pool.run(parse(), ticket);
+  expect(threads).toHaveLength(1 + 2);
+});
+
+test('workers that started to help the CPU back end do not load the codec', () => {
+  const { pool, threads } = poolOf(16, 16);
+  pool.run({ kind: 'samples', job: { call: 'assist', seat: 3 } });
+  threads[4].answer({});
+  for (let ticket = 0; ticket < 20; ticket++) pool.run(parse(), ticket);
+  expect(threads.slice(1).map(({ messages }) => messages.length)).toEqual([2, 2, 0, 0]);
 });
 
 test('a widened pool starts every worker that it has work for', () => {
