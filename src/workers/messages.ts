@@ -8,12 +8,14 @@ import type { Timing } from './runner.js';
 
 export interface Request extends Queued {
   id: number;
-  /** A part to load first. */
-  load?: { name: PartName; url: string | undefined };
 }
 
-/** A message without a task only has the worker load a part, and is not answered. */
-export type Message = Request | Pick<Request, 'load'>;
+/** A worker answers a message with one list of replies, when all of its requests have ended. One with none has no answer. */
+export interface Message {
+  /** A part to load first. */
+  load: { name: PartName; url: string | undefined } | undefined;
+  requests: Request[];
+}
 
 export type Reply = { id: number; stretches: Timing['stretches'] } & ({ result: Result } | { error: PlainError });
 
@@ -50,8 +52,8 @@ export function buffersOfResult(kind: Task['kind'], result: Result): ArrayBuffer
   return [];
 }
 
-export function jobOfTask(task: Task): Job | undefined {
-  return task.kind === 'parse' || task.kind === 'build' ? task.job : undefined;
+export function jobsOfRequests(requests: Request[]): Job[] {
+  return requests.flatMap(({ task }): Job[] => (task.kind === 'parse' || task.kind === 'build' ? [task.job] : []));
 }
 
 export function jobsOfEvents({ events }: Results['control']): Job[] {
@@ -67,16 +69,24 @@ export function jobsOfEvents({ events }: Results['control']): Job[] {
 export class LayoutCache {
   private last: object | undefined;
 
-  strip(job: Job | undefined): void {
-    if (!job) return;
-    if (job.picture.layout === this.last) job.picture = { ...job.picture, layout: undefined as unknown as object };
-    else this.last = job.picture.layout;
+  /** Jobs that share a picture header still do afterwards, so that their message holds it once. */
+  strip(jobs: Job[]): void {
+    let whole: Job['picture'] | undefined;
+    let stripped: Job['picture'] | undefined;
+    for (const job of jobs) {
+      const { picture } = job;
+      if (picture !== whole)
+        stripped = picture.layout === this.last ? { ...picture, layout: undefined as unknown as object } : picture;
+      whole = picture;
+      this.last = picture.layout;
+      job.picture = stripped as Job['picture'];
+    }
   }
 
-  restore(job: Job | undefined): void {
-    if (!job) return;
-    const { picture } = job;
-    picture.layout ??= this.last as object;
-    this.last = picture.layout;
+  restore(jobs: Job[]): void {
+    for (const { picture } of jobs) {
+      picture.layout ??= this.last as object;
+      this.last = picture.layout;
+    }
   }
 }

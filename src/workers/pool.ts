@@ -3,11 +3,12 @@
 import type { SampleJob } from '../backends/cpu/server.js';
 import { DecodeError, reasonOf, reviveError } from '../base/errors.js';
 import { defer, type Thread, type Threads } from '../base/platform/threads.js';
+import { batchSize } from './batch.js';
 import { partOf, type Results, type Task } from './executor.js';
 import {
   buffersOfTask,
-  jobOfTask,
   jobsOfEvents,
+  jobsOfRequests,
   LayoutCache,
   type Message,
   type Reply,
@@ -32,10 +33,12 @@ interface Member {
   layouts: LayoutCache;
   parts: Set<PartName>;
   tasks: Map<number, Pending>;
+  /** How many messages it has not answered. */
+  held: number;
 }
 
-/** A second task keeps a worker busy while its answer travels, and while a wavefront row waits. */
-const TASKS_PER_WORKER = 2;
+/** A second message keeps a worker busy while its answer travels, and while a wavefront row waits. */
+const MESSAGES_PER_WORKER = 2;
 
 export class WorkerPool implements Runner {
   private readonly members: Member[] = [];
@@ -69,7 +72,8 @@ export class WorkerPool implements Runner {
     this.urls.set(part, url);
     if (part === 'cpu' || this.failure) return;
     // The two threads load a codec side by side, before either has a task that needs it.
-    for (const member of [this.control, this.members[0]]) member.thread.send({ load: this.toLoad(member, part) }, []);
+    for (const member of [this.control, this.members[0]])
+      member.thread.send({ load: this.toLoad(member, part), requests: [] }, []);
   }
 
   widen(): void {
@@ -80,8 +84,8 @@ export class WorkerPool implements Runner {
     return new Promise((resolve, reject) => {
       if (this.failure) throw this.failure;
       const pending = { id: ++this.lastId, ticket, task, owner, sendMs: 0, resolve, reject } as Pending;
-      if (task.kind === 'control') this.send(this.control, pending);
-      else if (task.kind === 'samples') this.send(this.memberFor(task.job), pending);
+      if (task.kind === 'control') this.send(this.control, [pending]);
+      else if (task.kind === 'samples') this.send(this.memberFor(task.job), [pending]);
       else {
         enqueue(this.queue, pending);
         this.dispatch();
@@ -101,12 +105,12 @@ export class WorkerPool implements Runner {
   }
 
   private spawn(track: string): Member {
-    const thread = this.threads.spawn<Message, Reply>({
-      message: (reply) => this.receive(member, reply),
+    const thread = this.threads.spawn<Message, Reply[]>({
+      message: (replies) => this.receive(member, replies),
       death: (reason) => this.fail(`a worker died: ${reason}`),
     });
     thread.setBusy(false);
-    const member: Member = { track, thread, layouts: new LayoutCache(), parts: new Set(), tasks: new Map() };
+    const member: Member = { track, thread, layouts: new LayoutCache(), parts: new Set(), tasks: new Map(), held: 0 };
     return member;
   }
 
@@ -126,18 +130,19 @@ export class WorkerPool implements Runner {
     try {
       while (this.queue.length) {
         // Of equals the first is the warmest. Those beyond the width have started only to help the CPU back end.
-        let member = members.slice(0, width.workers).reduce((a, b) => (b.tasks.size < a.tasks.size ? b : a));
-        if (member.tasks.size && members.length < width.workers) {
+        let member = members.slice(0, width.workers).reduce((a, b) => (b.held < a.held ? b : a));
+        if (member.held && members.length < width.workers) {
           member = this.spawn(`Worker ${members.length + 1}`);
           members.push(member);
         }
-        if (member.tasks.size) width.noteBehind();
+        if (member.held) width.noteBehind();
         // The jobs of one wavefront wait for each other, so once the first has left, the rest follow however busy the
         // workers are.
         const { task, owner } = this.queue[0];
-        const room = this.awaitsFirstPicture(owner) ? 1 : TASKS_PER_WORKER;
-        if (member.tasks.size >= room && !(task.kind === 'parse' && isLaterLane(task.job))) return;
-        this.send(member, this.queue.splice(0, 1)[0]);
+        const first = this.awaitsFirstPicture(owner);
+        const room = first ? 1 : MESSAGES_PER_WORKER;
+        if (member.held >= room && !(task.kind === 'parse' && isLaterLane(task.job))) return;
+        this.send(member, this.queue.splice(0, first ? 1 : batchSize(this.queue, MESSAGES_PER_WORKER * width.workers)));
       }
     } catch (error) {
       this.fail(`a worker could not be given its task: ${reasonOf(error)}`);
@@ -149,40 +154,46 @@ export class WorkerPool implements Runner {
     return this.width.cold && owner !== undefined && !this.begun.has(owner);
   }
 
-  private toLoad({ parts }: Member, name: PartName | undefined): Request['load'] {
+  private toLoad({ parts }: Member, name: PartName | undefined): Message['load'] {
     if (!name || parts.has(name)) return undefined;
     parts.add(name);
     return { name, url: this.urls.get(name) };
   }
 
-  private send(member: Member, pending: Pending): void {
+  /** The tasks must all need the same part. */
+  private send(member: Member, batch: Pending[]): void {
     const start = performance.now();
-    const { id, ticket, task } = pending;
-    member.tasks.set(id, pending);
-    member.thread.setBusy(true);
-    member.layouts.strip(jobOfTask(task));
-    member.thread.send({ id, ticket, task, load: this.toLoad(member, partOf(task)) }, buffersOfTask(task));
-    pending.sendMs = performance.now() - start;
+    for (const pending of batch) member.tasks.set(pending.id, pending);
+    if (++member.held === 1) member.thread.setBusy(true);
+    const requests = batch.map(({ id, ticket, task }) => ({ id, ticket, task }));
+    member.layouts.strip(jobsOfRequests(requests));
+    const buffers = requests.flatMap(({ task }) => buffersOfTask(task));
+    member.thread.send({ load: this.toLoad(member, partOf(batch[0].task)), requests }, buffers);
+    batch[0].sendMs = performance.now() - start;
   }
 
-  private receive(member: Member, reply: Reply): void {
-    const pending = member.tasks.get(reply.id);
-    if (!pending) return;
+  private receive(member: Member, replies: Reply[]): void {
+    if (this.failure) return;
+    if (--member.held === 0) member.thread.setBusy(false);
+    const owners = replies.map((reply) => this.settle(member, reply));
+    // The owner queues the build as soon as it has this answer.
+    if (this.awaitsFirstPicture(owners[0])) defer(() => this.dispatch());
+    else this.dispatch();
+  }
+
+  /** Returns the task's owner. */
+  private settle(member: Member, reply: Reply): object | undefined {
+    const { task, owner, sendMs, resolve, reject } = member.tasks.get(reply.id) as Pending;
     member.tasks.delete(reply.id);
-    member.thread.setBusy(member.tasks.size > 0);
-    const { task, owner } = pending;
     if (task.kind === 'build' && owner) this.begun.add(owner);
-    if ('error' in reply) pending.reject(reviveError(reply.error));
+    if ('error' in reply) reject(reviveError(reply.error));
     else {
       const { result, stretches } = reply;
-      if (member === this.control)
-        for (const job of jobsOfEvents(result as Results['control'])) member.layouts.restore(job);
+      if (task.kind === 'control') member.layouts.restore(jobsOfEvents(result as Results['control']));
       if (task.kind === 'build') this.width.noteBuilt((result as Results['build']).work.lists.ctus.buffer.byteLength);
-      pending.resolve({ result, stretches, track: member.track, sendMs: pending.sendMs });
+      resolve({ result, stretches, track: member.track, sendMs });
     }
-    // The owner queues the build as soon as it has this answer.
-    if (this.awaitsFirstPicture(owner)) defer(() => this.dispatch());
-    else this.dispatch();
+    return owner;
   }
 
   /** A task on a living worker may wait for a row of the dead one, so all of them end together. */

@@ -7,8 +7,8 @@ import type { Wait } from '../codecs/common/jobs.js';
 import { Executor, type Result, type Results } from './executor.js';
 import {
   buffersOfResult,
-  jobOfTask,
   jobsOfEvents,
+  jobsOfRequests,
   LayoutCache,
   type Message,
   type Reply,
@@ -17,9 +17,17 @@ import {
 import { loadPart } from './parts.js';
 import { enqueue } from './priority.js';
 
+/** The answer to one message, as far as it has come. */
+interface Answer {
+  size: number;
+  replies: Reply[];
+  buffers: ArrayBufferLike[];
+}
+
 interface Running extends Request {
+  answer: Answer;
   steps: Generator<Wait, Result>;
-  wait?: Wait;
+  wait: Wait | undefined;
   stretches: Reply['stretches'];
 }
 
@@ -34,10 +42,9 @@ const running: Running[] = [];
 /** Settles when every request so far is in `running`. They keep their order while a part loads. */
 let admitted: Promise<void> = Promise.resolve();
 
-const parent = connectToParent<Message, Reply>((message) => {
-  const { load } = message;
+const parent = connectToParent<Message, Reply[]>(({ load, requests }) => {
   if (load) admitted = admitted.then(() => loadPart(load.name, load.url));
-  admitted = admitted.then(() => ('task' in message ? admit(message) : undefined), die);
+  admitted = admitted.then(() => admit(requests), die);
 });
 
 /** Throws outside any promise, since a web worker's rejection passes unseen while its exception reaches the pool. */
@@ -49,10 +56,12 @@ function die(error: unknown): Promise<never> {
   );
 }
 
-function admit(request: Request): void {
-  layouts.restore(jobOfTask(request.task));
-  enqueue(running, { ...request, steps: executor.run(request.task), stretches: [] });
-  if (running.length === 1) defer(work);
+function admit(requests: Request[]): void {
+  if (requests.length && !running.length) defer(work);
+  layouts.restore(jobsOfRequests(requests));
+  const answer: Answer = { size: requests.length, replies: [], buffers: [] };
+  for (const { id, ticket, task } of requests)
+    enqueue(running, { id, ticket, task, answer, steps: executor.run(task), wait: undefined, stretches: [] });
 }
 
 /** Runs the first task that is not waiting, until it ends or must wait for the row above. */
@@ -65,7 +74,7 @@ function work(): void {
 }
 
 function advance(entry: Running): void {
-  const { id, task, stretches } = entry;
+  const { id, task, stretches, answer } = entry;
   const start = now();
   let outcome: { result: Result } | { error: ReturnType<typeof plainError> };
   try {
@@ -82,8 +91,8 @@ function advance(entry: Running): void {
   }
   running.splice(running.indexOf(entry), 1);
   const result = 'result' in outcome ? outcome.result : undefined;
-  if (result && task.kind === 'control')
-    for (const job of jobsOfEvents(result as Results['control'])) layouts.strip(job);
-  const buffers = result ? buffersOfResult(task.kind, result) : [];
-  parent.then((send) => send({ id, stretches, ...outcome }, buffers));
+  if (result && task.kind === 'control') layouts.strip(jobsOfEvents(result as Results['control']));
+  if (result) answer.buffers.push(...buffersOfResult(task.kind, result));
+  answer.replies.push({ id, stretches, ...outcome });
+  if (answer.replies.length === answer.size) parent.then((send) => send(answer.replies, answer.buffers));
 }

@@ -134,7 +134,7 @@ describe('a worker that dies', () => {
     const workerUrl = pathToFileURL(join(folder, `${name}.mjs`));
     const script = `import { parentPort } from 'node:worker_threads';
       import '${pathToFileURL(join(ROOT, 'dist/workers/worker.js'))}';
-      parentPort.on('message', ({ task }) => { if (task) { ${fault}; } });`;
+      parentPort.on('message', ({ requests }) => { for (const { task } of requests) { ${fault}; } });`;
     writeFileSync(workerUrl, script);
     const { error, backend } = await decodeAll([bytesOf('wpp.')], { workers: 2, minJobBytes: 0, workerUrl });
     expect(error).toMatchObject({ code: 'worker-failure', message: expect.stringMatching(/a worker died/) });

@@ -1,5 +1,6 @@
 import { setImmediate as turn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { LayoutCache } from '../../dist/workers/messages.js';
 import { WorkerPool } from '../../dist/workers/pool.js';
 
 /** A pool whose threads only keep their messages. The first thread is the header thread. */
@@ -7,14 +8,16 @@ function poolOf(cores, workers) {
   const threads = [];
   const spawn = (events) => {
     const messages = [];
-    threads.push({ messages, answer: (result) => events.message({ id: messages.shift().id, stretches: [], result }) });
+    const answer = (result) =>
+      events.message(messages.shift().requests.map(({ id }) => ({ id, stretches: [], result })));
+    threads.push({ messages, answer });
     return { send: (message) => messages.push(message), setBusy() {}, terminate() {} };
   };
   return { pool: new WorkerPool({ cores, spawn, locate: async (name) => `${name}.js` }, workers), threads };
 }
 
 const job = () => ({ codec: 'vvc', picture: { layout: {} } });
-const parse = () => ({ kind: 'parse', job: { ...job(), data: new Uint8Array(1) } });
+const parse = (changes = {}) => ({ kind: 'parse', job: { ...job(), data: new Uint8Array(1), ...changes } });
 const build = () => ({ kind: 'build', job: { ...job(), parsed: [], fieldMemory: new Int32Array(0) } });
 const built = (bytes) => ({ work: { lists: { ctus: new Int32Array(bytes / 4) } } });
 
@@ -63,7 +66,8 @@ test('a widened pool starts every worker that it has work for', () => {
 test('a cold worker builds the first picture before it parses the second, and then holds two jobs', async () => {
   const { pool, threads } = poolOf(2, 2);
   const [owner, worker] = [{}, threads[1]];
-  const held = () => worker.messages.map(({ task, ticket }) => `${task.kind} ${ticket}`);
+  const held = () =>
+    worker.messages.flatMap(({ requests }) => requests).map(({ task, ticket }) => `${task.kind} ${ticket}`);
   pool.run(parse(), 1, owner).then(() => pool.run(build(), 1, owner));
   for (const ticket of [2, 3, 4]) pool.run(parse(), ticket, owner);
   expect(held()).toEqual(['parse 1']);
@@ -72,6 +76,45 @@ test('a cold worker builds the first picture before it parses the second, and th
   expect(held()).toEqual(['build 1']);
   worker.answer(built(4));
   expect(held()).toEqual(['parse 2', 'parse 3']);
+});
+
+/** The tickets of each message that one busy worker gets for these tasks. */
+async function batchesOf(tasks) {
+  const { pool, threads } = poolOf(1, 1);
+  const results = tasks.map((task, ticket) => pool.run(task, ticket));
+  const batches = [];
+  for (const { messages, answer } = threads[1]; messages.length; answer({}))
+    batches.push(messages[0].requests.map(({ ticket }) => ticket));
+  await Promise.all(results);
+  expect(batches.flat()).toEqual([...tasks.keys()]);
+  return batches.map(({ length }) => length);
+}
+
+const many = (count, changes) => Array.from({ length: count }, (_, i) => parse(changes?.(i)));
+
+test('small parse jobs travel together while the queue is long', async () => {
+  expect(await batchesOf(many(26))).toEqual([1, 1, 8, 8, 4, 2, 1, 1]);
+});
+
+test.each([
+  ['large jobs', () => ({ data: new Uint8Array(9000) })],
+  ['jobs of two codecs', (i) => ({ codec: i % 2 ? 'vvc' : 'hevc' })],
+  ['wavefront rows', () => ({ sharedRows: new SharedArrayBuffer(4), substreams: [{ top: 0, segment: { top: 0 } }] })],
+])('%s travel alone', async (_, changes) => {
+  expect(await batchesOf(many(12, changes))).toEqual(Array(12).fill(1));
+});
+
+test('a message holds a picture header once, and the parameter sets only when they change', () => {
+  const [sender, receiver] = [new LayoutCache(), new LayoutCache()];
+  const [one, two] = [{ sps: 1 }, { sps: 2 }];
+  const pictures = [one, one, two, one].map((layout, order) => ({ order, layout }));
+  const jobs = pictures.flatMap((picture) => [{ picture }, { picture }]);
+  sender.strip(jobs);
+  const arrived = structuredClone(jobs);
+  const sent = [...new Set(arrived.map(({ picture }) => picture))];
+  expect(sent.map(({ layout }) => layout)).toEqual([one, undefined, two, one]);
+  receiver.restore(arrived);
+  expect(sent).toEqual(pictures);
 });
 
 test('the header thread and the first worker are told once to load a codec, before any task', async () => {
