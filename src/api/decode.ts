@@ -4,6 +4,7 @@ import type { MediaInput, NetworkOptions } from '../container/index.js';
 import { Decoder } from '../decoder/decoder.js';
 import type { Frame } from '../decoder/frame.js';
 import { checkCount, type DecoderOptions } from '../decoder/options.js';
+import { startEarly } from '../decoder/resources.js';
 
 /** Which part of a source to decode, and how to read it. */
 export interface SourceOptions {
@@ -44,6 +45,7 @@ export async function* decodeWith(decoder: Decoder, source: MediaInput, options:
   checkCount(options.track, 'track', 0, 65535);
   if (start !== undefined && !Number.isFinite(start))
     throw new TypeError(`start must be a number of microseconds, not ${start}`);
+  startEarly(options);
   const { openMedia } = await import('../container/index.js');
   const media = await openMedia(source, {
     fetch,

@@ -10,7 +10,7 @@ import type { Frame } from './frame.js';
 import { checkCount, checkOptions, type DecoderOptions } from './options.js';
 import type { TrackHints } from './presentation.js';
 import { FLUSH, type SourceItem } from './read-ahead.js';
-import { leaseCpuBackend, leaseGpuBackend, leaseRunner, slowerThanCpu } from './resources.js';
+import { leaseCpuBackend, leaseGpuBackend, leaseRunner, slowerThanCpu, startEarly } from './resources.js';
 import { type OpenedBackend, Session } from './session.js';
 import { DecoderStats } from './stats.js';
 
@@ -110,6 +110,7 @@ export class Decoder {
     closings = this.closings,
   ): AsyncGenerator<Frame | typeof FLUSH> {
     const { options, limits, stats } = this;
+    startEarly(options);
     const runner = await leaseRunner(options);
     const warnings = new Set<string>();
     const warn = (message: string): void => {

@@ -22,6 +22,10 @@ const MAX_PARSING = 48;
 let streams = 0;
 let heldBytes = 0;
 
+export function anyStreamRuns(): boolean {
+  return streams > 0;
+}
+
 export interface Depths {
   /** How many pictures may hold a surface without being finished and seen by the caller. */
   decoding: number;

@@ -4,6 +4,7 @@ import type { Backend } from '../backends/backend.js';
 import { DecodeError, reasonOf } from '../base/errors.js';
 import { type Lease, leaseNeeding, leaseOf, leaseUntilFreed, Shared } from '../base/leases.js';
 import { canShareMemory, inNode, loadNodeModule, loadThreads } from '../base/platform/threads.js';
+import { quiet } from '../base/promises.js';
 import { part } from '../workers/parts.js';
 import { WorkerPool } from '../workers/pool.js';
 import { InlineRunner, type Runner } from '../workers/runner.js';
@@ -61,6 +62,23 @@ export async function leaseCpuBackend(runner: Lease<Runner>, options: DecoderOpt
   const sharedMemory = options.sharedMemory !== false && canShareMemory();
   const eager = options.minJobBytes === 0;
   return leaseNeeding(new WorkerBackend(runner.value, { wasm, sharedMemory, eager }), runner);
+}
+
+/**
+ * Starts the threads and fetches the back end while the input is still on its way. They linger until a stream takes them,
+ * and that stream meets any failure again, and reports it.
+ */
+export function startEarly(options: DecoderOptions): void {
+  const { backend = 'auto', device } = options;
+  // Only in a browser is it known at once whether there is WebGPU, and only there does a back end come over a network.
+  const onGpu = (backend === 'auto' || backend === 'gpu') && (device ?? globalThis.navigator?.gpu);
+  const onCpu = backend === 'cpu' || (backend === 'auto' && !onGpu);
+  if (onGpu && !inNode) quiet(leaseGpuBackend(options).then((lease) => lease.release()));
+  const fetchCpu = async (runner: Lease<Runner>): Promise<void> => {
+    runner.release();
+    if (onCpu && !inNode) await Promise.all([import('../workers/worker-backend.js'), runner.value.load('cpu')]);
+  };
+  quiet(leaseRunner(options).then(fetchCpu));
 }
 
 /**
