@@ -40,7 +40,7 @@ export interface SchedulerSettings {
   meter: Meter;
   onDamage(error: DecodeError): void;
   warn(message: string): void;
-  /** A picture has settled, so there may be a frame to take, or room for another picture. */
+  /** There may be a frame to take or room for another picture, or `buildsFirstFrame` has ended. */
   wake(): void;
 }
 
@@ -221,6 +221,7 @@ export class Scheduler {
     const built = await this.makeLists(picture, job, sources.collocated).catch(this.concealer(picture));
 
     picture.advance(Stage.Waiting);
+    if (picture.serial === 0) this.settings.wake();
     const references = await Promise.all(sources.references.map((reference) => reference.submittedSurface()));
     const donor = built && !built.holes.length ? undefined : await sources.donor?.submittedSurface();
     for (let wait = this.beforeSubmitting(picture); wait; wait = this.beforeSubmitting(picture)) await wait;
@@ -507,6 +508,12 @@ export class Scheduler {
   /** No picture is under way, and none waits to be taken. */
   get idle(): boolean {
     return this.decoding.length === 0 && this.outputs.length === 0;
+  }
+
+  /** The stream has given a picture its turn, and the first picture has no lists yet. */
+  get buildsFirstFrame(): boolean {
+    const [first] = this.decoding;
+    return first?.serial === 0 && first.stage < Stage.Waiting && this.outputs.length > 0;
   }
 
   /** The next frame or flush in output order, if it is ready. */

@@ -186,7 +186,9 @@ export class Session {
       this.failure = { error };
     }
     if (this.failure) return true;
-    if (this.applied < events.length || this.request) return this.applied > from;
+    // The first frame needs no more headers, and reading them would take a core from it.
+    const yields = this.settings.runner.cramped && this.scheduler?.buildsFirstFrame;
+    if (this.applied < events.length || this.request || yields) return this.applied > from;
 
     const inputs: ControlInput[] = more ? [] : this.reader.take();
     const pauses = !more && !inputs.length && !this.paused && this.settings.options.optimizeForLatency;

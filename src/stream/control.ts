@@ -99,11 +99,15 @@ export class Control {
     const { recorder } = this;
     for (const input of inputs) this.inputs.push(input);
     this.temporal.wanted = maxTemporalId;
-    // The first picture does not wait for the headers of others. It has ended once the second has begun.
-    const last = recorder.pictures ? recorder.pictures + MAX_PICTURES : 2;
+    // Neither the first picture nor its output waits for later headers. That picture has ended once the second has begun.
+    const last = recorder.pictures < 2 ? 2 : recorder.pictures + MAX_PICTURES;
+    const { hasOutput } = recorder;
+    const mayGoOn = (): boolean =>
+      recorder.pictures < last && recorder.size < MAX_EVENTS && recorder.hasOutput === hasOutput;
     let step = this.steps.next();
-    while (step.value === 'unit' && recorder.pictures < last && recorder.size < MAX_EVENTS) step = this.steps.next();
-    return { events: recorder.take(), codec: this.codec, more: !step.done && step.value !== 'input' };
+    while (step.value === 'unit' && mayGoOn()) step = this.steps.next();
+    const more = !step.done && step.value !== 'input';
+    return { events: recorder.take(more && recorder.size < MAX_EVENTS), codec: this.codec, more };
   }
 
   /** The loop over all input. It yields after each unit, and whenever it must wait for a codec or for more input. */

@@ -58,6 +58,8 @@ export class Recorder implements PictureSink<number> {
     | undefined;
   /** How many pictures have begun. */
   pictures = 0;
+  /** Whether any picture has been output. */
+  hasOutput = false;
   private readonly events: ControlEvent[] = [];
   private lastId = 0;
   /** Pictures that were dropped with their temporal layer, or that predict from such a one. No event names them. */
@@ -77,9 +79,11 @@ export class Recorder implements PictureSink<number> {
     this.events.push(event);
   }
 
-  take(): ControlEvent[] {
-    dropUnusedMotion(this.events);
-    return this.events.splice(0);
+  /** With `endFollows`, the open picture's latest jobs stay, since jobs that arrive with their picture's end can do more. */
+  take(endFollows = false): ControlEvent[] {
+    const { events } = this;
+    dropUnusedMotion(events);
+    return events.splice(0, endFollows ? events.findLastIndex(({ kind }) => kind !== 'parse') + 1 : events.length);
   }
 
   begin(start: PictureStart): number {
@@ -126,7 +130,9 @@ export class Recorder implements PictureSink<number> {
   }
 
   output(id: number): void {
-    if (!this.omitted.has(id)) this.add({ kind: 'output', id });
+    if (this.omitted.has(id)) return;
+    this.hasOutput = true;
+    this.add({ kind: 'output', id });
   }
 
   release(id: number): void {

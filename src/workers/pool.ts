@@ -39,6 +39,8 @@ interface Member {
 
 /** A second message keeps a worker busy while its answer travels, and while a wavefront row waits. */
 const MESSAGES_PER_WORKER = 2;
+/** One each for the caller, the header thread, a worker and that worker's compiler. */
+const ROOMY_CORES = 4;
 
 export class WorkerPool implements Runner {
   private readonly members: Member[] = [];
@@ -64,6 +66,10 @@ export class WorkerPool implements Runner {
 
   get closed(): boolean {
     return this.failure !== undefined;
+  }
+
+  get cramped(): boolean {
+    return this.width.cold && this.threads.cores < ROOMY_CORES;
   }
 
   async load(part: PartName): Promise<void> {

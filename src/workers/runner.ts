@@ -23,6 +23,8 @@ export interface Runner {
   readonly workers: number;
   /** It has failed or been closed, and rejects every task. */
   readonly closed: boolean;
+  /** Its threads are cold and have few cores, so whatever one of them does delays the others. */
+  readonly cramped: boolean;
   /** Tasks that need a part may be run once this has resolved. */
   load(part: PartName): Promise<void>;
   /** From now on every worker may start, though none is warm yet. */
@@ -38,6 +40,7 @@ export interface Runner {
 export class InlineRunner implements Runner {
   readonly workers = 0;
   readonly closed = false;
+  readonly cramped = false;
   private readonly executor = new Executor();
   private readonly cancelled = new WeakSet<object>();
 
