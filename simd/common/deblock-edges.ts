@@ -7,8 +7,8 @@
 import { lists, params } from '../work/block.generated';
 import { Around, CellEdge, Ctu, LumaCell, MotionCell, Slice } from '../work/layouts.generated';
 import { get, recordAt } from '../work/record';
-import { motionCells, temporaries } from '../workspace';
-import { high32, high64, low32, low64, TRANSPOSED_BYTES, upperHalves } from './deblock-lanes';
+import { motionCells, picture, temporaries } from '../workspace';
+import { high32, high64, low32, low64, TRANSPOSED_BYTES, transposed, upperHalves } from './deblock-lanes';
 import { closedAround, ctuAt, regionBottom, regionRight, rowsEnd } from './filter-regions';
 
 /** Thresholds are kept for these QPs. Beyond them, no offset brings Q back inside its table. */
@@ -21,6 +21,10 @@ const STRETCHES = TRANSPOSED_BYTES;
 const THRESHOLDS = STRETCHES + 4 * (32 * 8 + 4);
 /** A table has β and tC in 16 bits each, for each QP and for bS of 1 and 2. */
 const THRESHOLD_BYTES = 8 * (HIGHEST_QP - LOWEST_QP + 1);
+
+const CACHE_LINE = 64;
+/** A plane's pitch is a multiple of this. */
+const FETCH_BYTES = 4 * CACHE_LINE;
 
 /** A stretch is a word: its first cell's column and row, and whether it has all four cells. */
 const ROW_SHIFT = 16;
@@ -46,9 +50,9 @@ export function anyLumaEdge(horizontal: i32): i32 {
   return ((1 << CellEdge.Transform) | (1 << CellEdge.Motion)) << (horizontal ? LumaCell.Top : LumaCell.Left);
 }
 
-/** Chroma's edges lie 8 of its samples apart, which is this many cells. @inline */
-export function chromaGrid(horizontal: i32): i32 {
-  return 2 << (horizontal ? params.chromaShiftY : params.chromaShiftX);
+/** How many cells apart the edges lie. That is 4 samples in VVC's luma, and elsewhere 8 of the plane. @inline */
+function gridOf(plane: i32, horizontal: i32): i32 {
+  return plane ? 2 << (horizontal ? params.chromaShiftY : params.chromaShiftX) : 1 + params.hevc;
 }
 
 /** Filters the stretches whose words lie from `from` to `to`. */
@@ -56,24 +60,24 @@ type Filter = (from: usize, to: usize, horizontal: i32) => void;
 /** Fills the tables of thresholds for a `Slice`. */
 type Tabulate = (slice: usize) => void;
 
-/**
- * Filters a range of CTU rows, region by region. An edge is a cell with one of `edgeBits` set, on a grid of `grid`
- * cells.
- */
+/** Filters a range of CTU rows, region by region. An edge is a cell of the grid with one of `edgeBits` set. */
 export function deblockRows(
+  plane: i32,
   first: i32,
   count: i32,
   horizontal: i32,
   cells: usize,
   edgeBits: i32,
-  grid: i32,
   tabulate: Tabulate,
   filter: Filter,
 ): void {
   const end = rowsEnd(first, count);
+  const grid = gridOf(plane, horizontal);
   let tabulated: usize = 0;
   for (let y = first << params.logCtuSize, bottom = 0; y < end; y = bottom) {
     bottom = regionBottom(y);
+    // Luma's vertical edges come first, and find their samples far from the processor.
+    let cold = !plane && !horizontal;
     for (let x = 0, right = 0; x < params.width; x = right) {
       right = regionRight(x);
       const ctu = ctuAt(x, y);
@@ -84,12 +88,35 @@ export function deblockRows(
       const to = horizontal
         ? findHorizontal(cells, edgeBits, grid, x >> 2, firstEdge, right >> 2, bottom >> 2)
         : findVertical(cells, edgeBits, grid, firstEdge, y >> 2, right >> 2, bottom >> 2);
-      if (to === temporaries + STRETCHES) continue;
+      const stretches = i32(to - temporaries - STRETCHES) >> 2;
+      if (!stretches) continue;
+      // A still scene has edges only between CTUs, mostly without a strength, and is not worth fetching.
+      if (cold && stretches > (bottom - y + 15) >> 4) {
+        fetchLuma(x, y, bottom);
+        cold = false;
+      }
       if (!tabulated || !sameOffsets(slice, tabulated)) tabulate(slice);
       tabulated = slice;
       filter(temporaries + STRETCHES, to, horizontal);
     }
   }
+}
+
+/**
+ * Brings rows of luma into the cache, from `x` to their ends. WASM has no prefetch, but a processor streams whole rows
+ * much faster than it serves the filters' walk down an edge.
+ */
+function fetchLuma(x: i32, top: i32, bottom: i32): void {
+  let seen = 0;
+  for (let y = top; y < bottom; y++) {
+    const row = picture(0) + 2 * y * params.stride;
+    const end = row + 2 * params.stride;
+    for (let at = row + ((2 * x) & -FETCH_BYTES); at < end; at += FETCH_BYTES) {
+      seen |= load<i32>(at) | load<i32>(at, CACHE_LINE) | load<i32>(at, 2 * CACHE_LINE) | load<i32>(at, 3 * CACHE_LINE);
+    }
+  }
+  // The store keeps the compilers from dropping the loads.
+  store<i32>(transposed(), seen);
 }
 
 /** 8.8.3.2: whether a region's left or top edge is left alone. Either of two subpictures may close their edge. @inline */

@@ -7,7 +7,6 @@ import {
   anyLumaEdge,
   cellsAlong,
   changeableSides,
-  chromaGrid,
   columnOf,
   deblockRows,
   HIGHEST_QP,
@@ -32,16 +31,13 @@ import { lumaCells, picture } from '../workspace';
 
 /** Vectors that differ by a whole sample, or 2⁴ sixteenths, make an edge. */
 const LOG_WHOLE_SAMPLE = 4;
-/** Luma's edges lie 8 samples apart. */
-const LUMA_GRID = 2;
 
 export function hevc_deblock_luma(_plane: i32, first: i32, count: i32, horizontal: i32): void {
-  deblockRows(first, count, horizontal, lumaCells(), anyLumaEdge(horizontal), LUMA_GRID, tabulateLuma, filterLuma);
+  deblockRows(0, first, count, horizontal, lumaCells(), anyLumaEdge(horizontal), tabulateLuma, filterLuma);
 }
 
 export function hevc_deblock_chroma(_plane: i32, first: i32, count: i32, horizontal: i32): void {
-  const grid = chromaGrid(horizontal);
-  deblockRows(first, count, horizontal, lumaCells(), anyLumaEdge(horizontal), grid, tabulateChroma, filterChroma);
+  deblockRows(1, first, count, horizontal, lumaCells(), anyLumaEdge(horizontal), tabulateChroma, filterChroma);
 }
 
 /** @inline */

@@ -3,7 +3,6 @@
 import { filterChromaStretch } from '../common/deblock-chroma-filters';
 import {
   cellsAlong,
-  chromaGrid,
   columnOf,
   deblockRows,
   isWhole,
@@ -23,7 +22,7 @@ import { tabulateVvc } from './deblock-thresholds';
 
 export function deblock_chroma(_plane: i32, first: i32, count: i32, horizontal: i32): void {
   const edgeBit = (1 << horizontal) << ChromaCell.Edge;
-  deblockRows(first, count, horizontal, chromaCells(), edgeBit, chromaGrid(horizontal), tabulate, filterStretches);
+  deblockRows(1, first, count, horizontal, chromaCells(), edgeBit, tabulate, filterStretches);
 }
 
 function tabulate(slice: usize): void {

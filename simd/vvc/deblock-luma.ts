@@ -29,7 +29,7 @@ import { tabulateVvc } from './deblock-thresholds';
 const LOG_HALF_SAMPLE = 3;
 
 export function deblock_luma(_plane: i32, first: i32, count: i32, horizontal: i32): void {
-  deblockRows(first, count, horizontal, lumaCells(), anyLumaEdge(horizontal), 1, tabulate, filterStretches);
+  deblockRows(0, first, count, horizontal, lumaCells(), anyLumaEdge(horizontal), tabulate, filterStretches);
 }
 
 function tabulate(slice: usize): void {
