@@ -164,11 +164,15 @@ function blendSide(at: usize, outwards: i32, length: v128, middle: v128, tc: v12
   let limit = twice(i16x8.add(twice(tc), tc));
   const limitFall = i16x8.add(tc, v128.and(tc, three));
   const ones = v128.load(ONES);
-  const count = max<i32>(i16x8.extract_lane_u(length, 0), i16x8.extract_lane_u(length, 4));
-  for (let i = 0, left = length; i < count; i++, at += outwards, left = i16x8.sub(left, ones)) {
+  let count = max<i32>(i16x8.extract_lane_u(length, 0), i16x8.extract_lane_u(length, 4));
+  let left = length;
+  // Older V8 derives the constants above again in each turn of a `for` loop, but not of this one.
+  do {
     const allowed = v128.and(i16x8.shr_u(i16x8.max_s(limit, tc), 1), i16x8.gt_s(left, i16x8.splat(0)));
     v128.store(at, within(i16x8.add(outer, i16x8.q15mulr_sat_s(span, weight)), v128.load(at), allowed));
     weight = i16x8.sub(weight, weightFall);
     limit = i16x8.sub(limit, limitFall);
-  }
+    left = i16x8.sub(left, ones);
+    at += outwards;
+  } while (--count > 0);
 }
