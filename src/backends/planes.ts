@@ -4,6 +4,7 @@
 import { invalid } from '../base/errors.js';
 import { type Crop, chromaShifts, type PictureFormat, strideOf } from '../work/picture-work.js';
 import type { StoredPlanes, Surface } from './backend.js';
+import { copyComponent } from './unpack.js';
 
 /** One colour component, without padding. */
 export interface Plane {
@@ -92,23 +93,14 @@ function unpack(
     samples: depth > 8 ? new Uint16Array(width * height) : new Uint8Array(width * height),
   });
   const y = make(crop.width, crop.height, lumaDepth);
-  for (let row = 0; row < y.height; row++) {
-    const start = (crop.top + row) * stride + crop.left;
-    y.samples.set(luma.subarray(start, start + y.width), row * y.width);
-  }
+  copyComponent(luma, stride, crop, 0, y.samples);
   if (!chromaFormat) return [y];
 
   const pairs = storedArea(crop, chromaFormat, 1);
   const cb = make(pairs.width >> 1, pairs.height, chromaDepth);
   const cr = make(cb.width, cb.height, chromaDepth);
-  const [blue, red] = [cb.samples, cr.samples];
-  for (let row = 0, to = 0; row < cb.height; row++) {
-    let from = (pairs.top + row) * chromaStride + pairs.left;
-    for (const end = to + cb.width; to < end; to++, from += 2) {
-      blue[to] = chroma[from];
-      red[to] = chroma[from + 1];
-    }
-  }
+  copyComponent(chroma, chromaStride, pairs, 1, cb.samples);
+  copyComponent(chroma, chromaStride, pairs, 2, cr.samples);
   return [y, cb, cr];
 }
 

@@ -1,6 +1,7 @@
 // This file packs a frame's planes in a pixel format of WebCodecs, in one pass from the back end's memory to one buffer.
 
 import { storedArea } from '../backends/planes.js';
+import { copyComponent, type Samples } from '../backends/unpack.js';
 import type { FrameDescription } from '../metadata/description.js';
 import type { Crop } from '../work/picture-work.js';
 import type { Showable } from './options.js';
@@ -12,7 +13,6 @@ export interface PlanarImage {
 
 /** The bit depths that WebCodecs has formats for. */
 type Depth = 8 | 10 | 12;
-type Samples = Uint8Array | Uint16Array;
 
 export function nearestDepth({ bitDepth, chromaBitDepth, chromaFormat }: FrameDescription): Depth {
   const deepest = Math.max(bitDepth, chromaFormat === '4:0:0' ? 0 : chromaBitDepth);
@@ -25,27 +25,29 @@ export function pixelFormatOf({ chromaFormat }: FrameDescription, depth: Depth):
   return `I${sampling}${depth > 8 ? `P${depth}` : ''}`;
 }
 
-/** Copies every `step`th value of an area, and makes each deeper by `shift` bits, or rounds it if that is negative. */
+/** Copies one component of an area, and makes each value deeper by `shift` bits, or rounds it if that is negative. */
 function copyArea(
   from: Uint16Array,
   stride: number,
   area: Crop,
-  step: number,
+  cIdx: number,
   to: Samples,
   shift: number,
   most: number,
 ): void {
+  if (!shift) {
+    copyComponent(from, stride, area, cIdx, to);
+    return;
+  }
+  const step = cIdx ? 2 : 1;
   const width = area.width / step;
   const [up, down] = [Math.max(shift, 0), Math.max(-shift, 0)];
   const half = (1 << down) >> 1;
   for (let row = 0; row < area.height; row++) {
-    let source = (area.top + row) * stride + area.left;
+    let source = (area.top + row) * stride + area.left + (cIdx >> 1);
     let target = row * width;
     const end = target + width;
-    if (shift)
-      for (; target < end; target++, source += step) to[target] = Math.min(most, ((from[source] << up) + half) >> down);
-    else if (step === 1) to.set(from.subarray(source, source + width), target);
-    else for (; target < end; target++, source += step) to[target] = from[source];
+    for (; target < end; target++, source += step) to[target] = Math.min(most, ((from[source] << up) + half) >> down);
   }
 }
 
@@ -63,19 +65,11 @@ export function planarImage(
   const most = (1 << depth) - 1;
   return backend.read(surface, ({ luma, chroma, stride, chromaStride }) => {
     const samples = new (depth > 8 ? Uint16Array : Uint8Array)(lumaLength + 2 * chromaLength);
-    copyArea(luma, stride, crop, 1, samples, depth - bitDepth, most);
+    copyArea(luma, stride, crop, 0, samples, depth - bitDepth, most);
     if (!chromaFormat) samples.fill(1 << (depth - 1), lumaLength);
     for (const component of chromaFormat ? [0, 1] : []) {
       const plane = samples.subarray(lumaLength + component * chromaLength);
-      copyArea(
-        chroma,
-        chromaStride,
-        { ...pairs, left: pairs.left + component },
-        2,
-        plane,
-        depth - chromaBitDepth,
-        most,
-      );
+      copyArea(chroma, chromaStride, pairs, 1 + component, plane, depth - chromaBitDepth, most);
     }
     return { data: new Uint8Array(samples.buffer), format: pixelFormatOf(description, depth) };
   });
