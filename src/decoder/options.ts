@@ -37,8 +37,13 @@ export interface DecoderOptions {
   wasm?: boolean;
   /** A slice is divided only into jobs of at least this many bytes. With 0 the CPU back end splits small pictures too. */
   minJobBytes?: number;
-  /** How far the decoder may run ahead of the caller. The default follows the picture size. */
+  /** How far the decoder may run ahead of the caller. The default follows the stream and the number of workers. */
   picturesInFlight?: number;
+  /**
+   * The frames are shown in real time. Running further ahead than that needs would only delay shedding a layer.
+   * @internal
+   */
+  paced?: boolean;
   /** Is told of each fault that was concealed. */
   onDamage?: (error: DecodeError) => void;
   /** Is told of what changes no sample, such as why WebGPU is not used. The default is `console.warn`. */

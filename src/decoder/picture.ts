@@ -63,6 +63,8 @@ export class Picture {
   readonly unsent: { slice: number; job: ParseJob }[] = [];
   /** Those of each slice that have been, until their results are collected. */
   readonly slices: Promise<Bundle>[][] = [];
+  /** The size of its slice data. */
+  codedBytes = 0;
   /** There from `Parsing` on. A picture that stands in for a reference has none. */
   summary: Summary | undefined;
   /** The pictures whose samples or motion it is still to read. */

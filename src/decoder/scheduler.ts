@@ -16,6 +16,7 @@ import type { BuildTask } from '../workers/executor.js';
 import type { Runner } from '../workers/runner.js';
 import { DamageTracker, holeRectangles, isDamage, nearest } from './damage.js';
 import { Frame } from './frame.js';
+import type { Lead } from './lead.js';
 import { type Budget, FieldPool } from './memory.js';
 import { Picture, Stage, type Summary } from './picture.js';
 import { checkPictureHash, type Md5 } from './picture-hash.js';
@@ -31,6 +32,7 @@ export interface SchedulerSettings {
   /** Where the frames of a back end without a device make their textures. */
   device: GPUDevice | undefined;
   budget: Budget;
+  lead: Lead;
   sharedMemory: boolean;
   strict: boolean;
   /** Absent unless picture hashes are checked. */
@@ -108,10 +110,14 @@ export class Scheduler {
       case 'begin':
         this.begin(new Picture(event.id, this.nextSerial, event.start, event.origin));
         break;
-      case 'parse':
+      case 'parse': {
+        const picture = this.byId(event.id);
+        picture.codedBytes += event.job.data.length;
+        this.settings.lead.noteJob(event.job.data.length);
         // If the picture's end is among the same events, its jobs may be able to do more than parse.
-        if (this.byId(event.id).unsent.push(event) === 1) queueMicrotask(() => this.parseEarly());
+        if (picture.unsent.push(event) === 1) queueMicrotask(() => this.parseEarly());
         break;
+      }
       case 'end': {
         const picture = this.byId(event.id);
         this.reading = undefined;
@@ -147,7 +153,8 @@ export class Scheduler {
 
   /** It throws if the stream cannot fit at all. */
   private hasRoom({ start }: Picture): boolean {
-    return this.decoding.length < this.settings.budget.depths(start.format).parsing;
+    const { budget, lead } = this.settings;
+    return this.decoding.length < budget.depths(start.format).parsing || lead.admits(this.decoding);
   }
 
   /** Hands out the slices of a picture whose end has not been read yet. */

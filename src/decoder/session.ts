@@ -13,6 +13,7 @@ import type { ControlJob } from '../workers/executor.js';
 import type { Runner } from '../workers/runner.js';
 import { chooseGrains } from '../workers/split.js';
 import type { Frame } from './frame.js';
+import { Lead, leadingWorkers } from './lead.js';
 import { Budget } from './memory.js';
 import type { DecoderOptions } from './options.js';
 import { loadMd5 } from './picture-hash.js';
@@ -244,6 +245,7 @@ export class Session {
       backend,
       device,
       budget: this.budget,
+      lead: new Lead(leadingWorkers(options, runner.workers, backend.value.kind)),
       sharedMemory: this.sharedMemory,
       strict: options.strict === true,
       md5,

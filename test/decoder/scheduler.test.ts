@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { afterEach, describe, expect, test } from 'vitest';
 import { DecodeError } from '../../src/base/errors.js';
 import { leaseOf } from '../../src/base/leases.js';
+import { Lead, leadingWorkers } from '../../src/decoder/lead.js';
 import { Budget } from '../../src/decoder/memory.js';
 import { Scheduler } from '../../src/decoder/scheduler.js';
 import { DecoderStats } from '../../src/decoder/stats.js';
@@ -18,7 +19,7 @@ const closeBudgets = () => {
 afterEach(closeBudgets);
 
 /** A picture's id is its serial. `pending` has what is under way by name, such as "build 3" or "finish 3". */
-function open({ format = UHD, picturesInFlight = undefined } = {}) {
+function open({ format = UHD, picturesInFlight = undefined, leading = 0 } = {}) {
   const budget = new Budget(2 ** 40, picturesInFlight);
   budgets.push(budget);
   const [pending, surfaces, submitted, faults] = [new Map(), new Set(), [], []];
@@ -53,6 +54,7 @@ function open({ format = UHD, picturesInFlight = undefined } = {}) {
   const scheduler = new Scheduler({
     runner,
     budget,
+    lead: new Lead(leading),
     backend: leaseOf(backend),
     presentation: { describe: ({ serial, health }) => ({ order: serial, damaged: health.damaged }) },
     stats: new DecoderStats(),
@@ -69,10 +71,10 @@ function open({ format = UHD, picturesInFlight = undefined } = {}) {
     surfaces,
     submitted,
     faults,
-    add(id, references = []) {
+    add(id, references = [], bytes = 0) {
       if (id !== begun) {
         scheduler.apply({ kind: 'begin', id, start: startOf(id), origin: {} });
-        scheduler.apply({ kind: 'parse', id, slice: 0, job: {} });
+        scheduler.apply({ kind: 'parse', id, slice: 0, job: { data: { length: bytes } } });
         begun = id;
       }
       return scheduler.apply({ kind: 'end', id, end: { job: {}, references, output: true }, sei: [] });
@@ -139,6 +141,35 @@ describe('when a picture may take a surface', () => {
     const { submitted, add } = await build(40, EIGHT.slice(0, count), options);
     expect(submitted).toEqual(EIGHT.slice(0, count));
     expect(add(count)).toBe(!options.picturesInFlight);
+  });
+});
+
+describe('how far parsing runs ahead', () => {
+  const KB = 1024;
+
+  test.each([
+    ['short jobs', 16, 8 * KB, 8 * KB, 24],
+    ['a long intra picture, without a lead', 0, 420 * KB, 8 * KB, 24],
+    ['a long intra picture and 2 workers', 2, 420 * KB, 8 * KB, 30],
+    ['a long intra picture and 4 workers', 4, 420 * KB, 8 * KB, 60],
+    ['a long intra picture and 16 workers', 16, 420 * KB, 8 * KB, 128],
+    ['a high bit rate and 2 workers', 2, 1024 * KB, 96 * KB, 33],
+    ['long jobs only', 16, 1024 * KB, 1024 * KB, 24],
+  ])('at 4K with %s', (_, leading, firstBytes, laterBytes, pictures) => {
+    const rig = open({ leading });
+    let count = 0;
+    while (rig.add(count, [], count ? laterBytes : firstBytes)) count++;
+    expect(count).toBe(pictures);
+  });
+
+  test.each([
+    [{}, 8, 'gpu', 8],
+    [{ paced: true }, 8, 'gpu', 2],
+    [{ picturesInFlight: 4 }, 8, 'gpu', 0],
+    [{}, 1, 'gpu', 0],
+    [{}, 8, 'cpu', 0],
+  ])('with %j and %i workers on the %s, the lead is for %i', (options, workers, backend, leading) => {
+    expect(leadingWorkers(options, workers, backend)).toBe(leading);
   });
 });
 

@@ -50,6 +50,7 @@ export function decoderFor(
     strict,
     limits,
     workerUrl,
+    paced: true,
     ...pace,
     onDamage: ({ code, message }) => events.warning(code, message),
     onWarning(message) {
