@@ -20,6 +20,8 @@ export interface AdapterOptions {
 
 function nameOf(info: GPUAdapterInfo | undefined): string {
   const { vendor = '', architecture = '', device = '', description = '' } = info ?? {};
+  // Dawn in Node describes only the driver, and has the card's name in `device`.
+  if (description && device && !info?.isFallbackAdapter) return `${device}, ${description}`;
   return description || `${vendor} ${architecture} ${device}`.trim() || 'an unnamed WebGPU adapter';
 }
 
