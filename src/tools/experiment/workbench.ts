@@ -42,6 +42,8 @@ export class Workbench {
   private readonly surfaces: SurfacePool;
   private readonly timestamps: Timestamps | undefined;
   private held: GpuSurface[] = [];
+  /** The state whose pictures those are. */
+  private heldFor: Stage['space'] | undefined;
 
   private constructor(private readonly device: Device) {
     const counts = { dispatches: 0, bytesUploaded: 0, bytesRead: 0, alfBanksUploaded: 0 };
@@ -87,7 +89,7 @@ export class Workbench {
       throw new RangeError(`a stage is repeated from 1 to ${MAX_TIMED_PASSES} times`);
     }
     const { timestamps } = this;
-    const picture = await this.load(stage);
+    const picture = await this.load(stage, stage.space === this.heldFor);
     const restore = this.device.run(() => this.saveInputs(stage, picture.pipelines));
     const beginPass = timestamps && ((encoder: GPUCommandEncoder) => timestamps.beginPass(encoder));
     const batch = (steps: number): Promise<number> =>
@@ -143,11 +145,15 @@ export class Workbench {
     };
   }
 
-  private async load({ space, steps }: Stage): Promise<UploadedPicture> {
+  /** Uploading large pictures takes far longer than timing a stage on a GPU, so timing keeps those that are there. */
+  private async load({ space, steps }: Stage, keepPictures = false): Promise<UploadedPicture> {
     const pipelines = await this.pipelines.prepare(steps, space.params);
     return this.device.run(() => {
-      for (const surface of this.held.splice(0)) this.surfaces.release(surface);
-      this.held = this.uploadPictures([space.target, ...space.references], space.params);
+      if (!keepPictures) {
+        for (const surface of this.held.splice(0)) this.surfaces.release(surface);
+        this.held = this.uploadPictures([space.target, ...space.references], space.params);
+        this.heldFor = space;
+      }
       const [target, ...references] = this.held;
       this.uploads.picture(space.params, space.lists, references, steps);
       this.buffers.write('alf_taps', space.alfTaps);
