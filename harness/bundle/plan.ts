@@ -7,6 +7,8 @@ import type { Step } from './schedule.js';
 import { taskArguments } from './task.js';
 
 const WORKER_COUNTS = [1, 2, 4, 8];
+/** The streams are so short that, on a GPU, most of one pass is the wait for its first picture. */
+const LOOPS = 10;
 const INTRA_PICTURE = 0;
 /** In decoding order. In the usual hierarchy it has references on both sides, and so can use every inter kernel. */
 const INTER_PICTURE = 3;
@@ -38,7 +40,7 @@ export function plan(goldens: Stream[], streams: TimedStream[], cores: number): 
   );
   const rest = sorted.filter((stream) => !leading.includes(stream));
   const [first, ...others] = leading;
-  const input = ({ path, md5 }: Stream): string[] => [path, `--expect-md5=${md5}`];
+  const input = ({ path, md5 }: Stream): string[] => [path, `--expect-md5=${md5}`, `--loops=${LOOPS}`];
   const withAllWorkers = (stream: Stream): Step => bench(stream.name, 3, ...input(stream));
   const withFewerWorkers = (stream: Stream): Step[] =>
     WORKER_COUNTS.filter((workers) => workers < cores).map((workers) =>

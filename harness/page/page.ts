@@ -4,6 +4,7 @@ import { byId, showReport } from './view.js';
 
 const picker = byId<HTMLInputElement>('file');
 const frames = byId<HTMLInputElement>('frames');
+const loops = byId<HTMLInputElement>('loops');
 const controls = byId<HTMLFieldSetElement>('controls');
 const cancel = byId<HTMLButtonElement>('cancel');
 let running: AbortController | undefined;
@@ -15,7 +16,7 @@ function setStatus(state: 'running' | 'done' | 'cancelled' | 'failed', text: str
 async function run(file?: File): Promise<void> {
   // So that choosing the same file again is a change.
   picker.value = '';
-  if (running || !frames.reportValidity()) return;
+  if (running || !frames.reportValidity() || !loops.reportValidity()) return;
   running = new AbortController();
   const { signal } = running;
   controls.disabled = byId('results').hidden = true;
@@ -25,6 +26,7 @@ async function run(file?: File): Promise<void> {
     const report = await makeReport(file ? { name: file.name, source: file } : await loadBundled(signal), {
       powerPreference: byId<HTMLSelectElement>('power').value as GPUPowerPreference,
       frames: frames.valueAsNumber || undefined,
+      loops: loops.valueAsNumber || undefined,
       signal,
       onStep: (step) => setStatus('running', step),
     });

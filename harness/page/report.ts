@@ -15,6 +15,7 @@ export interface Report extends Result {
 export interface Choices {
   powerPreference: GPUPowerPreference;
   frames: number | undefined;
+  loops: number | undefined;
   signal: AbortSignal;
   onStep(step: string): void;
 }
@@ -37,12 +38,19 @@ export async function loadBundled(signal: AbortSignal): Promise<FileSubject> {
 }
 
 export async function makeReport(subject: FileSubject, choices: Choices): Promise<Report> {
-  const { powerPreference, frames, signal, onStep } = choices;
+  const { powerPreference, frames, loops, signal, onStep } = choices;
   if (!navigator.gpu)
     throw new Error(isSecureContext ? 'this browser has no WebGPU' : 'WebGPU needs HTTPS or localhost');
   const clip = await loadClip(subject, { frames, signal, onWarning: console.warn });
   const openGpu = (): Promise<GpuBackend> => GpuBackend.create(navigator.gpu, { powerPreference });
-  const result = await benchmark(clip, { backend: 'gpu', openGpu, workerUrl: beside('worker.js'), signal, onStep });
+  const result = await benchmark(clip, {
+    backend: 'gpu',
+    openGpu,
+    workerUrl: beside('worker.js'),
+    loops,
+    signal,
+    onStep,
+  });
   const { userAgent, hardwareConcurrency: cores } = navigator;
   const stream = { ...result.stream, bytes: subject.source.size };
   return { date: new Date().toISOString(), userAgent, cores, crossOriginIsolated, powerPreference, ...result, stream };

@@ -9,6 +9,8 @@ import { type Stages, timeStages } from './stages.js';
 export interface BenchSettings extends RigSettings {
   /** How many passes of each kind: cold, warm and traced. */
   runs?: number;
+  /** Adds sustained passes, each of which decodes the clip this many times as one stream. */
+  loops?: number;
   /** Is told of each pass before it starts. */
   onStep?(step: string): void;
 }
@@ -20,6 +22,8 @@ export interface Result extends AdapterFacts, Stages {
   /** On a new device and new workers each time. */
   cold: Passes;
   warm: Passes;
+  /** Only with `loops`. The first picture, which nothing else can overlap, then weighs less. */
+  sustained?: Passes & { loops: number };
   /** Compiling is timed during the check, which comes first. Drivers cache shaders, so the cold passes may need less. */
   compile: { ms: number; pipelines: number };
   perPicture: Pick<Pass, 'dispatches' | 'bytesUploaded' | 'bytesRead'>;
@@ -27,14 +31,14 @@ export interface Result extends AdapterFacts, Stages {
 
 /** Checks the output, and only then times the clip. Throws a `DecodeError` if the output is wrong. */
 export async function benchmark(clip: Clip, settings: BenchSettings): Promise<Result> {
-  const { runs = DEFAULT_RUNS, signal, onStep } = settings;
+  const { runs = DEFAULT_RUNS, loops, signal, onStep } = settings;
   const announce = (kind: string, run: number): void => {
     signal?.throwIfAborted();
     onStep?.(`${kind} pass ${run + 1} of ${runs}`);
   };
-  const addPass = async (kind: string, passes: Pass[], rig: Rig): Promise<void> => {
+  const addPass = async (kind: string, passes: Pass[], rig: Rig, times = 1): Promise<void> => {
     announce(kind, passes.length);
-    passes.push(await timePass(rig, clip));
+    passes.push(await timePass(rig, clip, times));
   };
 
   onStep?.('Checking the output');
@@ -50,6 +54,8 @@ export async function benchmark(clip: Clip, settings: BenchSettings): Promise<Re
     const warmPasses: Pass[] = [];
     while (warmPasses.length < runs) await addPass('Warm', warmPasses, rig);
     const warm = summarise(warmPasses);
+    const sustainedPasses: Pass[] = [];
+    while (loops && sustainedPasses.length < runs) await addPass('Sustained', sustainedPasses, rig, loops);
     const { frames, pictures } = stream;
     return {
       ...factsOf(rig.backend),
@@ -57,6 +63,7 @@ export async function benchmark(clip: Clip, settings: BenchSettings): Promise<Re
       framesPerSecond: (1000 * frames) / warm.ms,
       cold: summarise(coldPasses),
       warm,
+      ...(loops && { sustained: { loops, ...summarise(sustainedPasses) } }),
       compile: { ms: timings.compileMs, pipelines: timings.pipelines },
       perPicture: {
         dispatches: warm.dispatches / pictures,

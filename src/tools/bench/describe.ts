@@ -30,7 +30,8 @@ function describeCheck({ md5Checked, hashesChecked, pictures, framesCompared }: 
 }
 
 /** The lines of a result, keyed by their headings. */
-export function describeResult({ backend, stream, cold, warm, compile, perPicture }: Result): Record<string, string> {
+export function describeResult(result: Result): Record<string, string> {
+  const { backend, stream, cold, warm, sustained, compile, perPicture } = result;
   const speed = ({ picturesPerSecond, ms }: Result['warm']): string =>
     `${picturesPerSecond.toFixed(1)} pictures a second (${milliseconds(ms)})`;
   const kilobytes = (bytes: number): string => `${(bytes / 1000).toFixed(1)} kB`;
@@ -41,6 +42,7 @@ export function describeResult({ backend, stream, cold, warm, compile, perPictur
     Output: describeCheck(stream),
     MD5: stream.md5,
     Warm: `${speed(warm)}${frames > 1 ? gaps : ''}`,
+    ...(sustained && { Sustained: `${speed(sustained)}, with the clip ${sustained.loops} times in a row` }),
     Cold: `${speed(cold)}; first frame after ${milliseconds(cold.firstFrameMs)}`,
   };
   if (backend === 'cpu') return common;

@@ -1,5 +1,6 @@
 // Times whole decodes of a clip. The samples stay with the back end.
 import type { BackendCounts } from '../../backends/backend.js';
+import { FLUSH, type SourceItem } from '../../decoder/read-ahead.js';
 import type { Clip } from './clip.js';
 import type { Rig } from './rig.js';
 import { median, percentile } from './statistics.js';
@@ -24,12 +25,17 @@ export interface Passes extends Pass {
   passes: Pass[];
 }
 
-export async function timePass({ decoder, backend, timings }: Rig, { packets }: Clip): Promise<Pass> {
+/** With `loops`, the clip is decoded so many times as one stream. A flush lets each start afresh, and waits for nothing. */
+export async function timePass({ decoder, backend, timings }: Rig, { packets }: Clip, loops = 1): Promise<Pass> {
+  const source = Array.from({ length: loops }, (_, loop): SourceItem[] =>
+    loop ? [FLUSH, ...packets] : packets,
+  ).flat();
   const totals = () => ({ ...backend.counts, ...timings, pictures: decoder.stats.pictures });
   const before = totals();
   const start = performance.now();
   const arrivals: number[] = [];
-  for await (const frame of decoder.decode(packets)) {
+  for await (const frame of decoder.run(source, {})) {
+    if (frame === FLUSH) continue;
     arrivals.push(performance.now() - start);
     frame.close();
   }

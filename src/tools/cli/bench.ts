@@ -84,7 +84,7 @@ function keepOnInterrupt(output: BenchReport, text: () => string): void {
 }
 
 export async function bench(options: BenchOptions): Promise<Status> {
-  const { inputs, json, runs, decoding } = options;
+  const { inputs, json, runs, loops, decoding } = options;
   const print = (text: string): void => void (json || process.stdout.write(`${printable(text)}\n`));
   const output: BenchReport = {
     shadec: version(),
@@ -123,7 +123,7 @@ export async function bench(options: BenchOptions): Promise<Status> {
       const warnings = new Set<string>();
       const onWarning = (message: string): void => void warnings.add(message);
       const workerUrl = new URL('../../workers/worker.js', import.meta.url);
-      const settings = { backend: facts.backend, openGpu, workerUrl, runs, onStep: showStep };
+      const settings = { backend: facts.backend, openGpu, workerUrl, runs, loops, onStep: showStep };
       try {
         const result = await benchInput(path, options, { ...settings, decoding: { ...decoding, onWarning } });
         output.results.push(result);

@@ -15,7 +15,7 @@ Usage:
   shadec inspect IN [--json] [--html OUT.html] [--picture N]
   shadec check IN [--json]
   shadec play IN [--port N]
-  shadec bench [IN...] [--json] [--runs N] [--expect-md5 MD5]
+  shadec bench [IN...] [--json] [--runs N] [--loops N] [--expect-md5 MD5]
 
 IN is a file or URL in MP4, MOV, Matroska, MPEG-TS, HLS or Annex B, or - for standard input.
 bench checks the output and then times it. With no IN it takes a bundled clip.
@@ -33,6 +33,7 @@ Options:
   --picture N           that picture, counted from 0 in decoding order (the default: the first inter picture)
   --port N              serve the player on this port of loopback (the default: a free one)
   --runs N              time N cold, N warm and N traced passes (the default: ${DEFAULT_RUNS})
+  --loops N             also time passes that decode the input N times in a row
   --expect-md5 MD5      the MD5 that the frames must have
   -h, --help            print this
   --version             print the version
@@ -101,6 +102,7 @@ export interface BenchOptions extends Omit<CommonOptions, 'input'> {
   inputs: string[];
   json: boolean;
   runs: number;
+  loops: number | undefined;
   expectedMd5: string | undefined;
 }
 
@@ -152,6 +154,7 @@ const FLAGS = {
   picture: TEXT,
   port: TEXT,
   runs: TEXT,
+  loops: TEXT,
   'expect-md5': TEXT,
   help: { ...SWITCH, short: 'h' },
   version: SWITCH,
@@ -176,7 +179,7 @@ const COMMANDS = {
   inspect: { operands: ['IN'], flags: ['json', 'html', 'picture', ...READING] },
   check: { operands: ['IN'], flags: ['json', ...READING] },
   play: { operands: ['IN'], flags: ['port'] },
-  bench: { operands: [], flags: ['json', 'runs', 'expect-md5', ...DECODING] },
+  bench: { operands: [], flags: ['json', 'runs', 'loops', 'expect-md5', ...DECODING] },
 };
 
 function misuse(message: string): never {
@@ -249,7 +252,8 @@ function benchOf(values: ReturnType<typeof split>['values'], inputs: string[], c
   if (expectedMd5 && inputs.length > 1) misuse('--expect-md5 is for one input');
   if (inputs.indexOf('-') !== inputs.lastIndexOf('-')) misuse('standard input can be read only once');
   const runs = wholeNumber('runs', values.runs, 1000, 1) ?? DEFAULT_RUNS;
-  return { command: 'bench', ...common, inputs, json: values.json ?? false, runs, expectedMd5 };
+  const loops = wholeNumber('loops', values.loops, 1000, 2);
+  return { command: 'bench', ...common, inputs, json: values.json ?? false, runs, loops, expectedMd5 };
 }
 
 export function parseOptions(args: string[]): Options {

@@ -52,6 +52,16 @@ describe('shadec bench', () => {
     );
   });
 
+  test('--loops adds passes over a longer stream', async () => {
+    const args = [golden('long_open_gop.266').path, '--frames', '20', '--backend', 'cpu', '--loops'];
+    const [{ sustained, stream }] = (await bench([...args, '3'])).results;
+    expect([sustained.loops, Math.round((sustained.picturesPerSecond * sustained.ms) / 1000)]).toEqual([
+      3,
+      3 * stream.pictures,
+    ]);
+    expect((await shadec(['bench', ...args, '1'])).stderr).toContain('--loops');
+  });
+
   test('reads files, URLs and standard input, and goes on past the bad ones', async () => {
     const server = await serveFiles();
     onTestFinished(server.close);
