@@ -207,7 +207,7 @@ export class Scheduler {
     this.decoding.push(picture);
     let mismatch: DecodeError | undefined;
     try {
-      await this.reconstruct(picture, end.job, sources);
+      await this.reconstruct(picture, end, sources);
       mismatch = await this.checkHash(picture, end.hash);
     } catch (error) {
       picture.failure = { error };
@@ -222,10 +222,11 @@ export class Scheduler {
     this.settings.wake();
   }
 
-  private async reconstruct(picture: Picture, job: PlannedJob, sources: Sources): Promise<void> {
+  private async reconstruct(picture: Picture, { job, alfBanks }: PictureEnd<number>, sources: Sources): Promise<void> {
     picture.advance(Stage.Parsing);
     this.reportLostReference(picture, sources.references);
     const built = await this.makeLists(picture, job, sources.collocated).catch(this.concealer(picture));
+    if (built && alfBanks) built.work.alfBanks = alfBanks;
 
     picture.advance(Stage.Waiting);
     if (picture.serial === 0) this.settings.wake();

@@ -2,7 +2,7 @@
 // they have, and when they are output and released.
 import type { PictureKind } from '../../bitstream/nal.js';
 import type { PictureHash } from '../../bitstream/sei.js';
-import type { Crop, PictureFormat } from '../../work/picture-work.js';
+import type { AlfBank, Crop, PictureFormat } from '../../work/picture-work.js';
 import type { Tools } from '../../work/tools.js';
 import type { BuildJob, ParseJob } from './jobs.js';
 import type { ParallelMode } from './substreams.js';
@@ -34,6 +34,8 @@ export interface PictureEnd<Handle> {
   /** It will be output. */
   output: boolean;
   job: PlannedJob;
+  /** They are large, and the build job does not read them, so they join its work afterwards. */
+  alfBanks?: AlfBank[];
   /** The pictures that it predicts from, by slot. */
   references: Handle[];
   collocated: Handle | undefined;

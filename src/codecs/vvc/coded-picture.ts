@@ -126,14 +126,12 @@ export class CodedPicture<Handle> {
       !header.nonReference &&
       references.length > 0;
     const neededForOutput = header.output && this.place.output && !this.inexact;
-    const alf = [...this.alf.values()];
     const job: PlannedJob<BuildJob> = {
       codec: 'vvc',
       picture: header,
       slices,
       references,
       keepMotion,
-      alf,
       lmcs,
       scaling,
     };
@@ -141,6 +139,7 @@ export class CodedPicture<Handle> {
       mode: parallelMode(header.layout.tiles.length, header.layout.sps.wavefronts),
       output: neededForOutput,
       job,
+      alfBanks: [...this.alf.values()],
       slices: slices.length,
       listsBuilt: this.lists.built,
       references: this.stored.map((picture) => picture.handle),

@@ -1,6 +1,7 @@
 // Tells the inspector what a VVC picture's headers say, and checks their use of wraparound against the standard's
 // constraints.
 
+import type { AlfBank } from '../../work/picture-work.js';
 import type { PictureFacts, SubpictureFacts } from '../common/facts.js';
 import type { PlannedJob } from '../common/sink.js';
 import type { Layout } from './headers/layout.js';
@@ -46,7 +47,7 @@ function subpicturesOf({ sps, pps, subpictures, subpictureIds }: Layout): Subpic
   });
 }
 
-export function factsOf({ picture, slices, alf }: PlannedJob<BuildJob>): PictureFacts {
+export function factsOf({ picture, slices }: PlannedJob<BuildJob>, alf: AlfBank[] = []): PictureFacts {
   const { sps, pps, widthInCtus, heightInCtus } = picture.layout;
   const { profile, logCtuSize } = sps;
   const { columns = [0, widthInCtus], rows = [0, heightInCtus] } = pps.partitioning ?? {};

@@ -1,6 +1,6 @@
 // Defines what the VVC front end's two jobs, parsing a slice and building a picture's work lists, take and give.
 import type * as Common from '../common/jobs.js';
-import type { AlfAps, LmcsAps, ScalingAps } from './headers/aps.js';
+import type { LmcsAps, ScalingAps } from './headers/aps.js';
 import type { PictureHeader } from './headers/picture-header.js';
 import type { SliceHeader } from './headers/slice-header.js';
 
@@ -65,7 +65,6 @@ export interface BuildJob extends Common.BuildJob<ParsedPart> {
   picture: PictureHeader;
   slices: Slice[];
   references: ReferenceInfo[];
-  alf: AlfAps[];
   lmcs: LmcsAps | undefined;
   scaling: ScalingAps | undefined;
 }

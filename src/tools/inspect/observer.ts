@@ -16,7 +16,7 @@ import type { PictureReport, Violation } from './report.js';
 export interface CodecTools {
   name: CodecName;
   codec: Codec;
-  factsOf(job: PlannedJob): PictureFacts;
+  factsOf(job: PlannedJob, alfBanks: PictureEnd<unknown>['alfBanks']): PictureFacts;
 }
 
 export async function loadTools(name: CodecName): Promise<CodecTools> {
@@ -85,7 +85,7 @@ export class Observer implements PictureSink<Observed> {
   }
 
   end({ start, index, substreams, ctus }: Observed, end: PictureEnd<Observed>): void {
-    const facts = this.tools.factsOf(end.job);
+    const facts = this.tools.factsOf(end.job, end.alfBanks);
     const { order, kind, layerId, temporalId, format } = start;
     const pairs = new Map(
       facts.lists.map((pair) => [

@@ -72,7 +72,7 @@ export function buildPicture(job: BuildJob): BuiltPicture {
     unitStarts,
     levelStarts,
     chromaTrails,
-    alfBanks: job.alf,
+    alfBanks: [],
     filters: neededFilters(job, ctus),
   };
   const motion = {
