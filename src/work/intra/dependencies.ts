@@ -13,14 +13,24 @@ const PASS_MASK = (1 << LOG_LEVEL_TIME) - 1;
 /** Stands for the reading block's own cell when it reads another plane: every cell then counts as another region's. */
 const ELSEWHERE = -1;
 
+/** Above this, the marks of `ReadyTimes` could leave the range of small integers. */
+const MAX_BASE = 1 << 29;
+
 /** A region is 64×64 luma samples, or a smaller CTU. Its blocks follow each other in decoding order. */
 export function logRegionSize({ logCtuSize }: Params): number {
   return Math.min(6, logCtuSize);
 }
 
-/** The time at which each 4×4 luma samples of a plane are reconstructed. It is 0 for those that inter prediction gave. */
+/**
+ * The time at which each 4×4 luma samples of a plane are reconstructed. It is 0 for those that inter prediction gave.
+ * The cells are not cleared between pictures: each adds a base to its times, which no earlier mark is above.
+ */
 export class ReadyTimes {
   private cells = new Int32Array(0);
+  private base = 0;
+  private highest = 0;
+  /** Later blocks can read the inside of a block, and not only its last row and column. */
+  private insides = false;
   private columns = 0;
   private rows = 0;
   /** The shifts from the plane's samples to cells, and from cells to regions. */
@@ -29,13 +39,17 @@ export class ReadyTimes {
   private toRegion = 0;
 
   /** Starts a picture. `shiftX` and `shiftY` say how far the positions of its blocks are subsampled. */
-  reset(params: Params, shiftX: number, shiftY: number): void {
+  reset(params: Params, shiftX: number, shiftY: number, insides: boolean): void {
+    this.insides = insides;
     this.columns = params.width >> 2;
     this.rows = params.height >> 2;
     this.toRegion = logRegionSize(params) - 2;
     const count = this.columns * this.rows;
-    if (this.cells.length < count) this.cells = new Int32Array(count);
-    else this.cells.fill(0, 0, count);
+    if (this.cells.length < count || this.highest > MAX_BASE) {
+      this.cells = new Int32Array(count);
+      this.highest = 0;
+    }
+    this.base = (this.highest + PASS_MASK) & ~PASS_MASK;
     this.toColumn = 2 - shiftX;
     this.toRow = 2 - shiftY;
   }
@@ -54,9 +68,15 @@ export class ReadyTimes {
     const y = bits(blocks[at], Intra.Y);
     const lastColumn = (x + (1 << bits(blocks[at + 1], Intra.LogWidth)) - 1) >> toColumn;
     const lastRow = (y + (1 << bits(blocks[at + 1], Intra.LogHeight)) - 1) >> toRow;
-    for (let row = y >> toRow; row <= lastRow; row++) {
-      for (let cell = row * columns + (x >> toColumn); cell <= row * columns + lastColumn; cell++) cells[cell] = time;
+    const mark = this.base + time;
+    const span = lastColumn - (x >> toColumn);
+    const corner = lastRow * columns + lastColumn;
+    this.highest = Math.max(this.highest, mark);
+    for (let end = (y >> toRow) * columns + lastColumn; end < corner; end += columns) {
+      cells[end] = mark;
+      if (this.insides) for (let cell = end - span; cell < end; cell++) cells[cell] = mark;
     }
+    for (let cell = corner - span; cell <= corner; cell++) cells[cell] = mark;
   }
 
   /** The earliest time at which a block has all the samples that it reads of its own plane. */
@@ -122,13 +142,13 @@ export class ReadyTimes {
    */
   private latest(ownColumn: number, ownRow: number, left: number, top: number, right: number, bottom: number): number {
     const { cells, columns, toRegion } = this;
-    let time = 0;
+    let time = this.base;
     for (let y = top; y <= bottom; y++) {
       for (let x = left; x <= right; x++) {
         const rounding = ((x ^ ownColumn) | (y ^ ownRow)) >> toRegion === 0 ? 0 : PASS_MASK;
         time = Math.max(time, (cells[y * columns + x] + rounding) & ~rounding);
       }
     }
-    return time;
+    return time - this.base;
   }
 }

@@ -40,8 +40,10 @@ export class IntraOrderer {
     lists.intraBlocks.length = lists.intraGroups.length = lists.intraPlans.length = 0;
     const [luma, chroma] = planes;
     const trails = scaleRegions !== undefined;
-    if (luma.length || (trails && chroma.length)) readyTimes[0].reset(params, 0, 0);
-    if (chroma.length) readyTimes[1].reset(params, params.chromaShiftX, params.chromaShiftY);
+    // Only IBC and CCLM read inside other blocks, and HEVC has neither.
+    const insides = !params.hevc;
+    if (luma.length || (trails && chroma.length)) readyTimes[0].reset(params, 0, 0, insides);
+    if (chroma.length) readyTimes[1].reset(params, params.chromaShiftX, params.chromaShiftY, insides);
 
     this.scheduleLuma(luma);
     const lumaStarts = this.writeLists(luma, 0);
