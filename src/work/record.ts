@@ -65,7 +65,8 @@ export function set(list: Int32Array, at: number, field: number, value: number):
 
 /** A list under construction. It keeps its memory from one picture to the next. */
 export class ListWriter {
-  words = new Int32Array(1024);
+  /** It starts empty, so that V8 has seen a list grow before it optimises the code that writes one. */
+  words = new Int32Array(0);
   length = 0;
 
   /** Makes room for `count` more words, and so may replace `words`. */

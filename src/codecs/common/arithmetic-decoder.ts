@@ -45,16 +45,13 @@ export abstract class ArithmeticDecoder {
     this.ahead += 8;
   }
 
-  /** The next 16 bits. A single bin takes that many at once, since the branch that leads here is seldom predicted. */
-  protected takePair(): number {
-    const { data, position } = this;
-    this.position = position + 2;
-    if (position + 1 < data.length) return (data[position] << 8) | data[position + 1];
-    return position < data.length ? data[position] << 8 : 0;
-  }
-
+  /** The same for two bytes, for which there is room after a single bin. The branch that leads here is seldom predicted. */
   protected refillPair(): void {
-    this.value = (this.value << 16) | this.takePair();
+    const { data, position } = this;
+    const first = position < data.length ? data[position] : 0;
+    const second = position + 1 < data.length ? data[position + 1] : 0;
+    this.position = position + 2;
+    this.value = (this.value << 16) | (first << 8) | second;
     this.ahead += 16;
   }
 

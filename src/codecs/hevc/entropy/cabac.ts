@@ -4,7 +4,6 @@ import { clamp } from '../../../base/arithmetic.js';
 import { invalid } from '../../../base/errors.js';
 import { ArithmeticDecoder, Bypass } from '../../common/arithmetic-decoder.js';
 import { CONTEXT_INIT, Ctx } from '../tables/contexts.js';
-import { SIGNIFICANCE_CONTEXTS } from '../tables/scans.js';
 import { AFTER_LPS, LPS_RANGES } from '../tables/states.js';
 
 /**
@@ -54,40 +53,6 @@ export class Cabac extends ArithmeticDecoder {
     this.ahead -= shift;
     if (this.ahead < 0) this.refillPair();
     return (state ^ mask) & 1;
-  }
-
-  /**
-   * Decodes a bin for each place from `last` down to 1, and returns them as the bits of a mask. The context of a
-   * place is `offset` plus its entry in the row of `SIGNIFICANCE_CONTEXTS` that starts at `row`. Most bins of a stream
-   * are these, so `bin` is repeated here with the engine's state in registers.
-   */
-  significance(row: number, offset: number, last: number): number {
-    const { contexts } = this;
-    let { range, value, ahead } = this;
-    let bins = 0;
-    for (let n = last; n > 0; n--) {
-      const context = (SIGNIFICANCE_CONTEXTS[(row + n) | 0] + offset) | 0;
-      const state = contexts[context];
-      const transition = TRANSITIONS[(state << 2) | ((range >> 6) & 3)];
-      const lps = transition & 255;
-      range = (range - lps) | 0;
-      const scaled = range << ahead;
-      const mask = (scaled - 1 - value) >> 31;
-      value = (value - (scaled & mask)) | 0;
-      range ^= (range ^ lps) & mask;
-      contexts[context] = (transition >> (8 + (mask & 8))) & 255;
-      const shift = Math.clz32(range) - 23;
-      range <<= shift;
-      ahead = (ahead - shift) | 0;
-      bins = (bins << 1) | ((state ^ mask) & 1);
-      if (ahead >= 0) continue;
-      value = (value << 16) | this.takePair();
-      ahead += 16;
-    }
-    this.range = range;
-    this.value = value;
-    this.ahead = ahead;
-    return bins << 1;
   }
 
   /** 9.3.4.3.5. A bin of 1 is left for `finish` to read. */

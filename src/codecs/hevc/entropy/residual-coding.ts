@@ -90,8 +90,7 @@ export function parseCoefficients(
     const offset = flat || logSize === 2 ? dcOffset : dcOffset + sizeOffset + (i > 0 && !chroma ? 3 : 0);
     const end = i === lastSubblock ? SCAN_INDICES[inner + 8 * (lastY & 3) + (lastX & 3)] : 16;
     // sig_coeff_flag, a bit for each place in the scan. That of the last position is inferred.
-    let significant = (1 << end) & 0xffff;
-    if (end > 1) significant |= cabac.significance(pattern, offset, end - 1);
+    let significant = ((1 << end) & 0xffff) | parseSignificance(cabac, pattern, offset, end - 1);
     // A sub-block that is said to be coded has a coefficient. If no other position holds it, the first one must.
     if (signalled && !significant) significant = 1;
     else if (end > 0)
@@ -128,6 +127,13 @@ export function parseCoefficients(
   }
   s.out.coefficients.length = length;
   return 31 - Math.clz32(columns) + 32 * (31 - Math.clz32(rows));
+}
+
+/** sig_coeff_flag of the places from `last` down to 1, as the bits of a mask. */
+function parseSignificance(cabac: Cabac, pattern: number, offset: number, last: number): number {
+  let flags = 0;
+  for (let n = last; n > 0; n--) flags = (flags << 1) | cabac.bin(SIGNIFICANCE_CONTEXTS[pattern + n] + offset);
+  return flags << 1;
 }
 
 /** How many bits of a 16-bit mask are set. */

@@ -12,10 +12,12 @@ import type { ReferenceInfo } from '../jobs.js';
 /** `firstRefined` is the index of the first unit that DMVR refines. */
 export function buildParams(picture: PictureHeader, firstRefined: number): Params {
   const { sps, pps, widthInCtus, wrapOffset, window } = picture.layout;
+  // A spread of the SPS with more fields would change its shape for V8, which would discard the parser's optimised code.
+  const { bitDepth, chromaFormat } = sps;
   const vector = (values: number[] = [], absent = -1): Vector4 =>
     [0, 1, 2, 3].map((i) => values[i] ?? absent) as Vector4;
   return {
-    ...formatParams({ ...sps, width: pps.width, height: pps.height, chromaBitDepth: sps.bitDepth }),
+    ...formatParams({ width: pps.width, height: pps.height, bitDepth, chromaBitDepth: bitDepth, chromaFormat }),
     virtualX: vector(picture.virtualBoundaries?.x),
     virtualY: vector(picture.virtualBoundaries?.y),
     ladfBounds: vector(sps.ladf?.bounds, 0),
