@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Decoder } from '../../dist/api/index.js';
 import { leaseRunner } from '../../dist/decoder/resources.js';
+import { describeClip, picturesOf } from '../../harness/bench/clip.js';
 import { watchLists } from '../../harness/bench/list-digests.js';
 import { ReplayBackend } from '../../harness/bench/replay.js';
 import { goldens, pick } from '../../harness/streams.js';
@@ -20,19 +21,22 @@ class RefiningBackend extends ReplayBackend {
   }
 }
 
+/** A packet ends its picture, so the jobs are known to be all before any is sent. Raw bytes leave that to chance. */
+function packetsOf(bytes) {
+  const config = { codec: describeClip(bytes).codec, lengthSize: 0, parameterSets: [] };
+  return picturesOf(bytes).map((data) => ({ data, config }));
+}
+
 async function listsOf(bytes, options) {
   const backend = new RefiningBackend([]);
   const [digests, damage] = [watchLists(backend), []];
   const decoder = new Decoder({ backend, onDamage: ({ message }) => damage.push(message), ...options });
-  for await (const frame of decoder.decode([bytes])) frame.close();
+  for await (const frame of decoder.decode(packetsOf(bytes))) frame.close();
   decoder.close();
   return { digests, damage };
 }
 
-/**
- * Gives a function that lists the build tasks that the pool has had so far. It leaves out the last picture's, whose
- * slices are sent before the end of the input shows that they are all.
- */
+/** Gives a function that lists the build tasks that the pool has had so far. */
 async function watchBuilds() {
   const lease = await leaseRunner({ workers: WORKERS });
   const run = vi.spyOn(lease.value, 'run');
@@ -40,11 +44,7 @@ async function watchBuilds() {
     run.mockRestore();
     lease.release();
   });
-  return () =>
-    run.mock.calls
-      .filter(([{ kind }]) => kind === 'build')
-      .map(([{ job }]) => job)
-      .slice(0, -1);
+  return () => run.mock.calls.filter(([{ kind }]) => kind === 'build').map(([{ job }]) => job);
 }
 
 describe.each([
@@ -89,6 +89,6 @@ test.each(['tiny.266', 'tiny.265'])('an undivided picture of %s is one task if i
   const bytes = readFileSync(pick(goldens, name).path);
   const builds = await watchBuilds();
   const { digests } = await listsOf(bytes, DIVIDED);
-  expect(builds().map(({ whole }) => whole !== undefined)).toEqual(digests.slice(1).map(() => true));
+  expect(builds().map(({ whole }) => whole !== undefined)).toEqual(digests.map(() => true));
   expect(digests).toEqual((await listsOf(bytes, { workers: 0 })).digests);
 });
