@@ -3,9 +3,11 @@ import { type Backend, kernelsOf } from '../backends/backend.js';
 import { DecodeError, reasonOf } from '../base/errors.js';
 import { type Lease, leaseNeeding, leaseOf } from '../base/leases.js';
 import type { Limits } from '../base/limits.js';
+import { quiet } from '../base/promises.js';
 import type { CodecName } from '../bitstream/nal.js';
 import type { Packet } from '../bitstream/packet.js';
 import type { Runner } from '../workers/runner.js';
+import { loadClip } from './clips/index.js';
 import type { Frame } from './frame.js';
 import { checkCount, checkOptions, type DecoderOptions } from './options.js';
 import type { TrackHints } from './presentation.js';
@@ -188,6 +190,8 @@ export class Decoder {
   /** Throws if there is no adapter, or if one that is fast enough to use fails the self-check. */
   private async checkedGpu(codec: CodecName): Promise<Lease<Backend>> {
     const { workers, workerUrl } = this.options;
+    // The self-check's clip is fetched while the device opens.
+    quiet(loadClip(codec));
     const [lease, { selfCheck }] = await Promise.all([leaseGpuBackend(this.options), import('./self-check.js')]);
     const backend = lease.value;
     if (this.tooSlow(backend)) return lease;

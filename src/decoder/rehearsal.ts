@@ -1,12 +1,10 @@
 // Runs the front end alone over a tiny clip, often enough for the engine to compile its loops. A stream's first picture
 // is its largest, and would otherwise be parsed by the interpreter.
 import type { Backend } from '../backends/backend.js';
-import type { CodecName } from '../bitstream/nal.js';
 import { refinedUnits } from '../work/steps.js';
 import { Decoder } from './decoder.js';
 import { anyStreamRuns } from './memory.js';
 import type { DecoderOptions } from './options.js';
-import { clipOf } from './self-check.js';
 
 const ROUNDS = 5;
 const COPIES = 8;
@@ -32,11 +30,11 @@ const NO_SAMPLES: Backend = {
 
 /** It gives way to a real stream, which warms the same code. Returns how many pictures it went through. */
 export async function rehearse(
-  codec: CodecName,
+  clip: Uint8Array,
   { workers, workerUrl, sharedMemory }: DecoderOptions,
 ): Promise<number> {
   const decoder = new Decoder({ backend: NO_SAMPLES, workers, workerUrl, sharedMemory, strict: true });
-  const copies = new Array<Uint8Array>(COPIES).fill(clipOf(codec));
+  const copies = new Array<Uint8Array>(COPIES).fill(clip);
   for (let round = 0; round < ROUNDS && !anyStreamRuns(); round++)
     for await (const frame of decoder.decode(copies)) frame.close();
   return decoder.stats.pictures;

@@ -2,17 +2,13 @@
 import type { Backend } from '../backends/backend.js';
 import { reasonOf } from '../base/errors.js';
 import type { CodecName } from '../bitstream/nal.js';
+import { loadClip } from './clips/index.js';
 import type { Frame } from './frame.js';
 import { crcOf } from './picture-hash.js';
-import { SELF_CHECK_CLIPS } from './self-check-clips.js';
 
 const verdicts = new WeakMap<Backend, Partial<Record<CodecName, Promise<string | undefined>>>>();
 
 type Decode = (stream: Uint8Array) => AsyncIterable<Frame>;
-
-export function clipOf(codec: CodecName): Uint8Array {
-  return Uint8Array.from(atob(SELF_CHECK_CLIPS[codec].base64), (character) => character.charCodeAt(0));
-}
 
 /** Why the back end cannot be trusted with a codec, if it cannot. Each pair is checked once. */
 export function selfCheck(backend: Backend, codec: CodecName, decode: Decode): Promise<string | undefined> {
@@ -26,9 +22,9 @@ export function selfCheck(backend: Backend, codec: CodecName, decode: Decode): P
 }
 
 async function check(codec: CodecName, decode: Decode): Promise<string | undefined> {
-  const { crcs } = SELF_CHECK_CLIPS[codec];
+  const { bytes, crcs } = await loadClip(codec);
   const found: number[] = [];
-  for await (const frame of decode(clipOf(codec))) {
+  for await (const frame of decode(bytes)) {
     const reading = frame.planes();
     frame.close();
     found.push(...(await reading).map(crcOf).map(([high, low]) => 256 * high + low));

@@ -1,19 +1,20 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { Decoder, preload } from '../../dist/api/vvc.js';
+import { loadClip } from '../../dist/decoder/clips/index.js';
 import { rehearse } from '../../dist/decoder/rehearsal.js';
 import { leaseRunner } from '../../dist/decoder/resources.js';
-import { clipOf } from '../../dist/decoder/self-check.js';
 
 afterEach(() => vi.useRealTimers());
 
 test.each(['vvc', 'hevc'])('a rehearsal of %s goes through forty copies of the clip without a fault', async (codec) => {
-  expect(await rehearse(codec, { workers: 0 })).toBe(40 * 5);
+  expect(await rehearse((await loadClip(codec)).bytes, { workers: 0 })).toBe(40 * 5);
 });
 
 test('a rehearsal gives way to a stream', async () => {
-  const frames = new Decoder({ backend: 'cpu', workers: 0 }).decode([clipOf('vvc')]);
+  const { bytes } = await loadClip('vvc');
+  const frames = new Decoder({ backend: 'cpu', workers: 0 }).decode([bytes]);
   (await frames.next()).value.close();
-  expect(await rehearse('vvc', { workers: 0 })).toBe(0);
+  expect(await rehearse(bytes, { workers: 0 })).toBe(0);
   await frames.return();
 });
 

@@ -5,8 +5,8 @@ import { GpuBackend } from '../../../src/backends/gpu/backend.js';
 import { SHADERS } from '../../../src/backends/gpu/shaders.generated.js';
 import { copyPlanes, hashedPlanes, wholePicture } from '../../../src/backends/planes.js';
 import { loadNodeGpu } from '../../../src/base/platform/node.js';
+import { loadClip } from '../../../src/decoder/clips/index.js';
 import { Decoder } from '../../../src/decoder/decoder.js';
-import { clipOf } from '../../../src/decoder/self-check.js';
 import { FOLD_ALL } from '../../../src/work/kernels.js';
 import { UnitTool } from '../../../src/work/layouts/inter.js';
 import { ResidualClass } from '../../../src/work/picture-work.js';
@@ -282,7 +282,7 @@ test('spans name their picture, and the timings count pipelines and waits for DM
   const spans = [];
   backend.onSpan = (span) => spans.push(span);
   const decoder = new Decoder({ backend, workers: 0 });
-  for await (const frame of decoder.decode([clipOf('vvc')])) frame.close();
+  for await (const frame of decoder.decode([(await loadClip('vvc')).bytes])) frame.close();
   const intra = new Map(spans.map(({ picture, intra }) => [picture, intra]));
   expect(intra).toEqual(new Map(Array.from({ length: decoder.stats.pictures }, (_, serial) => [serial, serial === 0])));
   for (const total of Object.values(backend.timings)) expect(total).toBeGreaterThan(0);
