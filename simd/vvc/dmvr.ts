@@ -35,8 +35,12 @@ function bilinear(deep: bool, first: v128, second: v128, w0: v128, w1: v128, shi
   return i16x8.shr_u(i16x8.add(sum, i16x8.splat(8)), 4);
 }
 
-/** 8.5.3.2.2: bilinear interpolation to 10 bits. The first pass that has a fraction rounds to them. @inline */
-function interpolateAt(deep: bool, prediction: Prediction, source: usize, area: usize): void {
+/**
+ * 8.5.3.2.2: bilinear interpolation to 10 bits. The first pass that has a fraction rounds to them. With `centreOnly`, it
+ * gives just what `centreCost` reads.
+ * @inline
+ */
+function interpolateAt(deep: bool, centreOnly: bool, prediction: Prediction, source: usize, area: usize): void {
   const stride = fetchedStride;
   const phaseX = prediction.mvX & 15;
   const phaseY = prediction.mvY & 15;
@@ -48,10 +52,32 @@ function interpolateAt(deep: bool, prediction: Prediction, source: usize, area: 
   const x1 = splat16(phaseX << gain);
   const y0 = splat16(16 - phaseY);
   const y1 = splat16(phaseY);
-  for (let x = 0; x < 2 * (unit.width + 4); x += 16) {
+  const height = unit.height;
+  const bytes: i32 = 2 * unit.width;
+  if (centreOnly) {
+    // A row that has no weight is not worth a cache miss.
+    const below = phaseY ? stride : 0;
+    let x = 4;
+    do {
+      let from = source + 2 * stride + x;
+      let to = area + 2 * ROW + x;
+      const end = to + height * ROW;
+      do {
+        const upper = bilinear(deep, v128.load(from), v128.load(from, 2), x0, x1, shiftX);
+        const lower = bilinear(deep, v128.load(from + below), v128.load(from + below, 2), x0, x1, shiftX);
+        v128.store(to, bilinear(deep, upper, lower, y0, y1, shiftY));
+        from += 2 * stride;
+        to += 2 * ROW;
+      } while (to < end);
+      x += 16;
+    } while (x < bytes);
+    return;
+  }
+  let x = 0;
+  do {
     let from = source + x;
     let to = area + x;
-    const end = to + (unit.height + 4) * ROW;
+    const end = to + (height + 4) * ROW;
     let above = bilinear(deep, v128.load(from), v128.load(from, 2), x0, x1, shiftX);
     do {
       from += stride;
@@ -60,14 +86,15 @@ function interpolateAt(deep: bool, prediction: Prediction, source: usize, area: 
       above = row;
       to += ROW;
     } while (to < end);
-  }
+    x += 16;
+  } while (x < bytes + 8);
 }
 
-function interpolate(prediction: Prediction, area: usize): void {
+function interpolate(prediction: Prediction, centreOnly: bool, area: usize): void {
   const x = unit.x + (prediction.mvX >> 4) - 2;
   const source = fetch(prediction, x, unit.y + (prediction.mvY >> 4) - 2, unit.width + 5, unit.height + 5);
-  if (format.bitDepth > 10) interpolateAt(true, prediction, source, area);
-  else interpolateAt(false, prediction, source, area);
+  if (format.bitDepth > 10) interpolateAt(true, centreOnly, prediction, source, area);
+  else interpolateAt(false, centreOnly, prediction, source, area);
 }
 
 /** A lane adds up at most 16 distances of at most 1024. @inline */
@@ -142,12 +169,14 @@ function fraction(best: i32, step: i32): i32 {
 /** 8.5.3.1: finds the offset with the least cost, and returns it as a `Refinement`. */
 function search(index: i32): i32 {
   loadUnit(index);
-  for (let i = 0; i < 2; i++) interpolate(predictionOf(i), valuesAddress() + i * AREA);
+  // Most searches end at the centre, so the rest of the areas is interpolated only when it is needed.
+  for (let i = 0; i < 2; i++) interpolate(predictionOf(i), true, valuesAddress() + i * AREA);
   const area = unit.width * unit.height;
   const unmoved = centreCost();
   // The unrefined vector's cost is cut by a quarter, so that it wins near ties.
   const favoured = unmoved - (unmoved >> 2);
   if (favoured < area) return place(1, Refinement.SkipBdof);
+  for (let i = 0; i < 2; i++) interpolate(predictionOf(i), false, valuesAddress() + i * AREA);
   for (let dy = -2; dy <= 2; dy++) rowOfCosts(dy);
   store<i32>(costAddress(CENTRE), favoured);
   // Five bits below each cost settle ties: the centre wins, and then the first in raster order.
