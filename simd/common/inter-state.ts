@@ -3,7 +3,7 @@
 
 import { params } from '../work/block.generated';
 import { picture, planeDepth, planeStride, temporaries } from '../workspace';
-import { splat16 } from './inter-lanes';
+import { splat16 } from './lanes';
 
 /** The bytes from one row of a prediction or a patch to the next: 128 Cb-Cr pairs, and room for the filters' taps. */
 export const PITCH = 544;

@@ -7,8 +7,8 @@
 import { Inter, LumaFilter } from '../work/layouts.generated';
 import { get } from '../work/record';
 import { CHROMA_FILTERS, LUMA_FILTERS } from '../work/tables.generated';
-import { addDot, dot, joinHalves, repeatPair, splat16, zipHigh, zipLow } from './inter-lanes';
 import { BIAS, format, PITCH, Prediction, pairsAddress, unit, unitAddress } from './inter-state';
+import { addDot, dot, joinHalves, largestSamples, repeatPair, splat16, zipHigh, zipLow } from './lanes';
 import { fetch, fetchedStride } from './reference-fetch';
 import { roundSum } from './weighting';
 
@@ -245,7 +245,7 @@ function fromWideChroma(
 
 /** A single prediction of whole samples is a copy. Only a damaged stream's reference needs the limit. */
 function copyToPicture(from: usize, width: i32, height: i32): void {
-  const largest = splat16((1 << format.bitDepth) - 1);
+  const largest = largestSamples(format.bitDepth);
   const sourceStride = fetchedStride;
   const stride = format.stride;
   const bytes: i32 = 2 * width;

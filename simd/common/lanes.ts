@@ -1,4 +1,4 @@
-// The residual and intra kernels share these rearrangements of lanes. Each is one instruction on x86 and on Arm.
+// These are the small operations on lanes that the kernels share.
 
 /** The low 16 bits of a value, in every lane. @inline */
 export function splat16(value: i32): v128 {
@@ -13,6 +13,44 @@ export function zipLow(a: v128, b: v128): v128 {
 /** @inline */
 export function zipHigh(a: v128, b: v128): v128 {
   return v128.shuffle<i16>(a, b, 4, 12, 5, 13, 6, 14, 7, 15);
+}
+
+/** Takes the even 16-bit lanes from `low`, and the odd ones from `high`, each in its place. @inline */
+export function joinHalves(low: v128, high: v128): v128 {
+  return v128.shuffle<i16>(low, high, 0, 9, 2, 11, 4, 13, 6, 15);
+}
+
+/** The first four 16-bit lanes of `a`, and then those of `b`. @inline */
+export function joinRows(a: v128, b: v128): v128 {
+  return v128.shuffle<i64>(a, b, 0, 2);
+}
+
+/** Repeats a pair of 16-bit lanes. `index` must be a constant. @inline */
+export function repeatPair(v: v128, index: i32): v128 {
+  if (index === 0) return v128.shuffle<i32>(v, v, 0, 0, 0, 0);
+  if (index === 1) return v128.shuffle<i32>(v, v, 1, 1, 1, 1);
+  if (index === 2) return v128.shuffle<i32>(v, v, 2, 2, 2, 2);
+  return v128.shuffle<i32>(v, v, 3, 3, 3, 3);
+}
+
+/** @inline */
+export function dot(a: v128, b: v128): v128 {
+  return i32x4.dot_i16x8_s(a, b);
+}
+
+/** Adds the products of neighbouring lanes to `sum`. @inline */
+export function addDot(sum: v128, a: v128, b: v128): v128 {
+  return i32x4.add(sum, i32x4.dot_i16x8_s(a, b));
+}
+
+/** @inline */
+export function clampLanes(v: v128, low: v128, high: v128): v128 {
+  return i16x8.min_s(i16x8.max_s(v, low), high);
+}
+
+/** The largest sample of a depth, in every lane. @inline */
+export function largestSamples(bitDepth: i32): v128 {
+  return splat16((1 << bitDepth) - 1);
 }
 
 /** Clips 16-bit lanes to the range from 0 to `max`. @inline */

@@ -6,8 +6,8 @@ import { lists, params } from '../work/block.generated';
 import { Reference, Slice } from '../work/layouts.generated';
 import { get, recordAt } from '../work/record';
 import { reference, referenceStride } from '../workspace';
-import { clampLanes, splat16 } from './inter-lanes';
 import { format, PITCH, Prediction, patchAddress, unit } from './inter-state';
+import { clampLanes, splat16 } from './lanes';
 
 /** A bound so far away that it holds nothing. */
 const UNHELD = 1 << 28;

@@ -8,7 +8,6 @@ import { params } from '../work/block.generated';
 import { Ctu, Sao, SaoType } from '../work/layouts.generated';
 import { bits, get } from '../work/record';
 import { picture, planeDepth, planeStride, scratch } from '../workspace';
-import { clipSamples, largestSamples } from './filter-lanes';
 import {
   bytesAcross,
   closedAround,
@@ -20,6 +19,7 @@ import {
   rowsDown,
   rowsEnd,
 } from './filter-regions';
+import { clipSamples, largestSamples } from './lanes';
 
 export function sao(plane: i32, first: i32, count: i32, _option: i32): void {
   const end = rowsEnd(first, count);

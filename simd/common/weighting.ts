@@ -5,8 +5,8 @@ import { lists } from '../work/block.generated';
 import { Inter, InterKind, Mapping, Slice, Weight } from '../work/layouts.generated';
 import { bits, get, recordAt } from '../work/record';
 import { GPM_LINES } from '../work/tables.generated';
-import { addDot, clampLanes, splat16, zipHigh, zipLow } from './inter-lanes';
 import { BIAS, format, PITCH, unit, unitAddress, VALUES_APART, valuesAcross, valuesAddress } from './inter-state';
+import { addDot, clampLanes, largestSamples, splat16, zipHigh, zipLow } from './lanes';
 
 /** 8.5.6.6.2: bcwWLut, the weight of prediction 1 in eighths. */
 const BCW_WEIGHTS = memory.data<i8>([4, 5, 3, 10, -2, 0, 0, 0]);
@@ -52,15 +52,10 @@ function weigh(
   return i16x8.min_u(i16x8.narrow_i32x4_u(low, high), largest);
 }
 
-/** @inline */
-function largestSample(): v128 {
-  return splat16((1 << format.bitDepth) - 1);
-}
-
 /** Weights the whole unit. Even and odd lanes of `weights` and `offsets` serve Cb and Cr. */
 function blend(weights: v128, offsets: v128, shift: i32): void {
   const unbiased = addDot(offsets, weights, i16x8.splat(BIAS));
-  const largest = largestSample();
+  const largest = largestSamples(format.bitDepth);
   const width = valuesAcross();
   const stride = format.stride;
   const second = unit.count === 2 ? VALUES_APART : 0;
@@ -122,7 +117,7 @@ function blendPartitions(): void {
   const down = splat16(perRow << format.shiftY);
   const shift = 17 - format.bitDepth;
   const offsets = i32x4.splat(8 * i32(BIAS) + (1 << (shift - 1)));
-  const largest = largestSample();
+  const largest = largestSamples(format.bitDepth);
   const eight = i16x8.splat(8);
   const bytes = 2 * valuesAcross();
   const stride = format.stride;

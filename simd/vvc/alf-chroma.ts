@@ -1,7 +1,6 @@
 // This kernel applies the adaptive loop filter and the cross-component filter to chroma, and writes the decoded picture
 // (H.266 8.8.5.4 and 8.8.5.7). A vector is four Cb-Cr pairs, and a component without a filter has one of zeros.
 
-import { largestSamples, zipHigh, zipLow } from '../common/filter-lanes';
 import {
   bytesAcross,
   closedAround,
@@ -13,6 +12,7 @@ import {
   rowsDown,
   rowsEnd,
 } from '../common/filter-regions';
+import { largestSamples, zipHigh, zipLow } from '../common/lanes';
 import { params } from '../work/block.generated';
 import { AlfTap, Ctu } from '../work/layouts.generated';
 import { bits, get } from '../work/record';

@@ -5,7 +5,7 @@
 // in a chequered pattern, so one vector holds those of two rows: the upper row's in its even lanes, and the lower's in
 // its odd ones. A gradient is at most 2 · 4095, so the four of a window's column fit a signed 16-bit lane.
 
-import { blend } from '../common/filter-lanes';
+import { joinHalves } from '../common/lanes';
 import { params } from '../work/block.generated';
 import { temporaries } from '../workspace';
 import { Patch } from './alf-patch';
@@ -42,7 +42,7 @@ export function classifyRow(from: usize, stride: i32, width: i32, y: i32, bounda
 
 /** The chequered samples of two rows, `offset` bytes on. @inline */
 function chequered(upper: usize, lower: usize, offset: i32): v128 {
-  return blend(v128.load(upper + offset), v128.load(lower + offset));
+  return joinHalves(v128.load(upper + offset), v128.load(lower + offset));
 }
 
 /** @inline */
@@ -73,13 +73,16 @@ function addBand(from: usize, stride: i32, width: i32): void {
     const centre3 = v128.load(row3, 2);
     const centre4 = v128.load(row4, 2);
     const centre5 = v128.load(row5, 2);
-    const upper = i16x8.shl(blend(centre1, centre2), 1);
-    const lower = i16x8.shl(blend(centre3, centre4), 1);
-    const between = blend(centre2, centre3);
+    const upper = i16x8.shl(joinHalves(centre1, centre2), 1);
+    const lower = i16x8.shl(joinHalves(centre3, centre4), 1);
+    const between = joinHalves(centre2, centre3);
     keepBand(
       sums,
       Classes.Vertical,
-      i16x8.add(gradient(upper, blend(centre0, centre1), between), gradient(lower, between, blend(centre4, centre5))),
+      i16x8.add(
+        gradient(upper, joinHalves(centre0, centre1), between),
+        gradient(lower, between, joinHalves(centre4, centre5)),
+      ),
     );
     const left1 = v128.load(row1);
     const left2 = v128.load(row2);
@@ -93,26 +96,26 @@ function addBand(from: usize, stride: i32, width: i32): void {
       sums,
       Classes.Horizontal,
       i16x8.add(
-        gradient(upper, blend(left1, left2), blend(right1, right2)),
-        gradient(lower, blend(left3, left4), blend(right3, right4)),
+        gradient(upper, joinHalves(left1, left2), joinHalves(right1, right2)),
+        gradient(lower, joinHalves(left3, left4), joinHalves(right3, right4)),
       ),
     );
-    const leftBetween = blend(left2, left3);
-    const rightBetween = blend(right2, right3);
+    const leftBetween = joinHalves(left2, left3);
+    const rightBetween = joinHalves(right2, right3);
     keepBand(
       sums,
       Classes.Falling,
       i16x8.add(
-        gradient(upper, blend(v128.load(row0), left1), rightBetween),
-        gradient(lower, leftBetween, blend(right4, v128.load(row5, 4))),
+        gradient(upper, joinHalves(v128.load(row0), left1), rightBetween),
+        gradient(lower, leftBetween, joinHalves(right4, v128.load(row5, 4))),
       ),
     );
     keepBand(
       sums,
       Classes.Rising,
       i16x8.add(
-        gradient(upper, blend(v128.load(row0, 4), right1), leftBetween),
-        gradient(lower, rightBetween, blend(left4, v128.load(row5))),
+        gradient(upper, joinHalves(v128.load(row0, 4), right1), leftBetween),
+        gradient(lower, rightBetween, joinHalves(left4, v128.load(row5))),
       ),
     );
   }

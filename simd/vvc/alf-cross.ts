@@ -1,8 +1,8 @@
 // The cross-component filter (CC-ALF) corrects chroma by the luma around it (H.266 8.8.5.7). Its seven taps and its centre
 // are weighed two at a time, for four chroma positions at once.
 
-import { blend, clipSamples, largestSamples, zipLow } from '../common/filter-lanes';
 import { bytesAcross, offsetOf } from '../common/filter-regions';
+import { clipSamples, joinHalves, largestSamples, zipLow } from '../common/lanes';
 import { params } from '../work/block.generated';
 import { AlfTap, Ctu } from '../work/layouts.generated';
 import { bits, get } from '../work/record';
@@ -64,7 +64,7 @@ function correctFullRow(luma: usize, stride: i32, to: usize, width: i32, reach: 
 
 /** The samples of two taps in turns, for four chroma positions. @inline */
 function twoTaps(first: usize, second: usize, isSubsampled: bool): v128 {
-  if (isSubsampled) return blend(v128.load(first), v128.load(second - 2));
+  if (isSubsampled) return joinHalves(v128.load(first), v128.load(second - 2));
   return zipLow(v128.load64_zero(first), v128.load64_zero(second));
 }
 

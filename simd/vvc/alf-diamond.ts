@@ -4,7 +4,7 @@
 // A pair of taps gives a term of 16 bits, and the terms are weighed two at a time into sums of 32. A term is at most
 // 4 · 4096 and a coefficient at most 128, so twelve terms add up to 25 bits.
 
-import { clipSamples } from '../common/filter-lanes';
+import { clipSamples } from '../common/lanes';
 import { AlfTable } from '../work/layouts.generated';
 import { recordAt } from '../work/record';
 import { alfTaps } from '../workspace';

@@ -1,7 +1,6 @@
 // This kernel applies the adaptive loop filter to luma, and writes the decoded picture (H.266 8.8.5.2). A vector is a
 // row of two 4×4 blocks, which have a filter each.
 
-import { largestSamples, zipHigh, zipLow } from '../common/filter-lanes';
 import {
   closedAround,
   copyRegion,
@@ -11,6 +10,7 @@ import {
   regionRight,
   rowsEnd,
 } from '../common/filter-regions';
+import { largestSamples, zipHigh, zipLow } from '../common/lanes';
 import { params } from '../work/block.generated';
 import { AlfTable, Ctu } from '../work/layouts.generated';
 import { get } from '../work/record';

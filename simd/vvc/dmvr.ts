@@ -1,7 +1,6 @@
 // Decoder-side motion vector refinement moves a unit's two vectors in opposite directions until their predictions match
 // best (H.266 8.5.3).
 
-import { splat16 } from '../common/inter-lanes';
 import {
   choosePlane,
   format,
@@ -12,6 +11,7 @@ import {
   valuesAddress,
 } from '../common/inter-state';
 import { loadUnit, refinementAddress } from '../common/inter-unit';
+import { splat16 } from '../common/lanes';
 import { fetch, fetchedStride } from '../common/reference-fetch';
 import { Refinement } from '../work/layouts.generated';
 import { place } from '../work/record';

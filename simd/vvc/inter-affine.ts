@@ -3,17 +3,6 @@
 
 import { affineOf, deriveSubblockVectors, roundMvs, VECTOR_BYTES, VECTOR_ROW } from '../common/affine-vectors';
 import {
-  addDot,
-  clampLanes,
-  dot,
-  joinHalves,
-  joinRows,
-  repeatPair,
-  splat16,
-  zipHigh,
-  zipLow,
-} from '../common/inter-lanes';
-import {
   BIAS,
   choosePlane,
   format,
@@ -27,6 +16,7 @@ import {
   vectorsAddress,
 } from '../common/inter-state';
 import { loadUnit } from '../common/inter-unit';
+import { addDot, clampLanes, dot, joinHalves, joinRows, repeatPair, splat16, zipHigh, zipLow } from '../common/lanes';
 import { fetch, fetchedStride } from '../common/reference-fetch';
 import { mapLuma, storeUnit } from '../common/weighting';
 import { Affine, LumaFilter } from '../work/layouts.generated';

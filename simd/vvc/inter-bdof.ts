@@ -1,7 +1,6 @@
 // This kernel predicts luma with bi-directional optical flow, which corrects the average of two predictions by their
 // gradients (H.266 8.5.6.5). A unit is one or two strips of eight columns.
 
-import { addDot, clampLanes, dot, joinHalves, repeatPair, splat16, zipHigh, zipLow } from '../common/inter-lanes';
 import { predictLuma } from '../common/inter-luma';
 import {
   BIAS,
@@ -18,6 +17,7 @@ import {
 } from '../common/inter-state';
 import { loadUnit, refinementAddress, refineUnit } from '../common/inter-unit';
 import { interpolateLuma, Sink } from '../common/interpolation';
+import { addDot, clampLanes, dot, joinHalves, repeatPair, splat16, zipHigh, zipLow } from '../common/lanes';
 import { fetchedStride } from '../common/reference-fetch';
 import { mapLuma, roundSum } from '../common/weighting';
 import { Inter, Refinement } from '../work/layouts.generated';

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import type { Kernel } from '../../../src/work/kernels.js';
-import { InterKind } from '../../../src/work/layouts/inter.js';
+import { InterKind, Refinement } from '../../../src/work/layouts/inter.js';
+import { place } from '../../../src/work/record.js';
 import { extremeInterPicture, GAUGES } from '../kernels/inter-extremes.js';
 import { type Recipe, randomInterPicture } from '../kernels/inter-lists.js';
 import { expectSimdEqualsTwin } from './rig.js';
@@ -38,12 +39,12 @@ describe.each(CASES)('%s', { timeout: TIMEOUT }, (kernel, plane, recipe) => {
 });
 
 describe.each(CASES.filter(([, , recipe]) => recipe.refined === 40))('%s', { timeout: TIMEOUT }, (kernel, plane) => {
-  it.each(['in order', 'shuffled'])('equals its twin on blocks of up to 128×128, with their units %s', (order) => {
-    const { space, random, first, count } = randomInterPicture(
-      7,
-      { kinds: [Translation], large: true },
-      { chromaFormat: 3 },
-    );
+  it.each([
+    ['in order', { chromaFormat: 3 }],
+    ['in order', { bitDepth: 8 }],
+    ['shuffled', { chromaFormat: 3 }],
+  ])('equals its twin on blocks of up to 128×128, with their units %s, of %o', (order, format) => {
+    const { space, random, first, count } = randomInterPicture(7, { kinds: [Translation], large: true }, format);
     if (order === 'shuffled') space.lists.units.set(random.shuffle([...space.lists.units]));
     expectSimdEqualsTwin(space, { kernel, plane, first, count });
   });
@@ -56,4 +57,16 @@ it.each([
   const { space, count } = extremeInterPicture({ kinds: [Translation], gauge: GAUGES[gauge] }, 0, 12, 1);
   expectSimdEqualsTwin(space, { kernel: 'inter_luma', first: 0, count });
   expect(space.picture[0].reduce((most, value) => Math.max(most, value))).toBe((magnitude + 8) >> 4);
+});
+
+it.each([8, 10, 12])('ends DMVR at the centre, or searches on, as its twin does at %i bits', (bitDepth) => {
+  const { space, first, count } = randomInterPicture(3, CASES[0][2], { bitDepth });
+  // On this gentle slope, the distance between a unit's two vectors decides whether the centre is good enough.
+  for (const { luma, stride } of space.references) {
+    luma.set(luma.map((_, at) => (((at % stride) + at / stride) * 2 ** bitDepth) >> 10));
+  }
+  expectSimdEqualsTwin(space, { kernel: 'dmvr', first, count });
+  const found = space.refinements.subarray(first - space.params.firstRefined).subarray(0, count);
+  const ended = found.filter((word) => word === place(1, Refinement.SkipBdof)).length;
+  expect(Math.min(ended, count - ended)).toBeGreaterThan(count / 10);
 });
