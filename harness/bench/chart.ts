@@ -1,6 +1,6 @@
 // Draws the chart of docs/performance.md, with each stream's CPU time against FFmpeg's.
-import type { Results } from './results.js';
-import { formatNumber } from './targets.js';
+import { byOldMethod, type Results } from './results.js';
+import { formatNumber, OLD_METHOD_MARK } from './targets.js';
 
 const PANELS = [
   { figure: 'frontEnd', title: 'Front end', colour: '#0072b2' },
@@ -25,7 +25,7 @@ export function renderChart({ streams }: Results): string {
   const [width, height] = [LABELS + PANELS.length * PANEL, bottom + 12];
   const shapes = [
     `<rect width="${width}" height="${height}" fill="#fff"/>`,
-    text(12, 22, "CPU time as a multiple of FFmpeg's on one thread (shorter is better)", ' font-size="14"'),
+    text(12, 22, "Warm CPU time as a multiple of FFmpeg's on one thread (shorter is better)", ' font-size="14"'),
     ...names.map((name, row) => text(LABELS - 10, TOP + row * ROW + 16, name, ' text-anchor="end"')),
   ];
   for (const [panel, { figure, title, colour }] of PANELS.entries()) {
@@ -37,7 +37,11 @@ export function renderChart({ streams }: Results): string {
       const y = TOP + row * ROW + 4;
       shapes.push(
         `<rect x="${left}" y="${y}" width="${((value ?? 0) * scale).toFixed(1)}" height="16" fill="${colour}"/>`,
-        text(left + BAR + 8, y + 12, formatNumber(value)),
+        text(
+          left + BAR + 8,
+          y + 12,
+          formatNumber(value) + (byOldMethod([streams[names[row]]], figure) ? ` ${OLD_METHOD_MARK}` : ''),
+        ),
       );
     }
   }

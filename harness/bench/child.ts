@@ -1,43 +1,42 @@
-// The process that holds one configuration. It answers each message with one pass over the stream.
+// The process that holds one configuration. It answers a message with one pass over the stream, cold or after a warm-up.
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { Decoder, type Frame } from '../../dist/api/index.js';
 import type { Backend } from '../../dist/backends/backend.js';
-import { TWINS } from '../../dist/backends/cpu/twins.js';
 import { WorkQueue } from '../../dist/backends/gpu/queue.js';
 import { loadNodeGpu } from '../../dist/base/platform/node.js';
-import { CpuBackend, GpuBackend } from '../../dist/tools/experiment/index.js';
-import type { Kernel } from '../../dist/work/kernels.js';
-import { picturesOf, repeat } from './clip.js';
+import { leaseCpuBackend, leaseRunner } from '../../dist/decoder/resources.js';
+import { GpuBackend } from '../../dist/tools/experiment/index.js';
+import { cut, picturesOf, repeat } from './clip.js';
 import { processCpuMs, threadCpuMs } from './clocks.js';
 import { timeLatency } from './latency.js';
 import { watchLists } from './list-digests.js';
-import { keepWorkers, type Pass, timePass, widenPool } from './pass.js';
+import { keepWorkers, type Pass, REPLAY_WARM_UPS, timePass, widenPool } from './pass.js';
 import { Probe } from './probe.js';
 import { QueuedReplayBackend } from './queued-replay.js';
-import { ReplayBackend, unpackRecording } from './replay.js';
-import type { Reply, Setup } from './subject.js';
+import { type Recording, ReplayBackend, unpackRecording } from './replay.js';
+import type { Reply, Setup, WarmUp } from './subject.js';
 import { timeWasmPeer } from './wasm-peer.js';
 
 const setup: Setup = JSON.parse(process.argv[2]);
 const stream = readFileSync(setup.stream);
 const chunks = repeat(stream, setup.copies ?? 1);
-const replayed = setup.backend === 'replay' ? unpackRecording(readFileSync(setup.recording)) : [];
+/** That of the clip that is being played. */
+const replayed: Recording = [];
 const kernelMs: Pass = {};
 let submitMs = 0;
+let digestMs = 0;
 let opened: { backend: Backend; decoder: Decoder; probe?: Probe; listDigests?: string[] } | undefined;
 
-function timeTwins(): void {
-  for (const kernel of Object.keys(TWINS) as Kernel[]) {
-    const twin = TWINS[kernel];
-    const name = `kernel.${kernel}Ms`;
-    kernelMs[name] = 0;
-    TWINS[kernel] = (space, step, temporaries) => {
-      const start = performance.now();
-      twin(space, step, temporaries);
-      kernelMs[name] += performance.now() - start;
-    };
-  }
+function loadRecording(path: string): void {
+  if (setup.backend === 'replay') replayed.splice(0, replayed.length, ...unpackRecording(readFileSync(path)));
+}
+
+function timeKernels(backend: Backend): void {
+  backend.onSpan = ({ track, start, end }) => {
+    const name = `kernel.${track.replace('CPU ', '')}Ms`;
+    kernelMs[name] = (kernelMs[name] ?? 0) + end - start;
+  };
 }
 
 /** By the thread's CPU time, since on a software adapter many calls wait for the work before them. */
@@ -60,8 +59,9 @@ async function openBackend(): Promise<Backend> {
     timeSubmits();
     return GpuBackend.create(await loadNodeGpu());
   }
-  timeTwins();
-  return new CpuBackend();
+  // This is what a decoder with `backend: 'cpu'` opens for itself.
+  const options = { workers: setup.workers };
+  return (await leaseCpuBackend(await leaseRunner(options), options)).value;
 }
 
 async function open(): Promise<NonNullable<typeof opened>> {
@@ -70,7 +70,9 @@ async function open(): Promise<NonNullable<typeof opened>> {
   const { workers, picturesInFlight } = setup;
   await keepWorkers(workers);
   const decoder = new Decoder({ backend, workers, picturesInFlight, strict: true });
-  return { backend, decoder, probe, listDigests: setup.digestsLists ? watchLists(backend) : undefined };
+  if (setup.backend === 'cpu') timeKernels(backend);
+  const listDigests = setup.digestsLists ? watchLists(backend, (ms) => (digestMs += ms)) : undefined;
+  return { backend, decoder, probe, listDigests };
 }
 
 function readCounters(): Pass {
@@ -80,10 +82,22 @@ function readCounters(): Pass {
   return { ...clocks, ...backend?.counts, ...modelled, ...opened?.probe?.totals, ...kernelMs, submitMs };
 }
 
+async function warmUp(other: WarmUp): Promise<void> {
+  const whole = readFileSync(other.stream);
+  const replays = setup.backend === 'replay';
+  const clip = replays ? whole : cut(whole, other.pictures);
+  if (setup.backend === 'wasm') return void (await timeWasmPeer(setup.root, picturesOf(clip)));
+  loadRecording(other.recording);
+  opened = await open();
+  await widenPool(setup.workers);
+  for (let pass = 0; pass < (replays ? REPLAY_WARM_UPS : 1); pass++) await timePass(opened.decoder, [clip]);
+}
+
 /** With `check` it also hashes the frames, records DMVR's refinements and describes the pictures. */
 async function run(check: boolean): Promise<Reply> {
+  if (setup.warmUp) await warmUp(setup.warmUp);
   if (setup.backend === 'wasm') return { pass: await timeWasmPeer(setup.root, picturesOf(stream)) };
-  if (opened) await widenPool(setup.workers);
+  loadRecording(setup.recording);
   const before = readCounters();
   const start = performance.now();
   opened ??= await open();
@@ -105,7 +119,7 @@ async function run(check: boolean): Promise<Reply> {
   const reply = { pass, adapter: backend.description, listDigests };
   if (!check || !probe) return reply;
 
-  pass.cpuMs -= hashMs + pass.inspectMs;
+  pass.cpuMs -= hashMs + digestMs + pass.inspectMs;
   return { ...reply, md5: hash.digest('hex'), structure: probe.structure, recording: probe.recording };
 }
 

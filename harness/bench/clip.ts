@@ -10,6 +10,12 @@ import { AccessUnits } from '../../src/container/access-units.js';
 
 export type Substreams = 'plain' | 'tiles' | 'wavefronts';
 
+export interface Source {
+  name: string;
+  path: string;
+  md5?: string;
+}
+
 export interface ClipInfo {
   codec: CodecName;
   width: number;

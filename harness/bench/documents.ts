@@ -7,11 +7,21 @@ import { renderChart } from './chart.js';
 import { PROVENANCE_HEADINGS, provenanceOf } from './provenance.js';
 import { sectionsOf, streamsInOrder } from './report.js';
 import { CODECS, type Results } from './results.js';
-import { describeLimit, formatNumber, isMet, measuredTargets, type Target } from './targets.js';
+import {
+  describeLimit,
+  describeValue,
+  formatNumber,
+  isMet,
+  measuredTargets,
+  OLD_METHOD_NOTE,
+  type Target,
+} from './targets.js';
 
 const CHART = 'performance.svg';
-/** These figures are in the headline whether or not they meet their targets. */
-const HEADLINE_FIGURES = ['frontEnd', 'gpu', 'cpu'];
+/** The rows of the table that has cold and warm side by side. */
+const SIDE_BY_SIDE = { frontEnd: 'Front end', cpu: 'Whole decode, CPU back end', gpu: 'Whole decode, GPU back end' };
+/** These figures are in the second table whether or not they meet their targets. */
+const HEADLINE_FIGURES = /^(cpuToWasm|wasm|cores|onePicture|chromium.*FirstFrame.*)$/;
 
 function tsv(rows: string[][]): string {
   return rows.map((cells) => `${cells.map((cell) => cell.replace(/\s/g, ' ')).join('\t')}\n`).join('');
@@ -22,28 +32,50 @@ function plainNumber(value: number): string {
   return Number.isNaN(value) ? '' : formatNumber(value).replaceAll(',', '');
 }
 
-/** The ratios to FFmpeg, and then every target that either codec misses. */
+function describeVerdict(target: Target): string {
+  return describeLimit(target) + (isMet(target) === false ? ': **missed**' : '');
+}
+
+function isSideBySide({ figure, worstOnly }: Target): boolean {
+  return !worstOnly && figure.replace('.cold.ratio', '') in SIDE_BY_SIDE;
+}
+
+function sideBySide(targets: Target[]): string {
+  const cell = (codec: string, figure: string): string => {
+    const target = targets.find((each) => isSideBySide(each) && each.codec === codec && each.figure === figure);
+    return target ? describeValue(target) + (target.limit ? ` (${describeVerdict(target)})` : '') : '–';
+  };
+  return table(
+    [
+      "CPU time against FFmpeg's (target)",
+      ...CODECS.flatMap((codec) => ['cold', 'warm'].map((pass) => `${codec.toUpperCase()}, ${pass}`)),
+    ],
+    Object.entries(SIDE_BY_SIDE).map(([figure, what]) => [
+      what,
+      ...CODECS.flatMap((codec) => [cell(codec, `${figure}.cold.ratio`), cell(codec, figure)]),
+    ]),
+  );
+}
+
+/** The ratios to FFmpeg, and then the other headline figures and every target that either codec misses. */
 export function renderHeadline({ runs, streams }: Results, targets: Target[]): string {
-  const headline = targets.filter(({ figure, worstOnly }) => HEADLINE_FIGURES.includes(figure) && !worstOnly);
+  const headline = targets.filter(({ figure }) => HEADLINE_FIGURES.test(figure));
   const missed = targets.filter((target) => isMet(target) === false);
-  const names = (some: Target[]): string[] => some.map(({ what }) => what);
-  const shown = new Set([...names(headline), ...names(targets).filter((what) => names(missed).includes(what))]);
+  const shown = new Set([...headline, ...missed].filter((target) => !isSideBySide(target)).map(({ what }) => what));
   const rows = [...shown].map((what) => [
     what,
     ...CODECS.flatMap((codec) => {
       const target = targets.find((each) => each.what === what && each.codec === codec);
-      if (!target) return ['–', ''];
-      return [
-        formatNumber(target.value) + target.unit,
-        describeLimit(target) + (isMet(target) === false ? ': **missed**' : ''),
-      ];
+      return target ? [describeValue(target), describeVerdict(target)] : ['–', ''];
     }),
   ]);
   const adapters = new Set(Object.values(streams).flatMap(({ adapter }) => adapter ?? []));
   const met = targets.filter(isMet).length;
   return [
+    sideBySide(targets),
     table(['What', ...CODECS.flatMap((codec) => [codec.toUpperCase(), 'Target'])], rows),
-    `Of ${met + missed.length} measured targets, ${met} are met. The table marks each of the ${missed.length} that are missed.`,
+    ...(targets.some(({ oldMethod }) => oldMethod) ? [OLD_METHOD_NOTE] : []),
+    `Of ${met + missed.length} measured targets, ${met} are met. The tables mark each of the ${missed.length} that are missed.`,
     [
       ...new Set(runs.map(({ date, machine }) => `- Measured on ${date}: ${machine}.`)),
       ...[...adapters].map((adapter) => `- GPU adapter: ${adapter}.`),
@@ -73,6 +105,7 @@ export function renderStreamData(results: Results): string {
     ['part', 'figure', ...named.map(([name]) => name), ...PROVENANCE_HEADINGS],
     ['Stream', 'Size', ...streams.map(({ info }) => `${info.width}×${info.height}`), ...noProvenance],
     ['Stream', 'Substreams', ...streams.map(({ info }) => info.substreams), ...noProvenance],
+    ['Stream', 'Warmed on', ...streams.map(({ warmedOn = '' }) => warmedOn), ...noProvenance],
     ...sectionsOf(streams).flatMap(({ title, rows }) =>
       rows.map(({ heading, figure, values }) => [
         title,

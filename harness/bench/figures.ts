@@ -5,7 +5,10 @@ import { largest, mean, median } from './statistics.js';
 import type { Chain, PictureStructure } from './structure.js';
 
 export interface Series {
-  cold: Pass;
+  /** The first cold pass. A configuration that is only timed warm has none. */
+  cold?: Pass;
+  /** The cold passes of the later rounds. */
+  laterCold?: Pass[];
   warm: Pass[];
 }
 
@@ -50,16 +53,20 @@ export function figuresOf({ referenceBytes }: ClipInfo, { ffmpeg, series, struct
   const warm = (name: string, of: (pass: Pass) => number): number => median(series[name]?.warm.map(of) ?? []);
   const wall = (name: string): number => warm(name, (pass) => pass.wallMs);
   const cpu = (name: string): number => warm(name, (pass) => pass.cpuMs);
-  const peak = (name: string): number => series[name]?.cold.peakBytes / MB;
+  const cold = (name: string, key: string): number => {
+    const { cold: first, laterCold = [] } = series[name] ?? {};
+    return median((first ? [first, ...laterCold] : []).map((pass) => pass[key]));
+  };
+  const peak = (name: string): number => cold(name, 'peakBytes') / MB;
   const gpuBusy = (name: string): number => warm(name, (pass) => pass.gpuMs);
   const queued = (name: string): number => wall(name) / Math.max(wall('front-end'), gpuBusy(name));
-  const firstFrame = (kind: string): number =>
-    median(Object.entries(series).flatMap(([name, { cold }]) => (name.startsWith(kind) ? [cold.firstFrameMs] : [])));
   const unit = median(ffmpeg.map(({ cpuMs }) => cpuMs));
 
   const figures: Figures = {
     scaling: Math.min(wall('workers-0'), wall('workers-1')) / wall('front-end'),
     onePicture: Math.min(wall('one-picture-0'), wall('one-picture-1')) / wall('one-picture-2'),
+    cores: wall('cores-1') / wall(series['cores-2'] ? 'cores-2' : 'cpu'),
+    oneCoreWallMs: wall('cores-1'),
     queue5: queued('queue-5'),
     queue15: queued('queue-15'),
     queueRate: warm('queue-5', (pass) => (1000 * pass.pictures) / pass.wallMs),
@@ -67,15 +74,15 @@ export function figuresOf({ referenceBytes }: ClipInfo, { ffmpeg, series, struct
     queueBacklogMs: warm('queue-5', (pass) => pass.backlogMs / pass.submits),
     queueRefinementWaitMs: warm('queue-5', (pass) => pass.refinementWaitMs / pass.refinementWaits),
     firefoxWait: wall('firefox-wait') / wall('firefox'),
-    firefoxWaitMs: series['firefox-wait']?.cold.delayMs,
+    firefoxWaitMs: warm('firefox-wait', (pass) => pass.delayMs),
     chromium: wall('chromium') / wall(series.node ? 'node' : 'front-end'),
-    chromiumFirstFrameMs: firstFrame('fresh-'),
-    chromiumPreloadedFirstFrameMs: firstFrame('preloaded-'),
+    chromiumFirstFrameMs: cold('fresh', 'firstFrameMs'),
+    chromiumPreloadedFirstFrameMs: cold('preloaded', 'firstFrameMs'),
     serialShare: warm('front-end', (pass) => (pass.controlMs + pass.threadMs) / pass.cpuMs),
     schedulingMs: warm('front-end', (pass) => pass.threadMs / pass.pictures),
     submittingMs: warm('gpu', (pass) => pass.submitMs / pass.pictures),
-    latencyOnMs: series.latency?.cold.onMs,
-    latencyOffMs: series.latency?.cold.offMs,
+    latencyOnMs: cold('latency', 'onMs'),
+    latencyOffMs: cold('latency', 'offMs'),
     wasm: cpu('wasm') / unit,
     frontEndToWasm: cpu('front-end') / cpu('wasm'),
     cpuToWasm: cpu('cpu') / cpu('wasm'),
@@ -96,9 +103,10 @@ export function figuresOf({ referenceBytes }: ClipInfo, { ffmpeg, series, struct
   };
   for (const [prefix, name] of Object.entries(TIMED)) {
     if (!series[name]) continue;
-    const { cold } = series[name];
-    for (const key of Object.keys(cold)) figures[`${prefix}.${key}`] = warm(name, (pass) => pass[key]);
-    for (const key of ['cpuMs', 'wallMs', 'firstFrameMs']) figures[`${prefix}.cold.${key}`] = cold[key];
+    for (const key of Object.keys(series[name].warm[0] ?? {}))
+      figures[`${prefix}.${key}`] = warm(name, (pass) => pass[key]);
+    for (const key of ['cpuMs', 'wallMs', 'firstFrameMs']) figures[`${prefix}.cold.${key}`] = cold(name, key);
+    figures[`${prefix}.cold.ratio`] = cold(name, 'cpuMs') / unit;
     figures[`${prefix}.ffmpegCpuMs`] = unit;
     figures[`${prefix}.ffmpegWallMs`] = median(ffmpeg.map(({ wallMs }) => wallMs));
     figures[prefix] = figures[`${prefix}.cpuMs`] / unit;

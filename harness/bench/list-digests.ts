@@ -10,12 +10,17 @@ function digestOf({ lists, alfBanks, ...rest }: PictureWork): string {
   return hash.digest('hex');
 }
 
-/** Returns an array that gains the digest of each picture's work, by its place in decoding order, as it is submitted. */
-export function watchLists(backend: Backend): string[] {
+/**
+ * Returns an array that gains the digest of each picture's work, by its place in decoding order, as it is submitted.
+ * `onTime` is told how long each took.
+ */
+export function watchLists(backend: Backend, onTime?: (ms: number) => void): string[] {
   const digests: string[] = [];
   const submit = backend.submit.bind(backend);
   backend.submit = (work, ...rest) => {
+    const start = performance.now();
     digests[work.serial] = digestOf(work);
+    onTime?.(performance.now() - start);
     return submit(work, ...rest);
   };
   return digests;

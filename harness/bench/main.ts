@@ -8,21 +8,15 @@ import { driverEnvironment } from '../../src/tools/cli/drivers.js';
 import { ensureBrowser, ensureFfmpeg, ensureLavapipe } from '../setup/install.js';
 import { ROOT, say } from '../setup/shell.js';
 import { writeDocuments } from './documents.js';
+import { fromJson, toJson } from './format.js';
 import { measure } from './measure.js';
 import { type Options, parseOptions, USAGE } from './options.js';
 import { renderReport } from './report.js';
-import { merge, type Results, type Run, ratiosOf } from './results.js';
+import { merge, type Results, type Run, withBaseline } from './results.js';
 import { buildChild, CACHE } from './subject.js';
 
-function toJson(results: Results): string {
-  return JSON.stringify({ ratios: ratiosOf(results), ...results });
-}
-
 function readResults(path: string): Results {
-  const text = readFileSync(path, 'utf8');
-  const results = text.startsWith('{') ? JSON.parse(text) : undefined;
-  if (!results?.runs || !results.streams) throw new Error(`${path} does not hold the results of a benchmark`);
-  return results;
+  return fromJson(readFileSync(path, 'utf8'), path);
 }
 
 function describeMachine(): string {
@@ -34,7 +28,9 @@ async function runJobs({ jobs, command, out }: Options): Promise<Results> {
   const usesGpu = jobs.some(({ plan }) => plan.parts.includes('gpu') || plan.parts.includes('memory'));
   if (usesGpu && !process.env.VK_ICD_FILENAMES) Object.assign(process.env, driverEnvironment(ensureLavapipe()));
   Object.assign(process.env, driverEnvironment());
-  for (const name of jobs[0].plan.browsers) if (!ensureBrowser(name)) throw new Error(`${name} is not installed`);
+  const { parts, browsers } = jobs[0].plan;
+  for (const name of parts.includes('first-frame') ? ['chromium' as const, ...browsers] : browsers)
+    if (!ensureBrowser(name)) throw new Error(`${name} is not installed`);
   await buildChild();
 
   const now = new Date().toISOString();
@@ -61,7 +57,9 @@ async function runJobs({ jobs, command, out }: Options): Promise<Results> {
 }
 
 async function main(options: Options): Promise<void> {
-  const results = options.from.length ? merge(options.from.map(readResults)) : await runJobs(options);
+  const baseline = options.baseline === undefined ? undefined : readResults(options.baseline);
+  const measured = options.from.length ? merge(options.from.map(readResults)) : await runJobs(options);
+  const results = baseline ? withBaseline(measured, baseline) : measured;
   console.log(options.json ? toJson(results) : renderReport(results));
   if (!options.write) return;
   if (process.exitCode) throw new Error('a stream failed, so docs/performance.md is left as it was');

@@ -1,4 +1,4 @@
-// Measures one stream: a cold pass of each configuration, and then rounds of warm passes that take turns with FFmpeg.
+// Measures one stream, in rounds in which every configuration takes its turn after FFmpeg. Each pass has a new process.
 import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -6,27 +6,25 @@ import { ffmpeg, ffmpegMd5 } from '../ffmpeg.js';
 import { ROOT, say } from '../setup/shell.js';
 import type { BrowserName } from '../setup/tools.js';
 import { GOLDENS } from '../streams.js';
-import { type ClipInfo, cut, describeClip } from './clip.js';
+import { type ClipInfo, cut, describeClip, type Source } from './clip.js';
+import { allowedCores } from './cores.js';
 import { figuresOf, type Measured } from './figures.js';
 import type { Pass } from './pass.js';
-import { checkedRecording } from './recording.js';
+import { checkedRecording, ensureRecording, keepRecording } from './recording.js';
 import type { StreamResult } from './results.js';
-import { CACHE, type Configuration, openSubject, type Setup, type Subject } from './subject.js';
+import { CACHE, type Configuration, type Reply, runOnce, type WarmUp } from './subject.js';
+import { chooseWarmUp, warmUpPictures } from './warm-up.js';
 
-export const PARTS = ['gpu', 'cpu', 'front-end', 'browser', 'memory'] as const;
+export const PARTS = ['gpu', 'cpu', 'cores', 'front-end', 'first-frame', 'browser', 'memory'] as const;
 export type Part = (typeof PARTS)[number];
 
 export interface Plan {
   parts: Part[];
   browsers: BrowserName[];
+  /** Leaves out the front end's gain from workers at full queues, and the model GPU. */
+  brief: boolean;
   frames: number | undefined;
   runs: number;
-}
-
-export interface Source {
-  name: string;
-  path: string;
-  md5?: string;
 }
 
 /** These goldens are so small that their peak memory is that of Node, the threads and the driver. */
@@ -34,15 +32,41 @@ const TINY_STREAMS = { vvc: 'erp_wrap.266', hevc: 'tiles.265' };
 const WORKERS = 2;
 const REPLAY: Configuration = { backend: 'replay', workers: WORKERS };
 
-function replays({ parts, browsers }: Plan, info: ClipInfo, refines: boolean): Record<string, Configuration> {
+function wholeDecoders({ parts }: Plan, { codec }: ClipInfo): Record<string, Configuration> {
+  const all: Record<string, Configuration> = {};
+  for (const backend of ['gpu', 'cpu'] as const)
+    if (parts.includes(backend)) all[backend] = { backend, workers: WORKERS };
+  if (parts.includes('cores')) {
+    const available = allowedCores().length;
+    // On a machine of two cores, the CPU back end's own pass is the one on two.
+    const counts = available < 2 ? [] : available === 2 && all.cpu ? [1] : [2, 1];
+    if (!counts.length) say('  Two cores are not compared with one: that needs two, and taskset.');
+    for (const cores of counts) all[`cores-${cores}`] = { backend: 'cpu', workers: cores, cores };
+  }
+  if (codec === 'hevc' && (all.cpu || parts.includes('front-end'))) all.wasm = { backend: 'wasm', workers: 0 };
+  return all;
+}
+
+/** These are cheap, and one sample of them is noisy, so every round has them. */
+function coldStarts({ parts, browsers }: Plan, { codec }: ClipInfo): Record<string, Configuration> {
+  const fresh: Configuration = { ...REPLAY, browser: 'chromium' };
+  const inChromium = parts.includes('first-frame') || browsers.includes('chromium');
+  return {
+    ...(parts.includes('front-end') && { 'front-end': REPLAY }),
+    ...(inChromium && { fresh, preloaded: { ...fresh, preload: codec } }),
+  };
+}
+
+function replays({ parts, browsers, brief }: Plan, info: ClipInfo, refines: boolean): Record<string, Configuration> {
   const all: Record<string, Configuration> = {};
   if (parts.includes('front-end')) {
     all['front-end'] = REPLAY;
-    for (const workers of [0, 1]) all[`workers-${workers}`] = { ...REPLAY, workers };
+    for (const workers of brief ? [] : [0, 1]) all[`workers-${workers}`] = { ...REPLAY, workers };
     if (info.substreams !== 'plain') {
       for (const workers of [0, 1, 2]) all[`one-picture-${workers}`] = { ...REPLAY, workers, picturesInFlight: 1 };
     }
-    for (const latencyMs of [5, 15]) all[`queue-${latencyMs}`] = { ...REPLAY, model: { timeScale: 1, latencyMs } };
+    for (const latencyMs of brief ? [] : [5, 15])
+      all[`queue-${latencyMs}`] = { ...REPLAY, model: { timeScale: 1, latencyMs } };
   } else if (browsers.includes('chromium')) {
     all.node = REPLAY;
   }
@@ -98,72 +122,66 @@ export async function measure(source: Source, plan: Plan, onResult: (result: Str
   const { info, files } = await prepare(source, plan.frames);
   say(`${source.name}: ${info.width}×${info.height}, ${info.pictures} pictures, ${info.substreams}`);
   const measured: Measured = { ffmpeg: [], series: {}, structure: undefined };
-  const subjects = new Map<string, Subject>();
+  const { series } = measured;
   let adapter: string | undefined;
+  let warmedOn: string | undefined;
 
-  const start = async (name: string, configuration: Configuration, check: boolean): Promise<Pass> => {
-    const setup: Setup = { ...files, ...configuration };
-    const subject = await openSubject(setup);
-    subjects.set(name, subject);
-    const reply = await subject.run(check);
+  const run = async (name: string, configuration: Configuration, check = false): Promise<Reply> => {
+    const reply = await runOnce({ ...files, ...configuration }, check);
     if (check && reply.md5 !== files.md5) throw new Error(`${name}: the MD5 is ${reply.md5}, not ${files.md5}`);
-    if (setup.backend === 'gpu') adapter = reply.adapter;
+    if (configuration.backend === 'gpu') adapter = reply.adapter;
     measured.structure ??= reply.structure;
-    tell(`cold ${name}`, reply.pass);
-    return reply.pass;
+    series[name] ??= { warm: [] };
+    const own = series[name];
+    if (configuration.warmUp) own.warm.push(reply.pass);
+    else if (own.cold) own.laterCold = [...(own.laterCold ?? []), reply.pass];
+    else own.cold = reply.pass;
+    tell(`${configuration.warmUp ? 'warm' : 'cold'} ${name}`, reply.pass);
+    return reply;
   };
-  const once = async (name: string, configuration: Configuration): Promise<Pass> => {
-    const pass = await start(name, configuration, false);
-    await subjects.get(name)?.close();
-    subjects.delete(name);
-    return pass;
-  };
-  const report = (): void => onResult({ info, adapter, figures: figuresOf(info, measured), passes: measured.series });
+  const report = (): void => onResult({ info, adapter, warmedOn, figures: figuresOf(info, measured), passes: series });
 
-  try {
-    for (const backend of ['gpu', 'cpu'] as const) {
-      if (!plan.parts.includes(backend)) continue;
-      measured.series[backend] = { cold: await start(backend, { backend, workers: WORKERS }, true), warm: [] };
-    }
-    if (plan.parts.includes('gpu') && info.lowDelay) {
-      measured.series.latency = {
-        cold: await once('latency', { backend: 'gpu', workers: WORKERS, latency: true }),
-        warm: [],
-      };
-    }
-    if (info.codec === 'hevc' && plan.parts.some((part) => part === 'front-end' || part === 'cpu')) {
-      measured.series.wasm = { cold: await start('wasm', { backend: 'wasm', workers: 0 }, false), warm: [] };
-    }
-    if (plan.parts.includes('front-end') || plan.browsers.length) {
-      const recording = await checkedRecording(files, WORKERS);
-      say('  The work lists of the replay are those of a correct decode.');
-      // A cold pass is one sample, so each round has browsers of its own. No other subject is running yet.
-      for (let round = 1; round <= plan.runs && plan.browsers.includes('chromium'); round++) {
-        const fresh: Configuration = { ...REPLAY, browser: 'chromium' };
-        for (const [name, configuration] of Object.entries({ fresh, preloaded: { ...fresh, preload: info.codec } }))
-          measured.series[`${name}-${round}`] = { cold: await once(`${name}-${round}`, configuration), warm: [] };
-      }
-      const refines = recording.some(({ length }) => length);
-      for (const [name, configuration] of Object.entries(replays(plan, info, refines))) {
-        measured.series[name] = { cold: await start(name, configuration, false), warm: [] };
-      }
-    }
-    for (let round = 1; round <= plan.runs && subjects.size; round++) {
+  const wholes = wholeDecoders(plan, info);
+  const colds = coldStarts(plan, info);
+  if (wholes.gpu) await run('gpu', wholes.gpu, true);
+  if (wholes.gpu && info.lowDelay) await run('latency', { ...wholes.gpu, latency: true });
+  if (wholes.cpu) keepRecording(files, await run('cpu', { ...wholes.cpu, digestsLists: true }, true));
+  else if (wholes['cores-1']) await ensureRecording(files, WORKERS);
+
+  let replayed: Record<string, Configuration> = {};
+  if (Object.keys(colds).length || plan.browsers.length) {
+    const recording = await checkedRecording(files, WORKERS);
+    say('  The work lists of the replay are those of a correct decode.');
+    replayed = replays(
+      plan,
+      info,
+      recording.some(({ length }) => length),
+    );
+  }
+  const warms = Object.entries({ ...wholes, ...replayed });
+  let warmUp: WarmUp | undefined;
+  if (warms.length) {
+    const other = chooseWarmUp(readFileSync(files.stream));
+    const prepared = await prepare(other, plan.frames);
+    if (Object.keys(replayed).length) await ensureRecording(prepared.files, WORKERS);
+    const { stream, recording } = prepared.files;
+    warmUp = { stream, recording, pictures: warmUpPictures(prepared.info) };
+    warmedOn = other.name;
+    say(`  Warm passes are warmed on ${warmedOn}.`);
+  }
+
+  for (let round = 1; round <= plan.runs; round++) {
+    if (wholes.gpu || wholes.cpu || plan.parts.includes('front-end')) {
       const reference = await timeFfmpeg(files.stream);
       measured.ffmpeg.push(reference);
       tell(`${round}/${plan.runs} ffmpeg`, reference);
-      for (const [name, subject] of subjects) {
-        const { pass } = await subject.run(false);
-        measured.series[name].warm.push(pass);
-        tell(`${round}/${plan.runs} ${name}`, pass);
-      }
-      report();
     }
-    for (const [name, configuration] of plan.parts.includes('memory') ? weighings(info) : []) {
-      measured.series[name] = { cold: await once(name, configuration), warm: [] };
-      report();
-    }
-  } finally {
-    await Promise.all([...subjects.values()].map((subject) => subject.close()));
+    for (const [name, configuration] of Object.entries(colds)) await run(name, configuration);
+    for (const [name, configuration] of warms) await run(name, { ...configuration, warmUp });
+    report();
+  }
+  for (const [name, configuration] of plan.parts.includes('memory') ? weighings(info) : []) {
+    await run(name, configuration);
+    report();
   }
 }

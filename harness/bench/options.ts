@@ -4,18 +4,21 @@ import { basename, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { BROWSERS } from '../setup/tools.js';
 import { hasVectors, VECTORS, vectors } from '../streams.js';
-import { describeClip } from './clip.js';
-import { PARTS, type Part, type Plan, type Source } from './measure.js';
+import { describeClip, type Source } from './clip.js';
+import { PARTS, type Part, type Plan } from './measure.js';
 import { CODECS, is4k } from './results.js';
 
 export const USAGE = `Usage: npm run bench -- [--json] [--write] [--only ${PARTS.join('|')}]
-                       [--browser ${BROWSERS.join('|')}] [--memory] [--frames N] [--runs N] [--out FILE] [PATTERN]
-       npm run bench -- [--json] [--write] --from FILE...`;
+                       [--browser ${BROWSERS.join('|')}] [--memory] [--brief] [--frames N] [--runs N] [--out FILE]
+                       [--baseline FILE] [PATTERN]
+       npm run bench -- [--json] [--write] [--baseline FILE] --from FILE...`;
 
 export interface Options {
   json: boolean;
   write: boolean;
   out: string | undefined;
+  /** The results of another build, to compare the time to the first frame with. */
+  baseline: string | undefined;
   /** Results to merge, in place of measuring. */
   from: string[];
   /** The arguments that decide what is measured. */
@@ -59,6 +62,8 @@ export function parseOptions(args: string[]): Options {
       write: { type: 'boolean', default: false },
       from: { type: 'boolean' },
       memory: { type: 'boolean' },
+      brief: { type: 'boolean', default: false },
+      baseline: { type: 'string' },
       only: { type: 'string', multiple: true },
       browser: { type: 'string', multiple: true },
       frames: { type: 'string' },
@@ -66,18 +71,18 @@ export function parseOptions(args: string[]): Options {
       out: { type: 'string' },
     },
   });
-  const { json, write, out } = values;
+  const { json, write, out, baseline, brief } = values;
   if (values.from) {
     if (!positionals.length) throw new Error('--from needs a file');
-    return { json, write, out, from: positionals, command: '', jobs: [] };
+    return { json, write, out, baseline, from: positionals, command: '', jobs: [] };
   }
   if (positionals.length > 1) throw new Error('give one pattern');
 
-  const parts: Part[] = oneOf('only', values.only ?? ['gpu', 'cpu', 'front-end'], PARTS);
+  const parts: Part[] = oneOf('only', values.only ?? ['gpu', 'cpu', 'cores', 'front-end'], PARTS);
   if (values.memory) parts.push('memory');
   const browsers = oneOf('browser', values.browser ?? (parts.includes('browser') ? [...BROWSERS] : []), BROWSERS);
   const frames = values.frames === undefined ? undefined : count('frames', values.frames);
-  const plan: Plan = { parts, browsers, frames, runs: count('runs', values.runs) };
+  const plan: Plan = { parts, browsers, brief, frames, runs: count('runs', values.runs) };
 
   // The long decode is slow, so only one stream of each codec gets it.
   const sources = select(positionals[0]);
@@ -92,12 +97,13 @@ export function parseOptions(args: string[]): Options {
     .filter((job) => job.plan.parts.length || browsers.length);
 
   const shown = args
-    .filter((arg, i) => !/^--(json|write|out)\b/.test(arg) && args[i - 1] !== '--out')
+    .filter((arg, i) => !/^--(json|write|out|baseline)\b/.test(arg) && !['--out', '--baseline'].includes(args[i - 1]))
     .map((arg) => (/^[\w./=-]+$/.test(arg) ? arg : `'${arg}'`));
   return {
     json,
     write,
     out,
+    baseline,
     from: [],
     command: ['npm run bench', ...(shown.length ? ['--'] : []), ...shown].join(' '),
     jobs,

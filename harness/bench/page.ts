@@ -3,15 +3,13 @@
 import { Decoder } from '../../dist/api/index.js';
 import { warmUp } from '../../dist/api/preload.js';
 import { GpuBackend } from '../../dist/tools/experiment/index.js';
-import { keepWorkers, type Pass, timePass, widenPool } from './pass.js';
+import { keepWorkers, type Pass, REPLAY_WARM_UPS, timePass, widenPool } from './pass.js';
 import { QueuedReplayBackend } from './queued-replay.js';
 import { ReplayBackend, unpackRecording } from './replay.js';
 import { median } from './statistics.js';
 import type { Setup } from './subject.js';
 
 const WAIT_SAMPLES = 25;
-
-let opened: { decoder: Decoder; stream: Uint8Array; delayMs: number } | undefined;
 
 async function download(url: string): Promise<Uint8Array> {
   return new Uint8Array(await (await fetch(url)).arrayBuffer());
@@ -34,22 +32,28 @@ async function readBackMs(): Promise<number> {
 
 /** The setup's paths are addresses on the page's server. */
 async function runPass(setup: Setup): Promise<Pass> {
-  if (opened) await widenPool(setup.workers);
-  let start = performance.now();
-  if (!opened) {
-    if (!crossOriginIsolated) throw new Error('the page has no SharedArrayBuffer');
-    const [stream, recording] = await Promise.all([download(setup.stream), download(setup.recording)]);
-    const delayMs = setup.ownWait ? await readBackMs() : 0;
+  if (!crossOriginIsolated) throw new Error('the page has no SharedArrayBuffer');
+  const { workers } = setup;
+  const delayMs = setup.ownWait ? await readBackMs() : 0;
+  const load = async (clip: { stream: string; recording: string }) => {
+    const [stream, recording] = await Promise.all([download(clip.stream), download(clip.recording)]);
     const refinements = unpackRecording(recording);
     const backend = setup.ownWait
       ? new QueuedReplayBackend(refinements, { timeScale: 0, latencyMs: delayMs })
       : new ReplayBackend(refinements);
-    if (setup.preload) await warmUp(setup.preload, { backend: 'cpu', workers: setup.workers });
-    start = performance.now();
-    await keepWorkers(setup.workers);
-    opened = { decoder: new Decoder({ backend, workers: setup.workers }), stream, delayMs };
+    return { stream, backend };
+  };
+  const { stream, backend } = await load(setup);
+  if (setup.preload) await warmUp(setup.preload, { backend: 'cpu', workers });
+  if (setup.warmUp) {
+    const other = await load(setup.warmUp);
+    await widenPool(workers);
+    const decoder = new Decoder({ backend: other.backend, workers });
+    for (let pass = 0; pass < REPLAY_WARM_UPS; pass++) await timePass(decoder, [other.stream]);
   }
-  return { ...(await timePass(opened.decoder, [opened.stream], start)), delayMs: opened.delayMs };
+  const start = performance.now();
+  await keepWorkers(workers);
+  return { ...(await timePass(new Decoder({ backend, workers }), [stream], start)), delayMs };
 }
 
 Object.assign(globalThis, { runPass });

@@ -7,13 +7,16 @@ import { percentile } from './statistics.js';
 export type Pass = Record<string, number>;
 
 const STAGES = ['controlMs', 'parseMs', 'motionMs', 'buildMs', 'serialMs'] as const;
+const COUNTS = ['pictures', 'simdPictures', 'helpedChunks'] as const;
+/** The front end is so quick that one pass would leave the JIT at work. */
+export const REPLAY_WARM_UPS = 2;
 
 /** Idle workers end after a few seconds, and the next pass would be cold. This lease is never released. */
 export async function keepWorkers(workers: number): Promise<void> {
   await leaseRunner({ workers });
 }
 
-/** After a cold pass. A short clip would not make the pool start all of its workers, or would in some later pass. */
+/** Before warming up. A short clip would not make the pool start all of its workers, or would in some later pass. */
 export async function widenPool(workers: number): Promise<void> {
   (await leaseRunner({ workers })).value.widen();
 }
@@ -38,7 +41,6 @@ export async function timePass(
     wallMs,
     firstFrameMs: times[0] - start,
     gapMs: gaps.length ? percentile(gaps, 99) : 0,
-    pictures: decoder.stats.pictures - before.pictures,
-    ...Object.fromEntries(STAGES.map((stage) => [stage, decoder.stats[stage] - before[stage]])),
+    ...Object.fromEntries([...COUNTS, ...STAGES].map((name) => [name, decoder.stats[name] - before[name]])),
   };
 }

@@ -1,12 +1,11 @@
 // Makes the recording from which the front end is timed alone, and proves that replaying it gives the work lists of a
-// correct decode. Both happen in processes of their own, whose times are thrown away.
+// correct decode. Neither happens in a process that times the front end.
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { packRecording, type Recording, unpackRecording } from './replay.js';
-import { type Configuration, type Files, openSubject, type Reply } from './subject.js';
+import { type Configuration, type Files, type Reply, runOnce } from './subject.js';
 
 async function decodeOnce(files: Files, backend: Configuration['backend'], workers: number): Promise<Reply> {
-  const subject = await openSubject({ ...files, backend, workers, digestsLists: true });
-  return subject.run(backend !== 'replay').finally(() => subject.close());
+  return runOnce({ ...files, backend, workers, digestsLists: true }, backend !== 'replay');
 }
 
 /** Another run of the benchmark may be reading the cache, and must never see half a file. */
@@ -15,17 +14,27 @@ function writeWhole(path: string, contents: string | Uint8Array): void {
   renameSync(`${path}.${process.pid}`, path);
 }
 
-/** Leaves the recording at `files.recording`. Throws if the decode that makes it is wrong, or if a replay departs from it. */
-export async function checkedRecording(files: Files, workers: number): Promise<Recording> {
-  const listsPath = `${files.recording}.lists`;
-  if (!existsSync(files.recording) || !existsSync(listsPath)) {
-    const { md5, recording = [], listDigests } = await decodeOnce(files, 'cpu', workers);
-    if (md5 !== files.md5) throw new Error(`recording: the MD5 is ${md5}, not ${files.md5}`);
-    writeWhole(files.recording, packRecording(recording));
-    writeWhole(listsPath, JSON.stringify(listDigests));
-  }
+function listsPathOf(files: Files): string {
+  return `${files.recording}.lists`;
+}
 
-  const correct: string[] = JSON.parse(readFileSync(listsPath, 'utf8'));
+/** Keeps what a checking pass with `digestsLists` recorded. Throws if its decode was wrong. */
+export function keepRecording(files: Files, { md5, recording = [], listDigests }: Reply): void {
+  if (md5 !== files.md5) throw new Error(`recording: the MD5 is ${md5}, not ${files.md5}`);
+  writeWhole(files.recording, packRecording(recording));
+  writeWhole(listsPathOf(files), JSON.stringify(listDigests));
+}
+
+/** Leaves the recording at `files.recording`. */
+export async function ensureRecording(files: Files, workers: number): Promise<void> {
+  if (existsSync(files.recording) && existsSync(listsPathOf(files))) return;
+  keepRecording(files, await decodeOnce(files, 'cpu', workers));
+}
+
+/** The same, but it also throws if a replay departs from the decode that made the recording. */
+export async function checkedRecording(files: Files, workers: number): Promise<Recording> {
+  await ensureRecording(files, workers);
+  const correct: string[] = JSON.parse(readFileSync(listsPathOf(files), 'utf8'));
   const { listDigests: replayed = [] } = await decodeOnce(files, 'replay', workers);
   if (replayed.length !== correct.length) {
     throw new Error(`the replay has ${replayed.length} pictures, and a correct decode has ${correct.length}`);

@@ -1,8 +1,17 @@
 // Gives each figure its heading and unit, and prints all of them as tables of Markdown.
 import type { CodecName } from '../../src/bitstream/nal.js';
 import { table } from '../markdown.js';
-import { CODECS, type Results, type StreamResult } from './results.js';
-import { describeLimit, formatNumber, isMet, measuredTargets, type Target } from './targets.js';
+import { byOldMethod, CODECS, type Results, type StreamResult } from './results.js';
+import {
+  describeLimit,
+  describeValue,
+  formatNumber,
+  isMet,
+  measuredTargets,
+  OLD_METHOD_MARK,
+  OLD_METHOD_NOTE,
+  type Target,
+} from './targets.js';
 
 /** A heading, and a figure's name with the factor that gives the heading's unit. */
 type Line = [heading: string, figure: string, factor?: number];
@@ -18,6 +27,7 @@ const SECONDS = 1 / 1000;
 function times(prefix: string): Line[] {
   return [
     ["CPU time against FFmpeg's", prefix],
+    ["Cold: CPU time against FFmpeg's", `${prefix}.cold.ratio`],
     ['Pictures', `${prefix}.pictures`],
     ['FFmpeg: CPU s', `${prefix}.ffmpegCpuMs`, SECONDS],
     ['FFmpeg: wall s', `${prefix}.ffmpegWallMs`, SECONDS],
@@ -55,6 +65,7 @@ const FRONT_END: Line[] = [
   ['Wall time in Chromium, ×', 'chromium'],
   ['Cold: first frame in Chromium, ms', 'chromiumFirstFrameMs'],
   ['Cold: first frame in Chromium after `preload`, ms', 'chromiumPreloadedFirstFrameMs'],
+  ["Cold: the baseline's first frame in Chromium, ms", 'chromiumFirstFrameBaselineMs'],
 ];
 
 const GPU: Line[] = [
@@ -68,6 +79,15 @@ const GPU: Line[] = [
   ['Peak memory, MB', 'unreadPeakMb'],
   ['Peak memory for a tiny stream, MB', 'tinyPeakMb'],
   ['Peak memory with every frame read back, MB', 'peakMb'],
+];
+
+const CPU: Line[] = [
+  ...times('cpu'),
+  ["CPU time against the WASM decoder's", 'cpuToWasm'],
+  ['Gain from 2 cores', 'cores'],
+  ['On one core: wall s', 'oneCoreWallMs', SECONDS],
+  ['Pictures made with SIMD', 'cpu.simdPictures'],
+  ['Chunks that other workers took over', 'cpu.helpedChunks'],
 ];
 
 const STRUCTURE = [
@@ -98,7 +118,7 @@ export function sectionsOf(streams: StreamResult[]): Section[] {
     'Front end': FRONT_END,
     'GPU back end': GPU,
     Dispatches: STRUCTURE,
-    'CPU back end': [...times('cpu'), ["CPU time against the WASM decoder's", 'cpuToWasm'], ...kernelLines(streams)],
+    'CPU back end': [...CPU, ...kernelLines(streams)],
   };
   const sections = Object.entries(lines).map(([title, all]) => ({
     title,
@@ -117,9 +137,9 @@ function targetTable(codec: CodecName, targets: Target[]): string[] {
   const rows = targets
     .filter((target) => target.codec === codec)
     .map((target) => {
-      const { what, value, unit, note } = target;
+      const { what, note } = target;
       const met = isMet(target);
-      const measured = `${formatNumber(value)}${unit}${note ? ` (${note})` : ''}`;
+      const measured = `${describeValue(target)}${note ? ` (${note})` : ''}`;
       return [what, measured, describeLimit(target), met === undefined ? '' : met ? 'yes' : '**no**'];
     });
   return rows.length ? [`### ${codec.toUpperCase()}`, table(['What', 'Measured', 'Target', 'Met'], rows)] : [];
@@ -136,17 +156,25 @@ export function renderReport(results: Results): string {
     ]),
     ...[...adapters].map((adapter) => `- GPU adapter: ${adapter}.`),
   ];
-  const clips = named.map(([name, { info }]) => [name, `${info.width}×${info.height}`, info.substreams]);
+  const clips = named.map(([name, { info, warmedOn = '–' }]) => [
+    name,
+    `${info.width}×${info.height}`,
+    info.substreams,
+    warmedOn,
+  ]);
+  const cell = (figure: string, value: number, column: number): string =>
+    formatNumber(value) + (byOldMethod([streams[column]], figure) ? ` ${OLD_METHOD_MARK}` : '');
   return [
     sources.join('\n'),
+    ...(streams.some(({ oldMethod }) => oldMethod?.length) ? [OLD_METHOD_NOTE] : []),
     ...CODECS.flatMap((codec) => targetTable(codec, measuredTargets(results))),
     '### Streams',
-    table(['Stream', 'Size', 'Substreams'], clips),
+    table(['Stream', 'Size', 'Substreams', 'Warmed on'], clips),
     ...sectionsOf(streams).flatMap(({ title, rows }) => [
       `### ${title}`,
       table(
         ['', ...named.map(([name]) => name)],
-        rows.map(({ heading, values }) => [heading, ...values.map(formatNumber)]),
+        rows.map(({ heading, figure, values }) => [heading, ...values.map((value, i) => cell(figure, value, i))]),
       ),
     ]),
   ].join('\n\n');

@@ -12,6 +12,10 @@ export interface StreamResult {
   figures: Figures;
   /** All that the figures were made from, by configuration. */
   passes: Record<string, Series>;
+  /** The name of the clip that the warm passes were warmed on. */
+  warmedOn?: string;
+  /** The figures that were taken by the method of format version 1. */
+  oldMethod?: string[];
   /** In merged results, the index in `runs` of the run that measured each figure, where that is known. */
   runOf?: Record<string, number | undefined>;
 }
@@ -50,11 +54,35 @@ export function merge(all: Results[]): Results {
         adapter: later.adapter ?? earlier.adapter,
         figures: { ...earlier.figures, ...later.figures },
         passes: { ...earlier.passes, ...later.passes },
+        warmedOn: later.warmedOn ?? earlier.warmedOn,
+        oldMethod: [
+          ...(earlier.oldMethod ?? []).filter((figure) => !(figure in later.figures)),
+          ...(later.oldMethod ?? []),
+        ],
         runOf,
       };
     }
   }
   return merged;
+}
+
+/** Sets the time to the first frame against that of another build, on the streams that both have. */
+export function withBaseline({ runs, streams }: Results, baseline: Results): Results {
+  const compared = Object.entries(streams).map(([name, stream]) => {
+    const before = baseline.streams[name]?.figures.chromiumFirstFrameMs;
+    const share = stream.figures.chromiumFirstFrameMs / before;
+    if (!Number.isFinite(share)) return [name, stream];
+    const figures = { ...stream.figures, chromiumFirstFrameBaselineMs: before, chromiumFirstFrameShare: share };
+    const run = stream.runOf?.chromiumFirstFrameMs;
+    const runOf = { ...stream.runOf, chromiumFirstFrameBaselineMs: run, chromiumFirstFrameShare: run };
+    return [name, { ...stream, figures, runOf }];
+  });
+  return { runs, streams: Object.fromEntries(compared) };
+}
+
+/** Whether any of the streams has this figure by the method of format version 1. */
+export function byOldMethod(streams: StreamResult[], figure: string): boolean {
+  return streams.some(({ oldMethod }) => oldMethod?.includes(figure));
 }
 
 export function is4k({ width }: Pick<ClipInfo, 'width'>): boolean {
@@ -70,9 +98,13 @@ export function collect(streams: StreamResult[], name: string): number[] {
 export function ratiosOf({ streams }: Results): Record<CodecName, Figures> {
   const ratios = (codec: CodecName, ...more: string[]): Figures => {
     const own = Object.values(streams).filter(({ info }) => info.codec === codec);
-    return Object.fromEntries(
-      ['frontEnd', 'scaling', 'gpu', 'cpu', ...more].map((name) => [name, geometricMean(collect(own, name))]),
-    );
+    const typical = (figure: string): number => geometricMean(collect(own, figure));
+    return {
+      ...Object.fromEntries(
+        ['frontEnd', 'scaling', 'gpu', 'cpu', 'cores', 'onePicture', ...more].map((name) => [name, typical(name)]),
+      ),
+      frontEndCold: typical('frontEnd.cold.ratio'),
+    };
   };
   return { vvc: ratios('vvc'), hevc: ratios('hevc', 'wasm', 'frontEndToWasm', 'cpuToWasm') };
 }

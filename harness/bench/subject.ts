@@ -1,4 +1,4 @@
-// Gives each configuration a process or a browser of its own, which stays warm between passes.
+// Gives each configuration a process or a browser of its own, for one timed pass.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join, resolve } from 'node:path';
@@ -9,6 +9,7 @@ import { launch } from '../browser/launch.js';
 import { servePage } from '../browser/server.js';
 import { ROOT } from '../setup/shell.js';
 import type { BrowserName } from '../setup/tools.js';
+import { confinedTo } from './cores.js';
 import type { Pass } from './pass.js';
 import type { GpuModel } from './queued-replay.js';
 import type { Recording } from './replay.js';
@@ -17,11 +18,22 @@ import type { PictureStructure } from './structure.js';
 export const CACHE = join(ROOT, '.cache', 'bench');
 const CHILD = join(CACHE, 'child.js');
 
+export interface WarmUp {
+  stream: string;
+  recording: string;
+  /** How many of its pictures a whole decoder plays. A replay plays them all. */
+  pictures: number;
+}
+
 export interface Configuration {
   /** `wasm` is the peer. */
   backend: 'replay' | 'gpu' | 'cpu' | 'wasm';
   workers: number;
   picturesInFlight?: number;
+  /** The process may use only so many cores. */
+  cores?: number;
+  /** Another clip, which is decoded before the clock starts. Without it the pass is a cold one. */
+  warmUp?: WarmUp;
   /** A replay goes through the driver's queue to this model of a GPU. */
   model?: GpuModel;
   browser?: BrowserName;
@@ -35,7 +47,7 @@ export interface Configuration {
   copies?: number;
   /** The path of another stream than the one being measured. */
   stream?: string;
-  /** The reply has a digest of each picture's work lists. That takes time, so such a pass is never a timed one. */
+  /** The reply has a digest of each picture's work lists. That takes time, which only a checking pass subtracts. */
   digestsLists?: boolean;
 }
 
@@ -59,8 +71,8 @@ export interface Reply {
   listDigests?: string[];
 }
 
-/** One configuration with one stream. It stays warm, and idle, between its passes. */
-export interface Subject {
+/** One configuration with one stream. */
+interface Subject {
   run(check: boolean): Promise<Reply>;
   close(): Promise<void>;
 }
@@ -81,7 +93,7 @@ export async function buildChild(): Promise<void> {
 
 function openInNode(setup: Setup): Subject {
   const child = fork(CHILD, [JSON.stringify(setup)], {
-    execArgv: [],
+    ...(setup.cores ? confinedTo(setup.cores) : { execArgv: [] }),
     serialization: 'advanced',
     stdio: ['ignore', 2, 2, 'ipc'],
   });
@@ -102,7 +114,12 @@ function openInNode(setup: Setup): Subject {
 
 async function openInBrowser(name: BrowserName, setup: Setup): Promise<Subject> {
   const server = await servePage('harness/bench/page.ts');
-  const served = { ...setup, stream: server.offer(setup.stream), recording: server.offer(setup.recording) };
+  const offer = <T extends Files | WarmUp>(clip: T): T => ({
+    ...clip,
+    stream: server.offer(clip.stream),
+    recording: server.offer(clip.recording),
+  });
+  const served = { ...offer(setup), warmUp: setup.warmUp && offer(setup.warmUp) };
   // A browser for each: a page in a background tab would be throttled.
   const browser = launch(name);
   const page = browser.then(async (opened) => {
@@ -119,6 +136,8 @@ async function openInBrowser(name: BrowserName, setup: Setup): Promise<Subject> 
   };
 }
 
-export async function openSubject(setup: Setup): Promise<Subject> {
-  return setup.browser ? openInBrowser(setup.browser, setup) : openInNode(setup);
+/** With `check` the reply also has the frames' MD5, DMVR's refinements and the pictures' structure. */
+export async function runOnce(setup: Setup, check = false): Promise<Reply> {
+  const subject = setup.browser ? await openInBrowser(setup.browser, setup) : openInNode(setup);
+  return subject.run(check).finally(() => subject.close());
 }

@@ -1,14 +1,17 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { cut, describeClip, repeat } from '../../harness/bench/clip.js';
+import { parseCoreList } from '../../harness/bench/cores.js';
 import { renderHeadline, renderStreamData, renderTargetData } from '../../harness/bench/documents.js';
 import { figuresOf } from '../../harness/bench/figures.js';
+import { FORMAT_VERSION, fromJson, toJson } from '../../harness/bench/format.js';
 import { packRecording, ReplayBackend, unpackRecording } from '../../harness/bench/replay.js';
 import { renderReport } from '../../harness/bench/report.js';
-import { merge, ratiosOf } from '../../harness/bench/results.js';
+import { merge, ratiosOf, withBaseline } from '../../harness/bench/results.js';
 import { geometricMean, median, percentile } from '../../harness/bench/statistics.js';
 import { barriersOf, INTRA_BARRIERS, structureOf } from '../../harness/bench/structure.js';
 import { measuredTargets } from '../../harness/bench/targets.js';
+import { chooseWarmUp } from '../../harness/bench/warm-up.js';
 import { replaceMarked } from '../../harness/markdown.js';
 import { goldens, pick } from '../../harness/streams.js';
 import { SHAPES } from '../../src/backends/gpu/shapes.js';
@@ -136,11 +139,87 @@ test('runs merge into one report', () => {
     cpu: expect.closeTo(9),
     gpu: NaN,
     scaling: NaN,
+    cores: NaN,
+    onePicture: NaN,
+    frontEndCold: NaN,
   });
   const report = renderReport(merged);
-  expect(report).toContain('| 0.30× | ≤ 0.35× | yes |');
+  expect(report).toContain('| 0.30× | ≤ 0.12× | **no** |');
   expect(report).toContain('| 0.90× | ≤ 0.7× | **no** |');
   expect(report).not.toMatch(/GPU back end, CPU time|HEVC/);
+});
+
+test('a cold figure is the median of the rounds, and two cores are set against one', () => {
+  const series = {
+    'front-end': { cold: { cpuMs: 900 }, laterCold: [{ cpuMs: 300 }, { cpuMs: 400 }], warm: [{ cpuMs: 100 }] },
+    cpu: { warm: [{ wallMs: 200 }] },
+    'cores-1': { warm: [{ wallMs: 300 }] },
+  };
+  const ffmpeg = [{ cpuMs: 1000 }];
+  expect(figuresOf(info, { ffmpeg, series })).toMatchObject({ 'frontEnd.cold.ratio': 0.4, frontEnd: 0.1, cores: 1.5 });
+  expect(figuresOf(info, { ffmpeg, series: { ...series, 'cores-2': { warm: [{ wallMs: 150 }] } } }).cores).toBe(2);
+  expect(parseCoreList('0,4-6')).toEqual([0, 4, 5, 6]);
+});
+
+test('the warm-up is another clip of the codec, and a divided one for a divided clip', () => {
+  const among = (timed, ...names) =>
+    chooseWarmUp(
+      timed,
+      names.map((name) => pick(goldens, name)),
+    ).path;
+  const pathOf = (name) => pick(goldens, name).path;
+  expect(among(golden('tiles.266'), 'tiles.265', 'tiles.266', 'tiny.266', 'wpp.266')).toBe(pathOf('wpp.266'));
+  expect(among(cut(golden('wpp.266'), 1), 'wpp.266', 'tiny.266')).toBe(pathOf('tiny.266'));
+  expect(() => among(golden('tiles.265'), 'tiles.265', 'tiny.266')).toThrow('no other HEVC clip');
+});
+
+test("the first frame is set against a baseline's on the streams that both have", () => {
+  const now = results({ a: { chromiumFirstFrameMs: 200 }, b: { chromiumFirstFrameMs: 900 } });
+  for (const stream of Object.values(now.streams)) stream.info = { ...info, width: 1920 };
+  const compared = withBaseline(now, results({ a: { chromiumFirstFrameMs: 500 } }));
+  expect(renderReport(compared)).toContain("against the baseline's | 0.40× | ≤ 0.5× | yes |");
+});
+
+describe('saved results', () => {
+  const figures = {
+    frontEnd: 0.1,
+    'frontEnd.cold.cpuMs': 600,
+    'frontEnd.ffmpegCpuMs': 1000,
+    cpu: 2,
+    gpu: 5,
+    'cpu.cold.cpuMs': 7,
+    peakMb: 600,
+  };
+  const passes = { cpu: { cold: { cpuMs: 7 }, warm: [{ cpuMs: 5 }] } };
+  const runs = [{ command: 'bench', date: '2026-01-02', machine: 'old', errors: [] }];
+  const version1 = JSON.stringify({ ratios: {}, runs, streams: { a: { info, adapter: 'GPU', figures, passes } } });
+  const opened = fromJson(version1, 'old.json');
+
+  test('of version 1 open whole, and say which figures are by the old method', () => {
+    expect(opened).toMatchObject({ runs, streams: { a: { info, adapter: 'GPU', figures, passes } } });
+    expect(opened.streams.a.oldMethod).toEqual(['frontEnd', 'cpu', 'gpu', 'cpu.cold.cpuMs']);
+    const report = renderReport(opened);
+    expect(report).toContain('| 0.10× † | ≤ 0.35× | yes |');
+    expect(report).toContain("| Front end, cold, CPU time against FFmpeg's | 0.60× | ≤ 0.4× | **no** |");
+    expect(renderStreamData(opened)).toContain('\t5\twarm, old method\t');
+  });
+
+  test('keep that mark through merging and saving, until the figure is measured again', () => {
+    const newer = results({ a: { cpu: 2.2 } });
+    const saved = toJson(merge([opened, newer]));
+    expect(JSON.parse(saved).version).toBe(FORMAT_VERSION);
+    const again = merge([fromJson(saved, 'merged.json')]);
+    const headline = renderHeadline(again, measuredTargets(again));
+    expect(headline).toContain('| Whole decode, CPU back end | – | 2.20× (≤ 2.4×) |');
+    expect(headline).toContain('| Whole decode, GPU back end | – | 5× † (≤ 8×) |');
+    expect(headline).toContain('† By the old method');
+    expect(merge([newer, opened]).streams.a.oldMethod).toContain('cpu');
+  });
+
+  test('of an unknown version, and other files, are refused', () => {
+    expect(() => fromJson('{"version":3,"runs":[],"streams":{}}', 'a.json')).toThrow('a.json has format version 3');
+    expect(() => fromJson('text', 'a.txt')).toThrow('does not hold the results');
+  });
 });
 
 describe('the documents', () => {
@@ -152,7 +231,7 @@ describe('the documents', () => {
   const older = saved('old', { frontEnd: 9, gpu: 4, 'gpu.cold.firstFrameMs': 1234 }, 'first GPU');
   const newer = saved(
     'new',
-    { frontEnd: 0.2, scaling: 1.2, chromium: 1, unreadPeakMb: 700, referenceMb: 100 },
+    { frontEnd: 0.1, 'frontEnd.cold.ratio': 0.5, scaling: 1.2, chromium: 1, unreadPeakMb: 700, referenceMb: 100 },
     'second GPU',
   );
   const merged = merge([older, newer]);
@@ -160,10 +239,10 @@ describe('the documents', () => {
 
   test('the headline has the ratios and every missed target, and no other', () => {
     const headline = renderHeadline(merged, measuredTargets(merged));
-    expect(headline).toContain("| Front end, CPU time against FFmpeg's | 0.20× | ≤ 0.35× | – |");
+    expect(headline).toContain('| Front end | 0.50× (≤ 0.4×: **missed**) | 0.10× (≤ 0.12×) | – | – |');
     expect(headline).toContain('| Gain from 2 workers: plain | 1.20× | ≥ 1.5×: **missed** |');
     expect(headline).toContain('| 600 MB | ≤ 400 MB: **missed** |');
-    expect(headline).toContain('Of 6 measured targets, 4 are met.');
+    expect(headline).toContain('Of 7 measured targets, 4 are met.');
     expect(headline).not.toMatch(/Chromium|worst stream/);
   });
 
@@ -173,7 +252,7 @@ describe('the documents', () => {
   ])('each figure keeps its own pass, adapter and machine, %s', (_, all) => {
     expect(rowsOf(renderStreamData(all))).toEqual(
       expect.arrayContaining([
-        "Front end|CPU time against FFmpeg's|0.20|warm|none|new|2026-01-02|bench new",
+        "Front end|CPU time against FFmpeg's|0.10|warm|none|new|2026-01-02|bench new",
         'GPU back end|Cold: first frame, ms|1234|cold|first GPU|old|2026-01-02|bench old',
         'GPU back end|Peak memory, MB|700|cold|second GPU|new|2026-01-02|bench new',
       ]),
