@@ -4,11 +4,9 @@
 
 import { planFilters } from '../../work/filter-steps.js';
 import type { Step } from '../../work/kernels.js';
-import { Ctu } from '../../work/layouts/filter.js';
-import { Intra, IntraKind } from '../../work/layouts/intra.js';
 import type { PictureWork } from '../../work/picture-work.js';
-import { anyRecord, get } from '../../work/record.js';
 import { planReconstruction, planSteps, refinedUnits } from '../../work/steps.js';
+import { cclmAreas, crossComponentAreas, pack, unpack } from './luma-areas.js';
 import type { Workspace } from './workspace.js';
 
 export interface Course {
@@ -17,24 +15,17 @@ export interface Course {
   run(space: Workspace, runSteps: (steps: Step[]) => void): void;
 }
 
-/** Each part is there only if the picture's chroma reads it. In HEVC none is. */
+/** It is empty in HEVC. */
 export interface Handover {
   refinements?: Int32Array;
   chromaScales?: Int32Array;
-  /** Luma before the filters, for CCLM. */
+  /** The packed areas of luma that CCLM reads, before the filters. */
   reconstructed?: Uint16Array;
-  /** Luma after SAO, for CC-ALF. */
+  /** Those that CC-ALF reads, after SAO. */
   filtered?: Uint16Array;
 }
 
 const noFold = (): boolean => false;
-
-function usesCclm({ lists: { intraBlocks } }: PictureWork): boolean {
-  for (let at = 0; at < intraBlocks.length; at += Intra.Words) {
-    if (get(intraBlocks, at, Intra.Kind) === IntraKind.Cclm) return true;
-  }
-  return false;
-}
 
 function lumaBeforeAlf({ filters, scratch, picture }: Workspace): Uint16Array {
   return (filters.sao[0] ? scratch : picture)[0];
@@ -46,26 +37,24 @@ export function wholeCourse(work: PictureWork): Course {
 
 /** Fills `handover` as it runs. */
 export function lumaCourse(work: PictureWork, handover: Handover): Course {
-  const { lists, filters } = work;
+  const { params, lists, filters } = work;
   const isOwn = ({ plane }: Step): boolean => plane === 0;
   return {
     planes: [0],
     run(space, runSteps) {
-      const { length } = space.target.luma;
       runSteps(planReconstruction(work, noFold).filter(isOwn));
       if (refinedUnits(work)) handover.refinements = space.refinements.slice(0, refinedUnits(work));
-      if (lists.scaleRegions.length) handover.chromaScales = space.chromaScales.slice(0, length >> 8);
-      if (usesCclm(work)) handover.reconstructed = space.picture[0].slice(0, length);
+      if (lists.scaleRegions.length) handover.chromaScales = space.chromaScales.slice();
+      if (work.codec === 'vvc') handover.reconstructed = pack(cclmAreas(work), space.picture[0], params.stride);
       runSteps(planFilters(work, noFold).filter(isOwn));
-      if (filters.alf[1] && anyRecord(lists.ctus, Ctu.Words, Ctu.CrossCb, Ctu.CrossCr)) {
-        handover.filtered = lumaBeforeAlf(space).slice(0, length);
-      }
+      if (filters.alf[1]) handover.filtered = pack(crossComponentAreas(work), lumaBeforeAlf(space), params.stride);
     },
   };
 }
 
 export function chromaCourse(work: PictureWork, handover: Handover): Course {
-  const { refinements = [], chromaScales = [], reconstructed = [], filtered = [] } = handover;
+  const { refinements = [], chromaScales = [], reconstructed, filtered } = handover;
+  const { stride } = work.params;
   // One kernel makes the cells of both planes. The strength of a chroma edge never depends on motion.
   const isOwn = ({ plane, kernel }: Step): boolean => plane === 1 || kernel === 'edge_cells';
   return {
@@ -73,9 +62,9 @@ export function chromaCourse(work: PictureWork, handover: Handover): Course {
     run(space, runSteps) {
       space.refinements.set(refinements);
       space.chromaScales.set(chromaScales);
-      space.picture[0].set(reconstructed);
+      if (reconstructed) unpack(cclmAreas(work), reconstructed, space.picture[0], stride);
       runSteps(planReconstruction(work, noFold).filter(isOwn));
-      lumaBeforeAlf(space).set(filtered);
+      if (filtered) unpack(crossComponentAreas(work), filtered, lumaBeforeAlf(space), stride);
       runSteps(planFilters(work, noFold).filter(isOwn));
     },
   };
