@@ -16,8 +16,8 @@ import type { Backend, BackendCounts, CpuPath, StoredPlanes, Submission, Surface
 import { blankPlanes, canDonate, checkReferences, patchAreas, planeLayout, wholePicture } from '../planes.js';
 import { type Course, wholeCourse } from './courses.js';
 import type { Arena } from './simd/arena.js';
-import { Arenas, unlessOutOfMemory } from './simd/arenas.js';
-import { withRange } from './simd/module.js';
+import { Arenas } from './simd/arenas.js';
+import { unlessOutOfMemory, withRange } from './simd/module.js';
 import { runShared, type Team } from './simd/team.js';
 import { Temporaries, TWINS } from './twins.js';
 import { layOutMemory, type PlanePair, type WorkingMemory, type Workspace } from './workspace.js';

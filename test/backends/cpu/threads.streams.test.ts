@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test, vi } from 'vitest';
 import { Decoder } from '../../../dist/api/index.js';
-import { CpuServer } from '../../../dist/backends/cpu/server.js';
+import { CpuBackend, CpuServer } from '../../../dist/backends/cpu/server.js';
 import { bytesOf } from '../../../dist/backends/planes.js';
 import { Placement } from '../../../dist/workers/sample-threads.js';
 import { digestOnCpu } from '../../../harness/digest.js';
@@ -145,6 +145,19 @@ test('a thread keeps its memory for the next stream, and gives it up after five 
   expect(board[Board.Dismissed]).toBe(1);
   expect(call('patch').teams).toHaveLength(1);
   vi.useRealTimers();
+});
+
+test('a memory that was opened for few surfaces grows seldom, and still serves the next stream', () => {
+  const backend = new CpuBackend();
+  const size = { width: 640, height: 360, maxWidth: 640, maxHeight: 360 };
+  const format = { ...size, bitDepth: 8, chromaBitDepth: 8, chromaFormat: 1, capacity: 40 };
+  backend.open({ ...format, capacity: 2 });
+  const grow = vi.spyOn(WebAssembly.Memory.prototype, 'grow');
+  const surfaces = Array.from({ length: format.capacity }, () => backend.allocate(format));
+  expect(grow.mock.calls.length).toBeLessThan(5);
+  grow.mockRestore();
+  for (const surface of surfaces) backend.release(surface);
+  expect(backend.allocate(format).luma.buffer === surfaces[0].luma.buffer).toBe(true);
 });
 
 test('each stream gets the thread with the least work, and a second only if that is idle', () => {

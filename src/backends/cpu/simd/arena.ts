@@ -7,7 +7,7 @@ import type { StoredPlanes } from '../../backend.js';
 import { planeLayout } from '../../planes.js';
 import { type ArrayMaker, layOutMemory, type WorkingMemory, type Workspace } from '../workspace.js';
 import { Block, LIST_NAMES, PAGE_BYTES, SLACK_BYTES, STATIC_BYTES, TEMPORARY_BYTES, writeBlock } from './block.js';
-import { createMemory, instantiate, type SimdKernels } from './module.js';
+import { createMemory, instantiate, type SimdKernels, unlessOutOfMemory } from './module.js';
 import { Board, dismiss, type Team } from './team.js';
 
 const CACHE_LINE = 64;
@@ -39,8 +39,8 @@ export class Arena {
   private readonly workingStart: number;
   private readonly lengths: [number, number];
   private readonly surfaceBytes: number;
-  /** How many surfaces it had room for at first. */
-  private readonly capacity: number;
+  /** The most surfaces that any of its streams has expected to need. */
+  private capacity: number;
   private readonly surfaces = new Map<StoredPlanes, { address: number; format: PictureFormat }>();
   private readonly vacant: number[] = [];
   private listRoom = { address: 0, bytes: 0 };
@@ -82,6 +82,7 @@ export class Arena {
 
   /** Throws a `RangeError` if the memory cannot grow. */
   allocate(format: PictureFormat): StoredPlanes & { format: PictureFormat } {
+    this.capacity = Math.max(this.capacity, format.capacity);
     const address = this.vacant.pop() ?? this.claim(this.surfaceBytes);
     const surface = { format, ...this.viewSurface(address, format) };
     this.surfaces.set(surface, { address, format });
@@ -123,7 +124,9 @@ export class Arena {
     const address = this.end;
     const missing = address + bytes - this.memory.buffer.byteLength;
     if (missing > 0) {
-      this.memory.grow(Math.ceil(missing / PAGE_BYTES));
+      const grow = (bytes: number): number => this.memory.grow(Math.ceil(bytes / PAGE_BYTES));
+      // V8 answers each growth with a full collection, so the memory doubles if it can.
+      if (unlessOutOfMemory(() => grow(Math.max(missing, address))) === undefined) grow(missing);
       if (this.team) this.team.board[Board.Growths]++;
       this.working = this.viewWorking();
       for (const [surface, place] of this.surfaces)

@@ -4,7 +4,7 @@ import { reasonOf } from '../../../base/errors.js';
 import type { PictureFormat } from '../../../work/picture-work.js';
 import type { StoredPlanes } from '../../backend.js';
 import { Arena, largestPlanes } from './arena.js';
-import { compiledModule } from './module.js';
+import { compiledModule, unlessOutOfMemory } from './module.js';
 import type { Team } from './team.js';
 
 /** The SIMD kernels keep intermediate values in 16 bits. */
@@ -72,14 +72,5 @@ export class Arenas {
       this.refusal = reasonOf(error);
       return undefined;
     }
-  }
-}
-
-export function unlessOutOfMemory<T>(allocate: () => T): T | undefined {
-  try {
-    return allocate();
-  } catch (error) {
-    if (error instanceof RangeError) return undefined;
-    throw error;
   }
 }

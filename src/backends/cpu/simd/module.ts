@@ -57,6 +57,15 @@ export function createMemory(bytes: number, shared: boolean): WebAssembly.Memory
   return memory;
 }
 
+export function unlessOutOfMemory<T>(allocate: () => T): T | undefined {
+  try {
+    return allocate();
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
 export function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memory): SimdKernels {
   return new WebAssembly.Instance(module, { env: { memory } }).exports as unknown as SimdKernels;
 }
