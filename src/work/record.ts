@@ -138,6 +138,9 @@ export function anyRecord(list: Int32Array, words: number, ...fields: number[]):
   return false;
 }
 
+/** As a plain object, a set of lists would share its shape with the packed lists, and V8 would discard code over it. */
+class Writers {}
+
 /**
  * Lends sets of lists to parsing jobs, so that their memory is used again. A thread needs several sets at once when one
  * job waits for a wavefront row while another runs.
@@ -150,7 +153,10 @@ export class ListPool<Name extends string> {
   take(): Record<Name, ListWriter> {
     return (
       this.spare.pop() ??
-      (Object.fromEntries(this.names.map((name) => [name, new ListWriter()])) as Record<Name, ListWriter>)
+      (Object.assign(new Writers(), ...this.names.map((name) => ({ [name]: new ListWriter() }))) as Record<
+        Name,
+        ListWriter
+      >)
     );
   }
 

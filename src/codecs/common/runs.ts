@@ -25,8 +25,7 @@ export function* parseRuns<Job extends ParseJob, Name extends string>(
     let lists = out;
     for (const substream of substreams) {
       const first = sharedRows ? substream : substreams[0];
-      if (follower && substream === first)
-        lists = Object.fromEntries([follower.startPart(substream), out].flatMap(Object.entries)) as typeof out;
+      if (follower && substream === first) lists = { ...out, ...follower.startPart(substream) };
       const ending = yield* parseSubstream(substream);
       if (ending === Ending.RowAboveFailed) return [];
       strayBytes ||= ending === Ending.StrayBytes;
