@@ -125,16 +125,25 @@ export class Budget {
 /** Motion fields are too large to allocate for each picture. In shared memory they need no copying either. */
 export class FieldPool {
   private spare: Int32Array[] = [];
+  /** The spare field that is known to be all zero. */
+  private cleared: Int32Array | undefined;
 
   constructor(private readonly shared: boolean) {}
 
   /** A field has two words for each 8×8 luma samples, and one more, since HEVC needs three for a picture of that size. */
-  take({ width, height }: PictureFormat): Int32Array {
+  take({ width, height }: PictureFormat, cleared = false): Int32Array {
     const words = ((width * height) >> 5) + 1;
     this.spare = this.spare.filter(({ length }) => length === words);
+    if (cleared) this.clearNext();
+    this.cleared = undefined;
     return (
-      this.spare.pop() ?? new Int32Array(this.shared ? new SharedArrayBuffer(4 * words) : new ArrayBuffer(4 * words))
+      this.spare.shift() ?? new Int32Array(this.shared ? new SharedArrayBuffer(4 * words) : new ArrayBuffer(4 * words))
     );
+  }
+
+  /** Clears the field that is taken next. A caller that has time now spares it then. */
+  clearNext(): void {
+    if (this.cleared !== this.spare[0]) this.cleared = this.spare[0]?.fill(0);
   }
 
   give(cells: Int32Array): void {

@@ -262,8 +262,8 @@ export class Scheduler {
     const { runner, sharedMemory, stats } = this.settings;
     const { unsent, slices } = picture;
     const ready = !slices.length && (source?.motionReady ?? true);
-    const takeField = (): Int32Array =>
-      planned.keepMotion ? this.fields.take(picture.start.format) : new Int32Array(0);
+    const takeField = (cleared = false): Int32Array =>
+      planned.keepMotion ? this.fields.take(picture.start.format, cleared) : new Int32Array(0);
     if (ready && unsent.length === 1) {
       const [{ job }] = unsent.splice(0);
       const { picture: _, ...whole } = job;
@@ -274,12 +274,13 @@ export class Scheduler {
 
     const { references } = planned;
     const divides = ready && sharedMemory && references.length > 0 && this.decoding.length < runner.workers;
-    const shared = divides ? takeField().fill(0) : undefined;
+    const shared = divides ? takeField(true) : undefined;
     if (shared) {
       for (const { slice, job } of unsent)
         job.motion = { slices: [planned.slices[slice]], references, collocated: source?.motion, fieldMemory: shared };
     }
     this.sendSlices(picture);
+    if (shared) this.fields.clearNext();
     const parsed = await this.collectSlices(picture);
     if (!parsed.some((bundles) => bundles.length)) throw new DecodeError('invalid-data', 'the picture has no slice');
     // After damage, motion is derived again as a whole, and in another field, since a job may still write to this one.
