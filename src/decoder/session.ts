@@ -100,7 +100,7 @@ export class Session {
       outputLayerSet: options.outputLayerSet,
       allLayers: options.allLayers === true,
       listed: hints.codec !== undefined,
-      ...chooseGrains(scarce, workers > 1 ? options.minJobBytes : Infinity),
+      ...chooseGrains(scarce, workers, workers > 1 ? options.minJobBytes : Infinity),
       lanes: this.sharedMemory ? workers : 1,
     };
     // Whoever says how to divide slices wants them on several workers from the start.

@@ -50,6 +50,7 @@ class Probe {
       allLayers: false,
       grain: Infinity,
       laneGrain: Infinity,
+      shares: 1,
       lanes: 1,
     };
     this.units = new NalReader(limits.maxNalUnitBytes);
