@@ -5,6 +5,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:f
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { MAX_PAGES, PAGE_BYTES, STATIC_BYTES } from '../src/backends/cpu/simd/block.js';
+import { textOfCode } from '../src/backends/cpu/simd/code-text.js';
 import { ROOT } from './setup/shell.js';
 import { loadSimdContract, type PlacedTable, simdModules } from './simd-modules.js';
 import { update } from './update-file.js';
@@ -71,7 +72,7 @@ function generatedSource(code: Buffer, tables: PlacedTable[]): string {
     '/** The tables, each after the address at which the kernels expect it. */',
     `export const TABLES: [number, ArrayBufferView][] = [${tables.map(({ name, address }) => `[${address}, ${name}]`)}];`,
     `export const MEMORY_FLAGS_AT: number = ${code.indexOf(memoryImport) + memoryImport.length};`,
-    `export const CODE: string = '${code.toString('base64')}';`,
+    `export const CODE = ${JSON.stringify(textOfCode(code))};`,
     '',
   ].join('\n');
 }
@@ -79,7 +80,7 @@ function generatedSource(code: Buffer, tables: PlacedTable[]): string {
 const { enums, tables, tablesEnd } = await loadSimdContract();
 for (const [file, source] of Object.entries(simdModules(enums, tables))) update(join(SOURCES, file), source);
 const args = [
-  ...['--optimizeLevel', '3', '--shrinkLevel', '0', '--noAssert', '--runtime', 'stub', '--use', 'abort='],
+  ...['--optimizeLevel', '3', '--shrinkLevel', '0', '--converge', '--noAssert', '--runtime', 'stub', '--use', 'abort='],
   // Warning 112 is about vectors in the module's exports, but is also given for those of any file.
   ...['--disableWarning', '112'],
   ...['--enable', 'simd', '--importMemory', '--noExportMemory', '--memoryBase', `${tablesEnd}`],

@@ -12,7 +12,7 @@ import type { Frame } from './frame.js';
 import { checkCount, checkOptions, type DecoderOptions } from './options.js';
 import type { TrackHints } from './presentation.js';
 import { FLUSH, type SourceItem } from './read-ahead.js';
-import { leaseCpuBackend, leaseGpuBackend, leaseRunner, slowerThanCpu, startEarly } from './resources.js';
+import { firstDevice, leaseCpuBackend, leaseGpuBackend, leaseRunner, slowerThanCpu, startEarly } from './resources.js';
 import { type OpenedBackend, Session } from './session.js';
 import { DecoderStats } from './stats.js';
 
@@ -190,11 +190,15 @@ export class Decoder {
   /** Throws if there is no adapter, or if one that is fast enough to use fails the self-check. */
   private async checkedGpu(codec: CodecName): Promise<Lease<Backend>> {
     const { workers, workerUrl } = this.options;
-    // The self-check's clip is fetched while the device opens.
-    quiet(loadClip(codec));
-    const [lease, { selfCheck }] = await Promise.all([leaseGpuBackend(this.options), import('./self-check.js')]);
+    // The self-check is fetched beside the shaders, so a page without an adapter loads neither.
+    const check = quiet(firstDevice.then(() => Promise.all([import('./self-check.js'), loadClip(codec)])));
+    const lease = await leaseGpuBackend(this.options);
     const backend = lease.value;
     if (this.tooSlow(backend)) return lease;
+    const [{ selfCheck }] = await check.catch((error) => {
+      lease.release();
+      throw error;
+    });
     const fault = await selfCheck(backend, codec, (stream) =>
       new Decoder({ backend, workers, workerUrl, strict: true }).decode([stream]),
     );

@@ -34,6 +34,12 @@ async function findGpu(): Promise<GPU> {
   throw new DecodeError('gpu-failure', `WebGPU is not available: ${reason}`);
 }
 
+let onDevice: () => void;
+/** Resolves when this thread has opened its first device, and so is known to have WebGPU. */
+export const firstDevice = new Promise<void>((resolve) => {
+  onDevice = resolve;
+});
+
 export function leaseGpuBackend({
   device,
   powerPreference = 'high-performance',
@@ -42,6 +48,7 @@ export function leaseGpuBackend({
     const { Device } = await import('../backends/gpu/device.js');
     // The device comes first, so that a page without an adapter does not load the shaders.
     const opened = device ? Device.adopt(device) : await Device.open(await findGpu(), { powerPreference });
+    onDevice();
     try {
       return new (await import('../backends/gpu/backend.js')).GpuBackend(opened);
     } catch (error) {

@@ -4,6 +4,7 @@ import type { Kernel, Step } from '../../../work/kernels.js';
 import type { Params } from '../../../work/picture-work.js';
 import { MAX_PAGES, PAGE_BYTES } from './block.js';
 import { CODE, MEMORY_FLAGS_AT, TABLES } from './code.generated.js';
+import { codeOfText } from './code-text.js';
 
 /** `first` and `count` are records for a kernel that reads a list, and CTU rows for one of a whole plane. */
 export type SimdKernel = (plane: number, first: number, count: number, option: number) => void;
@@ -18,9 +19,7 @@ const SHARED = 2;
 
 /** A module says whether its memory is shared. The two modules differ in nothing else, so only one is downloaded. */
 export function moduleBytes(shared: boolean): Uint8Array<ArrayBuffer> {
-  const text = atob(CODE);
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  const bytes = codeOfText(CODE);
   if (shared) bytes[MEMORY_FLAGS_AT] |= SHARED;
   return bytes;
 }
