@@ -11,13 +11,13 @@ const MAX_PICTURES = 128;
 const BYTES_PER_WORKER = 2 ** 21;
 const MAX_BYTES = 2 ** 24;
 
-/** The lead of this many workers hides a long job at 60 pictures a second. */
-const PACED_WORKERS = 2;
+/** The lead of this many workers hides a long job at 60 pictures a second, even from a worker that is still cold. */
+const PACED_WORKERS = 3;
 
 /** How many workers are to have work during a long job. The CPU back end is itself work for them, and needs no lead. */
 export function leadingWorkers(options: DecoderOptions, workers: number, backend: Backend['kind']): number {
   if (backend === 'cpu' || workers < 2 || options.picturesInFlight) return 0;
-  return options.paced ? PACED_WORKERS : workers;
+  return options.paced ? Math.min(PACED_WORKERS, workers) : workers;
 }
 
 export class Lead {

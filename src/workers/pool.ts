@@ -22,6 +22,7 @@ import { Width } from './width.js';
 
 interface Pending extends Request {
   owner: object | undefined;
+  long: boolean;
   sendMs: number;
   resolve(finished: Finished): void;
   reject(error: unknown): void;
@@ -41,6 +42,24 @@ interface Member {
 const MESSAGES_PER_WORKER = 2;
 /** One each for the caller, the header thread, a worker and that worker's compiler. */
 const ROOMY_CORES = 4;
+
+/** Parsing this much takes tens of milliseconds, and a cold worker several times as long. */
+const LONG_JOB_BYTES = 64 << 10;
+
+/** A wavefront's job does not count, since it makes way for another whenever a row waits. */
+function isLong(task: Task): boolean {
+  const job = task.kind === 'parse' ? task.job : task.kind === 'build' ? task.job.whole : undefined;
+  return job !== undefined && !job.sharedRows && job.data.length >= LONG_JOB_BYTES;
+}
+
+function holdsLongJob({ tasks }: Member): boolean {
+  return [...tasks.values()].some(({ long }) => long);
+}
+
+/** A long job fills its worker: a job behind it could be one that the next frame waits for. */
+function loadOf(member: Member): number {
+  return holdsLongJob(member) ? member.held + MESSAGES_PER_WORKER : member.held;
+}
 
 export class WorkerPool implements Runner {
   private readonly members: Member[] = [];
@@ -89,7 +108,16 @@ export class WorkerPool implements Runner {
   run<T extends Task>(task: T, ticket = 0, owner?: object): Promise<Finished<Results[T['kind']]>> {
     return new Promise((resolve, reject) => {
       if (this.failure) throw this.failure;
-      const pending = { id: ++this.lastId, ticket, task, owner, sendMs: 0, resolve, reject } as Pending;
+      const pending = {
+        id: ++this.lastId,
+        ticket,
+        task,
+        owner,
+        long: isLong(task),
+        sendMs: 0,
+        resolve,
+        reject,
+      } as Pending;
       if (task.kind === 'control') this.send(this.control, [pending]);
       else if (task.kind === 'samples') this.send(this.memberFor(task.job), [pending]);
       else {
@@ -135,9 +163,10 @@ export class WorkerPool implements Runner {
     const { members, width } = this;
     try {
       while (this.queue.length) {
+        const workers = width.workersBeside(members.filter(holdsLongJob).length);
         // Of equals the first is the warmest. Those beyond the width have started only to help the CPU back end.
-        let member = members.slice(0, width.workers).reduce((a, b) => (b.held < a.held ? b : a));
-        if (member.held && members.length < width.workers) {
+        let member = members.slice(0, workers).reduce((a, b) => (loadOf(b) < loadOf(a) ? b : a));
+        if (member.held && members.length < workers) {
           member = this.spawn(`Worker ${members.length + 1}`);
           members.push(member);
         }
@@ -147,7 +176,7 @@ export class WorkerPool implements Runner {
         const { task, owner } = this.queue[0];
         const first = this.awaitsFirstPicture(owner);
         const room = first ? 1 : MESSAGES_PER_WORKER;
-        if (member.held >= room && !(task.kind === 'parse' && isLaterLane(task.job))) return;
+        if (loadOf(member) >= room && !(task.kind === 'parse' && isLaterLane(task.job))) return;
         this.send(member, this.queue.splice(0, first ? 1 : batchSize(this.queue, MESSAGES_PER_WORKER * width.workers)));
       }
     } catch (error) {

@@ -31,6 +31,11 @@ export class Width {
     return Math.min(this.most, first + Math.floor((this.madeBehind * this.cores) / (2 * WARM_BYTES)));
   }
 
+  /** A worker that has a long job is replaced at once, as long as each worker and its compiler can have a core. */
+  workersBeside(longJobs: number): number {
+    return Math.max(this.workers, Math.min(this.workers + longJobs, this.cores >> 1, this.most));
+  }
+
   noteBehind(): void {
     this.behind = true;
   }

@@ -164,7 +164,7 @@ describe('how far parsing runs ahead', () => {
 
   test.each([
     [{}, 8, 'gpu', 8],
-    [{ paced: true }, 8, 'gpu', 2],
+    [{ paced: true }, 8, 'gpu', 3],
     [{ picturesInFlight: 4 }, 8, 'gpu', 0],
     [{}, 1, 'gpu', 0],
     [{}, 8, 'cpu', 0],

@@ -56,6 +56,19 @@ test('workers that started to help the CPU back end do not load the codec', () =
   expect(threads.slice(1).map(({ messages }) => messages.length)).toEqual([2, 2, 0, 0]);
 });
 
+test.each([
+  [2, 1, [1]],
+  [4, 1, [1, 2]],
+  [16, 1, [1, 2, 2]],
+  [16, 3, [1, 1, 1, 2, 2]],
+  [16, 20, [1, 1, 1, 1, 1, 1, 1, 1]],
+])('on %i cores nothing waits behind %i long jobs, and the workers hold %j', (cores, long, expected) => {
+  const { pool, threads } = poolOf(cores, cores);
+  for (let ticket = 0; ticket < 30; ticket++)
+    pool.run(parse({ data: new Uint8Array(ticket < long ? 100_000 : 10_000) }), ticket);
+  expect(threads.slice(1).map(({ messages }) => messages.length)).toEqual(expected);
+});
+
 test('a widened pool starts every worker that it has work for', () => {
   const { pool, threads } = poolOf(2, 8);
   pool.widen();
