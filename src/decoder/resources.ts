@@ -89,8 +89,8 @@ export function startEarly(options: DecoderOptions): void {
 }
 
 /**
- * Why the CPU back end is the better choice than the adapter of this name, if it is. SwiftShader takes about ten times
- * as long. Lavapipe is a software adapter too, but about as fast as the CPU back end, and it uses every core.
+ * Why the CPU back end is the better choice than the adapter of this name, if it is. SwiftShader takes tens of seconds
+ * only to compile the kernels. Lavapipe is slower than the CPU back end too, but it is how the shaders run without a GPU.
  */
 export function slowerThanCpu(adapter: string): string | undefined {
   if (!/swiftshader/i.test(adapter)) return undefined;

@@ -6,10 +6,10 @@ import { native } from './patching.js';
 import { substitutionFor } from './types.js';
 
 /**
- * The luma samples a second that count as smooth. Those of the CPU back end are the lowest in docs/performance.tsv. That
- * of a GPU is 1080p at 60 Hz, which the front end reaches there on two cores.
+ * The luma samples a second that count as smooth. Those of the CPU back end are the lowest cold ones in
+ * docs/performance.tsv. That of a GPU is 1080p at 60 Hz, which the front end reaches there on two cores.
  */
-const CPU_RATES: Record<CodecName, number> = { vvc: 7e6, hevc: 18e6 };
+const CPU_RATES: Record<CodecName, number> = { vvc: 67e6, hevc: 73e6 };
 const GPU_RATE = 1920 * 1088 * 60;
 
 async function hasGpu({ backend, powerPreference = 'high-performance' }: MediaSourceOptions): Promise<boolean> {
