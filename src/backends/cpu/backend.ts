@@ -95,7 +95,7 @@ export class CpuBackend implements Backend<CpuSurface> {
     this.arenas?.open(format);
   }
 
-  /** @internal What other threads need to help with the memories that were made since the last call. */
+  /** @internal What other threads need to help with the memories that were made or laid out again since the last call. */
   takeNewTeams(): Team[] {
     return this.arenas?.newTeams.splice(0) ?? [];
   }

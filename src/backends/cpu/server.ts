@@ -47,7 +47,7 @@ export interface SampleResult {
   path?: CpuPath;
   spans?: Span[];
   alfBanksUploaded?: number;
-  /** The call has made these memories, which other threads can help in. */
+  /** The call has made or laid out these memories, which other threads can help in. */
   teams?: Team[];
 }
 

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { describe, expect, test, vi } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { Decoder } from '../../../dist/api/index.js';
 import { CpuBackend, CpuServer } from '../../../dist/backends/cpu/server.js';
 import { bytesOf } from '../../../dist/backends/planes.js';
@@ -158,6 +158,62 @@ test('a memory that was opened for few surfaces grows seldom, and still serves t
   grow.mockRestore();
   for (const surface of surfaces) backend.release(surface);
   expect(backend.allocate(format).luma.buffer === surfaces[0].luma.buffer).toBe(true);
+});
+
+describe('sizes that follow each other', () => {
+  const formats = [64, 1280, 416, 1920, 200, 960, 640].map((width) => {
+    const size = { width, height: width / 2, maxWidth: width, maxHeight: width / 2 };
+    return { ...size, bitDepth: 8, chromaBitDepth: 8, chromaFormat: 1, capacity: 2 };
+  });
+  const rounds = [...formats, ...formats, ...formats];
+  const memoriesMade = (backend) => new Set(backend.takeNewTeams().map(({ memory }) => memory)).size;
+  afterEach(() => vi.restoreAllMocks());
+
+  test.each([1, 2, 3])('need as many shared memories as are in use at once: %i', (atOnce) => {
+    const backend = new CpuBackend({ helpers: 3 });
+    const held = [];
+    for (const format of rounds) {
+      // These are so many that the arena is swollen.
+      held.push(Array.from({ length: 3 * format.capacity }, () => backend.allocate(format)));
+      if (held.length === atOnce) for (const surface of held.shift()) backend.release(surface);
+    }
+    expect(memoriesMade(backend)).toBe(atOnce);
+  });
+
+  test.each([0, 3])('find zeros in a memory that stops growing, with %i helpers', (helpers) => {
+    const backend = new CpuBackend({ helpers });
+    const bytes = rounds.map((format) => {
+      const surface = backend.allocate(format);
+      for (const plane of [surface.luma, surface.chroma]) {
+        expect(plane.indexOf(0xffff)).toBe(-1);
+        plane.fill(0xffff);
+      }
+      backend.release(surface);
+      return surface.luma.buffer.byteLength;
+    });
+    expect(new Set(bytes.slice(formats.length - 1)).size).toBe(1);
+  });
+
+  test('each get the helpers that they can keep busy', () => {
+    const backend = new CpuBackend({ helpers: 3 });
+    for (const format of formats.slice(0, 3)) backend.open(format);
+    const teams = backend.takeNewTeams();
+    expect(teams.map(({ temporaries }) => temporaries.length)).toEqual([1, 3, 1]);
+    expect(teams.map(({ board, predecessors }) => board[Board.Dismissed] === predecessors)).toEqual([
+      false,
+      false,
+      true,
+    ]);
+  });
+
+  test('get a new memory if the empty one cannot grow', () => {
+    const backend = new CpuBackend({ helpers: 1 });
+    vi.spyOn(WebAssembly.Memory.prototype, 'grow').mockImplementation(() => {
+      throw new RangeError();
+    });
+    for (const format of formats.slice(0, 2)) backend.open(format);
+    expect(backend.takeNewTeams().map(({ board }) => board[Board.Dismissed])).toEqual([1, 0]);
+  });
 });
 
 test('each stream gets the thread with the least work, and a second only if that is idle', () => {

@@ -1,4 +1,7 @@
 // Keeps a back end's arenas, one for each size of picture, and knows why a picture has none.
+//
+// V8 does not count a shared memory towards its next collection, so one that is dropped lingers on every thread that has
+// seen it. A new memory is therefore made only while all others have surfaces, and a shared one is kept until the end.
 
 import { reasonOf } from '../../../base/errors.js';
 import type { PictureFormat } from '../../../work/picture-work.js';
@@ -10,13 +13,10 @@ import type { Team } from './team.js';
 /** The SIMD kernels keep intermediate values in 16 bits. */
 const MAX_DEPTH = 12;
 
-/** A picture keeps one helper busy for each so many of its luma samples. */
-const SAMPLES_PER_HELPER = 2 ** 17;
-
 export class Arenas {
   /** Why WASM cannot be used at all. */
   refusal: string | undefined;
-  /** The teams of new arenas, for which nobody has sought helpers yet. */
+  /** The new teams, for which nobody has sought helpers yet. */
   readonly newTeams: Team[] = [];
   private readonly bySize = new Map<string, Arena>();
 
@@ -29,16 +29,10 @@ export class Arenas {
   /** Gives nothing for a format that the kernels do not serve, and where WASM or the memory is not to be had. */
   open(format: PictureFormat): Arena | undefined {
     if (!Arenas.serve(format)) return undefined;
-    const lengths = largestPlanes(format);
-    const size = lengths.join();
+    const size = largestPlanes(format).join();
     const known = this.bySize.get(size);
     if (known) return known;
-    const module = this.compile();
-    // An empty arena waits for the next stream, as after a seek, but only until one of another size comes.
-    for (const [other, arena] of this.bySize) if (arena.empty) this.drop(other);
-    const helpers = Math.min(this.helpers, Math.ceil(lengths[0] / SAMPLES_PER_HELPER));
-    const arena = module && unlessOutOfMemory(() => new Arena(module, format, helpers));
-    if (arena?.team) this.newTeams.push(arena.team);
+    const arena = this.reuse(format) ?? this.create(format);
     if (arena) this.bySize.set(size, arena);
     return arena;
   }
@@ -51,12 +45,35 @@ export class Arenas {
     for (const [size, arena] of this.bySize) {
       if (!arena.holds(surface)) continue;
       arena.release(surface);
-      if (arena.empty && (arena.swollen || this.bySize.size > 1)) this.drop(size);
+      if (arena.empty && !arena.team && (arena.swollen || this.bySize.size > 1)) this.drop(size);
     }
   }
 
   clear(): void {
     for (const size of this.bySize.keys()) this.drop(size);
+  }
+
+  /** Takes the largest empty arena, which is the least likely to have to grow. */
+  private reuse(format: PictureFormat): Arena | undefined {
+    const [largest] = [...this.bySize].filter(([, { empty }]) => empty).sort(([, a], [, b]) => b.bytes - a.bytes);
+    if (!largest) return undefined;
+    const [size, arena] = largest;
+    const { team } = arena;
+    if (!unlessOutOfMemory(() => arena.reuse(format))) {
+      // Its address space may be what a new memory needs.
+      this.drop(size);
+      return undefined;
+    }
+    this.bySize.delete(size);
+    if (arena.team && arena.team !== team) this.newTeams.push(arena.team);
+    return arena;
+  }
+
+  private create(format: PictureFormat): Arena | undefined {
+    const module = this.compile();
+    const arena = module && unlessOutOfMemory(() => new Arena(module, format, this.helpers));
+    if (arena?.team) this.newTeams.push(arena.team);
+    return arena;
   }
 
   private drop(size: string): void {

@@ -10,7 +10,7 @@ import { compiledModule, instantiate, type SimdKernel, type SimdKernels } from '
 export const enum Board {
   /** It changes whenever helpers have a reason to look at the board again. */
   Bell,
-  /** The arena is no longer used, so helpers must let go of it. */
+  /** How many of the arena's teams have been dismissed. Their helpers must let go of it. */
   Dismissed,
   /** How often the memory has grown. */
   Growths,
@@ -37,6 +37,8 @@ export const enum Board {
 export interface Team {
   memory: WebAssembly.Memory;
   board: Int32Array;
+  /** How many teams the arena has had before this one. */
+  predecessors: number;
   /** The addresses of the picture's block, and of the working memory of each seat. */
   block: number;
   temporaries: number[];
@@ -85,7 +87,7 @@ function ringBell(board: Int32Array): void {
 }
 
 export function dismiss({ board }: Team): void {
-  Atomics.store(board, Board.Dismissed, 1);
+  Atomics.add(board, Board.Dismissed, 1);
   ringBell(board);
 }
 
@@ -156,7 +158,7 @@ async function nextBell(board: Int32Array, bell: number): Promise<void> {
 }
 
 /**
- * Makes this thread a helper until the team is dismissed. No two helpers of a team may have the same seat. It works in
+ * Makes this thread a helper until the team is dismissed. No two threads may have the same seat in an arena. It works in
  * short turns between the thread's other tasks, and holds no chunk from one turn to the next.
  */
 export function assist(team: Team, seat: number): void {
@@ -166,7 +168,7 @@ export function assist(team: Team, seat: number): void {
   const turn = (): void => {
     for (const end = performance.now() + TURN_MS; performance.now() < end; ) {
       const bell = Atomics.load(board, Board.Bell);
-      if (Atomics.load(board, Board.Dismissed)) return;
+      if (Atomics.load(board, Board.Dismissed) !== team.predecessors) return;
       if (claim(board)) {
         // V8 tells other threads of a new size only at their next interrupt, and until then `memory.copy` would trap.
         if (growths !== board[Board.Growths]) memory.grow(0);
