@@ -1,4 +1,5 @@
 // The package's entry `shadec/vvc`: the main entry, and a way to load VVC ahead of time.
+import { quiet } from '../base/promises.js';
 import type { DecoderOptions } from './index.js';
 import { warmUp } from './preload.js';
 
@@ -6,5 +7,6 @@ export * from './index.js';
 
 /** Loads VVC now, and not when the first stream arrives. Give it the options that the decoder will have. */
 export function preload(options: DecoderOptions = {}): Promise<void> {
-  return warmUp('vvc', options);
+  // The caller need not await it, and the first stream meets any failure again.
+  return quiet(warmUp('vvc', options));
 }

@@ -18,7 +18,7 @@ class Engine {
       this.close();
       for (const listener of [...this.listeners.values()]) listener({ kind: 'died', reason });
     };
-    this.thread = spawnWebWorker<ToEngine, FromEngine>(url, {
+    this.thread = spawnWebWorker<ToEngine, FromEngine>(url, 'playerWorkerUrl', {
       death,
       message: (message) => {
         if ('notice' in message) this.listeners.get(message.player)?.(message.notice);

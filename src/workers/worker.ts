@@ -1,7 +1,7 @@
 // The entry of a worker thread. It runs the pool's tasks by priority, and sets aside a wavefront row that must wait.
 
 import { now } from '../base/clock.js';
-import { plainError } from '../base/errors.js';
+import { plainError, reasonOf } from '../base/errors.js';
 import { connectToParent, defer } from '../base/platform/threads.js';
 import type { Wait } from '../codecs/common/jobs.js';
 import { Executor, type Result, type Results } from './executor.js';
@@ -43,9 +43,17 @@ const running: Running[] = [];
 let admitted: Promise<void> = Promise.resolve();
 
 const parent = connectToParent<Message, Reply[]>(({ load, requests }) => {
-  if (load) admitted = admitted.then(() => loadPart(load.name, load.url));
+  if (load)
+    admitted = admitted.then(() =>
+      loadPart(load.name, load.url).catch(load.url?.startsWith('blob:') ? blameThePolicy : undefined),
+    );
   admitted = admitted.then(() => admit(requests), die);
 });
+
+/** A policy may let a worker start from a blob and still forbid it to import one. The browser's error does not say so. */
+function blameThePolicy(error: unknown): never {
+  throw new Error(`${reasonOf(error)}; under a content security policy, allow blob: in script-src or set workerUrl`);
+}
 
 /** Throws outside any promise, since a web worker's rejection passes unseen while its exception reaches the pool. */
 function die(error: unknown): Promise<never> {

@@ -49,7 +49,7 @@ export async function loadThreads(workerUrl?: string | URL): Promise<Threads> {
     const url = workerUrl ?? (await scriptUrl('worker'));
     return {
       cores: navigator.hardwareConcurrency || 2,
-      spawn: (events) => spawnWebWorker(url, events),
+      spawn: (events) => spawnWebWorker(url, 'workerUrl', events),
       locate: async (name) => (workerUrl ? undefined : scriptUrl(name)),
     };
   }
@@ -79,9 +79,10 @@ export async function loadThreads(workerUrl?: string | URL): Promise<Threads> {
 
 /**
  * No event tells of a worker that was ended from outside. So each holds a Web Lock of its own name while it lives, and
- * being granted that lock is the news of its death.
+ * being granted that lock is the news of its death. `option` is the name under which a site gives its own copy of the
+ * script.
  */
-export function spawnWebWorker<Out, In>(url: string | URL, events: ThreadEvents<In>): Thread<Out> {
+export function spawnWebWorker<Out, In>(url: string | URL, option: string, events: ThreadEvents<In>): Thread<Out> {
   const name = `shadec ${Math.random()}`;
   const worker = new Worker(url, { type: 'module', name });
   let state: 'starting' | 'watched' | 'terminated' = 'starting';
@@ -95,7 +96,7 @@ export function spawnWebWorker<Out, In>(url: string | URL, events: ThreadEvents<
   worker.onmessageerror = () => events.death('a message could not be read');
   worker.onerror = (event) => {
     event.preventDefault();
-    events.death(event.message ?? 'its script could not be loaded; under a content security policy, set workerUrl');
+    events.death(event.message ?? `${url} could not be loaded; under a content security policy, set ${option}`);
   };
   return {
     send: (message, transfer) => worker.postMessage(message, transfer as Transferable[]),

@@ -58,7 +58,7 @@ For decode, compare and bench:
   --frames N            stop after N frames; bench takes the first N pictures in decoding order
   --workers N           parse on at most N threads (the default: one for each core); 0 parses on the main thread
   --no-shared-memory    do without SharedArrayBuffer, as a page that is not cross-origin isolated must
-  --no-wasm             run the CPU back end without WebAssembly, as under a policy that forbids it
+  --no-wasm             run the CPU back end in JavaScript, without WebAssembly; --verify is not affected
   --min-job-bytes N     divide a slice between workers only into jobs of at least this size
                         (the default: 2048, and 65536 for wavefronts)
 
