@@ -5,41 +5,35 @@ import { hashedPlanes, wholePicture } from '../backends/planes.js';
 import { DecodeError, invalid, locate, typedError } from '../base/errors.js';
 import { type Lease, leaseNeeding } from '../base/leases.js';
 import { turnIfDue } from '../base/platform/turns.js';
-import { quiet, Signal } from '../base/promises.js';
+import { Signal } from '../base/promises.js';
 import { isRandomAccess } from '../bitstream/nal.js';
 import type { FrameSei, PictureHash } from '../bitstream/sei.js';
-import type { BuiltPicture, MotionField, ParseJob } from '../codecs/common/jobs.js';
-import type { PictureEnd, PictureStart, PlannedJob } from '../codecs/common/sink.js';
+import type { BuiltPicture, MotionField } from '../codecs/common/jobs.js';
+import type { PictureEnd, PictureStart } from '../codecs/common/sink.js';
 import type { ControlEvent } from '../stream/recorder.js';
-import type { Bundle } from '../workers/bundle.js';
-import type { BuildTask } from '../workers/executor.js';
-import type { Runner } from '../workers/runner.js';
 import { DamageTracker, holeRectangles, isDamage, nearest } from './damage.js';
 import { Frame } from './frame.js';
 import type { Lead } from './lead.js';
-import { type Budget, FieldPool } from './memory.js';
+import { type JobOwner, ListMaker, type ListSettings } from './list-maker.js';
+import type { Budget } from './memory.js';
 import { Picture, Stage, type Summary } from './picture.js';
 import { checkPictureHash, type Md5 } from './picture-hash.js';
 import type { Presentation } from './presentation.js';
 import { FLUSH } from './read-ahead.js';
-import { countPicture, type DecoderStats, type Meter } from './stats.js';
+import { countPicture } from './stats.js';
 
-export interface SchedulerSettings {
+export interface SchedulerSettings extends ListSettings {
   /** Tells the back end which pictures can refer to each other. */
   stream: number;
-  runner: Runner;
   backend: Lease<Backend>;
   /** Where the frames of a back end without a device make their textures. */
   device: GPUDevice | undefined;
   budget: Budget;
   lead: Lead;
-  sharedMemory: boolean;
   strict: boolean;
   /** Absent unless picture hashes are checked. */
   md5: Md5 | undefined;
   presentation: Presentation;
-  stats: DecoderStats;
-  meter: Meter;
   onDamage(error: DecodeError): void;
   warn(message: string): void;
   /** There may be a frame to take or room for another picture, or `buildsFirstFrame` has ended. */
@@ -60,7 +54,7 @@ const STRAY_BYTES_WARNING = 'stray bytes follow the last CTU of a slice, and are
 const OPEN_SPLICE =
   ', because a discontinuity leads into an open GOP, whose leading pictures predict from video that was cut away';
 
-export class Scheduler {
+export class Scheduler implements JobOwner {
   /** The error of the first picture, in decoding order, at which decoding stopped. */
   failure: DecodeError | undefined;
 
@@ -91,14 +85,14 @@ export class Scheduler {
   private awaited = 0;
 
   private readonly backend: Backend;
-  private readonly fields: FieldPool;
+  private readonly lists: ListMaker;
   private readonly damage = new DamageTracker();
   private readonly roomForSurface = new Signal();
   private readonly closed = new AbortController();
 
   constructor(private readonly settings: SchedulerSettings) {
     this.backend = settings.backend.value;
-    this.fields = new FieldPool(settings.sharedMemory);
+    this.lists = new ListMaker(settings, this);
     settings.budget.onSurfaceFreed = () => this.roomForSurface.notify();
   }
 
@@ -151,6 +145,11 @@ export class Scheduler {
     this.reading = picture;
   }
 
+  /** How many coded pictures have ended and not settled. */
+  get underWay(): number {
+    return this.decoding.length;
+  }
+
   /** It throws if the stream cannot fit at all. */
   private hasRoom({ start }: Picture): boolean {
     const { budget, lead } = this.settings;
@@ -159,7 +158,7 @@ export class Scheduler {
 
   /** Hands out the slices of a picture whose end has not been read yet. */
   private parseEarly(): void {
-    if (this.reading && !this.failure && this.hasRoom(this.reading)) this.sendSlices(this.reading);
+    if (this.reading && !this.failure && this.hasRoom(this.reading)) this.lists.sendSlices(this.reading);
   }
 
   private adopt(picture: Picture): void {
@@ -225,7 +224,7 @@ export class Scheduler {
   private async reconstruct(picture: Picture, { job, alfBanks }: PictureEnd<number>, sources: Sources): Promise<void> {
     picture.advance(Stage.Parsing);
     this.reportLostReference(picture, sources.references);
-    const built = await this.makeLists(picture, job, sources.collocated).catch(this.concealer(picture));
+    const built = await this.lists.make(picture, job, sources.collocated).catch(this.concealer(picture));
     if (built && alfBanks) built.work.alfBanks = alfBanks;
 
     picture.advance(Stage.Waiting);
@@ -252,116 +251,6 @@ export class Scheduler {
     if (split) stats.splitPictures++;
     stats.helpedChunks += helpedChunks;
     if (warning) warn(warning);
-  }
-
-  /**
-   * Once the collocated motion is there, a parse job can do more. A picture's only job goes on to build it. Several
-   * derive the motion of their own parts, if the workers have no other pictures to take instead.
-   */
-  private async makeLists(picture: Picture, planned: PlannedJob, source: Picture | undefined): Promise<BuiltPicture> {
-    const { runner, sharedMemory, stats } = this.settings;
-    const { unsent, slices } = picture;
-    const ready = !slices.length && (source?.motionReady ?? true);
-    const takeField = (cleared = false): Int32Array =>
-      planned.keepMotion ? this.fields.take(picture.start.format, cleared) : new Int32Array(0);
-    if (ready && unsent.length === 1) {
-      const [{ job }] = unsent.splice(0);
-      const { picture: _, ...whole } = job;
-      stats.parseJobs++;
-      const rest = { whole, parsed: [], derived: false, collocated: source?.motion, fieldMemory: takeField() };
-      return this.build(picture, planned, rest);
-    }
-
-    const { references } = planned;
-    const divides = ready && sharedMemory && references.length > 0 && this.decoding.length < runner.workers;
-    const shared = divides ? takeField(true) : undefined;
-    if (shared) {
-      for (const { slice, job } of unsent)
-        job.motion = { slices: [planned.slices[slice]], references, collocated: source?.motion, fieldMemory: shared };
-    }
-    this.sendSlices(picture);
-    if (shared) this.fields.clearNext();
-    const parsed = await this.collectSlices(picture);
-    if (!parsed.some((bundles) => bundles.length)) throw new DecodeError('invalid-data', 'the picture has no slice');
-    // After damage, motion is derived again as a whole, and in another field, since a job may still write to this one.
-    if (shared && parsed.every((bundles) => bundles.length && bundles.every(({ derived }) => derived)))
-      return this.build(picture, planned, {
-        whole: undefined,
-        parsed,
-        derived: true,
-        collocated: undefined,
-        fieldMemory: shared,
-      });
-    const collocated = await source?.refinedMotion();
-    return this.build(picture, planned, {
-      whole: undefined,
-      parsed,
-      derived: false,
-      collocated,
-      fieldMemory: takeField(),
-    });
-  }
-
-  private sendSlices(picture: Picture): void {
-    for (const { slice, job } of picture.unsent.splice(0)) {
-      picture.slices[slice] ??= [];
-      picture.slices[slice].push(quiet(this.parse(picture, job)));
-    }
-  }
-
-  private async parse(picture: Picture, job: ParseJob): Promise<Bundle> {
-    const { runner, stats, meter } = this.settings;
-    stats.parseJobs++;
-    const finished = await this.outside(runner.run({ kind: 'parse', job }, picture.ticket, this));
-    stats.parseMs += meter(finished, `parse picture ${picture.serial}`);
-    return finished.result;
-  }
-
-  /** The results of each slice's jobs. A slice with a damaged part has none. */
-  private async collectSlices(picture: Picture): Promise<Bundle[][]> {
-    const parsed: Bundle[][] = [];
-    for (const jobs of picture.slices.splice(0)) {
-      const bundles: Bundle[] = [];
-      try {
-        // The jobs are awaited one after another, so that of several damaged parts the first names the fault.
-        for (const job of jobs) bundles.push(await job);
-      } catch (error) {
-        this.concealer(picture)(error);
-        bundles.length = 0;
-      }
-      picture.health.strayBytes ||= bundles.some(({ strayBytes }) => strayBytes);
-      parsed.push(bundles);
-    }
-    return parsed;
-  }
-
-  private async build(
-    picture: Picture,
-    planned: PlannedJob,
-    rest: Omit<BuildTask, keyof PlannedJob | 'serial'>,
-  ): Promise<BuiltPicture> {
-    const { runner, stats, meter } = this.settings;
-    const { serial, ticket } = picture;
-    this.checkRunning();
-    picture.advance(Stage.Building);
-    const job = { ...planned, ...rest, serial };
-    const finished = await this.outside(runner.run({ kind: 'build', job }, ticket, this));
-    const { motionMs, holes, whole } = finished.result;
-    if (whole) {
-      const [stretch] = finished.stretches;
-      stats.parseMs += meter(
-        { ...finished, stretches: [[stretch[0], whole.end]], sendMs: 0 },
-        `parse picture ${serial}`,
-      );
-      stretch[0] = whole.end;
-      picture.health.strayBytes = whole.strayBytes;
-    }
-    stats.motionMs += motionMs;
-    stats.buildMs += meter(finished, `build picture ${serial}`) - motionMs;
-    if (holes.length) {
-      this.concealer(picture)(new DecodeError('invalid-data', `the picture has no slice for CTU ${holes[0]}`));
-    }
-    return finished.result;
   }
 
   /** What a picture must still wait for. Without workers, the back end may make its samples on this thread. */
@@ -458,7 +347,7 @@ export class Scheduler {
   // Faults.
 
   /** Gives a handler that keeps an error as the picture's fault, to be concealed, or throws it if it cannot be. */
-  private concealer({ health }: Picture): (error: unknown) => undefined {
+  concealer({ health }: Picture): (error: unknown) => undefined {
     return (error) => {
       if (this.settings.strict || !isDamage(error)) throw error;
       health.fault ??= error;
@@ -481,14 +370,14 @@ export class Scheduler {
     this.roomForSurface.notify();
   }
 
-  private checkRunning(): void {
+  checkRunning(): void {
     if (this.failure) throw new DecodeError('worker-failure', 'decoding was cancelled');
   }
 
   // Stalls.
 
   /** Every wait for a worker, the back end or a turn goes through this, so any other is known to be for a picture. */
-  private async outside<T>(result: Promise<T>): Promise<T> {
+  async outside<T>(result: Promise<T>): Promise<T> {
     this.awaited++;
     try {
       return await result;
@@ -580,7 +469,7 @@ export class Scheduler {
   private free(picture: Picture): void {
     this.pictures.delete(picture);
     picture.surface?.release();
-    if (picture.motion) this.fields.give(picture.motion.cells);
+    if (picture.motion) this.lists.fields.give(picture.motion.cells);
   }
 
   /** Stops pictures from reaching the back end, waits for those that have, and drops the frames that were not taken. */
