@@ -100,9 +100,9 @@ export class CpuServer {
     }
   }
 
+  /** The back ends stay, since they may find their memories again. */
   private close(): void {
     for (const backend of this.backends.values()) backend.close();
-    this.backends.clear();
   }
 }
 

@@ -206,6 +206,18 @@ describe('sizes that follow each other', () => {
     ]);
   });
 
+  test('after pauses take the memory that has not been collected, with a new team', () => {
+    const backend = new CpuBackend({ helpers: 1 });
+    // A weak reference holds its target at least until the current task ends.
+    for (const format of formats) {
+      backend.close();
+      backend.open(format);
+    }
+    const teams = backend.takeNewTeams();
+    expect(teams.map(({ predecessors }) => predecessors)).toEqual([...formats.keys()]);
+    expect(new Set(teams.map(({ memory }) => memory)).size).toBe(1);
+  });
+
   test('get a new memory if the empty one cannot grow', () => {
     const backend = new CpuBackend({ helpers: 1 });
     vi.spyOn(WebAssembly.Memory.prototype, 'grow').mockImplementation(() => {

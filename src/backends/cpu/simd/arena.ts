@@ -139,6 +139,7 @@ export class Arena {
   /** The memory goes once the helpers have left it, too. */
   close(): void {
     if (this.team) dismiss(this.team);
+    this.team = undefined;
   }
 
   private layOut(format: PictureFormat): void {
@@ -184,7 +185,7 @@ export class Arena {
     const grow = (bytes: number): number => this.memory.grow(Math.ceil(bytes / PAGE_BYTES));
     // V8 answers each growth with a full collection, so the memory doubles if it can.
     if (unlessOutOfMemory(() => grow(Math.max(missing, this.end))) === undefined) grow(missing);
-    if (this.team) this.team.board[Board.Growths]++;
+    if (this.helpers) new Int32Array(this.memory.buffer, BOARD, Board.Words)[Board.Growths]++;
     this.working = this.viewWorking();
     for (const [surface, place] of this.surfaces) Object.assign(surface, this.viewSurface(place.address, place.format));
   }

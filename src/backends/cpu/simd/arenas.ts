@@ -19,6 +19,8 @@ export class Arenas {
   /** The new teams, for which nobody has sought helpers yet. */
   readonly newTeams: Team[] = [];
   private readonly bySize = new Map<string, Arena>();
+  /** The shared arenas that `clear` has let go of. Those that have not been collected can serve again. */
+  private readonly cleared: WeakRef<Arena>[] = [];
 
   constructor(private readonly helpers: number) {}
 
@@ -32,7 +34,7 @@ export class Arenas {
     const size = largestPlanes(format).join();
     const known = this.bySize.get(size);
     if (known) return known;
-    const arena = this.reuse(format) ?? this.create(format);
+    const arena = this.reuse(format) ?? this.revive(format) ?? this.create(format);
     if (arena) this.bySize.set(size, arena);
     return arena;
   }
@@ -50,7 +52,10 @@ export class Arenas {
   }
 
   clear(): void {
-    for (const size of this.bySize.keys()) this.drop(size);
+    for (const [size, arena] of this.bySize) {
+      if (arena.team && arena.empty) this.cleared.push(new WeakRef(arena));
+      this.drop(size);
+    }
   }
 
   /** Takes the largest empty arena, which is the least likely to have to grow. */
@@ -67,6 +72,16 @@ export class Arenas {
     this.bySize.delete(size);
     if (arena.team && arena.team !== team) this.newTeams.push(arena.team);
     return arena;
+  }
+
+  private revive(format: PictureFormat): Arena | undefined {
+    while (this.cleared.length) {
+      const arena = unlessOutOfMemory(() => this.cleared.pop()?.deref()?.reuse(format));
+      if (!arena?.team) continue;
+      this.newTeams.push(arena.team);
+      return arena;
+    }
+    return undefined;
   }
 
   private create(format: PictureFormat): Arena | undefined {
