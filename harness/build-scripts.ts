@@ -2,8 +2,8 @@
 // security policy, the package for pages with a bundler and without one, and the player's page. It also copies the
 // benchmark's clip, and gives the declarations WebGPU's types. First it writes out the modules' fields of records.
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join, relative } from 'node:path';
-import { type BuildOptions, build, type Plugin } from 'esbuild';
+import { basename, join, relative } from 'node:path';
+import { type BuildOptions, build, type Metafile, type Plugin } from 'esbuild';
 import { expandFields } from './expand-fields.js';
 import { packedTables } from './pack-tables.js';
 import { ROOT } from './setup/shell.js';
@@ -128,16 +128,32 @@ const ac3FromSite: Plugin = {
   },
 };
 
+/**
+ * esbuild puts its helpers for CommonJS and namespaces into a chunk, and has every entry import that for its side
+ * effects. It has none, so only the few chunks that call a helper need to fetch it.
+ */
+function dropIdleImports({ outputs }: Metafile): void {
+  const idle = Object.entries(outputs)
+    .filter(([, { inputs, imports }]) => !Object.keys(inputs).length && !imports.length)
+    .map(([path]) => `import"./${basename(path)}";`);
+  for (const path of Object.keys(outputs)) {
+    const text = idle.reduce((rest, statement) => rest.replace(statement, ''), readFileSync(path, 'utf8'));
+    writeFileSync(path, text);
+  }
+}
+
 for (const [folder, entries] of Object.entries({ browser: BROWSER_ENTRIES, page: { main: 'tools/demo/main.js' } })) {
   const entryPoints = Object.entries(entries).map(([out, entry]) => ({ in: dist(entry), out }));
-  await build({
+  const { metafile } = await build({
     ...COMMON,
+    metafile: true,
     entryPoints,
     outdir: dist(folder),
     chunkNames: '[hash]',
     splitting: true,
     plugins: [packedTables, readersImportContainer, packerAlone, mediaSourceAlone, ac3FromSite],
   });
+  dropIdleImports(metafile);
 }
 for (const name of ['index.html', 'style.css']) copyFileSync(join(ROOT, 'src/tools/demo', name), dist(`page/${name}`));
 
