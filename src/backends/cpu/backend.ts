@@ -85,7 +85,8 @@ export class CpuBackend implements Backend<CpuSurface> {
   private banks = new LoadedBanks();
   private free: CpuSurface[] = [];
 
-  constructor({ wasm = true, helpers = 0 }: CpuOptions = {}) {
+  constructor(options: CpuOptions = {}) {
+    const { wasm = true, helpers = 0 } = options;
     this.arenas = wasm ? new Arenas(helpers) : undefined;
     this.path = { simd: wasm, helpedChunks: 0 };
   }
