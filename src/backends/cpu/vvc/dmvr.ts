@@ -17,14 +17,14 @@ export class SearchBuffers {
   /** The two predictions that are compared. */
   readonly search0 = new Int16Array(PITCH * PITCH);
   readonly search1 = new Int16Array(PITCH * PITCH);
-  /** The output of the horizontal pass. */
-  readonly firstPass = new Int16Array(PITCH * (PITCH + 1));
+  /** The output of the horizontal pass. Without a fraction that is the samples themselves, of up to 16 bits. */
+  readonly firstPass = new Uint16Array(PITCH * (PITCH + 1));
   /** sadList, by 5·(dy + 2) + dx + 2. */
   readonly costs = new Int32Array(SIDE * SIDE);
 }
 
 /** 8.5.3.2.2: bilinear interpolation to 10 bits. */
-function interpolate(unit: InterUnit, prediction: Prediction, target: Int16Array, firstPass: Int16Array): void {
+function interpolate(unit: InterUnit, prediction: Prediction, target: Int16Array, firstPass: Uint16Array): void {
   const { bitDepth } = unit.format;
   const { reference, mvX, mvY } = prediction;
   const width = unit.width + 4;
