@@ -176,7 +176,11 @@ describe('the box', () => {
   const POSTER = `data:image/svg+xml,<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 1 1'><path d='M0 0h1v1z' fill='red'/></svg>`;
   const CUES = '<style>::cue { background: red; font-size: 40px }</style>';
   const CAPTION = `const track = Object.assign(video.addTextTrack('captions'), { mode: 'showing' });
-    track.addCue(new VTTCue(0, 9, 'caption')); await rig.seek(0.2)`;
+    track.addCue(new VTTCue(0, 9, 'caption')); await rig.seek(0.2);
+    await until(() => track.activeCues.length);
+    for (let frames = 0; frames < 2; frames++) await new Promise(requestAnimationFrame)`;
+  /** Fullscreen brings the browser's controls. They are animated, and a cue's place depends on when they appeared. */
+  const NO_CONTROLS = '<style>::-webkit-media-controls-enclosure { display: none !important }</style>';
   /** Each is a page, and what happens to it once the video shows. The browser's own VP9 says how it must look. */
   const LAYOUTS: Record<string, [html: string, script?: string]> = {
     'natural size, in a line': ['before <video></video> <b>after</b>'],
@@ -232,7 +236,7 @@ describe('the box', () => {
       'await video.requestFullscreen()',
     ],
     'captions on the next source in fullscreen': [
-      `${CUES}<video></video>`,
+      `${CUES}${NO_CONTROLS}<video></video>`,
       `await video.requestFullscreen(); await load(rig.appended, {}, null); ${CAPTION}`,
     ],
   };
