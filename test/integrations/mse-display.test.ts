@@ -175,11 +175,12 @@ describe('the box', () => {
   const SIZED = 'width:150px;height:120px';
   const POSTER = `data:image/svg+xml,<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 1 1'><path d='M0 0h1v1z' fill='red'/></svg>`;
   const CUES = '<style>::cue { background: red; font-size: 40px }</style>';
+  /** The cue has a fixed place. One that snaps to lines keeps clear of the controls, as they are when it is laid out. */
   const CAPTION = `const track = Object.assign(video.addTextTrack('captions'), { mode: 'showing' });
-    track.addCue(new VTTCue(0, 9, 'caption')); await rig.seek(0.2);
+    track.addCue(Object.assign(new VTTCue(0, 9, 'caption'), { snapToLines: false, line: 40 })); await rig.seek(0.2);
     await until(() => track.activeCues.length);
     for (let frames = 0; frames < 2; frames++) await new Promise(requestAnimationFrame)`;
-  /** Fullscreen brings the browser's controls. They are animated, and a cue's place depends on when they appeared. */
+  /** Fullscreen brings the browser's controls. They are animated, so no two screenshots of them agree. */
   const NO_CONTROLS = '<style>::-webkit-media-controls-enclosure { display: none !important }</style>';
   /** Each is a page, and what happens to it once the video shows. The browser's own VP9 says how it must look. */
   const LAYOUTS: Record<string, [html: string, script?: string]> = {
