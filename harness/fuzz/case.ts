@@ -2,28 +2,10 @@
 import { DecodeError, decode } from '../../dist/api/index.js';
 import type { Backend } from '../../dist/backends/backend.js';
 import { inspect } from '../../dist/tools/inspect/index.js';
-import { refinedUnits } from '../../dist/work/steps.js';
 
 /** Damage can declare any size, and one of 8K takes seconds without finding more. */
 const LIMITS = { maxLumaSamples: 1 << 21 };
 const MAX_FRAMES = 24;
-
-/** Takes work lists and makes no samples. */
-export function sampleless(): Backend {
-  const nothing = (): void => {};
-  return {
-    kind: 'cpu',
-    description: 'none',
-    counts: { dispatches: 0, bytesUploaded: 0, bytesRead: 0, alfBanksUploaded: 0 },
-    allocate: (format) => ({ format }),
-    submit: async (work) => ({
-      refinements: Promise.resolve(new Int32Array(refinedUnits(work))),
-      finished: Promise.resolve(),
-    }),
-    read: () => Promise.reject(new Error('there are no samples')),
-    ...{ release: nothing, clear: nothing, patch: nothing, close: nothing },
-  };
-}
 
 /** Returns what is wrong with how an input was handled, if anything is. */
 export async function runCase(bytes: Uint8Array, backend: Backend, inspects: boolean): Promise<string | undefined> {

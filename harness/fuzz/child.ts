@@ -2,8 +2,9 @@
 
 import type { Backend } from '../../dist/backends/backend.js';
 import { loadNodeGpu } from '../../dist/base/platform/node.js';
+import { NO_SAMPLES } from '../../dist/decoder/rehearsal.js';
 import { CpuBackend, GpuBackend } from '../../dist/tools/experiment/index.js';
-import { runCase, sampleless } from './case.js';
+import { runCase } from './case.js';
 import { loadSeeds, mutate } from './mutate.js';
 import { loadReaderSeeds, runReaderCase } from './readers.js';
 
@@ -13,7 +14,7 @@ globalThis.fetch = async () => new Response(null, { status: 404 });
 const [target, first, end] = process.argv.slice(2);
 const seeds = target === 'readers' ? loadReaderSeeds() : loadSeeds();
 const backend: Backend =
-  target === 'gpu' ? await GpuBackend.create(await loadNodeGpu()) : target === 'cpu' ? new CpuBackend() : sampleless();
+  target === 'gpu' ? await GpuBackend.create(await loadNodeGpu()) : target === 'cpu' ? new CpuBackend() : NO_SAMPLES;
 for (let index = Number(first); index < Number(end); index++) {
   await new Promise((sent) => process.send?.({ index, bytes: process.memoryUsage.rss() }, sent));
   const { name, bytes, folder } = mutate(seeds, index);

@@ -3,9 +3,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type DecodeOptions, decode } from '../../dist/api/index.js';
 import { type MediaInput, openMedia } from '../../dist/container/index.js';
+import { NO_SAMPLES } from '../../dist/decoder/rehearsal.js';
 import { inspect } from '../../dist/tools/inspect/index.js';
 import { GOLDENS } from '../streams.js';
-import { sampleless } from './case.js';
 import { fileIn } from './readers.js';
 
 export interface Flood {
@@ -23,7 +23,7 @@ export interface Flood {
 /** Reads a flood until it is refused. */
 export async function pour({ read, options }: Flood, input: MediaInput): Promise<void> {
   if (read) return void (await read(input));
-  for await (const frame of decode(input, { backend: sampleless(), workers: 0, onWarning() {}, ...options }))
+  for await (const frame of decode(input, { backend: NO_SAMPLES, workers: 0, onWarning() {}, ...options }))
     frame.close();
 }
 

@@ -12,7 +12,7 @@ const COPIES = 8;
 function ignore(): void {}
 
 /** It makes no samples, so DMVR moves nothing. Parsing does not depend on that. */
-const NO_SAMPLES: Backend = {
+export const NO_SAMPLES: Backend = {
   kind: 'cpu',
   description: 'none',
   counts: { dispatches: 0, bytesUploaded: 0, bytesRead: 0, alfBanksUploaded: 0 },
@@ -21,7 +21,7 @@ const NO_SAMPLES: Backend = {
     refinements: Promise.resolve(new Int32Array(refinedUnits(work))),
     finished: Promise.resolve(),
   }),
-  read: () => Promise.reject(new Error('a rehearsal has no samples')),
+  read: () => Promise.reject(new Error('there are no samples')),
   release: ignore,
   clear: ignore,
   patch: ignore,

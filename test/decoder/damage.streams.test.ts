@@ -2,8 +2,9 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { DecodeError, Decoder, decode, ShadecDecoder } from '../../dist/api/index.js';
+import { NO_SAMPLES } from '../../dist/decoder/rehearsal.js';
 import { CpuBackend } from '../../dist/tools/experiment/index.js';
-import { runCase, sampleless } from '../../harness/fuzz/case.js';
+import { runCase } from '../../harness/fuzz/case.js';
 import { loadSeeds, mutate, randomOf } from '../../harness/fuzz/mutate.js';
 import { goldens, hasVectors, pick, readFrameMd5s, vectors } from '../../harness/streams.js';
 import { useBackend } from '../support/backends.js';
@@ -280,5 +281,5 @@ test('screen content coding is refused by name', async () => {
 test("the fuzzer's first cases pass", async () => {
   const seeds = loadSeeds();
   for (let index = 0; index < 400; index++)
-    expect(await runCase(mutate(seeds, index).bytes, sampleless(), index % 8 === 0), `case ${index}`).toBeUndefined();
+    expect(await runCase(mutate(seeds, index).bytes, NO_SAMPLES, index % 8 === 0), `case ${index}`).toBeUndefined();
 });

@@ -5,7 +5,7 @@ import { decode } from '../../dist/api/index.js';
 import { BitReader } from '../../dist/bitstream/bit-reader.js';
 import { parseSps as parseHevcSps } from '../../dist/codecs/hevc/headers/sps.js';
 import { parseSps as parseVvcSps } from '../../dist/codecs/vvc/headers/sps.js';
-import { sampleless } from '../../harness/fuzz/case.js';
+import { NO_SAMPLES } from '../../dist/decoder/rehearsal.js';
 import { goldens, hasVectors, pick, readFrameMd5s, vectors } from '../../harness/streams.js';
 import { bitsOf, bytesOf, joined, rbspOf, spliced, u, ue, unitsOf, withBits } from '../support/edit.js';
 import { outcomeOf } from '../support/frames.js';
@@ -49,7 +49,7 @@ const STREAMS = {
 /** Which pictures come out, and in what order. It makes no samples, so that many joins can be tried. */
 async function picturesOf(source) {
   const pictures = [];
-  for await (const frame of decode(source, { backend: sampleless(), workers: 0, strict: true, onWarning() {} })) {
+  for await (const frame of decode(source, { backend: NO_SAMPLES, workers: 0, strict: true, onWarning() {} })) {
     const { codec, width, height, layerId, temporalId, order, kind } = frame;
     pictures.push([codec, width, height, layerId, temporalId, order, kind].join());
     frame.close();

@@ -3,10 +3,10 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Decoder } from '../../dist/api/index.js';
 import { profileOf } from '../../dist/backends/gpu/specialise.js';
+import { NO_SAMPLES } from '../../dist/decoder/rehearsal.js';
 import { FOLD_ALL } from '../../dist/work/kernels.js';
 import { planSteps } from '../../dist/work/steps.js';
 import { expectedKernels } from '../../dist/work/tools.js';
-import { sampleless } from '../../harness/fuzz/case.js';
 import { goldens, pick } from '../../harness/streams.js';
 
 /** Decodes without samples. A pipeline is named by its kernel and its profile. */
@@ -16,7 +16,7 @@ async function pipelinesOf({ path }, mayFold = FOLD_ALL) {
   const signals = [];
   const nameOf = (kernel, params) => `${kernel} ${JSON.stringify(profileOf(params))}`;
   const backend = {
-    ...sampleless(),
+    ...NO_SAMPLES,
     prepare(format, tools, ended) {
       const { params, first, later, rare } = expectedKernels(format, tools, mayFold);
       announced.push(...[...first, ...later, ...rare].map((kernel) => nameOf(kernel, params)));
@@ -27,7 +27,7 @@ async function pipelinesOf({ path }, mayFold = FOLD_ALL) {
       for (const { kernel } of planSteps(work, mayFold)) {
         if (kernel !== 'store' && !announced.includes(nameOf(kernel, work.params))) unannounced.add(kernel);
       }
-      return sampleless().submit(work);
+      return NO_SAMPLES.submit(work);
     },
   };
   const decoder = new Decoder({ backend, workers: 0, onWarning() {} });
