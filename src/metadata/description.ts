@@ -18,6 +18,10 @@ export interface FrameDescription {
   readonly height: number;
   readonly codedWidth: number;
   readonly codedHeight: number;
+  /** Where it lies in the whole picture, if the decoder's `region` has cropped it. */
+  readonly region?: Crop | undefined;
+  /** If the decoder's `region` is a list, only the samples in these disjoint rectangles are exact. */
+  readonly valid?: Crop[] | undefined;
   /** The part of `width` × `height` to show, if the container crops the picture further. */
   readonly displayArea?: Crop | undefined;
   /** The size of what is shown, in square pixels, before rotation. A field has the height of its frame. */
@@ -43,6 +47,8 @@ export interface FrameDescription {
   /** The picture order count. */
   readonly order: number;
   readonly layerId: number;
+  /** Which eye it is for, if each eye has a layer of its own. */
+  readonly eye?: 'left' | 'right' | undefined;
   readonly temporalId: number;
   /** Some of it was concealed, or it predicts from such a picture. */
   readonly damaged: boolean;

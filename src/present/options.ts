@@ -24,6 +24,8 @@ export interface DrawOptions {
   fit?: 'contain' | 'cover' | 'fill';
   /** Shows one eye's view of 360° video. Without it, the picture is drawn as it is packed. */
   view?: View;
+  /** What is shown of stereo video. */
+  stereoView?: 'left' | 'right' | 'both' | 'anaglyph';
   /** In place of the frame's own. */
   projection?: Projection;
   /** Draws PQ and HLG brighter than white, where the canvas can. Otherwise they are tone-mapped. */

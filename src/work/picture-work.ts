@@ -242,6 +242,11 @@ export interface PictureWork {
   chromaTrails?: boolean;
   alfBanks: AlfBank[];
   filters: Filters;
+  /**
+   * The lists have records only in these disjoint rectangles of whole CTUs, so no step need visit anything else, and the
+   * target's other samples are unspecified. Without it, that is the whole picture.
+   */
+  areas?: Crop[];
 }
 
 export interface Crop {
