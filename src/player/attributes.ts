@@ -32,6 +32,10 @@ export class Reflecting extends Base {
   declare projection: string;
   /** `mono`, `top-bottom` or `side-by-side`, in place of the stream's own. */
   declare stereo: string;
+  /** What is shown of stereo video: `left`, which is the default, `right`, `both` side by side, or `anaglyph`. */
+  declare stereoView: string;
+  /** Decodes all of each 360° picture, and not only what is in view. */
+  declare wholePicture: boolean;
   declare width: number;
   declare height: number;
   /** For an input that cannot seek: the seconds that playback may lag before it skips ahead. 0 is no cap. */
@@ -47,6 +51,8 @@ for (const target of [Reflecting, Reflecting.prototype])
 const ATTRIBUTES: Record<string, string> = {
   maxLatency: 'max-latency',
   powerPreference: 'power-preference',
+  stereoView: 'stereo-view',
+  wholePicture: 'whole-picture',
   defaultMuted: 'muted',
 };
 
@@ -77,13 +83,13 @@ function asUrl(value: string | null): string {
 }
 
 reflect(
-  ['autoplay', 'loop', 'controls', 'defaultMuted', 'playsInline', 'strict', 'gyroscope'],
+  ['autoplay', 'loop', 'controls', 'defaultMuted', 'playsInline', 'strict', 'gyroscope', 'wholePicture'],
   (value) => value !== null,
   (value) => (value ? '' : null),
 );
 reflect(['src', 'poster'], asUrl, asText);
 reflect(
-  ['preload', 'crossOrigin', 'decoder', 'powerPreference', 'projection', 'stereo', 'latency'],
+  ['preload', 'crossOrigin', 'decoder', 'powerPreference', 'projection', 'stereo', 'stereoView', 'latency'],
   (value) => value ?? '',
   asText,
 );

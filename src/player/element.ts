@@ -10,10 +10,10 @@ import { Capture } from './capture.js';
 import { Controls } from './controls.js';
 import type { ShadecVideoEventMap } from './event-map.js';
 import { frameMetadata } from './frame-metadata.js';
-import { lookAt } from './look.js';
+import { lookCommand } from './look.js';
 import { Looking } from './looking.js';
 import { MediaElement } from './media-element.js';
-import { chooseProjection, isSpherical } from './projections.js';
+import { chooseProjection, chooseStereoView, isSpherical } from './projections.js';
 import type { Path, PlayerStats, Presented } from './protocol.js';
 import { RenditionMenu, type VideoRenditionList } from './renditions.js';
 import type { Change } from './session.js';
@@ -57,6 +57,8 @@ export class ShadecVideo extends MediaElement {
     'height',
     'projection',
     'stereo',
+    'stereo-view',
+    'whole-picture',
     'gyroscope',
     'crossorigin',
     'controls',
@@ -239,6 +241,7 @@ export class ShadecVideo extends MediaElement {
     else if (name === 'poster') this.#showPoster();
     else if (name === 'gyroscope') this.#looking.followDevice(value !== null && this.isConnected);
     else if (name === 'crossorigin') this.#stage.video.crossOrigin = value;
+    else if (name === 'stereo-view' || name === 'whole-picture') this.#sendLook();
     else this.#reshape();
   }
 
@@ -345,11 +348,12 @@ export class ShadecVideo extends MediaElement {
     const options: DrawOptions = {
       fit: getComputedStyle(this).objectFit === 'cover' ? 'cover' : 'contain',
       view: this.#looking.view,
+      stereoView: chooseStereoView(this.stereoView),
       projection:
         this.hasAttribute('projection') || this.hasAttribute('stereo')
           ? (this.activeProjection ?? undefined)
           : undefined,
     };
-    session.send(lookAt(clientWidth, clientHeight, options));
+    session.send(lookCommand(clientWidth, clientHeight, options, this.wholePicture));
   }
 }

@@ -1,5 +1,6 @@
 // Decides which projection is shown, where the attributes `projection` and `stereo` may override what the stream says.
 import { containerCubeMap, cubeMap, equirectangular, type Projection, type Stereo } from '../metadata/projection.js';
+import type { DrawOptions } from '../present/options.js';
 
 /** By the value of the attribute `projection`. */
 const FORCED: Record<string, () => Projection> = {
@@ -21,6 +22,11 @@ export function chooseProjection(
   const forced = name !== null && Object.hasOwn(FORCED, name) ? FORCED[name]() : undefined;
   const projection = forced ? { ...forced, stereo: own?.stereo ?? 'mono' } : own;
   return STEREO.includes(stereo) ? { ...(projection ?? FORCED.flat()), stereo: stereo as Stereo } : projection;
+}
+
+/** An unknown value counts as none, which shows the left eye. */
+export function chooseStereoView(name: string | undefined): NonNullable<DrawOptions['stereoView']> {
+  return name === 'right' || name === 'both' || name === 'anaglyph' ? name : 'left';
 }
 
 export function isSpherical(projection: Projection | undefined): boolean {

@@ -39,11 +39,23 @@ export const ATTRIBUTES: Record<string, string> = {
   maxLatency: 'max-latency',
   playsInline: 'playsinline',
   powerPreference: 'power-preference',
+  stereoView: 'stereo-view',
   tabIndex: 'tabindex',
+  wholePicture: 'whole-picture',
 };
 
 /** These count by their presence, and React 18 would write `false` out. */
-export const FLAGS = ['autoPlay', 'controls', 'gyroscope', 'hidden', 'loop', 'muted', 'playsInline', 'strict'];
+export const FLAGS = [
+  'autoPlay',
+  'controls',
+  'gyroscope',
+  'hidden',
+  'loop',
+  'muted',
+  'playsInline',
+  'strict',
+  'wholePicture',
+];
 
 /** The props that are set as properties, each with the value that it goes back to when it is left out. */
 export const PROPERTIES = {
@@ -82,10 +94,12 @@ interface Attributes {
   preload: '' | 'none' | 'metadata' | 'auto';
   projection: 'flat' | 'equirectangular' | 'equirectangular-180' | 'cubemap' | 'equi-angular';
   stereo: 'mono' | 'top-bottom' | 'side-by-side';
+  stereoView: 'left' | 'right' | 'both' | 'anaglyph';
   width: number | string;
 }
 
-type Reflected = 'controls' | 'gyroscope' | 'loop' | 'maxLatency' | 'playsInline' | 'poster' | 'src' | 'strict';
+type Reflected =
+  'controls' | 'gyroscope' | 'loop' | 'maxLatency' | 'playsInline' | 'poster' | 'src' | 'strict' | 'wholePicture';
 
 export interface ShadecVideoProps
   extends Omit<HTMLAttributes<ShadecVideo>, Handler | `${Handler}Capture`>,

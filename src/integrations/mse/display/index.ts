@@ -1,9 +1,9 @@
 // Shows the samples of a track in the place of a `<video>`'s own picture, which is only a placeholder.
 import { reasonOf } from '../../../base/errors.js';
 import type { Projection } from '../../../metadata/projection.js';
-import { lookAt } from '../../../player/look.js';
+import { lookCommand } from '../../../player/look.js';
 import { Looking } from '../../../player/looking.js';
-import { chooseProjection, isSpherical } from '../../../player/projections.js';
+import { chooseProjection, chooseStereoView, isSpherical } from '../../../player/projections.js';
 import type { Presented } from '../../../player/protocol.js';
 import type { DrawOptions, View } from '../../../present/options.js';
 import type { SampleDescription, SampleTrack } from '../samples.js';
@@ -210,9 +210,10 @@ class TrackDisplay implements Display {
       // One eye's picture has another shape than the whole.
       fit: objectFit === 'fill' || (activeProjection?.stereo ?? 'mono') === 'mono' ? 'fill' : 'contain',
       view: this.looking.view,
+      stereoView: chooseStereoView(options.stereoView),
       projection: options.projection || options.stereo ? activeProjection : undefined,
     };
-    const command = lookAt(width, height, drawing, density);
+    const command = lookCommand(width, height, drawing, options.wholePicture === true, density);
     const look = JSON.stringify([command, objectFit, hasPicture]);
     if (look === this.look) return moved;
     this.look = look;

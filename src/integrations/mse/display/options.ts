@@ -2,7 +2,7 @@
 import type { DecodeError } from '../../../base/errors.js';
 import type { Limits } from '../../../base/limits.js';
 import type { Stereo } from '../../../metadata/projection.js';
-import type { View } from '../../../present/options.js';
+import type { DrawOptions, View } from '../../../present/options.js';
 import type { SampleDescription } from '../samples.js';
 import type { FrameCallbacks } from './frame-callbacks.js';
 
@@ -20,6 +20,10 @@ export interface DisplaySettings {
   /** In place of the stream's own. */
   projection?: 'flat' | 'equirectangular' | 'equirectangular-180' | 'cubemap' | 'equi-angular';
   stereo?: Stereo;
+  /** What is shown of stereo video. The default is the left eye. */
+  stereoView?: DrawOptions['stereoView'];
+  /** Decodes all of each 360° picture, and not only what is in view. */
+  wholePicture?: boolean;
   /** Where the viewer of 360° video looks at first. */
   view?: View;
   /** Whether drag, pinch, wheel and keys move the 360° view. They do by default. */
