@@ -83,6 +83,8 @@ export interface VideoDescription {
   /** Only the fields that the container specifies. */
   colour: Partial<Colour>;
   projection: Projection | undefined;
+  /** Each eye has a layer of its own (MV-HEVC). The option `allLayers` gives the frames of both. */
+  layeredStereo?: boolean;
   /** Pictures that end before `start`, or start at `end` or later, are decoded but not shown. `end` may be Infinity. */
   presented: TimeRange;
   /** The peak bits a second of an HLS rendition. */
