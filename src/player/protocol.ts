@@ -72,7 +72,8 @@ export type Command =
   | { kind: 'clock'; clock: ClockState }
   /** How fast the viewer wants it to play. Unlike the clock's rate, it is 0 only while it is paused. */
   | { kind: 'rate'; rate: number }
-  | { kind: 'look'; width: number; height: number; options: DrawOptions }
+  /** With `whole`, all of each picture is decoded, whatever is in view. */
+  | { kind: 'look'; width: number; height: number; options: DrawOptions; whole?: boolean }
   | { kind: 'hidden'; hidden: boolean }
   | { kind: 'sound'; command: SoundCommand }
   /** Without an index the player chooses. */
