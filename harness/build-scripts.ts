@@ -5,6 +5,7 @@ import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } fro
 import { basename, join, relative } from 'node:path';
 import { type BuildOptions, build, type Metafile, type Plugin } from 'esbuild';
 import { expandFields } from './expand-fields.js';
+import { joinChunks, type Modules, modulesByEntry } from './join-chunks.js';
 import { packedTables } from './pack-tables.js';
 import { ROOT } from './setup/shell.js';
 import { goldens, pick } from './streams.js';
@@ -29,6 +30,8 @@ const BROWSER_ENTRIES = {
   mse: 'integrations/mse/index.js',
   webcodecs: 'integrations/webcodecs/index.js',
 };
+
+const MSE_DISPLAY = 'integrations/mse/display/index.js';
 
 const BUNDLER_ENTRIES = {
   ...BROWSER_ENTRIES,
@@ -142,17 +145,44 @@ function dropIdleImports({ outputs }: Metafile): void {
   }
 }
 
-for (const [folder, entries] of Object.entries({ browser: BROWSER_ENTRIES, page: { main: 'tools/demo/main.js' } })) {
-  const entryPoints = Object.entries(entries).map(([out, entry]) => ({ in: dist(entry), out }));
-  const { metafile } = await build({
+/**
+ * The modules that `dist/browser` keeps together, so that a decoder comes in a few large chunks. What it shares with a
+ * lighter entry goes first, so that the lighter one does not load the rest.
+ */
+function groupsOf(entries: Map<string, Modules>): string[][] {
+  const loadedBy = (names: string[]): string[] => names.flatMap((name) => [...(entries.get(dist(name)) ?? [])]);
+  const shared = (some: string[], others: string[]): string[] => {
+    const modules = new Set(loadedBy(others));
+    return loadedBy(some).filter((path) => modules.has(path));
+  };
+  const { vvc, hevc, container, inspect, player, webcodecs } = BROWSER_ENTRIES;
+  return [
+    shared([vvc, container], [player]),
+    shared([vvc, container], [webcodecs, MSE_DISPLAY]).concat(shared([vvc], [container])),
+    shared([vvc], [inspect]),
+    shared([vvc], [hevc]),
+    loadedBy(['present/index.js']),
+    shared(['backends/gpu/backend.js'], [SCRIPTS.cpu, SCRIPTS.vvc, SCRIPTS.hevc]),
+  ];
+}
+
+function splitOptions(folder: string, entries: Record<string, string>) {
+  return {
     ...COMMON,
     metafile: true,
-    entryPoints,
+    entryPoints: Object.entries(entries).map(([out, entry]) => ({ in: dist(entry), out })),
     outdir: dist(folder),
     chunkNames: '[hash]',
     splitting: true,
     plugins: [packedTables, readersImportContainer, packerAlone, mediaSourceAlone, ac3FromSite],
-  });
+  } satisfies BuildOptions;
+}
+
+const forBrowser = splitOptions('browser', BROWSER_ENTRIES);
+const modules = modulesByEntry((await build({ ...forBrowser, write: false })).metafile);
+forBrowser.plugins.unshift(joinChunks(modules, groupsOf(modules)));
+for (const options of [forBrowser, splitOptions('page', { main: 'tools/demo/main.js' })]) {
+  const { metafile } = await build(options);
   dropIdleImports(metafile);
 }
 for (const name of ['index.html', 'style.css']) copyFileSync(join(ROOT, 'src/tools/demo', name), dist(`page/${name}`));

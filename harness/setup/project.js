@@ -12,6 +12,7 @@ const BUILD_INPUTS = [
   'harness/build-scripts.ts',
   'harness/build-simd.ts',
   'harness/expand-fields.ts',
+  'harness/join-chunks.ts',
   'harness/pack-tables.ts',
   'harness/simd-modules.ts',
   'harness/work-modules.ts',
