@@ -4,16 +4,18 @@
 import { reasonOf } from '../base/errors.js';
 import { quiet } from '../base/promises.js';
 import type { Projection } from '../metadata/projection.js';
-import type { DrawOptions } from '../present/options.js';
+import type { DrawOptions, View } from '../present/options.js';
+import { checkFinite } from './angles.js';
 import { Captions } from './captions.js';
 import { Capture } from './capture.js';
 import { Controls } from './controls.js';
 import type { ShadecVideoEventMap } from './event-map.js';
 import { frameMetadata } from './frame-metadata.js';
+import { project, unproject, type ViewDirection, type ViewPoint } from './lens.js';
 import { lookCommand } from './look.js';
-import { Looking } from './looking.js';
+import { type LookAtOptions, Looking } from './looking.js';
 import { MediaElement } from './media-element.js';
-import { chooseProjection, chooseStereoView, isSpherical } from './projections.js';
+import { chooseProjection, chooseStereoView, eyesShown, isSpherical } from './projections.js';
 import type { Path, PlayerStats, Presented } from './protocol.js';
 import { RenditionMenu, type VideoRenditionList } from './renditions.js';
 import type { Change } from './session.js';
@@ -81,12 +83,15 @@ export class ShadecVideo extends MediaElement {
     this.#sendLook();
     this.emit('viewchange');
   });
-  readonly #resizing = new ResizeObserver(() => this.#sendLook());
+  readonly #resizing = new ResizeObserver(() => this.#fitView());
   readonly #callbacks = new Map<number, VideoFrameRequestCallback>();
   #lastCallback = 0;
+  #gestures: Promise<unknown> | undefined;
   #capture: Capture | undefined;
   /** The size and projection that the stage was last set for. */
   #shape = '';
+  /** The viewport of the 360° view at the last `viewchange`, as text. It is empty for flat video. */
+  #viewport = '';
   /** HTML's show poster flag: nothing has played or been sought since the load. */
   #posterDue = true;
   /** What `tabindex` was before the 360° view made the element reachable by keyboard. */
@@ -154,6 +159,15 @@ export class ShadecVideo extends MediaElement {
     this.#looking.set({ pitch });
   }
 
+  /** Degrees by which the viewer leans clockwise. */
+  get roll(): number {
+    return this.#looking.view.roll;
+  }
+
+  set roll(roll: number) {
+    this.#looking.set({ roll });
+  }
+
   /** The field of view along the element's longer side, from 10° to 150°. */
   get fov(): number {
     return this.#looking.view.fov;
@@ -161,6 +175,29 @@ export class ShadecVideo extends MediaElement {
 
   set fov(fov: number) {
     this.#looking.set({ fov });
+  }
+
+  /**
+   * Turns the 360° view the short way round to the angles that are given. It resolves with `true` on arrival, and with
+   * `false` if the viewer or a script takes over first.
+   */
+  lookAt(target: View, options?: LookAtOptions): Promise<boolean> {
+    return this.#looking.lookAt(target, options);
+  }
+
+  /** Where a direction is drawn, or `null` while no 360° view is. `eye` counts if both are shown side by side. */
+  project(yaw: number, pitch: number, eye: 'left' | 'right' = 'left'): ViewPoint | null {
+    checkFinite({ yaw, pitch });
+    if (eye !== 'left' && eye !== 'right') throw new TypeError('eye must be left or right');
+    const { view, viewport } = this.#looking;
+    return viewport ? project(view, viewport, { yaw, pitch }, eye === 'right') : null;
+  }
+
+  /** The direction that is drawn at a place in the element, in CSS pixels, or `null` while no 360° view is. */
+  unproject(x: number, y: number): ViewDirection | null {
+    checkFinite({ x, y });
+    const { view, viewport } = this.#looking;
+    return viewport ? unproject(view, viewport, x, y) : null;
   }
 
   addTextTrack(kind: TextTrackKind, label?: string, language?: string): TextTrack {
@@ -241,7 +278,7 @@ export class ShadecVideo extends MediaElement {
     else if (name === 'poster') this.#showPoster();
     else if (name === 'gyroscope') this.#looking.followDevice(value !== null && this.isConnected);
     else if (name === 'crossorigin') this.#stage.video.crossOrigin = value;
-    else if (name === 'stereo-view' || name === 'whole-picture') this.#sendLook();
+    else if (name === 'stereo-view' || name === 'whole-picture') this.#fitView();
     else this.#reshape();
   }
 
@@ -316,6 +353,14 @@ export class ShadecVideo extends MediaElement {
     }
   }
 
+  #loadGestures(): void {
+    this.#gestures ??= import('./gestures.js')
+      .then(({ Gestures }) => new Gestures(this, this.#looking))
+      .catch((error) => {
+        this.emit('notice', { code: 'notice', message: `The gestures could not be loaded: ${reasonOf(error)}` });
+      });
+  }
+
   #showPoster(): void {
     const { poster } = this.#stage;
     poster.hidden = !this.poster || !this.#posterDue;
@@ -333,11 +378,22 @@ export class ShadecVideo extends MediaElement {
     this.#stage.setSize(videoWidth || DEFAULT_WIDTH, videoHeight || DEFAULT_HEIGHT, width, height);
     this.#stage.video.classList.toggle('spherical', spherical);
     this.#looking.enabled = spherical;
+    if (spherical) this.#loadGestures();
     this.#controls.setSpherical(spherical);
     this.#offerFocus();
     const notice = projection?.type === 'other' ? `The projection “${projection.name}” is shown flat` : undefined;
     this.#stage.say(notice);
     if (notice) this.emit('notice', { code: 'projection', message: notice });
+    this.#fitView();
+  }
+
+  /** Follows a change of size or of layout, which moves the hotspots of a 360° view as a turn does. */
+  #fitView(): void {
+    const looking = this.#looking;
+    looking.eyes = eyesShown(this.activeProjection ?? undefined, this.stereoView);
+    const viewport = JSON.stringify(looking.viewport) ?? '';
+    if (viewport !== this.#viewport) this.emit('viewchange');
+    this.#viewport = viewport;
     this.#sendLook();
   }
 

@@ -10,6 +10,6 @@ export interface PlayerNotice {
 export interface ShadecVideoEventMap extends HTMLElementEventMap {
   /** Something that the page may want to log or show, and that does not end playback. */
   notice: CustomEvent<PlayerNotice>;
-  /** The 360° view has moved. */
+  /** The 360° view has moved, or its size or layout has changed. Either moves what `project` gives. */
   viewchange: Event;
 }

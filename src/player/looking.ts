@@ -1,26 +1,16 @@
-// Holds the view of 360° video, and moves it by drag, pinch, wheel, keys and the device's orientation.
-import { clamp } from '../base/arithmetic.js';
+// Holds the view of 360° video, and moves it for scripts, for the gestures and with the device's orientation.
 import type { View } from '../present/options.js';
+import { ANGLES, changedView, checkFinite, wrap } from './angles.js';
+import { Animator, shunsMotion } from './animation.js';
+import type { Fling } from './inertia.js';
+import { focalLength, RADIANS, type Viewport } from './lens.js';
 
-/** The degrees that one press of a key turns or zooms. */
-const KEY_STEP = 5;
-/** In CSS pixels. A pointer that has moved further was not a click. */
-const DRAG = 4;
-const RADIANS = Math.PI / 180;
-const PRIMARY_BUTTON = 0;
-/** The limits of the field of view, in degrees. */
-const MIN_FOV = 10;
-const MAX_FOV = 150;
-/** The factor on the field of view for each pixel that the wheel scrolls. Some wheels count in lines. */
-const ZOOM_PER_PIXEL = 1.001;
-const PIXELS_PER_LINE = 30;
+export interface LookAtOptions {
+  /** In milliseconds. The default is 1000, and 0 jumps. */
+  duration?: number;
+}
 
-/** By key: the turn to the right, the tilt up, and the zoom. */
-// biome-ignore format: a table
-const KEYS: Record<string, [number, number, number] | undefined> = {
-  ArrowLeft: [-1, 0, 0], ArrowRight: [1, 0, 0], ArrowUp: [0, 1, 0], ArrowDown: [0, -1, 0],
-  a: [-1, 0, 0], d: [1, 0, 0], w: [0, 1, 0], s: [0, -1, 0], '+': [0, 0, -1], '=': [0, 0, -1], '-': [0, 0, 1],
-};
+const DEFAULT_DURATION_MS = 1000;
 
 /** Where the back of a device points. */
 function headingOf({ alpha, beta, gamma }: DeviceOrientationEvent): [yaw: number, pitch: number] {
@@ -32,53 +22,52 @@ function headingOf({ alpha, beta, gamma }: DeviceOrientationEvent): [yaw: number
 
 export class Looking {
   view: Required<View> = { yaw: 0, pitch: 0, roll: 0, fov: 90 };
-  /** Gestures count only while the video is spherical. */
+  /** Gestures and the device count only while the video is spherical. */
   enabled = false;
-  private readonly pointers = new Map<number, PointerEvent>();
-  private travelled = 0;
+  /** How many eyes are shown side by side. */
+  eyes = 1;
+  private readonly animator = new Animator();
   private heading: [number, number] | undefined;
 
-  /** It listens to the element until `signal` is aborted. */
   constructor(
     private readonly element: HTMLElement,
     private readonly onChange: () => void,
-    signal?: AbortSignal,
-  ) {
-    const on = <Type extends keyof HTMLElementEventMap>(
-      type: Type,
-      listener: (event: HTMLElementEventMap[Type]) => unknown,
-    ): void => element.addEventListener(type, listener, { passive: false, ...(signal && { signal }) });
-    on('pointerdown', (event) => {
-      if (!this.pointers.size) this.travelled = 0;
-      if (this.enabled && event.button === PRIMARY_BUTTON && this.isOnPicture(event))
-        this.pointers.set(event.pointerId, event);
-    });
-    on('pointermove', (event) => this.drag(event));
-    for (const type of ['pointerup', 'pointercancel', 'pointerleave'] as const)
-      on(type, ({ pointerId }) => this.pointers.delete(pointerId));
-    // The end of a drag must not pause the video.
-    on('click', (event) => this.dragged && event.stopPropagation());
-    on('wheel', (event) => this.zoom(event));
-    // Controls round the element act on `keyup`, so a key that moves the view is kept from them then too.
-    for (const type of ['keydown', 'keyup'] as const) on(type, (event) => this.press(event));
+  ) {}
+
+  /** There is none while the video is flat, or the element has no size. */
+  get viewport(): Viewport | undefined {
+    const { element, eyes } = this;
+    const [width, height] = [element.clientWidth / eyes, element.clientHeight];
+    return this.enabled && width && height ? { width, height, eyes } : undefined;
   }
 
-  /** The latest press of a pointer has moved too far to be a click. */
-  get dragged(): boolean {
-    return this.travelled > DRAG;
-  }
-
+  /** A change ends any movement. Setting what is there already does not, so a page may echo the view back. */
   set(changes: View): void {
-    const { yaw, pitch, roll, fov } = { ...this.view, ...changes };
-    if (![yaw, pitch, roll, fov].every(Number.isFinite))
-      throw new TypeError('yaw, pitch, roll and fov must be finite numbers');
-    this.view = {
-      yaw: yaw - 360 * Math.round(yaw / 360),
-      pitch: clamp(pitch, -90, 90),
-      roll,
-      fov: clamp(fov, MIN_FOV, MAX_FOV),
-    };
-    this.onChange();
+    const view = changedView(this.view, changes);
+    if (ANGLES.some((name) => view[name] !== this.view[name])) this.animator.stop();
+    this.move(view);
+  }
+
+  /** The promise says whether the view arrived. The angles that `target` leaves out stay free to follow the device. */
+  async lookAt(target: View, options: LookAtOptions = {}): Promise<boolean> {
+    const names = ANGLES.filter((name) => target?.[name] !== undefined);
+    if (!names.length) throw new TypeError('lookAt needs an object with yaw, pitch, roll or fov');
+    if (typeof options !== 'object') throw new TypeError('the options of lookAt must be an object, as { duration }');
+    const duration = options?.duration ?? DEFAULT_DURATION_MS;
+    checkFinite({ duration });
+    if (duration < 0) throw new RangeError('duration must not be negative');
+    const from = this.view;
+    const to = changedView(from, Object.fromEntries(names.map((name) => [name, target[name]])));
+    return this.animator.run(duration, (share) => {
+      // It starts and ends at rest. Counting back from the target makes the last step exact.
+      const left = 1 - share * share * (3 - 2 * share);
+      const changes: View = {};
+      for (const name of names) {
+        const way = to[name] - from[name];
+        changes[name] = to[name] - left * (name === 'yaw' || name === 'roll' ? wrap(way) : way);
+      }
+      if (share) this.move(changes);
+    });
   }
 
   /** It adds the device's turns to the view, so that dragging works at the same time. */
@@ -88,10 +77,33 @@ export class Looking {
     else removeEventListener('deviceorientation', this.turn);
   }
 
-  /** An event from one of the element's own controls is meant for that control. */
-  private isOnPicture(event: Event): boolean {
-    const origin = event.composedPath()[0] as Element;
-    return origin === this.element || origin.classList.contains('spherical');
+  /** Moves the picture by so many CSS pixels. */
+  pan(dx: number, dy: number): void {
+    const { view, viewport } = this;
+    if (!viewport) return;
+    const degreesPerPixel = 1 / focalLength(view.fov, viewport) / RADIANS;
+    const [sin, cos] = [Math.sin, Math.cos].map((of) => of(view.roll * RADIANS) * degreesPerPixel);
+    this.move({ yaw: view.yaw - dx * cos + dy * sin, pitch: view.pitch + dx * sin + dy * cos });
+  }
+
+  /** Lets a drag run out. */
+  coast(fling: Fling): void {
+    if (shunsMotion()) return;
+    let done = 0;
+    void this.animator.run(fling.duration, (share) => {
+      if (share) this.pan(...fling.between(done, share));
+      done = share;
+    });
+  }
+
+  /** Ends a `lookAt` or a drag's inertia where it is. */
+  stop(): void {
+    this.animator.stop();
+  }
+
+  private move(changes: View): void {
+    this.view = changedView(this.view, changes);
+    this.onChange();
   }
 
   private readonly turn = (event: DeviceOrientationEvent): void => {
@@ -99,43 +111,6 @@ export class Looking {
     const [yaw, pitch] = headingOf(event);
     const [lastYaw, lastPitch] = this.heading ?? [yaw, this.view.pitch];
     this.heading = [yaw, pitch];
-    if (this.enabled) this.set({ yaw: this.view.yaw + yaw - lastYaw, pitch: this.view.pitch + pitch - lastPitch });
+    if (this.enabled) this.move({ yaw: this.view.yaw + yaw - lastYaw, pitch: this.view.pitch + pitch - lastPitch });
   };
-
-  private drag(event: PointerEvent): void {
-    const { pointers, view, element } = this;
-    const last = pointers.get(event.pointerId);
-    if (!last) return;
-    const other = [...pointers.values()].find((pointer) => pointer !== last);
-    pointers.set(event.pointerId, event);
-    const [dx, dy] = [event.clientX - last.clientX, event.clientY - last.clientY];
-    this.travelled += Math.hypot(dx, dy);
-    if (this.dragged && event.isTrusted) element.setPointerCapture(event.pointerId);
-    if (other) {
-      const span = ({ clientX, clientY }: PointerEvent): number =>
-        Math.hypot(clientX - other.clientX, clientY - other.clientY) || 1;
-      this.set({ fov: (view.fov * span(last)) / span(event) });
-    } else {
-      const degreesPerPixel =
-        (2 * Math.tan((view.fov * RADIANS) / 2)) / RADIANS / Math.max(element.clientWidth, element.clientHeight);
-      this.set({ yaw: view.yaw - dx * degreesPerPixel, pitch: view.pitch + dy * degreesPerPixel });
-    }
-  }
-
-  private zoom(event: WheelEvent): void {
-    if (!this.enabled || !this.isOnPicture(event)) return;
-    event.preventDefault();
-    const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : PIXELS_PER_LINE);
-    this.set({ fov: this.view.fov * ZOOM_PER_PIXEL ** pixels });
-  }
-
-  private press(event: KeyboardEvent): void {
-    const step = Object.hasOwn(KEYS, event.key) ? KEYS[event.key] : undefined;
-    if (!this.enabled || !this.isOnPicture(event) || !step || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    event.stopPropagation();
-    const { yaw, pitch, fov } = this.view;
-    if (event.type === 'keydown')
-      this.set({ yaw: yaw + KEY_STEP * step[0], pitch: pitch + KEY_STEP * step[1], fov: fov + KEY_STEP * step[2] });
-  }
 }

@@ -29,6 +29,11 @@ export function chooseStereoView(name: string | undefined): NonNullable<DrawOpti
   return name === 'right' || name === 'both' || name === 'anaglyph' ? name : 'left';
 }
 
+/** How many eyes lie side by side on the screen. */
+export function eyesShown(projection: Projection | undefined, stereoView: string | undefined): number {
+  return stereoView === 'both' && (projection?.stereo ?? 'mono') !== 'mono' ? 2 : 1;
+}
+
 export function isSpherical(projection: Projection | undefined): boolean {
   return projection?.type === 'equirectangular' || projection?.type === 'cubemap';
 }

@@ -8,6 +8,7 @@ svg { display: block; width: 100%; height: 100% }
 canvas, video, img { position: absolute; inset: 0; width: 100%; height: 100%; object-fit: inherit }
 img { object-fit: contain }
 video { opacity: 0 }
+canvas:has(~ .spherical) { object-fit: fill }
 .spherical { cursor: grab; touch-action: none }
 div { position: absolute; inset: 0; pointer-events: none; container-type: size; display: flex; flex-direction: column; align-items: center; color: #fff; font: 1em/1.25 system-ui, sans-serif }
 p { margin: .1em 5%; padding: .1em .4em; background: #000c; text-align: center; white-space: pre-line }

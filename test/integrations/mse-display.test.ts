@@ -144,6 +144,8 @@ describe('the picture', () => {
     await rig.page.mouse.move(80, 30);
     await rig.page.mouse.down();
     await rig.page.mouse.move(40, 30);
+    // A pointer that rests before its release leaves the view where it is.
+    await inPage('await new Promise((resolve) => setTimeout(resolve, 150))');
     await rig.page.mouse.up();
     const view: { yaw: number } = await inPage('await rig.seek(0.2); return rig.display().view');
     expect(view.yaw).toBeCloseTo(30 + (40 / 128) * (360 / Math.PI));

@@ -150,6 +150,8 @@ describe.runIf(findBrowser('chromium')).each(SETUPS)('%j', (setup) => {
     await page.mouse.move(200, 200);
     await page.mouse.down();
     await page.mouse.move(130, 235, { steps: 4 });
+    // A pointer that rests before its release leaves the view where it is.
+    await page.evaluate('sleep(150)');
     await page.mouse.up();
     expect(await look()).toEqual([20, 10, 90]);
     await page.keyboard.press('ArrowLeft');

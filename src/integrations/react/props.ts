@@ -67,6 +67,7 @@ export const PROPERTIES = {
   preservesPitch: true,
   yaw: 0,
   pitch: 0,
+  roll: 0,
   fov: 90,
 } satisfies Partial<ShadecVideo>;
 

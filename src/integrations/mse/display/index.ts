@@ -1,9 +1,10 @@
 // Shows the samples of a track in the place of a `<video>`'s own picture, which is only a placeholder.
 import { reasonOf } from '../../../base/errors.js';
 import type { Projection } from '../../../metadata/projection.js';
+import { Gestures } from '../../../player/gestures.js';
 import { lookCommand } from '../../../player/look.js';
 import { Looking } from '../../../player/looking.js';
-import { chooseProjection, chooseStereoView, isSpherical } from '../../../player/projections.js';
+import { chooseProjection, chooseStereoView, eyesShown, isSpherical } from '../../../player/projections.js';
 import type { Presented } from '../../../player/protocol.js';
 import type { DrawOptions, View } from '../../../present/options.js';
 import type { SampleDescription, SampleTrack } from '../samples.js';
@@ -28,6 +29,7 @@ class TrackDisplay implements Display {
   private readonly styling: Styling;
   private readonly underlay: Underlay;
   private readonly looking: Looking;
+  private readonly gestures: Gestures;
   private follower: Follower | undefined;
   /** The stream's own. */
   private projection: Projection | undefined;
@@ -50,7 +52,8 @@ class TrackDisplay implements Display {
     private readonly options: DisplayOptions,
   ) {
     const { signal } = this.closing;
-    this.looking = new Looking(element, () => this.turned(), signal);
+    this.looking = new Looking(element, () => this.turned());
+    this.gestures = new Gestures(element, this.looking, signal);
     this.members = new Members(element, options.frameCallbacks, signal);
     this.styling = new Styling(element);
     this.underlay = Underlay.of(element);
@@ -129,7 +132,7 @@ class TrackDisplay implements Display {
     for (const type of ['play', 'seeking']) element.addEventListener(type, dismissPoster, { signal });
     // Neither the browser's controls nor a player's must take the end of a drag for a click.
     const swallow = (event: Event): void => {
-      if (!this.looking.dragged) return;
+      if (!this.gestures.dragged) return;
       event.preventDefault();
       event.stopImmediatePropagation();
     };
@@ -195,6 +198,7 @@ class TrackDisplay implements Display {
     const { element, styling, isNative, looking } = this;
     const covers = !isNative && !(this.posterDue && element.poster);
     looking.enabled = covers && this.options.gestures !== false && isSpherical(this.activeProjection);
+    looking.eyes = eyesShown(this.activeProjection, this.options.stereoView);
     styling.shape(isNative ? undefined : this.members.size, covers, looking.enabled);
     const cleared = styling.clear(covers);
     this.cleared = covers ? cleared : undefined;
