@@ -45,29 +45,29 @@ export class Frame extends Described {
 
   /** Copies out the cropped Y, Cb and Cr planes (Y alone for 4:0:0): bytes at 8 bits, 16-bit values above that. */
   planes(): Promise<Plane[]> {
-    return this.#use(({ backend, surface, crop }) =>
+    return this.use(({ backend, surface, crop }) =>
       backend.read(surface, (stored) => copyPlanes(stored, surface, crop)),
     );
   }
 
   /** Converts it to RGB on the GPU. The texture is the caller's: it outlives the frame, and the caller destroys it. */
   toTexture(options: TextureOptions = {}): Promise<GPUTexture> {
-    return this.#use(async (picture) => (await import('../present/index.js')).toTexture(picture, options));
+    return this.use(async (picture) => (await import('../present/index.js')).toTexture(picture, options));
   }
 
   /** Draws it over the whole canvas. */
   draw(canvas: Canvas, options: DrawOptions = {}): Promise<void> {
-    return this.#use(async (picture) => (await import('../present/index.js')).draw(picture, canvas, options));
+    return this.use(async (picture) => (await import('../present/index.js')).draw(picture, canvas, options));
   }
 
   /** A copy for WebCodecs: of the exact planes where the browser has their format, and otherwise at 8 bits. */
   toVideoFrame(): Promise<VideoFrame> {
-    return this.#use(async (picture) => (await import('../present/video-frame.js')).toVideoFrame(picture));
+    return this.use(async (picture) => (await import('../present/video-frame.js')).toVideoFrame(picture));
   }
 
   /** @internal Its planes in one buffer, in the nearest pixel format of WebCodecs. */
   toPlanarImage(): Promise<PlanarImage> {
-    return this.#use(async (picture) => (await import('../present/video-frame.js')).planarImage(picture));
+    return this.use(async (picture) => (await import('../present/video-frame.js')).planarImage(picture));
   }
 
   /** Another frame of the same samples, which is closed by itself. */
@@ -87,7 +87,8 @@ export class Frame extends Described {
     return this.#samples.again();
   }
 
-  async #use<T>(action: (picture: Showable) => Promise<T>): Promise<T> {
+  /** @internal Lends `action` the samples. The frame may be closed as soon as this has been called. */
+  async use<T>(action: (picture: Showable) => Promise<T>): Promise<T> {
     const samples = this.#hold();
     try {
       return await action({ ...samples.value, description: this, device: this.device });
