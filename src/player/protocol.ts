@@ -104,6 +104,8 @@ export interface Presented {
   width: number;
   height: number;
   projection: Projection | undefined;
+  /** It has both eyes, as two layers. */
+  layeredStereo?: boolean;
   /** When it was drawn, on the wall clock. */
   at: number;
 }
