@@ -371,7 +371,14 @@ export class ShadecVideo extends MediaElement {
   #reshape(): void {
     const projection = this.activeProjection ?? undefined;
     const { videoWidth, videoHeight, width, height } = this;
-    const shape = JSON.stringify([videoWidth, videoHeight, width, height, projection]);
+    const shape = JSON.stringify([
+      videoWidth,
+      videoHeight,
+      width,
+      height,
+      projection,
+      this.session?.frame?.layeredStereo,
+    ]);
     if (shape === this.#shape) return;
     this.#shape = shape;
     const spherical = isSpherical(projection);
@@ -390,7 +397,7 @@ export class ShadecVideo extends MediaElement {
   /** Follows a change of size or of layout, which moves the hotspots of a 360° view as a turn does. */
   #fitView(): void {
     const looking = this.#looking;
-    looking.eyes = eyesShown(this.activeProjection ?? undefined, this.stereoView);
+    looking.eyes = eyesShown(this.activeProjection ?? undefined, this.session?.frame?.layeredStereo, this.stereoView);
     const viewport = JSON.stringify(looking.viewport) ?? '';
     if (viewport !== this.#viewport) this.emit('viewchange');
     this.#viewport = viewport;

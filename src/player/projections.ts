@@ -29,9 +29,13 @@ export function chooseStereoView(name: string | undefined): NonNullable<DrawOpti
   return name === 'right' || name === 'both' || name === 'anaglyph' ? name : 'left';
 }
 
-/** How many eyes lie side by side on the screen. */
-export function eyesShown(projection: Projection | undefined, stereoView: string | undefined): number {
-  return stereoView === 'both' && (projection?.stereo ?? 'mono') !== 'mono' ? 2 : 1;
+/** How many eyes lie side by side on the screen. With `layered`, each is a layer and not a part of the picture. */
+export function eyesShown(
+  projection: Projection | undefined,
+  layered: boolean | undefined,
+  stereoView: string | undefined,
+): number {
+  return stereoView === 'both' && (layered || (projection?.stereo ?? 'mono') !== 'mono') ? 2 : 1;
 }
 
 export function isSpherical(projection: Projection | undefined): boolean {

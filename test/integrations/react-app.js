@@ -7,6 +7,8 @@ export const FIRST_PROPS = {
   className: 'wide',
   crossOrigin: 'anonymous',
   projection: 'equirectangular',
+  stereoView: 'right',
+  wholePicture: true,
   maxLatency: 2,
   muted: true,
   loop: false,

@@ -12,7 +12,7 @@ const html = renderToString(tree.app({ ...FIRST_PROPS, onPlay() {} }));
 test('a server renders the tag with its attributes, and no handler, property or false flag', () => {
   expect(html).toBe(
     '<shadec-video src="/goldens/tiny_hevc.mp4" class="wide" crossorigin="anonymous" projection="equirectangular"' +
-      ' max-latency="2" muted=""></shadec-video>',
+      ' stereo-view="right" whole-picture="" max-latency="2" muted=""></shadec-video>',
   );
 });
 

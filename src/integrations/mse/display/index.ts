@@ -33,6 +33,7 @@ class TrackDisplay implements Display {
   private follower: Follower | undefined;
   /** The stream's own. */
   private projection: Projection | undefined;
+  private layeredStereo: boolean | undefined;
   /** The canvas has a picture that belongs to the time since the browser last showed its own. */
   private hasPicture = false;
   private isNative = false;
@@ -150,11 +151,14 @@ class TrackDisplay implements Display {
   }
 
   private shown(frame: Presented, dropped: number, damaged: boolean): void {
-    const { width, height, projection } = frame;
+    const { width, height, projection, layeredStereo } = frame;
     const { members, hasPicture } = this;
     this.hasPicture = this.hasBegun = true;
+    const relayered = layeredStereo !== this.layeredStereo;
+    this.layeredStereo = layeredStereo;
     if (
       !hasPicture ||
+      relayered ||
       JSON.stringify([members.size, this.projection]) !== JSON.stringify([{ width, height }, projection])
     )
       this.reshape({ width, height }, projection);
@@ -198,7 +202,7 @@ class TrackDisplay implements Display {
     const { element, styling, isNative, looking } = this;
     const covers = !isNative && !(this.posterDue && element.poster);
     looking.enabled = covers && this.options.gestures !== false && isSpherical(this.activeProjection);
-    looking.eyes = eyesShown(this.activeProjection, this.options.stereoView);
+    looking.eyes = eyesShown(this.activeProjection, this.layeredStereo, this.options.stereoView);
     styling.shape(isNative ? undefined : this.members.size, covers, looking.enabled);
     const cleared = styling.clear(covers);
     this.cleared = covers ? cleared : undefined;
@@ -210,9 +214,10 @@ class TrackDisplay implements Display {
     const moved = underlay.place(this.cleared);
     const natural = isSpherical(activeProjection) ? undefined : this.members.size;
     const { width, height, objectFit, density } = fitInto(this.element, natural);
+    const isWhole = (activeProjection?.stereo ?? 'mono') === 'mono' && this.looking.eyes === 1;
     const drawing: DrawOptions = {
-      // One eye's picture has another shape than the whole.
-      fit: objectFit === 'fill' || (activeProjection?.stereo ?? 'mono') === 'mono' ? 'fill' : 'contain',
+      // One eye's picture has another shape than the whole, and so have two layers side by side.
+      fit: objectFit === 'fill' || isWhole ? 'fill' : 'contain',
       view: this.looking.view,
       stereoView: chooseStereoView(options.stereoView),
       projection: options.projection || options.stereo ? activeProjection : undefined,
