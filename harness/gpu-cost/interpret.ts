@@ -65,11 +65,10 @@ export function interpret(shaders: Map<string, RadeonShader>, stage: Stage, obse
       const skip = name === 'step_range' ? index * STEP_STRIDE : 0;
       return { bytes: viewOf(buffers[name], skip), isUniform: binding.kind === 'uniform', watch };
     });
-    const grid = dispatchSize(SHAPES[step.kernel], step, space.params);
-    const [columns, rows] = grid;
+    const [columns, rows] = dispatchSize(SHAPES[step.kernel], step, space.params);
     return Array.from({ length: columns * rows }, (_, at) => {
       observer?.beginWorkgroup();
-      return program.run(resources, grid, at % columns, Math.floor(at / columns));
+      return program.run(resources, [columns, rows], at % columns, Math.floor(at / columns));
     });
   });
 }

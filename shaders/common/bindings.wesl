@@ -15,6 +15,8 @@ struct StepRange {
 @group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(1) var<uniform> step_range: StepRange;
 @group(0) @binding(2) var<uniform> references: array<package::work::Reference::Record, 32>;
+// For a step over a plane, the part that each layer of workgroups visits: its corner and its end, in luma samples.
+@group(0) @binding(50) var<uniform> areas: array<vec4i, 1024>;
 // Two vectors for each row of LUMA_FILTERS, and one for each of CHROMA_FILTERS.
 @group(0) @binding(3) var<uniform> luma_filters: array<vec4i, 194>;
 @group(0) @binding(4) var<uniform> chroma_filters: array<vec4i, 96>;

@@ -1,10 +1,21 @@
 // This module says which neighbours of a block the loop filters may read. Positions are in luma samples.
 
-import package::common::bindings::{params, ctus};
+import package::common::bindings::{areas, params, ctus};
 import package::work::{Around, Ctu, Sao, SaoType};
 
+// A kernel that replaces a built-in one always visits the whole picture, so it may use this in place of `in_area`.
 fn in_picture(position: vec2i) -> bool {
   return position.x < params.width && position.y < params.height;
+}
+
+// Where the area of a workgroup starts. Its place in its layer counts from there.
+fn area_corner(group: vec3u) -> vec2i {
+  return areas[group.z].xy;
+}
+
+// For a position that is not before the area's corner.
+fn in_area(position: vec2i, group: vec3u) -> bool {
+  return all(position < areas[group.z].zw);
 }
 
 fn ctu_at(position: vec2i) -> Ctu::Fields {

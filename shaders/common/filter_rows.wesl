@@ -2,6 +2,7 @@
 // samples from such a row.
 
 import package::common::dispatch::LANES;
+import package::common::filter_regions::area_corner;
 import package::common::plane_format::subsampling;
 
 struct Row {
@@ -28,5 +29,5 @@ fn shifted(row: Row, offset: i32) -> vec4i {
 // quads, so that each of its invocations has two tiles.
 fn block_corner(group: vec3u, lane: vec3u, plane: u32, part: u32) -> vec2i {
   let corner = group.xy * vec2u(32, LANES / 2) + vec2u(16 * part + ((4 * lane.x) >> plane), 4 * lane.y);
-  return vec2i(corner << subsampling(plane));
+  return area_corner(group) + vec2i(corner << subsampling(plane));
 }

@@ -3,7 +3,7 @@
 
 import package::common::bindings::{decoded, params, step_range, picture_quads, scratch_quads};
 import package::common::dispatch::{is_folded, LANES};
-import package::common::filter_regions::{closed_around, ctu_at, in_picture};
+import package::common::filter_regions::{closed_around, ctu_at, in_area};
 import package::common::filter_rows::{block_corner, quad_values};
 import package::common::plane_format::{clip_to_depth, depth_of, quad_at, quads_in_row, subsampling, tile_size};
 import package::common::luma_mapping::{reads_mapped, unmapped, unmapped_quad};
@@ -108,7 +108,7 @@ fn copy_block(first: vec2i) {
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) lane: vec3u) {
   for (var part = 0u; part <= plane(); part++) {
     let corner = block_corner(group, lane, plane(), part);
-    if in_picture(corner) {
+    if in_area(corner, group) {
       let ctu = ctu_at(corner);
       let words = select(vec2i(ctu.saoY), vec2i(ctu.saoCb, ctu.saoCr), plane() == 1);
       let even = Sao::unpack(words.x);

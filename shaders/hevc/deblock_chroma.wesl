@@ -5,7 +5,7 @@ import package::common::cells::luma_cell_at;
 import package::common::deblock_edges::{before_edge, edge_slice, is_horizontal, on_border};
 import package::common::deblock_sides::edge_of;
 import package::common::dispatch::LANES;
-import package::common::filter_regions::in_picture;
+import package::common::filter_regions::{area_corner, in_area};
 import package::common::plane_format::subsampling;
 import package::hevc::deblock_edges::{edge_position, tc_of};
 import package::work::tables as table;
@@ -53,9 +53,9 @@ fn deblock_edge(start: vec2i, position: vec2i) {
 @compute @workgroup_size(16, LANES / 16)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) lane: vec3u) {
   for (var second = 0u; second < 2; second++) {
-    let start = edge_position(group, lane, second);
+    let start = (area_corner(group) >> subsampling(1)) + edge_position(group, lane, second);
     let position = start << subsampling(1);
-    if in_picture(position) && !on_border(position) {
+    if in_area(position, group) && !on_border(position) {
       deblock_edge(start, position);
     }
   }

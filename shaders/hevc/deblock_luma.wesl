@@ -7,7 +7,7 @@ import package::common::deblock_queue::{close_queue, Edge, enqueue, join_measure
 import package::common::deblock_short_filters::{filter_short, measure_line};
 import package::common::deblock_sides::{edge_of, load_side, motion_differs, place_of, Side};
 import package::common::dispatch::LANES;
-import package::common::filter_regions::in_picture;
+import package::common::filter_regions::{area_corner, in_area};
 import package::hevc::deblock_edges::{edge_position, tc_of};
 import package::work::tables as table;
 
@@ -36,8 +36,8 @@ fn consider_edge(position: vec2i) {
 @compute @workgroup_size(16, LANES / 16)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) id: vec3u) {
   for (var second = 0u; second < 2; second++) {
-    let position = edge_position(group, id, second);
-    if in_picture(position) && !on_border(position) {
+    let position = area_corner(group) + edge_position(group, id, second);
+    if in_area(position, group) && !on_border(position) {
       consider_edge(position);
     }
   }

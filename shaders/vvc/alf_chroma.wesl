@@ -4,7 +4,7 @@
 import package::common::bindings::cross_corrections;
 import package::common::cells::cell_index;
 import package::common::dispatch::{is_folded, LANES};
-import package::common::filter_regions::{closed_around, ctu_at, in_picture};
+import package::common::filter_regions::{closed_around, ctu_at, in_area};
 import package::common::filter_rows::{block_corner, quad_values, Row, shifted};
 import package::common::plane_format::{quad_at, subsampling, tile_size};
 import package::vvc::alf_cross::{correction_from_plane, correction_values};
@@ -101,9 +101,13 @@ fn finish_block(corner: vec2i, lane: vec3u) {
 @compute @workgroup_size(8, LANES / 8)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) lane: vec3u) {
   for (var part = 0u; part < 2; part++) {
-    load_patch(block_corner(group, vec3u(), 1, part), 8 * lane.y + lane.x, 1);
+    let first = block_corner(group, vec3u(), 1, part);
+    if !in_area(first, group) {
+      return;
+    }
+    load_patch(first, 8 * lane.y + lane.x, 1);
     let corner = block_corner(group, lane, 1, part);
-    if in_picture(corner) {
+    if in_area(corner, group) {
       finish_block(corner, lane);
     }
     // The patch is about to be overwritten with the second half of the workgroup's area.

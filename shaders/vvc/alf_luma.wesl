@@ -4,7 +4,7 @@
 import package::common::bindings::cross_corrections;
 import package::common::cells::cell_index;
 import package::common::dispatch::{is_folded, LANES};
-import package::common::filter_regions::{closed_around, ctu_at, in_picture};
+import package::common::filter_regions::{closed_around, ctu_at, in_area};
 import package::common::filter_rows::{block_corner, quad_values, Row, shifted};
 import package::vvc::alf_classes::classify_block;
 import package::vvc::alf_cross::correction_from_patch;
@@ -86,9 +86,13 @@ fn filter_block(block: Block, texel: vec2i, f: Filter, boundary: i32) {
 
 @compute @workgroup_size(8, LANES / 8)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) lane: vec3u) {
-  load_patch(block_corner(group, vec3u(), 0, 0), 8 * lane.y + lane.x, 0);
+  let first = block_corner(group, vec3u(), 0, 0);
+  if !in_area(first, group) {
+    return;
+  }
+  load_patch(first, 8 * lane.y + lane.x, 0);
   let corner = block_corner(group, lane, 0, 0);
-  if !in_picture(corner) {
+  if !in_area(corner, group) {
     return;
   }
   let texel = vec2i(corner.x >> 2, corner.y);

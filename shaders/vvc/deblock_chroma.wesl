@@ -7,7 +7,7 @@ import package::common::dispatch::LANES;
 import package::common::deblock_edges::{
   before_edge, beta_of, clip_samples, edge_slice, is_horizontal, on_border, on_ctu_top, tc_of, within
 };
-import package::common::filter_regions::in_picture;
+import package::common::filter_regions::{area_corner, in_area};
 import package::common::plane_format::subsampling;
 import package::work::ChromaCell;
 
@@ -125,8 +125,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) lane:
   let size = vec2u(64, LANES);
   for (var across = 0u; across < 16; across += 8u << turned_subsampling().y) {
     let offset = lane.xy * vec2u(4, 16) + vec2u(0, across);
-    let position = vec2i(select(size.yx * group.xy + offset.yx, size * group.xy + offset, is_horizontal()));
-    if in_picture(position) && !on_border(position) {
+    let position = area_corner(group) + vec2i(select(size.yx * group.xy + offset.yx, size * group.xy + offset, is_horizontal()));
+    if in_area(position, group) && !on_border(position) {
       let q = chroma_cell_at(position);
       if (q.edge & (1 << u32(step_range.option))) != 0 {
         deblock_edge(position, q);

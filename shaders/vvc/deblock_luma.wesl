@@ -10,7 +10,7 @@ import package::common::deblock_edges::{
 import package::common::deblock_queue::{close_queue, Edge, enqueue, join_measures, Measures, queued_edge};
 import package::common::deblock_short_filters::{filter_short, measure_line};
 import package::common::deblock_sides::{edge_of, load_side, motion_differs, place_of, Side};
-import package::common::filter_regions::in_picture;
+import package::common::filter_regions::{area_corner, in_area};
 import package::vvc::deblock_luma_filters::{filter_long, line_suits_long};
 import package::common::luma_mapping::{reads_mapped, unmapped};
 import package::work::{CellEdge, LumaCell};
@@ -72,8 +72,8 @@ fn consider_edge(position: vec2i) {
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) id: vec3u) {
   // Neighbouring invocations lie along an edge, where they mostly decide alike.
   let size = vec2u(32, LANES / 2);
-  let position = vec2i(select(size.yx, size, is_horizontal()) * group.xy + 4 * select(id.yx, id.xy, is_horizontal()));
-  if in_picture(position) && !on_border(position) {
+  let position = area_corner(group) + vec2i(select(size.yx, size, is_horizontal()) * group.xy + 4 * select(id.yx, id.xy, is_horizontal()));
+  if in_area(position, group) && !on_border(position) {
     consider_edge(position);
   }
 

@@ -3,6 +3,7 @@
 
 import package::common::bindings::{ctus, params, picture_quads, slices};
 import package::common::dispatch::LANES;
+import package::common::filter_regions::{area_corner, in_area};
 import package::common::luma_mapping::inverse_of;
 import package::work::{Ctu, Slice};
 
@@ -11,9 +12,9 @@ fn unmap_word(word: u32) -> u32 {
 }
 
 @compute @workgroup_size(8, LANES / 8)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-  let corner = 4 * vec2i(id.xy);
-  if corner.x >= params.width || corner.y >= params.height {
+fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: vec3u) {
+  let corner = area_corner(group) + 4 * vec2i(id.xy);
+  if !in_area(corner, group) {
     return;
   }
   let ctu = corner >> vec2u(u32(params.logCtuSize));

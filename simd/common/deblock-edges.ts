@@ -9,7 +9,7 @@ import { Around, CellEdge, Ctu, LumaCell, MotionCell, Slice } from '../work/layo
 import { get, recordAt } from '../work/record';
 import { motionCells, picture, temporaries } from '../workspace';
 import { high32, high64, low32, low64, TRANSPOSED_BYTES, transposed, upperHalves } from './deblock-lanes';
-import { closedAround, ctuAt, regionBottom, regionRight, rowsEnd } from './filter-regions';
+import { closedAround, ctuAt, regionBottom, regionRight, rowsEnd, runRight } from './filter-regions';
 
 /** Thresholds are kept for these QPs. Beyond them, no offset brings Q back inside its table. */
 export const LOWEST_QP = -32;
@@ -76,13 +76,13 @@ export function deblockRows(
   let tabulated: usize = 0;
   for (let y = first << params.logCtuSize, bottom = 0; y < end; y = bottom) {
     bottom = regionBottom(y);
-    // Luma's vertical edges come first, and find their samples far from the processor.
-    let cold = !plane && !horizontal;
+    // Luma's vertical edges come first, and find their samples far from the processor from this column on.
+    let cold = plane || horizontal ? params.width : 0;
     for (let x = 0, right = 0; x < params.width; x = right) {
       right = regionRight(x);
       const ctu = ctuAt(x, y);
       const slice = recordAt(lists.slices, get(ctu, Ctu.Slice), Slice.Words);
-      if (!get(slice, Slice.Deblock)) continue;
+      if (get(ctu, Ctu.Outside) || !get(slice, Slice.Deblock)) continue;
       const closed = i32(firstEdgeClosed(ctu, closedAround(ctu, x, y, right, bottom), horizontal));
       const firstEdge = (((horizontal ? y : x) >> 2) + closed + grid - 1) & -grid;
       const to = horizontal
@@ -91,9 +91,9 @@ export function deblockRows(
       const stretches = i32(to - temporaries - STRETCHES) >> 2;
       if (!stretches) continue;
       // A still scene has edges only between CTUs, mostly without a strength, and is not worth fetching.
-      if (cold && stretches > (bottom - y + 15) >> 4) {
-        fetchLuma(x, y, bottom);
-        cold = false;
+      if (x >= cold && stretches > (bottom - y + 15) >> 4) {
+        cold = runRight(x, y);
+        fetchLuma(x, y, cold, bottom);
       }
       if (!tabulated || !sameOffsets(slice, tabulated)) tabulate(slice);
       tabulated = slice;
@@ -103,14 +103,14 @@ export function deblockRows(
 }
 
 /**
- * Brings rows of luma into the cache, from `x` to their ends. WASM has no prefetch, but a processor streams whole rows
+ * Brings rows of luma into the cache, from `x` to `right`. WASM has no prefetch, but a processor streams whole rows
  * much faster than it serves the filters' walk down an edge.
  */
-function fetchLuma(x: i32, top: i32, bottom: i32): void {
+function fetchLuma(x: i32, top: i32, right: i32, bottom: i32): void {
   let seen = 0;
   for (let y = top; y < bottom; y++) {
     const row = picture(0) + 2 * y * params.stride;
-    const end = row + 2 * params.stride;
+    const end = row + 2 * right;
     for (let at = row + ((2 * x) & -FETCH_BYTES); at < end; at += FETCH_BYTES) {
       seen |= load<i32>(at) | load<i32>(at, CACHE_LINE) | load<i32>(at, 2 * CACHE_LINE) | load<i32>(at, 3 * CACHE_LINE);
     }

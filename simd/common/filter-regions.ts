@@ -33,6 +33,19 @@ export function ctuAt(x: i32, y: i32): usize {
   return recordAt(lists.ctus, (y >> params.logCtuSize) * params.widthInCtus + (x >> params.logCtuSize), Ctu.Words);
 }
 
+/** Whether the CTU that holds a sample lies in none of the picture's areas. @inline */
+export function isOutside(x: i32, y: i32): bool {
+  return get(ctuAt(x, y), Ctu.Outside) !== 0;
+}
+
+/** The column after the run of CTUs from `x` on that are all inside the areas, or all outside. */
+export function runRight(x: i32, y: i32): i32 {
+  const outside = isOutside(x, y);
+  do x = ((x >> params.logCtuSize) + 1) << params.logCtuSize;
+  while (x < params.width && isOutside(x, y) === outside);
+  return min(x, params.width);
+}
+
 /** The `Around` bits of the neighbours that no loop filter may read. */
 export function closedAround(ctu: usize, x: i32, y: i32, right: i32, bottom: i32): i32 {
   let closed = get(ctu, Ctu.Closed);

@@ -13,28 +13,29 @@ import {
   closedAround,
   copyRegion,
   ctuAt,
+  isOutside,
   offsetOf,
   regionBottom,
   regionRight,
   rowsDown,
   rowsEnd,
+  runRight,
 } from './filter-regions';
 import { clipSamples, largestSamples } from './lanes';
 
 export function sao(plane: i32, first: i32, count: i32, _option: i32): void {
   const end = rowsEnd(first, count);
   for (let y = first << params.logCtuSize; y < end; y = regionBottom(y)) {
-    // Copying whole rows also brings both planes into the cache, sooner than the short rows of regions would.
-    const at = offsetOf(plane, 0, y);
-    const rows = rowsDown(plane, regionBottom(y) - y);
-    copyRegion(
-      picture(plane) + at,
-      scratch(plane) + at,
-      2 * planeStride(plane),
-      bytesAcross(plane, params.width),
-      rows,
-    );
-    for (let x = 0; x < params.width; x = regionRight(x)) offsetRegion(plane, x, y, regionRight(x), regionBottom(y));
+    const bottom = regionBottom(y);
+    for (let left = 0, right = 0; left < params.width; left = right) {
+      right = runRight(left, y);
+      if (isOutside(left, y)) continue;
+      // Copying long rows also brings both planes into the cache, sooner than the short rows of regions would.
+      const at = offsetOf(plane, left, y);
+      const width = bytesAcross(plane, right - left);
+      copyRegion(picture(plane) + at, scratch(plane) + at, 2 * planeStride(plane), width, rowsDown(plane, bottom - y));
+      for (let x = left; x < right; x = regionRight(x)) offsetRegion(plane, x, y, regionRight(x), bottom);
+    }
   }
 }
 

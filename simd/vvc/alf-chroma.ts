@@ -6,6 +6,7 @@ import {
   closedAround,
   copyRegion,
   ctuAt,
+  isOutside,
   offsetOf,
   regionBottom,
   regionRight,
@@ -36,7 +37,9 @@ const enum Unpacked {
 export function alf_chroma(_plane: i32, first: i32, count: i32, _option: i32): void {
   const end = rowsEnd(first, count);
   for (let y = first << params.logCtuSize; y < end; y = regionBottom(y)) {
-    for (let x = 0; x < params.width; x = regionRight(x)) filterRegion(x, y, regionRight(x), regionBottom(y));
+    for (let x = 0; x < params.width; x = regionRight(x)) {
+      if (!isOutside(x, y)) filterRegion(x, y, regionRight(x), regionBottom(y));
+    }
   }
 }
 

@@ -5,6 +5,7 @@ import {
   closedAround,
   copyRegion,
   ctuAt,
+  isOutside,
   offsetOf,
   regionBottom,
   regionRight,
@@ -32,6 +33,7 @@ export function alf_luma(_plane: i32, first: i32, count: i32, _option: i32): voi
   let clips = false;
   for (let y = first << params.logCtuSize; y < end; y = regionBottom(y)) {
     for (let x = 0; x < params.width; x = regionRight(x)) {
+      if (isOutside(x, y)) continue;
       const set = get(ctuAt(x, y), Ctu.AlfY);
       if (set === 0) {
         const at = offsetOf(0, x, y);

@@ -1,7 +1,7 @@
 // This kernel applies the inverse luma mapping of LMCS, in the slices that use it (H.266 8.8.2). WASM cannot look up
 // lanes in a table of this size, so the samples are mapped one by one.
 
-import { ctuAt, offsetOf, rowsEnd } from '../common/filter-regions';
+import { ctuAt, isOutside, offsetOf, rowsEnd } from '../common/filter-regions';
 import { lists, params } from '../work/block.generated';
 import { Ctu, Mapping, Slice } from '../work/layouts.generated';
 import { get, recordAt } from '../work/record';
@@ -11,6 +11,7 @@ export function unmap(_plane: i32, first: i32, count: i32, _option: i32): void {
   const size = 1 << params.logCtuSize;
   for (let y = first * size; y < rowsEnd(first, count); y++) {
     for (let x = 0; x < params.width; x += size) {
+      if (isOutside(x, y)) continue;
       if (get(recordAt(lists.slices, get(ctuAt(x, y), Ctu.Slice), Slice.Words), Slice.Lmcs))
         unmapRun(picture(0) + offsetOf(0, x, y), min(size, params.width - x));
     }

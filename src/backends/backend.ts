@@ -91,14 +91,17 @@ export interface Backend<S extends Surface = Surface> {
   /** Makes the picture mid-grey, to stand in for a reference that the stream does not have. */
   clear(surface: S): void;
   /**
-   * Conceals damage, after all that was submitted before: copies rectangles and their chroma from `donor`, or makes them
-   * mid-grey if there is none of the same size and format. They are in luma samples, lie on the CTU grid, and are cut to
-   * the picture.
+   * Conceals damage or fills in a part, after all that was submitted before: copies rectangles and their chroma from
+   * `donor`, or makes them mid-grey if there is none of the same size and format. They are in luma samples, lie on the CTU
+   * grid, and are cut to the picture.
    */
   patch(target: S, donor: S | undefined, rectangles: Crop[]): void;
   /** `references` are by slot, and were all submitted before. `work` must stay as it is until it is `finished`. */
   submit(work: PictureWork, target: S, references: S[], wantRefinements: boolean): Promise<Submission>;
-  /** Lends the samples to `use`, for the length of the call. */
-  read<T>(surface: S, use: (planes: StoredPlanes) => T): Promise<T>;
+  /**
+   * Lends the samples to `use`, for the length of the call. With `rectangles`, in luma samples, the planes keep their
+   * layout, but the samples outside those are unspecified.
+   */
+  read<T>(surface: S, use: (planes: StoredPlanes) => T, rectangles?: Crop[]): Promise<T>;
   close(): void;
 }

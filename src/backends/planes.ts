@@ -23,6 +23,10 @@ export function wholePicture({ width, height }: Geometry): Crop {
   return { left: 0, top: 0, width, height };
 }
 
+export function samplesIn(areas: Crop[]): number {
+  return areas.reduce((sum, { width, height }) => sum + width * height, 0);
+}
+
 /** Where a stored plane has a rectangle of luma samples. It counts 16-bit values across, so two for a Cb-Cr pair. */
 export function storedArea(area: Crop, chromaFormat: number, plane: number): Crop {
   if (!plane) return area;

@@ -30,21 +30,26 @@ function sampleFolds({ params, filters, lists }: PictureWork, mayFold: MayFold):
 }
 
 export function planFilters(work: PictureWork, mayFold: MayFold): Step[] {
-  const { params, lists, filters, unitStarts } = work;
+  const { params, lists, filters, unitStarts, areas } = work;
   const planes = params.chromaFormat === ChromaFormat.Monochrome ? [0] : [0, 1];
   const prefix = work.codec === 'hevc' ? 'hevc_' : '';
   const edgeBlocks = lists.edgeBlocks.length / EdgeBlock.Words;
   const folds = sampleFolds(work, mayFold);
   const mapped = (plane: number): number => (plane ? 0 : folds & Fold.Mapped);
   const steps: Step[] = [];
-  // `run` adds a step over the records of a list, and `whole` one over a whole plane.
+  // `run` adds a step over the records of a list, and `whole` one over a plane, or over its areas.
   const run = (kernel: Kernel, plane: number, count: number, folds = 0): void => {
     if (count) steps.push({ kernel, plane, first: 0, count, option: 0, folds });
   };
   const whole = (kernel: Step['kernel'], plane: number, folds = 0, option = 0): void => {
-    steps.push({ kernel, plane, first: 0, count: 0, option, folds });
+    steps.push({ kernel, plane, first: 0, count: 0, option, folds, areas });
   };
 
+  // A picture without areas has nothing to filter. It still gets a step, so that it takes its turn as any other does.
+  if (areas?.length === 0) {
+    whole('store', 0);
+    return steps;
+  }
   if (filters.unmap && !mapped(0)) whole('unmap', 0);
   if (filters.deblock) {
     const readers: Kernel[] = ['edge_cells', 'motion_cells', `${prefix}deblock_luma`, `${prefix}deblock_chroma`];

@@ -1,6 +1,7 @@
 // Names the kernels, and describes a step, which is one dispatch of one of them.
 
 import { Fold } from './layouts/step.js';
+import type { Crop } from './picture-work.js';
 
 /** Their files are in `shaders/hevc` and `src/backends/cpu/hevc`, and are named without the prefix. */
 export type HevcKernel =
@@ -46,6 +47,8 @@ export interface Step {
   folds?: number;
   /** With `Fold.Chroma`, the last `option` of the `count` intra groups are chroma's, and this is the first of those. */
   trailing?: number;
+  /** For a kernel that visits a plane, the only parts that it need visit. See `PictureWork.areas`. */
+  areas?: Crop[];
 }
 
 /** A stage is the steps of one kernel on one plane, which always follow each other. */

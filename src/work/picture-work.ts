@@ -245,6 +245,9 @@ export interface PictureWork {
   /**
    * The lists have records only in these disjoint rectangles of whole CTUs, so no step need visit anything else, and the
    * target's other samples are unspecified. Without it, that is the whole picture.
+   *
+   * `edgeBlocks` must fill them. Where `ctus` lets the filters cross their outline, or other records leave a gap, the 16
+   * luma samples beside that are unspecified too.
    */
   areas?: Crop[];
 }

@@ -56,7 +56,7 @@ export class Program {
   private readonly descriptors: Int32Array;
   private readonly size: number[];
   /** Which of the arguments that not every kernel gets this one has. */
-  private readonly takes: { stepRange: boolean; grid: boolean; row: boolean };
+  private readonly takes: { stepRange: boolean; grid: boolean; row: boolean; layer: boolean };
 
   constructor({ assembly, nir, bindings }: RadeonShader) {
     const instructions = parseAssembly(assembly);
@@ -66,10 +66,12 @@ export class Program {
     this.size = (nir.match(/^workgroup_size: (\d+), (\d+), (\d+)/m) ?? []).slice(1).map(Number);
     if (!this.size.length) throw new Error("Mesa's intermediate form gives no workgroup size");
     // The arguments have no names. The grid's size is the one vector, and a workgroup's row has the bound of a dimension.
+    // A kernel that binds `areas` finds its own by the workgroup's layer, which is 0 for a whole picture.
     this.takes = {
       stepRange: bindings.some(isDynamic),
       grid: /32x3 .*@load_scalar_arg_amd/.test(nir),
       row: /@load_scalar_arg_amd.*upper_bound\w*=65535/.test(nir),
+      layer: bindings.some(({ name }) => name === 'areas'),
     };
   }
 
@@ -77,13 +79,14 @@ export class Program {
   run(resources: Resource[], grid: [number, number], column: number, row: number): Cost {
     const shared = new DataView(new ArrayBuffer(SHARED_BYTES));
     const surroundings = { descriptors: this.descriptors, resources: [{}, ...resources], shared };
-    const { stepRange, grid: takesGrid, row: takesRow } = this.takes;
+    const { stepRange, grid: takesGrid, row: takesRow, layer: takesLayer } = this.takes;
     const args = [
       0,
       ...(stepRange ? [4 * DESCRIPTOR_SET_WORDS] : []),
       ...(takesGrid ? [...grid, 1] : []),
       column,
       ...(takesRow ? [row] : []),
+      ...(takesLayer ? [0] : []),
     ];
     const waves = this.launch(surroundings, args);
     for (let left = waves; left.length; left = left.filter(({ state }) => state !== 'ended')) {

@@ -14,10 +14,11 @@ import {
 import { refinedUnits } from '../../work/steps.js';
 import type { Backend, BackendCounts, CpuPath, StoredPlanes, Submission, Surface } from '../backend.js';
 import { blankPlanes, canDonate, checkReferences, patchAreas, planeLayout, wholePicture } from '../planes.js';
+import { copyPlane } from './common/filter-regions.js';
 import { type Course, wholeCourse } from './courses.js';
 import type { Arena } from './simd/arena.js';
 import { Arenas } from './simd/arenas.js';
-import { unlessOutOfMemory, withRange } from './simd/module.js';
+import { markOutside, unlessOutOfMemory, withRange } from './simd/module.js';
 import { runShared, type Team } from './simd/team.js';
 import { Temporaries, TWINS } from './twins.js';
 import { layOutMemory, type PlanePair, type WorkingMemory, type Workspace } from './workspace.js';
@@ -45,7 +46,7 @@ export function runStep(space: Workspace, step: Step, temporaries = new Temporar
   else {
     const to = plane ? space.target.chroma : space.target.luma;
     const from = (space.filters.sao[plane] ? space.scratch : space.picture)[plane];
-    if (from !== to) to.set(from.subarray(0, to.length));
+    if (from !== to) copyPlane(space.params, step, plane, from, to);
   }
 }
 
@@ -189,6 +190,7 @@ export class CpuBackend implements Backend<CpuSurface> {
         : `WebAssembly has no memory for more pictures, ${SLOWER}; close some frames or decoders`;
       return undefined;
     }
+    if (work.areas) markOutside(lists.ctus, work.areas, work.params);
     this.loadBanks(work, arena.banks, arena.working);
     const space = workspaceOf({ ...work, lists }, arena.working, target, references, course.planes);
     arena.enter(space);

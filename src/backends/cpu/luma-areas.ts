@@ -5,7 +5,7 @@ import { Ctu } from '../../work/layouts/filter.js';
 import { Intra, IntraKind } from '../../work/layouts/intra.js';
 import type { Crop, Params, PictureWork } from '../../work/picture-work.js';
 import { get } from '../../work/record.js';
-import { wholePicture } from '../planes.js';
+import { samplesIn, wholePicture } from '../planes.js';
 
 /** Neither CCLM nor CC-ALF reads further than this beyond the luma of its block and its neighbours. */
 const MARGIN = 3;
@@ -14,10 +14,6 @@ function withMargin(params: Params, x: number, y: number, width: number, height:
   const [left, top] = [Math.max(x - MARGIN, 0), Math.max(y - MARGIN, 0)];
   const [right, bottom] = [Math.min(x + width + MARGIN, params.width), Math.min(y + height + MARGIN, params.height)];
   return { left, top, width: right - left, height: bottom - top };
-}
-
-function samplesIn(areas: Crop[]): number {
-  return areas.reduce((sum, { width, height }) => sum + width * height, 0);
 }
 
 /** Many short rows take longer to copy than the whole plane does. */
@@ -36,13 +32,16 @@ export function cclmAreas({ params, lists: { intraBlocks: blocks } }: PictureWor
   return unlessMost(areas, params);
 }
 
-export function crossComponentAreas({ params, lists: { ctus } }: PictureWork): Crop[] {
+export function crossComponentAreas({ params, lists: { ctus }, areas: visited }: PictureWork): Crop[] {
   const size = 1 << params.logCtuSize;
-  const columns = Math.ceil(params.width / size);
   const areas: Crop[] = [];
-  for (let ctu = 0; ctu * Ctu.Words < ctus.length; ctu++) {
-    if (!get(ctus, ctu * Ctu.Words, Ctu.CrossCb) && !get(ctus, ctu * Ctu.Words, Ctu.CrossCr)) continue;
-    areas.push(withMargin(params, (ctu % columns) * size, Math.floor(ctu / columns) * size, size, size));
+  for (const { left, top, width, height } of visited ?? [wholePicture(params)]) {
+    for (let y = top; y < top + height; y += size) {
+      for (let x = left; x < left + width; x += size) {
+        const at = ((y * params.widthInCtus + x) / size) * Ctu.Words;
+        if (get(ctus, at, Ctu.CrossCb) || get(ctus, at, Ctu.CrossCr)) areas.push(withMargin(params, x, y, size, size));
+      }
+    }
   }
   return unlessMost(areas, params);
 }

@@ -4,6 +4,7 @@ import type { Span } from '../../base/clock.js';
 import { later } from '../../base/platform/threads.js';
 import type { Crop, PictureFormat, PictureWork } from '../../work/picture-work.js';
 import type { CpuPath, StoredPlanes } from '../backend.js';
+import { forEachRow, packingOf } from '../parts.js';
 import { CpuBackend, type CpuOptions, type CpuSurface } from './backend.js';
 import { chromaCourse, type Handover, lumaCourse, wholeCourse } from './courses.js';
 import { assist, type Team } from './simd/team.js';
@@ -18,7 +19,8 @@ export interface SurfaceName {
 
 export type SampleCall =
   | { call: 'open'; format: PictureFormat }
-  | { call: 'release' | 'read'; target: SurfaceName }
+  | { call: 'release'; target: SurfaceName }
+  | { call: 'read'; target: SurfaceName; rectangles?: Crop[] }
   | { call: 'patch'; target: SurfaceName; donor: SurfaceName | undefined; rectangles: Crop[] }
   | {
       call: 'submit';
@@ -42,6 +44,8 @@ export type SampleJob = (SampleCall & Address) | { call: 'assist'; team: Team; s
 
 export interface SampleResult {
   planes?: StoredPlanes;
+  /** The planes are as `packingOf` lays them out. */
+  packed?: boolean;
   refinements?: Int32Array;
   handover?: Handover;
   path?: CpuPath;
@@ -94,7 +98,7 @@ export class CpuServer {
         backend.patch(find(job.target), job.donor && find(job.donor), job.rectangles);
         return {};
       case 'read':
-        return { planes: planesToSend(find(job.target), job.half) };
+        return planesToSend(find(job.target), job.half, job.rectangles);
       case 'submit':
         return reconstruct(backend, job, find(job.target), job.references.map(find));
     }
@@ -122,13 +126,17 @@ function reconstruct(
   return { refinements, handover, path, spans, alfBanksUploaded: counts.alfBanksUploaded };
 }
 
-/** Samples in shared memory are read where they lie. */
-function planesToSend({ luma, chroma, stride, chromaStride }: StoredPlanes, half: Address['half']): StoredPlanes {
-  if (!(luma.buffer instanceof ArrayBuffer)) return { luma, chroma, stride, chromaStride };
-  return {
-    luma: luma.slice(0, half === 'chroma' ? 0 : undefined),
-    chroma: chroma.slice(0, half === 'luma' ? 0 : undefined),
-    stride,
-    chromaStride,
-  };
+/** Samples in shared memory are read where they lie. Others are copied, as far as they are wanted and on this thread. */
+function planesToSend(surface: CpuSurface, half: Address['half'], rectangles: Crop[] | undefined): SampleResult {
+  const { luma, chroma, stride, chromaStride } = surface;
+  const planes = { luma, chroma, stride, chromaStride };
+  if (!(luma.buffer instanceof ArrayBuffer)) return { planes };
+  const { parts, lengths, whole } = packingOf(surface.format, rectangles);
+  const keeps = [half !== 'chroma', half !== 'luma'];
+  const make = (values: Uint16Array, plane: number): Uint16Array =>
+    keeps[plane] && whole ? values.slice() : new Uint16Array(keeps[plane] ? lengths[plane] : 0);
+  const copy = { ...planes, luma: make(luma, 0), chroma: make(chroma, 1) };
+  const own = parts.filter(({ plane }) => keeps[plane] && !whole);
+  forEachRow(own, planes, copy, (stored, packed) => packed.set(stored));
+  return { planes: copy, packed: true };
 }

@@ -70,6 +70,6 @@ export const TWINS: Record<Kernel, Twin> = {
   deblock_luma: deblockLuma,
   deblock_chroma: deblockChroma,
   sao,
-  alf_luma: (space, _, own) => alfLuma(space, own.alfLuma),
-  alf_chroma: (space, _, own) => alfChroma(space, own.alfChroma),
+  alf_luma: (space, step, own) => alfLuma(space, step, own.alfLuma),
+  alf_chroma: (space, step, own) => alfChroma(space, step, own.alfChroma),
 };

@@ -5,7 +5,6 @@ import { now, type Span } from '../../base/clock.js';
 import { quiet } from '../../base/promises.js';
 import type { Kernel } from '../../work/kernels.js';
 import type { Crop, PictureFormat, PictureWork } from '../../work/picture-work.js';
-import { planSteps } from '../../work/steps.js';
 import { expectedKernels, type Tools } from '../../work/tools.js';
 import {
   type Backend,
@@ -16,6 +15,7 @@ import {
   type Timings,
 } from '../backend.js';
 import { checkReferences, wholePicture } from '../planes.js';
+import { planDispatches } from './areas.js';
 import { type AdapterOptions, Device } from './device.js';
 import { patchSurface } from './patch.js';
 import { PictureRunner } from './pictures.js';
@@ -94,7 +94,7 @@ export class GpuBackend implements Backend<GpuSurface> {
     const called = now();
     checkReferences(target, references);
     this.device.throwIfFailed();
-    const steps = planSteps(work, this.pipelines.isBuiltIn);
+    const steps = planDispatches(work, this.pipelines.isBuiltIn);
     const pipelines = quiet(this.pipelines.prepare(steps, work.params));
     const refiningSteps = wantRefinements ? steps.findIndex(({ kernel }) => kernel === 'dmvr') + 1 : 0;
     // DMVR can run ahead of its picture if it is the first step. A caller's own cannot: it may use the working buffers.
@@ -111,8 +111,8 @@ export class GpuBackend implements Backend<GpuSurface> {
     return { refinements: wantRefinements ? (refinements ?? Promise.resolve(new Int32Array(0))) : undefined, finished };
   }
 
-  read<T>(surface: GpuSurface, use: (planes: StoredPlanes) => T): Promise<T> {
-    return this.queue.action(accessOf([surface], []), () => this.readBack.planes(surface, use));
+  read<T>(surface: GpuSurface, use: (planes: StoredPlanes) => T, rectangles?: Crop[]): Promise<T> {
+    return this.queue.action(accessOf([surface], []), () => this.readBack.planes(surface, use, rectangles));
   }
 
   get gpu(): GPUDevice {

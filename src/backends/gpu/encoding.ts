@@ -3,11 +3,12 @@
 import { type Step, sameStage } from '../../work/kernels.js';
 import type { Filters, Params } from '../../work/picture-work.js';
 import type { BackendCounts } from '../backend.js';
+import { storedArea, wholePicture } from '../planes.js';
 import { BindGroups, bufferName } from './bind-groups.js';
 import type { Buffers } from './buffers.js';
 import type { Pipeline, PipelineSet } from './pipelines.js';
 import { dispatchSize } from './shapes.js';
-import { type GpuSurface, planeExtent, planeOf } from './surfaces.js';
+import { type GpuSurface, planeOf } from './surfaces.js';
 import { STEP_STRIDE } from './uploads.js';
 
 /** A picture whose lists and steps have been uploaded. */
@@ -51,7 +52,7 @@ export class StepEncoder {
         pass = undefined;
       }
       if (kernel === 'store') {
-        this.store(encoder, picture, plane);
+        this.store(encoder, picture, step);
         index++;
         continue;
       }
@@ -70,12 +71,14 @@ export class StepEncoder {
     pass?.end();
   }
 
-  private store(encoder: GPUCommandEncoder, { params, filters, target }: UploadedPicture, plane: number): void {
+  private store(encoder: GPUCommandEncoder, { params, filters, target }: UploadedPicture, step: Step): void {
+    const { plane, areas = [wholePicture(params)] } = step;
+    const buffer = this.buffers.get(bufferName('alf_source', plane, filters));
     const bytesPerRow = 2 * (plane ? params.chromaStride : params.stride);
-    encoder.copyBufferToTexture(
-      { buffer: this.buffers.get(bufferName('alf_source', plane, filters)), bytesPerRow },
-      planeOf(target, plane),
-      planeExtent(params, plane),
-    );
+    for (const area of areas) {
+      const { left, top, width, height } = storedArea(area, params.chromaFormat, plane);
+      const from = { buffer, offset: top * bytesPerRow + 2 * left, bytesPerRow };
+      encoder.copyBufferToTexture(from, planeOf(target, plane, left / 4, top), [Math.ceil(width / 4), height]);
+    }
   }
 }

@@ -62,6 +62,8 @@ export class PictureRunner {
     const lists = listsWithPlans(work);
     uploads.checkLists(lists);
     const earlySteps = picture.refinesEarly ? refiningSteps : 0;
+    // If deblocking must visit more than the areas, stale cells out there could make a long filter reach into them.
+    const overruns = work.areas && steps.some(({ kernel, areas }) => kernel === 'deblock_luma' && !areas);
     let pipelines: PipelineSet;
     let set = this.main;
     let giveRefinements: (words: Promise<Int32Array>) => void;
@@ -78,8 +80,10 @@ export class PictureRunner {
         uploads.reserveOutputs(params);
         this.counts.alfBanksUploaded += uploads.alfBanks(work.alfBanks);
       }
-      const encode = (encoder: GPUCommandEncoder): void =>
+      const encode = (encoder: GPUCommandEncoder): void => {
+        if (first === earlySteps && overruns) encoder.clearBuffer(set.buffers.get('luma_cells'));
         set.encoder.encode(encoder, { params, filters, steps, pipelines, target }, first, end, trace?.beginPass);
+      };
       if (first < refiningSteps && refiningSteps <= end) {
         giveRefinements(this.readBack.words(set.buffers.get('refinements'), steps[refiningSteps - 1].count, encode));
       } else {

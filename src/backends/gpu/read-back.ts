@@ -1,10 +1,11 @@
 // Results come back to the CPU through pooled staging buffers. Each read is submitted before its method returns, so it
 // sees nothing of later work.
 
+import type { Crop } from '../../work/picture-work.js';
 import type { BackendCounts, StoredPlanes } from '../backend.js';
-import { planeLayout } from '../planes.js';
+import { packingOf, unpackParts } from '../parts.js';
 import type { Device } from './device.js';
-import { type GpuSurface, planeExtent, planeOf } from './surfaces.js';
+import { type GpuSurface, planeOf } from './surfaces.js';
 import { BufferUsage, MAP_READ } from './usage.js';
 
 const MAX_IDLE = 16;
@@ -29,22 +30,19 @@ export class ReadBack {
     return this.read(4 * count, copy, (bytes) => new Int32Array(bytes).slice());
   }
 
-  planes<T>(surface: GpuSurface, use: (planes: StoredPlanes) => T): Promise<T> {
-    const [luma, chroma] = [planeLayout(surface.format, 0), planeLayout(surface.format, 1)];
+  planes<T>(surface: GpuSurface, use: (planes: StoredPlanes) => T, rectangles?: Crop[]): Promise<T> {
+    const packing = packingOf(surface.format, rectangles);
+    const [luma, chroma] = packing.lengths;
     const copy = (encoder: GPUCommandEncoder, buffer: GPUBuffer): void => {
-      for (const plane of surface.array.textures.keys()) {
-        const to = { buffer, offset: 2 * luma.length * plane, bytesPerRow: 2 * (plane ? chroma : luma).stride };
-        encoder.copyTextureToBuffer(planeOf(surface, plane), to, planeExtent(surface.format, plane));
+      for (const { left, top, width, height, plane, start, pitch } of packing.parts) {
+        const to = { buffer, offset: 2 * (luma * plane + start), bytesPerRow: 2 * pitch };
+        encoder.copyTextureToBuffer(planeOf(surface, plane, left / 4, top), to, [Math.ceil(width / 4), height]);
       }
     };
-    return this.read(2 * (luma.length + chroma.length), copy, (bytes) =>
-      use({
-        luma: new Uint16Array(bytes, 0, luma.length),
-        chroma: new Uint16Array(bytes, 2 * luma.length),
-        stride: luma.stride,
-        chromaStride: chroma.stride,
-      }),
-    );
+    return this.read(2 * (luma + chroma), copy, (bytes) => {
+      const packed = { luma: new Uint16Array(bytes, 0, luma), chroma: new Uint16Array(bytes, 2 * luma) };
+      return use(unpackParts(surface.format, packing, packed));
+    });
   }
 
   /** Frees the buffers that are not in use. */

@@ -3,6 +3,7 @@
 
 import type { Kernel, Step } from '../../work/kernels.js';
 import type { Params } from '../../work/picture-work.js';
+import { wholePicture } from '../planes.js';
 
 interface Lanes {
   lanes: number;
@@ -62,18 +63,27 @@ export const SHAPES: Record<Kernel, Shape> = {
 
 const MAX_GROUPS = 65535;
 
-/** The workgroups of a step. A long list is folded into rows, which `group_index` unfolds. */
-export function dispatchSize(shape: Shape, step: Step, params: Params, lanes = shape.lanes): [number, number] {
+/**
+ * The workgroups of a step. A long list is folded into rows, which `group_index` unfolds. A step over a plane has a
+ * layer of workgroups for each of its areas, as many as the largest needs.
+ */
+export function dispatchSize(shape: Shape, step: Step, params: Params, lanes = shape.lanes): [number, number, number] {
   if ('side' in shape) {
     const side = shape.side[step.plane];
     const stretched = (side * lanes) / shape.lanes;
     const [width, height] = shape.turns && !step.option ? [stretched, side] : [side, stretched];
     const [shiftX, shiftY] = shape.subsampled && step.plane ? [params.chromaShiftX, params.chromaShiftY] : [0, 0];
-    return [Math.ceil((params.width >> shiftX) / width), Math.ceil((params.height >> shiftY) / height)];
+    const { areas = [wholePicture(params)] } = step;
+    const longest = (name: 'width' | 'height'): number => Math.max(...areas.map((area) => area[name]));
+    return [
+      Math.ceil((longest('width') >> shiftX) / width),
+      Math.ceil((longest('height') >> shiftY) / height),
+      areas.length,
+    ];
   }
   const items = step.option && shape.smallItems ? shape.smallItems : shape.items;
   const share = shape.subsampled && step.plane ? 2 / (1 << (params.chromaShiftX + params.chromaShiftY)) : 1;
   const groups = Math.ceil((step.count * share * shape.lanes) / (items * lanes));
   const rows = Math.ceil(groups / MAX_GROUPS) || 1;
-  return [Math.ceil(groups / rows), rows];
+  return [Math.ceil(groups / rows), rows, 1];
 }

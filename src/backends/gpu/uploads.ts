@@ -7,7 +7,8 @@ import { Reference } from '../../work/layouts/inter.js';
 import { type AlfBank, defaultParams, type Lists, type Params, scratchPlanes } from '../../work/picture-work.js';
 import { set } from '../../work/record.js';
 import { CHROMA_FILTERS, LUMA_FILTERS } from '../../work/tables/interpolation.js';
-import { planeLayout } from '../planes.js';
+import { planeLayout, wholePicture } from '../planes.js';
+import { AREA_SLOTS } from './areas.js';
 import type { Buffers } from './buffers.js';
 import { TABLES } from './shaders.generated.js';
 import type { GpuSurface } from './surfaces.js';
@@ -80,6 +81,7 @@ export class Uploads {
     }
     this.writeReferences(buffers, lists.references, references);
     this.writeRanges(buffers, steps);
+    this.writeAreas(buffers, params, steps);
     buffers.reserve('refinements', 4 * (steps.find(({ kernel }) => kernel === 'dmvr')?.count ?? 0));
   }
 
@@ -93,6 +95,14 @@ export class Uploads {
       set(this.references, slot * Reference.Words, Reference.Layer, layer);
     }
     buffers.write('references', this.references);
+  }
+
+  /** The dispatches of a picture all have the same areas. */
+  private writeAreas(buffers: Buffers, params: Params, steps: Step[]): void {
+    const areas = steps.find(({ kernel, areas }) => areas && kernel !== 'store')?.areas ?? [wholePicture(params)];
+    const corners = areas.flatMap(({ left, top, width, height }) => [left, top, left + width, top + height]);
+    buffers.reserve('areas', 16 * AREA_SLOTS);
+    buffers.write('areas', Int32Array.from(corners));
   }
 
   private writeRanges(buffers: Buffers, steps: Step[]): void {

@@ -118,6 +118,8 @@ export const enum Ctu {
   Slice = 0 | Type.U16,
   /** Bit 3·(dy + 1) + dx + 1 is set where no loop filter may read that neighbouring CTU. */
   Closed = 16 | Type.U10,
+  /** It lies in none of the picture's areas. Only the driver of the SIMD kernels sets this, in its own copy. */
+  Outside = 26 | Type.Flag,
   SaoY = 32 | Type.S32,
   SaoCb = 64 | Type.S32,
   SaoCr = 96 | Type.S32,

@@ -1,11 +1,13 @@
 // The loop filters visit a picture in regions that no boundary crosses. This file finds the regions, and the neighbours
 // that each may not read.
 
+import type { Step } from '../../../work/kernels.js';
 import { Around, Ctu } from '../../../work/layouts/filter.js';
 import type { Params, Vector4 } from '../../../work/picture-work.js';
 import { get } from '../../../work/record.js';
+import { storedArea, wholePicture } from '../../planes.js';
 import type { Workspace } from '../workspace.js';
-import { planeFormat, valuesAcross } from './plane-format.js';
+import { planeFormat } from './plane-format.js';
 
 /** A CTU, or a part of one between virtual boundaries, in luma samples. */
 export interface Region {
@@ -19,19 +21,21 @@ export interface Region {
   closed: number;
 }
 
-/** Visits the picture's regions in raster order. One object is reused for all of them, so `visit` must not keep it. */
-export function forEachRegion(space: Workspace, visit: (region: Region) => void): void {
+/** Visits the regions of a step's areas. One object is reused for all of them, so `visit` must not keep it. */
+export function forEachRegion(space: Workspace, step: Step, visit: (region: Region) => void): void {
   const { width, height, logCtuSize, widthInCtus, virtualX, virtualY } = space.params;
   const region: Region = { ctu: 0, x: 0, y: 0, width: 0, height: 0, closed: 0 };
-  for (let y = 0; y < height; y += region.height) {
-    region.y = y;
-    region.height = nextBoundary(y, height, logCtuSize, virtualY) - y;
-    for (let x = 0; x < width; x += region.width) {
-      region.x = x;
-      region.width = nextBoundary(x, width, logCtuSize, virtualX) - x;
-      region.ctu = ((y >> logCtuSize) * widthInCtus + (x >> logCtuSize)) * Ctu.Words;
-      region.closed = closedAround(space.params, region, get(space.lists.ctus, region.ctu, Ctu.Closed));
-      visit(region);
+  for (const area of step.areas ?? [wholePicture(space.params)]) {
+    for (let y = area.top; y < area.top + area.height; y += region.height) {
+      region.y = y;
+      region.height = nextBoundary(y, height, logCtuSize, virtualY) - y;
+      for (let x = area.left; x < area.left + area.width; x += region.width) {
+        region.x = x;
+        region.width = nextBoundary(x, width, logCtuSize, virtualX) - x;
+        region.ctu = ((y >> logCtuSize) * widthInCtus + (x >> logCtuSize)) * Ctu.Words;
+        region.closed = closedAround(space.params, region, get(space.lists.ctus, region.ctu, Ctu.Closed));
+        visit(region);
+      }
     }
   }
 }
@@ -55,11 +59,11 @@ function closedAround(params: Params, region: Region, ctuClosed: number): number
   return closed;
 }
 
-/** Copies the samples of plane 0 or 1, and nothing of the padding of its rows. */
-export function copyPlane(params: Params, plane: number, from: Uint16Array, to: Uint16Array): void {
-  const format = planeFormat(params, plane);
-  const width = valuesAcross(format, params.width);
-  for (let y = 0, at = 0; y < params.height >> format.shiftY; y++, at += format.stride) {
-    to.set(from.subarray(at, at + width), at);
+/** Copies the samples of a step's areas in plane 0 or 1, and nothing of the padding of its rows. */
+export function copyPlane(params: Params, step: Step, plane: number, from: Uint16Array, to: Uint16Array): void {
+  const { stride } = planeFormat(params, plane);
+  for (const area of step.areas ?? [wholePicture(params)]) {
+    const { left, top, width, height } = storedArea(area, params.chromaFormat, plane);
+    for (let y = 0, at = top * stride + left; y < height; y++, at += stride) to.set(from.subarray(at, at + width), at);
   }
 }

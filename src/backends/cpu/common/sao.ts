@@ -14,13 +14,14 @@ const OFFSET_FIELDS = [Sao.Offset1, Sao.Offset2, Sao.Offset3, Sao.Offset4];
 const NEIGHBOUR_X = [1, 0, 1, -1];
 const NEIGHBOUR_Y = [0, 1, 1, 1];
 
-export function sao(space: Workspace, { plane }: Step): void {
+export function sao(space: Workspace, step: Step): void {
+  const { plane } = step;
   const { ctus } = space.lists;
   const format = planeFormat(space.params, plane);
-  copyPlane(space.params, plane, space.picture[plane], space.scratch[plane]);
+  copyPlane(space.params, step, plane, space.picture[plane], space.scratch[plane]);
   // One region's offsets: by band, or for edges by the sum of the two signs plus 2.
   const offsets = new Int32Array(32);
-  forEachRegion(space, (region) => {
+  forEachRegion(space, step, (region) => {
     for (let isCr = 0; isCr <= plane; isCr++) {
       const word = get(ctus, region.ctu, plane === 0 ? Ctu.SaoY : isCr ? Ctu.SaoCr : Ctu.SaoCb);
       const first = valueAt(format, region.x, region.y) + isCr;

@@ -89,5 +89,5 @@ export function deblock(space: Workspace, step: Step): void {
     horizontal ? 1 + plane : stride,
     max,
   );
-  forEachRegion(space, (region) => deblockRegion(space, region, format, horizontal, segment));
+  forEachRegion(space, step, (region) => deblockRegion(space, region, format, horizontal, segment));
 }

@@ -1,7 +1,10 @@
 // The SIMD kernels as a WASM module: its bytes, the memory that it imports, and what an instance exports.
 
 import type { Kernel, Step } from '../../../work/kernels.js';
-import type { Params } from '../../../work/picture-work.js';
+import { Ctu } from '../../../work/layouts/filter.js';
+import type { Crop, Params } from '../../../work/picture-work.js';
+import { set } from '../../../work/record.js';
+import { wholePicture } from '../../planes.js';
 import { MAX_PAGES, PAGE_BYTES } from './block.js';
 import { CODE, MEMORY_FLAGS_AT, TABLES } from './code.generated.js';
 import { codeOfText } from './code-text.js';
@@ -69,7 +72,28 @@ export function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memo
   return new WebAssembly.Instance(module, { env: { memory } }).exports as unknown as SimdKernels;
 }
 
-/** The step as a SIMD kernel takes it. One of a whole plane has no records, and counts CTU rows instead. */
-export function withRange(step: Step, { height, logCtuSize }: Params): Step {
-  return step.count ? step : { ...step, first: 0, count: ((height - 1) >> logCtuSize) + 1 };
+/** The step as a SIMD kernel takes it. One over a plane has no records, and counts the CTU rows that its areas span. */
+export function withRange(step: Step, params: Params): Step {
+  if (step.count) return step;
+  let [start, end] = [params.height, 0];
+  for (const { top, height } of step.areas ?? [wholePicture(params)]) {
+    start = Math.min(start, top);
+    end = Math.max(end, top + height);
+  }
+  return { ...step, first: start >> params.logCtuSize, count: ((end - start - 1) >> params.logCtuSize) + 1 };
+}
+
+/**
+ * Tells the kernels which CTUs of their rows to pass over. A row is never divided between threads, even where it has
+ * several areas, since deblocking writes back whole vectors on both sides of a vertical edge.
+ */
+export function markOutside(ctus: Int32Array, areas: Crop[], { logCtuSize, widthInCtus }: Params): void {
+  for (let at = 0; at < ctus.length; at += Ctu.Words) set(ctus, at, Ctu.Outside, 1);
+  for (const { left, top, width, height } of areas) {
+    for (let y = top >> logCtuSize; y << logCtuSize < top + height; y++) {
+      for (let x = left >> logCtuSize; x << logCtuSize < left + width; x++) {
+        set(ctus, (y * widthInCtus + x) * Ctu.Words, Ctu.Outside, 0);
+      }
+    }
+  }
 }

@@ -2,6 +2,7 @@
 // (H.266 8.8.5.4 and 8.8.5.7).
 
 import { clamp } from '../../../base/arithmetic.js';
+import type { Step } from '../../../work/kernels.js';
 import { AlfTable, AlfTap, Ctu } from '../../../work/layouts/filter.js';
 import { bits, get } from '../../../work/record.js';
 import { copyPlane, forEachRegion, type Region } from '../common/filter-regions.js';
@@ -22,9 +23,9 @@ export class AlfChromaBuffers {
   readonly diamond = new Diamond([0, 2, 0, -2, 4, 2], [2, 1, 1, 1, 0, 0]);
 }
 
-export function alfChroma(space: Workspace, buffers: AlfChromaBuffers): void {
-  copyPlane(space.params, 1, alfSource(space, 1), space.target.chroma);
-  forEachRegion(space, (region) => {
+export function alfChroma(space: Workspace, step: Step, buffers: AlfChromaBuffers): void {
+  copyPlane(space.params, step, 1, alfSource(space, 1), space.target.chroma);
+  forEachRegion(space, step, (region) => {
     for (let isCr = 0; isCr < 2; isCr++) {
       const filter = get(space.lists.ctus, region.ctu, isCr ? Ctu.AlfCr : Ctu.AlfCb);
       const cross = get(space.lists.ctus, region.ctu, isCr ? Ctu.CrossCr : Ctu.CrossCb);

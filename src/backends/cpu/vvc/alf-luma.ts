@@ -1,5 +1,6 @@
 // This kernel applies the adaptive loop filter to luma, and writes the decoded picture (H.266 8.8.5.2).
 
+import type { Step } from '../../../work/kernels.js';
 import { Ctu } from '../../../work/layouts/filter.js';
 import { get } from '../../../work/record.js';
 import { copyPlane, forEachRegion, type Region } from '../common/filter-regions.js';
@@ -22,9 +23,9 @@ export class AlfLumaBuffers {
   readonly diamond = new Diamond([0, 1, 0, -1, 2, 1, 0, -1, -2, 3, 2, 1], [3, 2, 2, 2, 1, 1, 1, 1, 1, 0, 0, 0]);
 }
 
-export function alfLuma(space: Workspace, buffers: AlfLumaBuffers): void {
-  copyPlane(space.params, 0, alfSource(space, 0), space.target.luma);
-  forEachRegion(space, (region) => {
+export function alfLuma(space: Workspace, step: Step, buffers: AlfLumaBuffers): void {
+  copyPlane(space.params, step, 0, alfSource(space, 0), space.target.luma);
+  forEachRegion(space, step, (region) => {
     const set = get(space.lists.ctus, region.ctu, Ctu.AlfY);
     if (set !== 0) filterRegion(space, region, set - 1, buffers);
   });

@@ -14,7 +14,7 @@ export function deblockChroma(space: Workspace, step: Step): void {
   const format = planeFormat(space.params, 1);
   const { stride, max } = format;
   const segment = new Segment(space.picture[1], step.option ? stride : 2, step.option ? 2 : stride, max);
-  forEachRegion(space, (region) => {
+  forEachRegion(space, step, (region) => {
     const slice = deblockedSlice(space, region);
     if (slice < 0) return;
     deblockRegion(space, region, format, slice, step.option, 0, segment);

@@ -20,7 +20,7 @@ export function deblockLuma(space: Workspace, step: Step): void {
   const { stride, bitDepth } = space.params;
   const horizontal = step.option;
   const segment = new Segment(space.picture[0], horizontal ? stride : 1, horizontal ? 1 : stride, (1 << bitDepth) - 1);
-  forEachRegion(space, (region) => deblockRegion(space, region, horizontal, segment));
+  forEachRegion(space, step, (region) => deblockRegion(space, region, horizontal, segment));
 }
 
 function deblockRegion(space: Workspace, region: Region, horizontal: number, segment: Segment): void {
