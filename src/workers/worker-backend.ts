@@ -3,6 +3,7 @@
 import type { Backend, BackendCounts, CpuPath, StoredPlanes, Submission } from '../backends/backend.js';
 import type { CpuOptions } from '../backends/cpu/backend.js';
 import type { Address, SampleCall, SampleResult, SurfaceName } from '../backends/cpu/server.js';
+import { packingOf, unpackParts } from '../backends/parts.js';
 import { canDonate, wholePicture } from '../backends/planes.js';
 import type { Span } from '../base/clock.js';
 import { quiet } from '../base/promises.js';
@@ -39,8 +40,9 @@ export class WorkerBackend implements Backend<PlacedSurface> {
   path: CpuPath;
   private readonly options: CpuOptions;
   private readonly eager: boolean;
-  /** By stream, while it runs. */
+  /** By stream, while it runs or has surfaces: a frame may catch up after its stream has ended. */
   private readonly placements = new Map<number | undefined, Placement>();
+  private readonly holders = new WeakMap<Placement, number>();
   private readonly prepared = new WeakSet<Placement>();
 
   /** The runner must have workers, and must have loaded the part `cpu`. */
@@ -59,17 +61,21 @@ export class WorkerBackend implements Backend<PlacedSurface> {
     if (!this.prepared.has(placement)) {
       this.prepared.add(placement);
       placement.occupy(ended);
-      ended.addEventListener('abort', () => this.placements.delete(format.stream));
+      this.hold(format, placement, 1);
+      ended.addEventListener('abort', () => this.hold(format, placement, -1));
     }
     this.call({ placement, format }, { call: 'open', format });
   }
 
   allocate(format: PictureFormat): PlacedSurface {
-    return { id: ++lastSurface, format, placement: this.place(format) };
+    const placement = this.place(format);
+    this.hold(format, placement, 1);
+    return { id: ++lastSurface, format, placement };
   }
 
   release(target: PlacedSurface): void {
     this.call(target, { call: 'release', target: nameOf(target) });
+    this.hold(target.format, target.placement, -1);
   }
 
   clear(surface: PlacedSurface): void {
@@ -99,10 +105,12 @@ export class WorkerBackend implements Backend<PlacedSurface> {
     };
   }
 
-  async read<T>(target: PlacedSurface, use: (planes: StoredPlanes) => T): Promise<T> {
-    const results = await Promise.all(this.call(target, { call: 'read', target: nameOf(target) }));
+  async read<T>(target: PlacedSurface, use: (planes: StoredPlanes) => T, rectangles?: Crop[]): Promise<T> {
+    const results = await Promise.all(this.call(target, { call: 'read', target: nameOf(target), rectangles }));
     const [first, last = first] = results.map(({ planes }) => planes as StoredPlanes);
-    return use({ ...first, chroma: last.chroma });
+    const planes = { ...first, chroma: last.chroma };
+    const { format } = target;
+    return use(results[0].packed ? unpackParts(format, packingOf(format, rectangles), planes) : planes);
   }
 
   close(): void {}
@@ -117,6 +125,13 @@ export class WorkerBackend implements Backend<PlacedSurface> {
     const placement = this.placements.get(format.stream) ?? new Placement(this.runner, this.splits(format));
     this.placements.set(format.stream, placement);
     return placement;
+  }
+
+  /** Counts a stream's run and its surfaces, and forgets its placement with the last of them. */
+  private hold({ stream }: PictureFormat, placement: Placement, change: number): void {
+    const holders = (this.holders.get(placement) ?? 0) + change;
+    this.holders.set(placement, holders);
+    if (!holders) this.placements.delete(stream);
   }
 
   private report(results: SampleResult[]): CpuPath {
