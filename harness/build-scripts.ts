@@ -6,8 +6,10 @@ import { basename, join, relative } from 'node:path';
 import { type BuildOptions, build, type Metafile, type Plugin } from 'esbuild';
 import { expandFields } from './expand-fields.js';
 import { joinChunks, type Modules, modulesByEntry } from './join-chunks.js';
+import { packedShaders } from './pack-shaders.js';
 import { packedTables } from './pack-tables.js';
 import { ROOT } from './setup/shell.js';
+import { shortPrivates } from './shorten-privates.js';
 import { goldens, pick } from './streams.js';
 
 const dist = (path: string): string => join(ROOT, 'dist', path);
@@ -47,6 +49,8 @@ const COMMON = {
   legalComments: 'eof',
 } satisfies BuildOptions;
 
+const SHRINKING = [packedTables, packedShaders, shortPrivates];
+
 /** Leaves out the dynamic imports from modules whose path matches, which a script is given by address instead. */
 function leaveOut(importers: RegExp): Plugin {
   return {
@@ -61,7 +65,7 @@ function leaveOut(importers: RegExp): Plugin {
 
 async function bundle(entry: string, importers: RegExp): Promise<string> {
   return (
-    await build({ ...COMMON, entryPoints: [dist(entry)], plugins: [leaveOut(importers), packedTables], write: false })
+    await build({ ...COMMON, entryPoints: [dist(entry)], plugins: [leaveOut(importers), ...SHRINKING], write: false })
   ).outputFiles[0].text;
 }
 
@@ -174,7 +178,7 @@ function splitOptions(folder: string, entries: Record<string, string>) {
     outdir: dist(folder),
     chunkNames: '[hash]',
     splitting: true,
-    plugins: [packedTables, readersImportContainer, packerAlone, mediaSourceAlone, ac3FromSite],
+    plugins: [readersImportContainer, packerAlone, mediaSourceAlone, ac3FromSite, ...SHRINKING],
   } satisfies BuildOptions;
 }
 
@@ -229,7 +233,7 @@ await build({
   splitting: true,
   packages: 'external',
   external: ['#scripts/*'],
-  plugins: [toPlainModules, reactImportsPlayer],
+  plugins: [toPlainModules, reactImportsPlayer, shortPrivates],
 });
 
 // WebGPU's types are global, and package.json says where each version of TypeScript gets them from.
