@@ -6,15 +6,21 @@
 // or Cb and Cr in y and z.
 
 const PI: f32 = 3.14159265;
-const FLAT: f32 = 0.0;
 const EQUIRECTANGULAR: f32 = 1.0;
+const CUBE: f32 = 2.0;
+const EQUI_ANGULAR: f32 = 1.0;
+const PARAMETERISED: f32 = 2.0;
 const PQ: f32 = 1.0;
 const HLG: f32 = 2.0;
 const LINEAR: f32 = 3.0;
 // The luminance of SDR white, in cd/m² (BT.2408).
 const WHITE: f32 = 203.0;
+// A pixel that is narrower than this, in samples, is not minified. The excess over 1 allows for rounding.
+const UNSCALED: f32 = 1.001;
+// A pixel that covers more samples than this, across or down, reads this many of them, evenly spread.
+const MAX_TAPS: f32 = 128.0;
 
-// The rows. x: projection, y: samples across a pixel, z: transfer, w: 1 if the output has room above white.
+// The rows. x: projection, y: 1 if there is a chroma plane, z: transfer, w: 1 if the output has room above white.
 const MODES: i32 = 0;
 const VIEW: i32 = 1;
 // The eye's rectangle in luma samples, and the part of the whole projection that it holds.
@@ -56,15 +62,52 @@ fn bilinear(plane: i32, position: vec2f, area: vec4f) -> vec3f {
   return mix(upper, lower, weight.y);
 }
 
-// R′G′B′ at a place in a rectangle, or black outside it.
-fn colour_in(area: vec4f, place: vec2f) -> vec3f {
+// The mean over a box of `size` samples, each weighted by how much of it the box covers. For a size of 1 that is what
+// `bilinear` gives. At an edge that leads nowhere the box is moved inwards, so it takes nothing from another eye or face.
+fn box_mean(plane: i32, position: vec2f, size: vec2f, area: vec4f) -> vec3f {
+  let origin: vec2f = ceil(area.xy - 0.001);
+  let room: vec2f = max(floor(area.xy + area.zw + 0.001) - origin, vec2f(1.0));
+  let span: vec2f = clamp(size, vec2f(1.0), room);
+  let centred: vec2f = position + 0.5 - origin - span / 2.0;
+  let start: vec2f = mix(clamp(centred, vec2f(0.0), room - span), centred, row(SHAPE).yz);
+  let end: vec2f = start + span;
+  let stride: vec2f = max(span / MAX_TAPS, vec2f(1.0));
+  var sum: vec3f = vec3f(0.0);
+  for (var y: f32 = floor(start.y); y < end.y; y += stride.y) {
+    let beyond_pole: f32 = select(0.0, floor(room.x / 2.0), y < 0.0 || y >= room.y);
+    let down: f32 = clamp(min(max(y, -1.0 - y), 2.0 * room.y - 1.0 - y), 0.0, room.y - 1.0);
+    var line: vec3f = vec3f(0.0);
+    for (var x: f32 = floor(start.x); x < end.x; x += stride.x) {
+      let turned: f32 = floor(x) + beyond_pole;
+      let across: f32 = turned - room.x * floor((turned + 0.5) / room.x);
+      line += texel(plane, vec2i(origin + vec2f(across, down))) * (min(x + stride.x, end.x) - max(x, start.x));
+    }
+    sum += line * (min(y + stride.y, end.y) - max(y, start.y));
+  }
+  return sum / (span.x * span.y);
+}
+
+// One plane's value for a pixel that covers `size` of its samples.
+fn plane_in(plane: i32, position: vec2f, size: vec2f, area: vec4f) -> vec3f {
+  if (max(size.x, size.y) > UNSCALED) {
+    return box_mean(plane, position, size, area);
+  }
+  return bilinear(plane, position, select(floor(area), area, plane == 0));
+}
+
+// R′G′B′ at a place in a rectangle, or black outside it. `extent` is the pixel's, as a share of the rectangle.
+fn colour_in(area: vec4f, place: vec2f, extent: vec2f) -> vec3f {
   if (min(place.x, place.y) < -0.0001 || max(place.x, place.y) > 1.0001) {
     return vec3f(0.0);
   }
   let position: vec2f = area.xy + place * area.zw - 0.5;
-  let chroma: vec4f = row(CHROMA);
-  let pairs: vec3f = bilinear(1, (position - chroma.zw) * chroma.xy, floor(area * chroma.xyxy));
-  return clamp(transform(TO_RGB, bilinear(0, position, area) + pairs), vec3f(0.0), vec3f(1.0));
+  let size: vec2f = extent * area.zw;
+  var values: vec3f = plane_in(0, position, size, area);
+  if (row(MODES).y > 0.0) {
+    let chroma: vec4f = row(CHROMA);
+    values += plane_in(1, (position - chroma.zw) * chroma.xy, size * chroma.xy, area * chroma.xyxy);
+  }
+  return clamp(transform(TO_RGB, values), vec3f(0.0), vec3f(1.0));
 }
 
 // H.274, 8.15: the packed p for which p / (1 + k·(1 − p²)) is `cube`.
@@ -77,27 +120,61 @@ fn uncurve(cube: vec2f, curve: vec4f) -> vec2f {
   return p;
 }
 
-fn colour_on_cube(direction: vec3f) -> vec3f {
+// The first row of the face that a direction meets.
+fn face_at(direction: vec3f) -> i32 {
   var face: i32 = FACES;
   for (var i: i32 = FACES + 6; i < FACES + 36; i += 6) {
     face = select(face, i, dot(row(i).xyz, direction) > dot(row(face).xyz, direction));
   }
+  return face;
+}
+
+// Where a direction lies in a face's rectangle. The mapping goes on smoothly a little beyond the face.
+fn place_on(face: i32, direction: vec3f) -> vec2f {
   var p: vec2f = vec2f(dot(row(face + 1).xyz, direction), dot(row(face + 2).xyz, direction));
   p /= dot(row(face).xyz, direction);
-  p = select(uncurve(p, row(face + 5)), atan(p) * 4.0 / PI, row(SHAPE).x == 1.0);
-  return colour_in(row(face + 3), (p - row(face + 4).xy) / row(face + 4).zw);
+  if (row(SHAPE).x == EQUI_ANGULAR) {
+    p = atan(p) * 4.0 / PI;
+  }
+  if (row(SHAPE).x == PARAMETERISED) {
+    p = uncurve(p, row(face + 5));
+  }
+  return (p - row(face + 4).xy) / row(face + 4).zw;
+}
+
+// How far a small change of a direction moves its place in the whole equirectangular projection.
+fn sphere_shift(ray: vec3f, change: vec3f) -> vec2f {
+  let level: f32 = max(dot(ray.xz, ray.xz), 1e-12);
+  let longitude: f32 = (ray.z * change.x - ray.x * change.z) / level;
+  let latitude: f32 = (change.y * level - ray.y * dot(ray.xz, change.xz)) / (sqrt(level) * dot(ray, ray));
+  return vec2f(longitude / (2.0 * PI), latitude / PI);
 }
 
 fn colour_at(screen: vec2f) -> vec3f {
   let ray: vec3f = transform(VIEW, vec3f(screen, 1.0));
-  if (row(MODES).x == FLAT) {
-    return colour_in(row(AREA), ray.xy);
-  }
+  let right: vec3f = vec3f(row(VIEW).x, row(VIEW + 1).x, row(VIEW + 2).x) * row(OUTPUT).x;
+  let up: vec3f = vec3f(row(VIEW).y, row(VIEW + 1).y, row(VIEW + 2).y) * row(OUTPUT).y;
+  var area: vec4f = row(AREA);
+  // The place in the area, and how far it moves from this pixel to the next on the right, and to the next above.
+  var place: vec2f = ray.xy;
+  var by_x: vec2f = right.xy;
+  var by_y: vec2f = up.xy;
   if (row(MODES).x == EQUIRECTANGULAR) {
-    let place: vec2f = vec2f(atan2(ray.x, ray.z) / (2.0 * PI), -atan2(ray.y, length(ray.xz)) / PI) + 0.5;
-    return colour_in(row(AREA), (place - row(BOUNDS).xy) / row(BOUNDS).zw);
+    let whole: vec2f = vec2f(atan2(ray.x, ray.z) / (2.0 * PI), -atan2(ray.y, length(ray.xz)) / PI) + 0.5;
+    place = (whole - row(BOUNDS).xy) / row(BOUNDS).zw;
+    by_x = sphere_shift(ray, right) / row(BOUNDS).zw;
+    by_y = sphere_shift(ray, up) / row(BOUNDS).zw;
+  } else if (row(MODES).x == CUBE) {
+    let face: i32 = face_at(ray);
+    area = row(face + 3);
+    place = place_on(face, ray);
+    // The pixels of a tiny canvas would reach far beyond the face, so only a small share of one is measured.
+    let share: f32 = min(0.5, 0.01 * length(ray) / length(abs(right) + abs(up)));
+    by_x = (place_on(face, ray + share * right) - place) / share;
+    by_y = (place_on(face, ray + share * up) - place) / share;
   }
-  return colour_on_cube(ray);
+  // The pixel covers a parallelogram. This upright box has the same variance along each axis.
+  return colour_in(area, place, sqrt(by_x * by_x + by_y * by_y));
 }
 
 // Display light in the primaries of BT.709, where 1 is SDR white (BT.2100). `coded` is R′G′B′, or the L′M′S′ of ICtCp.
@@ -132,14 +209,7 @@ fn to_srgb(light: vec3f) -> vec3f {
 
 // `screen` runs from −1 to 1, rightwards and upwards.
 fn shade(screen: vec2f) -> vec4f {
-  let taps: f32 = row(MODES).y;
-  var sum: vec3f = vec3f(0.0);
-  for (var y: f32 = 0.5; y < taps; y += 1.0) {
-    for (var x: f32 = 0.5; x < taps; x += 1.0) {
-      sum += colour_at(screen + (vec2f(x, y) / taps - 0.5) * row(OUTPUT).xy);
-    }
-  }
-  let coded: vec3f = sum / (taps * taps);
+  let coded: vec3f = colour_at(screen);
   if (row(OUTPUT).z == 0.0) {
     return vec4f(coded, 1.0);
   }

@@ -1,8 +1,10 @@
 // This file places the viewer and the faces of a cube map in 360° video. Directions have x to the right, y up and z
 // ahead.
 
-import type { CubeFace, CubeMapProjection, Orientation } from '../metadata/projection.js';
+import { clamp } from '../base/arithmetic.js';
+import type { CubeFace, CubeMapProjection, Orientation, Projection } from '../metadata/projection.js';
 import type { Crop } from '../work/picture-work.js';
+import type { Eye, View } from './options.js';
 
 export type Vector = number[];
 
@@ -24,6 +26,26 @@ export function axesOf({ yaw, pitch, roll }: Orientation): Vector[] {
   const [ahead, above] = turn(level, [0, 1, 0], pitch);
   const [up, right] = turn(above, side, roll);
   return [right, up, ahead];
+}
+
+/** The point (x, y) of a screen, which runs from −1 to 1 rightwards and upwards, looks along x·right + y·up + ahead. */
+export function viewRays({ yaw = 0, pitch = 0, roll = 0, fov = 90 }: View, width: number, height: number): Vector[] {
+  const unit = Math.tan((clamp(fov, 1, 179) * Math.PI) / 360) / Math.max(width, height);
+  const scales = [unit * width, unit * height, 1];
+  return axesOf({ yaw, pitch, roll }).map((axis, i) => axis.map((value) => value * scales[i]));
+}
+
+/** An eye's part of a picture, without guard bands. */
+export function eyeArea(crop: Crop, projection: Projection | undefined, eye: Eye = 'left'): Crop {
+  const area = { ...crop };
+  const second = (projection?.rightEyeFirst ? 'left' : 'right') === eye ? 1 : 0;
+  if (projection?.stereo === 'side-by-side')
+    Object.assign(area, { width: crop.width >> 1, left: crop.left + second * (crop.width >> 1) });
+  if (projection?.stereo === 'top-bottom')
+    Object.assign(area, { height: crop.height >> 1, top: crop.top + second * (crop.height >> 1) });
+  if (projection?.type !== 'equirectangular') return area;
+  const { left, right } = projection.guardBands;
+  return left + right < area.width ? { ...area, left: area.left + left, width: area.width - left - right } : area;
 }
 
 /** The normal of each upright face, and where its right and its bottom lie. */

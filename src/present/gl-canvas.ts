@@ -3,17 +3,24 @@
 
 import { DecodeError } from '../base/errors.js';
 import { contextOf, resize } from './contexts.js';
+import type { Samples } from './gl-textures.js';
 import { noteDrawing } from './in-flight.js';
+import { KeptPlanes } from './kept-planes.js';
 import type { Canvas } from './options.js';
+import type { Pass } from './passes.js';
 import type { Target } from './scene.js';
-import { GlRenderer, type Samples } from './webgl.js';
+import { GlRenderer } from './webgl.js';
 
-export interface GlDrawing {
+export interface GlSource {
   /** Stands for the samples, so that a picture that is drawn again need not be read again. */
   identity: object;
-  /** Lends `use` the samples. */
-  read(use: (samples: Samples) => boolean): Promise<boolean> | boolean;
-  scene(target: Target): Float32Array;
+  /** Lends `use` the samples. Any source but the first must do that before it returns. */
+  read(use: (samples: Samples) => Promise<boolean> | boolean): Promise<boolean>;
+}
+
+export interface GlDrawing {
+  sources: (GlSource | KeptPlanes)[];
+  passes(target: Target): Pass[];
 }
 
 /** A drawing during which the shared context is lost is made once more, in a new context. */
@@ -27,23 +34,40 @@ export function sharedContext(): WebGL2RenderingContext | undefined {
   return shared;
 }
 
-/** Nothing is awaited between the upload and `finish`, so no other drawing can come between them. */
-async function paint(
+/** Nothing is awaited between the uploads and `finish`, so no other drawing can come between them. */
+function paint(
   gl: WebGL2RenderingContext,
-  drawing: GlDrawing,
+  { sources }: GlDrawing,
   finish: (renderer: GlRenderer) => boolean,
-): Promise<boolean> {
+): Promise<boolean> | boolean {
   const renderer = GlRenderer.of(gl);
-  if (renderer.holds(drawing.identity)) return finish(renderer);
-  return drawing.read((samples) => {
-    renderer.upload(drawing.identity, samples);
-    return finish(renderer);
+  const uploadFrom = (index: number): Promise<boolean> | boolean => {
+    const source = sources[index];
+    if (!source) return finish(renderer);
+    if (source instanceof KeptPlanes) renderer.uploadKept(source, index);
+    else if (!renderer.holds(source.identity, index))
+      return source.read((samples) => {
+        renderer.upload(source.identity, samples, index);
+        return uploadFrom(index + 1);
+      });
+    return uploadFrom(index + 1);
+  };
+  return uploadFrom(0);
+}
+
+/** A browser may give a large canvas a smaller drawing buffer, which is then stretched. */
+function inBuffer(passes: Pass[], { canvas, drawingBufferWidth, drawingBufferHeight }: WebGL2RenderingContext): Pass[] {
+  const across = (x: number): number => Math.round((x * drawingBufferWidth) / canvas.width);
+  return passes.map((pass) => {
+    const left = across(pass.viewport.left);
+    const width = across(pass.viewport.left + pass.viewport.width) - left;
+    return { ...pass, viewport: { left, top: 0, width, height: drawingBufferHeight } };
   });
 }
 
 export async function drawWithGl(canvas: Canvas, drawing: GlDrawing): Promise<void> {
   const { width, height } = canvas;
-  const scene = drawing.scene({ width, height, extended: false });
+  const passes = drawing.passes({ width, height, extended: false });
   const context = contextOf(canvas, '2d');
   if (!context) {
     // The program has made a context of its own, and it is for the program to deal with the loss of that one.
@@ -54,7 +78,7 @@ export async function drawWithGl(canvas: Canvas, drawing: GlDrawing): Promise<vo
         'the canvas has a kind of context that this frame cannot be drawn to: use a new canvas',
       );
     own.canvas.addEventListener('webglcontextlost', allowRestoring);
-    await paint(own, drawing, (renderer) => renderer.render(scene));
+    await paint(own, drawing, (renderer) => renderer.render(inBuffer(passes, own)));
     return;
   }
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
@@ -62,7 +86,7 @@ export async function drawWithGl(canvas: Canvas, drawing: GlDrawing): Promise<vo
     if (!gl) throw new DecodeError('gpu-failure', 'drawing needs WebGPU or WebGL2');
     const drawn = await paint(gl, drawing, (renderer) => {
       resize(gl.canvas, width, height);
-      if (!renderer.render(scene)) return false;
+      if (!renderer.render(inBuffer(passes, gl))) return false;
       context.drawImage(gl.canvas, 0, 0, width, height);
       noteDrawing(canvas, gl);
       return !gl.isContextLost();

@@ -1,48 +1,39 @@
 // A frame is drawn to a texture or a canvas here: with WebGPU if it has a device, and else with WebGL2, whose code is
 // loaded only then.
 
-import type { GpuBackend } from '../backends/gpu/backend.js';
-import type { GpuSurface } from '../backends/gpu/surfaces.js';
 import { TextureUsage } from '../backends/gpu/usage.js';
 import { DecodeError } from '../base/errors.js';
 import { isHdr } from './colour.js';
 import { contextOf, resize } from './contexts.js';
+import { type Drawable, glSourceOf, lendTextures, withoutStale } from './drawable.js';
 import type { Canvas, DrawOptions, Showable, TextureOptions } from './options.js';
-import { buildScene, shownSize } from './scene.js';
+import { checkStereoView, naturalSize, passesOf } from './passes.js';
 import { GpuRenderer } from './webgpu.js';
 
 const FORMATS = ['rgba8unorm', 'bgra8unorm', 'rgb10a2unorm', 'rgba16float'];
 
 /** `target` is called last, since a canvas's current texture may expire at any `await`. */
 async function render(
-  picture: Showable,
+  layers: Drawable[],
   device: GPUDevice,
   format: GPUTextureFormat,
   options: DrawOptions,
   target: () => GPUTexture,
 ): Promise<GPUTexture> {
-  const { backend, surface, description, crop } = picture;
-  const renderer = GpuRenderer.of(device);
-  const pipeline = await renderer.pipeline(format);
-  const paint = (planes: GPUTexture[], layer: number): GPUTexture => {
-    const texture = target();
-    const { width, height } = texture;
-    renderer.render(
-      pipeline,
-      texture,
-      buildScene(description, crop, { width, height, extended: format === 'rgba16float' }, options),
-      planes,
-      layer,
-    );
-    return texture;
-  };
-  if (backend.gpu) return (backend as GpuBackend).use(surface as GpuSurface, paint);
-  return backend.read(surface, (stored) => renderer.upload(stored, paint));
+  const paint = await GpuRenderer.of(device).prepare(format, (size) => passesOf(layers, size, options));
+  return withoutStale(layers, 'webgpu', (clean) =>
+    lendTextures(clean, device, (sources) => {
+      const texture = target();
+      paint(texture, sources);
+      return texture;
+    }),
+  );
 }
 
 export async function toTexture(picture: Showable, options: TextureOptions): Promise<GPUTexture> {
   const { device } = picture;
-  const { target, view, projection } = options;
+  const { target, view, stereoView, projection } = options;
+  checkStereoView(options);
   if (!device)
     throw new DecodeError(
       'gpu-failure',
@@ -52,7 +43,7 @@ export async function toTexture(picture: Showable, options: TextureOptions): Pro
   if (!FORMATS.includes(format)) throw new TypeError(`the format must be one of ${FORMATS.join(', ')}, not ${format}`);
   if (target && !(target.usage & TextureUsage.Attachment))
     throw new TypeError('the target needs the usage RENDER_ATTACHMENT');
-  const [shownWidth, shownHeight] = shownSize(picture.description);
+  const [shownWidth, shownHeight] = naturalSize(picture.description, options);
   const { height = Math.max(1, Math.round(((options.width ?? shownWidth) * shownHeight) / shownWidth)) } = options;
   const { width = Math.max(1, Math.round((height * shownWidth) / shownHeight)) } = options;
   const most = device.limits.maxTextureDimension2D;
@@ -61,10 +52,10 @@ export async function toTexture(picture: Showable, options: TextureOptions): Pro
   }
   const usage = TextureUsage.Attachment | TextureUsage.Sampled | TextureUsage.CopySource;
   return render(
-    picture,
+    [picture],
     device,
     format,
-    { fit: 'fill', view, projection },
+    { fit: 'fill', view, stereoView, projection },
     () => target ?? device.createTexture({ size: [width, height], format, usage }),
   );
 }
@@ -88,15 +79,15 @@ export function configure(context: GPUCanvasContext, device: GPUDevice, hdr: boo
 
 /** Returns false if the canvas has another kind of context. */
 async function drawWithGpu(
-  picture: Showable,
+  layers: Drawable[],
   device: GPUDevice,
   canvas: Canvas,
   options: DrawOptions,
 ): Promise<boolean> {
   const context = contextOf(canvas, 'webgpu');
   if (!context) return false;
-  const format = configure(context, device, options.hdr === true && isHdr(picture.description));
-  await render(picture, device, format, options, () => context.getCurrentTexture());
+  const format = configure(context, device, options.hdr === true && isHdr(layers[0].description));
+  await render(layers, device, format, options, () => context.getCurrentTexture());
   return true;
 }
 
@@ -104,24 +95,28 @@ async function drawWithGpu(
 let spare: OffscreenCanvas | undefined;
 let spareFree: Promise<unknown> = Promise.resolve();
 
-export async function draw(picture: Showable, canvas: Canvas, options: DrawOptions): Promise<void> {
+export function draw(picture: Showable, canvas: Canvas, options: DrawOptions): Promise<void> {
+  return drawLayers([picture], canvas, options);
+}
+
+/** `layers` is one picture, or the base layer and the other eye's. */
+export async function drawLayers(layers: Drawable[], canvas: Canvas, options: DrawOptions): Promise<void> {
   if (typeof canvas?.getContext !== 'function') throw new TypeError('draw() needs a canvas or an OffscreenCanvas');
-  const { device, description, backend, surface, crop } = picture;
+  checkStereoView(options);
+  const [{ device }] = layers;
   const { width, height } = canvas;
-  if (!width || !height || (device && (await drawWithGpu(picture, device, canvas, options)))) return;
+  if (!width || !height || (device && (await drawWithGpu(layers, device, canvas, options)))) return;
   const context = contextOf(canvas, '2d');
   if (!device || !context) {
     const { drawWithGl } = await import('./gl-canvas.js');
-    return drawWithGl(canvas, {
-      identity: description,
-      read: (use) => backend.read(surface, use),
-      scene: (target) => buildScene(description, crop, target, options),
-    });
+    return withoutStale(layers, 'webgl2', (clean) =>
+      drawWithGl(canvas, { sources: clean.map(glSourceOf), passes: (target) => passesOf(layers, target, options) }),
+    );
   }
   const copied = spareFree.then(async () => {
     spare ??= new OffscreenCanvas(width, height);
     resize(spare, width, height);
-    if (!(await drawWithGpu(picture, device, spare, { ...options, hdr: false })))
+    if (!(await drawWithGpu(layers, device, spare, { ...options, hdr: false })))
       throw new DecodeError('gpu-failure', 'no canvas has WebGPU here');
     context.drawImage(spare, 0, 0);
   });

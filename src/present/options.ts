@@ -19,20 +19,26 @@ export interface View {
   fov?: number;
 }
 
+export type Eye = 'left' | 'right';
+
+export const STEREO_VIEWS = ['left', 'right', 'both', 'anaglyph'] as const;
+
 export interface DrawOptions {
   /** As CSS `object-fit`; `contain` by default. */
   fit?: 'contain' | 'cover' | 'fill';
   /** Shows one eye's view of 360° video. Without it, the picture is drawn as it is packed. */
   view?: View;
-  /** What is shown of stereo video. */
+  /** Shows one eye of stereo video, both side by side, or a red-cyan anaglyph. Mono video ignores it. */
   stereoView?: 'left' | 'right' | 'both' | 'anaglyph';
   /** In place of the frame's own. */
   projection?: Projection;
   /** Draws PQ and HLG brighter than white, where the canvas can. Otherwise they are tone-mapped. */
   hdr?: boolean;
+  /** @internal Leaves out the rotation and the mirroring, for a picture that is to be drawn again with them. */
+  unturned?: boolean;
 }
 
-export interface TextureOptions extends Pick<DrawOptions, 'view' | 'projection'> {
+export interface TextureOptions extends Pick<DrawOptions, 'view' | 'stereoView' | 'projection'> {
   /** The default is the frame's display size, turned by its rotation. If only one is given, the other follows. */
   width?: number;
   height?: number;
@@ -55,7 +61,7 @@ export type Look = Pick<
   | 'mirrored'
   | 'projection'
 > &
-  Partial<Pick<FrameDescription, 'contentLight' | 'masteringDisplay' | 'field' | 'displayArea'>>;
+  Partial<Pick<FrameDescription, 'contentLight' | 'masteringDisplay' | 'field' | 'displayArea' | 'eye'>>;
 
 /** A frame's samples, which are held for the length of a call. */
 export interface Showable {

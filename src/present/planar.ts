@@ -5,6 +5,7 @@ import { copyComponent, type Samples } from '../backends/unpack.js';
 import type { FrameDescription } from '../metadata/description.js';
 import type { Crop } from '../work/picture-work.js';
 import type { Showable } from './options.js';
+import { subtract } from './rectangles.js';
 
 export interface PlanarImage {
   data: Uint8Array<ArrayBuffer>;
@@ -51,7 +52,11 @@ function copyArea(
   }
 }
 
-/** Samples of another depth are scaled to `depth`, and 4:0:0 gets grey chroma. */
+function fillArea(plane: Samples, stride: number, { left, top, width, height }: Crop, value: number): void {
+  for (let y = top; y < top + height; y++) plane.fill(value, y * stride + left, y * stride + left + width);
+}
+
+/** Samples of another depth are scaled to `depth`. What is not valid is mid-grey, and so is the chroma of 4:0:0. */
 export function planarImage(
   { description, backend, surface, crop }: Showable,
   depth = nearestDepth(description),
@@ -63,13 +68,20 @@ export function planarImage(
     ? (pairs.width >> 1) * pairs.height
     : Math.ceil(crop.width / 2) * Math.ceil(crop.height / 2);
   const most = (1 << depth) - 1;
+  const grey = 1 << (depth - 1);
+  const invalid = description.valid ? subtract([{ ...crop, left: 0, top: 0 }], description.valid) : [];
   return backend.read(surface, ({ luma, chroma, stride, chromaStride }) => {
     const samples = new (depth > 8 ? Uint16Array : Uint8Array)(lumaLength + 2 * chromaLength);
     copyArea(luma, stride, crop, 0, samples, depth - bitDepth, most);
-    if (!chromaFormat) samples.fill(1 << (depth - 1), lumaLength);
+    for (const area of invalid) fillArea(samples, crop.width, area, grey);
+    if (!chromaFormat) samples.fill(grey, lumaLength);
     for (const component of chromaFormat ? [0, 1] : []) {
       const plane = samples.subarray(lumaLength + component * chromaLength);
       copyArea(chroma, chromaStride, pairs, 1 + component, plane, depth - chromaBitDepth, most);
+      for (const area of invalid) {
+        const stored = storedArea(area, chromaFormat, 1);
+        fillArea(plane, pairs.width >> 1, { ...stored, left: stored.left >> 1, width: stored.width >> 1 }, grey);
+      }
     }
     return { data: new Uint8Array(samples.buffer), format: pixelFormatOf(description, depth) };
   });

@@ -1,12 +1,11 @@
 // A scene is all that `shaders/present/view.wgsl` needs to know to draw one frame, as rows of four numbers. WebGPU and
 // WebGL2 take the same rows.
 
-import { clamp } from '../base/arithmetic.js';
-import type { Orientation, Projection } from '../metadata/projection.js';
+import type { Orientation } from '../metadata/projection.js';
 import type { Crop } from '../work/picture-work.js';
 import { IDENTITY, lightOf, toRgb } from './colour.js';
-import { axesOf, dot, faceRows } from './geometry.js';
-import type { DrawOptions, Look, View } from './options.js';
+import { axesOf, dot, eyeArea, faceRows, viewRays } from './geometry.js';
+import type { DrawOptions, Eye, Look, View } from './options.js';
 
 export const SCENE_ROWS = 51;
 
@@ -15,6 +14,11 @@ export interface Target {
   height: number;
   /** Its format can hold values brighter than white. */
   extended: boolean;
+}
+
+export interface SceneOptions extends Pick<DrawOptions, 'fit' | 'view' | 'projection' | 'unturned'> {
+  /** Of a packed pair. Without it, a `view` shows the left. */
+  eye?: Eye | undefined;
 }
 
 /** The projections as `view.wgsl` numbers them. */
@@ -26,23 +30,8 @@ const enum Shape {
 
 /** The ChromaLocType of H.273 that puts chroma on the top-left luma sample. Only 4:2:0 has a choice. */
 const COSITED = 2;
-/** A pixel that covers many samples averages at most this many each way. */
-const MAX_TAPS = 4;
 /** The mappings of a cube's faces, in the order in which `view.wgsl` numbers them. */
 const MAPPINGS = ['plain', 'equi-angular', 'parameterised'];
-
-/** The left eye's part of a picture, without guard bands. */
-function eyeArea(crop: Crop, projection: Projection | undefined): Crop {
-  const area = { ...crop };
-  const second = projection?.rightEyeFirst ? 1 : 0;
-  if (projection?.stereo === 'side-by-side')
-    Object.assign(area, { width: crop.width >> 1, left: crop.left + second * (crop.width >> 1) });
-  if (projection?.stereo === 'top-bottom')
-    Object.assign(area, { height: crop.height >> 1, top: crop.top + second * (crop.height >> 1) });
-  if (projection?.type !== 'equirectangular') return area;
-  const { left, right } = projection.guardBands;
-  return left + right < area.width ? { ...area, left: area.left + left, width: area.width - left - right } : area;
-}
 
 /** The size at which the picture is seen: turned, and in square pixels. */
 export function shownSize({ displayWidth, displayHeight, rotation }: Look): [number, number] {
@@ -50,13 +39,7 @@ export function shownSize({ displayWidth, displayHeight, rotation }: Look): [num
 }
 
 /** From the screen to a place in the area, from 0 to 1. */
-function flatView(
-  look: Look,
-  area: Crop,
-  crop: Crop,
-  target: Target,
-  fit: DrawOptions['fit'],
-): { rows: number[]; taps: number } {
+function flatView(look: Look, area: Crop, crop: Crop, target: Target, fit: DrawOptions['fit']): number[] {
   const eye = {
     ...look,
     displayWidth: (look.displayWidth * area.width) / crop.width,
@@ -71,25 +54,13 @@ function flatView(
   for (let turned = 0; turned < look.rotation; turned += 90) [across, down] = [down, across.map((value) => -value)];
   // A field's rows lie a quarter of their spacing above or below the middle of the frame rows that they stand for.
   const shift = (look.field === 'top' ? 0.25 : look.field === 'bottom' ? -0.25 : 0) / area.height;
-  return { rows: [...across, 0.5, 0, ...down, 0.5 + shift, 0, 0, 0, 1, 0], taps: 1 / Math.min(scaleX, scaleY) };
+  return [...across, 0.5, 0, ...down, 0.5 + shift, 0, 0, 0, 1, 0];
 }
 
 /** From the screen to a direction in the projection's own axes. */
-function sphereView(
-  view: View,
-  projection: { rotation: Orientation },
-  samplesRound: number,
-  target: Target,
-): { rows: number[]; taps: number } {
-  const { yaw = 0, pitch = 0, roll = 0, fov = 90 } = view;
-  const unit = Math.tan((clamp(fov, 1, 179) * Math.PI) / 360) / Math.max(target.width, target.height);
-  const scales = [unit * target.width, unit * target.height, 1];
-  const viewer = axesOf({ yaw, pitch, roll });
-  const rows = axesOf(projection.rotation).flatMap((axis) => [
-    ...viewer.map((own, i) => dot(axis, own) * scales[i]),
-    0,
-  ]);
-  return { rows, taps: Math.min(2, (unit * samplesRound) / Math.PI) };
+function sphereView(view: View, rotation: Orientation, { width, height }: Target): number[] {
+  const rays = viewRays(view, width, height);
+  return axesOf(rotation).flatMap((axis) => [...rays.map((ray) => dot(axis, ray)), 0]);
 }
 
 /** With `rgb`, the source is not Y′CbCr planes but R′G′B′ from 0 to 1. */
@@ -97,21 +68,21 @@ export function buildScene(
   look: Look,
   picture: Crop,
   target: Target,
-  options: DrawOptions,
+  options: SceneOptions,
   rgb = false,
 ): Float32Array<ArrayBuffer> {
-  const { view, fit } = options;
+  const { view, fit, eye } = options;
   const shown = look.displayArea;
   const crop = shown ? { ...shown, left: picture.left + shown.left, top: picture.top + shown.top } : picture;
-  const projection = view && (options.projection ?? look.projection);
-  const area = eyeArea(crop, projection);
+  const packing = view || eye ? (options.projection ?? look.projection) : undefined;
+  const area = eyeArea(crop, packing, eye);
+  const projection = view && packing;
   const erp = projection?.type === 'equirectangular' ? projection : undefined;
   const cube = projection?.type === 'cubemap' ? projection : undefined;
   const { left = 0, right = 0, top = 0, bottom = 0 } = erp?.bounds ?? {};
   const sphere = erp ?? cube;
-  const samplesRound = cube ? (4 * area.width) / cube.columns : area.width / (1 - left - right);
-  const { rows, taps } =
-    view && sphere ? sphereView(view, sphere, samplesRound, target) : flatView(look, area, crop, target, fit);
+  const turned = options.unturned ? { ...look, rotation: 0 as const, mirrored: false } : look;
+  const rows = view && sphere ? sphereView(view, sphere.rotation, target) : flatView(turned, area, crop, target, fit);
   const { transfer, gamut, converts, peak } = lightOf(look);
   const [subX, subY] = [look.chromaFormat !== '4:4:4', look.chromaFormat === '4:2:0'];
   const location = subY ? look.colour.chromaLocation : COSITED;
@@ -122,7 +93,7 @@ export function buildScene(
   scene.set([
     ...[
       erp ? Shape.Equirectangular : cube ? Shape.Cube : Shape.Flat,
-      clamp(Math.round(taps), 1, MAX_TAPS),
+      +(!rgb && look.chromaFormat !== '4:0:0'),
       transfer,
       +target.extended,
     ],

@@ -1,17 +1,22 @@
 // This renderer draws with WebGL2, where a frame has no WebGPU device. It translates the view shader from WGSL, so that
 // both APIs run the same code.
 
-import type { StoredPlanes } from '../backends/backend.js';
 import { DecodeError } from '../base/errors.js';
+import { GlTextures, type Samples, UNITS } from './gl-textures.js';
+import type { KeptPlanes } from './kept-planes.js';
+import type { Channels, Pass } from './passes.js';
 import { SCENE_ROWS } from './scene.js';
 import { VIEW_SHADER } from './shader.generated.js';
 
 const VERTEX = `#version 300 es
+uniform mat4 matrix;
 out vec2 screen;
 void main() {
-  screen = vec2(gl_VertexID & 1, gl_VertexID >> 1) * 4.0 - 1.0;
-  gl_Position = vec4(screen, 0.0, 1.0);
+  screen = vec2(gl_VertexID & 1, gl_VertexID >> 1) * 2.0 - 1.0;
+  gl_Position = matrix * vec4(screen, 0.0, 1.0);
 }`;
+
+const FILLING = Float32Array.of(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1);
 
 const SOURCES = {
   planes: `uniform highp usampler2D luma, chroma;
@@ -28,19 +33,12 @@ vec3 texel(int plane, ivec2 at) {
 
 type SourceKind = keyof typeof SOURCES;
 
-/** The texture unit of each sampler. */
-const UNITS = { luma: 0, chroma: 1, image: 2 };
-
-/** A picture that the browser converts to R′G′B′. Its transfer function and its primaries are left to the shader. */
-export interface Image {
-  source: TexImageSource;
-  /** In samples. */
-  size: [width: number, height: number];
-  /** It may have more than 8 bits. */
-  deep: boolean;
-}
-
-export type Samples = StoredPlanes | Image;
+/** Whether red, green and blue are written. */
+const COLOUR_MASKS: Record<Channels, [boolean, boolean, boolean]> = {
+  all: [true, true, true],
+  red: [true, false, false],
+  cyan: [false, true, true],
+};
 
 /** GLSL's words for those of WGSL. */
 const GLSL_WORDS: Record<string, string> = {
@@ -90,22 +88,14 @@ const renderers = new WeakMap<WebGL2RenderingContext, GlRenderer>();
 
 /** Draws the CPU back end's planes, or a picture that the browser decoded. */
 export class GlRenderer {
-  /** What the textures hold. It is held weakly, so that a frame that was never closed can still be collected. */
-  private held: WeakRef<object> | undefined;
   /** By the kind of source and the values of the switches. */
   private readonly programs = new Map<string, WebGLProgram>();
-  /** Undefined while the textures hold planes. */
-  private imageSize: Image['size'] | undefined;
+  /** The textures that pictures share, one set for each layer. */
+  private readonly slots: GlTextures[] = [];
+  /** What the passes of the next drawing read. */
+  private readonly sources: GlTextures[] = [];
 
   private constructor(private readonly gl: WebGL2RenderingContext) {
-    for (const unit of Object.values(UNITS)) {
-      gl.activeTexture(gl.TEXTURE0 + unit);
-      gl.bindTexture(gl.TEXTURE_2D, gl.createTexture());
-      for (const filter of [gl.TEXTURE_MIN_FILTER, gl.TEXTURE_MAG_FILTER])
-        gl.texParameteri(gl.TEXTURE_2D, filter, unit === UNITS.image ? gl.LINEAR : gl.NEAREST);
-      for (const wrap of [gl.TEXTURE_WRAP_S, gl.TEXTURE_WRAP_T])
-        gl.texParameteri(gl.TEXTURE_2D, wrap, gl.CLAMP_TO_EDGE);
-    }
     gl.canvas.addEventListener('webglcontextlost', () => renderers.delete(gl), { once: true });
   }
 
@@ -115,67 +105,48 @@ export class GlRenderer {
     return renderer;
   }
 
-  holds(identity: object): boolean {
-    return this.held?.deref() === identity;
+  /** Whether that source already is the picture that `identity` stands for. */
+  holds(identity: object, source = 0): boolean {
+    return this.sources[source]?.held?.deref() === identity;
   }
 
-  upload(identity: object, samples: Samples): void {
-    this.held = undefined;
-    if ('source' in samples) this.uploadImage(samples);
-    else this.uploadPlanes(samples);
-    this.held = new WeakRef(identity);
+  upload(identity: object, samples: Samples, source = 0): void {
+    this.slots[source] ??= new GlTextures(this.gl);
+    this.slots[source].fill(identity, samples);
+    this.sources[source] = this.slots[source];
   }
 
-  private uploadPlanes({ luma, chroma, stride, chromaStride }: StoredPlanes): void {
+  /** A kept picture has textures of its own, so only what has changed in it is uploaded. */
+  uploadKept(kept: KeptPlanes, source: number): void {
+    this.sources[source] = kept.mirrored(this, (planes) => new GlTextures(this.gl).reserve(planes));
+  }
+
+  /** Draws into the framebuffer that is bound. Returns false if the context is lost. */
+  render(passes: Pass[]): boolean {
+    const drawn = passes.every((pass) => this.renderPass(pass));
+    this.gl.colorMask(true, true, true, true);
+    return drawn;
+  }
+
+  private renderPass({ source, scene, viewport, channels = 'all', matrix = FILLING }: Pass): boolean {
     const { gl } = this;
-    const pairs = chroma.length ? chroma : new Uint16Array(chromaStride);
-    this.imageSize = undefined;
-    gl.activeTexture(gl.TEXTURE0 + UNITS.luma);
-    gl.texImage2D(gl.TEXTURE_2D, 0, gl.R16UI, stride, luma.length / stride, 0, gl.RED_INTEGER, gl.UNSIGNED_SHORT, luma);
-    gl.activeTexture(gl.TEXTURE0 + UNITS.chroma);
-    gl.texImage2D(
-      gl.TEXTURE_2D,
-      0,
-      gl.RG16UI,
-      chromaStride / 2,
-      pairs.length / chromaStride,
-      0,
-      gl.RG_INTEGER,
-      gl.UNSIGNED_SHORT,
-      pairs,
-    );
-  }
-
-  private uploadImage({ source, size, deep }: Image): void {
-    const { gl } = this;
-    this.imageSize = size;
-    gl.activeTexture(gl.TEXTURE0 + UNITS.image);
-    gl.pixelStorei(gl.UNPACK_COLORSPACE_CONVERSION_WEBGL, gl.NONE);
-    gl.texImage2D(
-      gl.TEXTURE_2D,
-      0,
-      deep ? gl.RGBA16F : gl.RGBA,
-      gl.RGBA,
-      deep ? gl.HALF_FLOAT : gl.UNSIGNED_BYTE,
-      source,
-    );
-  }
-
-  /** Returns false if the context is lost. */
-  render(scene: Float32Array): boolean {
-    const { gl, imageSize } = this;
     if (gl.isContextLost()) return false;
+    const textures = this.sources[source];
+    const { imageSize } = textures;
     const kind = imageSize ? 'image' : 'planes';
     const key = `${kind} ${Object.values(SWITCHES).map((index) => scene[index])}`;
     const program = this.programs.get(key) ?? this.link(fragmentOf(kind, scene));
     if (!program) return false;
     this.programs.set(key, program);
+    textures.bind();
     gl.useProgram(program);
     gl.uniform4fv(gl.getUniformLocation(program, 'scene'), scene);
+    gl.uniformMatrix4fv(gl.getUniformLocation(program, 'matrix'), false, matrix);
     for (const [name, unit] of Object.entries(UNITS)) gl.uniform1i(gl.getUniformLocation(program, name), unit);
     if (imageSize) gl.uniform2fv(gl.getUniformLocation(program, 'imageSize'), imageSize);
-    gl.viewport(0, 0, gl.drawingBufferWidth, gl.drawingBufferHeight);
-    gl.drawArrays(gl.TRIANGLES, 0, 3);
+    gl.viewport(viewport.left, viewport.top, viewport.width, viewport.height);
+    gl.colorMask(...COLOUR_MASKS[channels], true);
+    gl.drawArrays(gl.TRIANGLE_STRIP, 0, 4);
     return true;
   }
 

@@ -1,9 +1,10 @@
 // This renderer draws with WebGPU, straight from the textures that the GPU back end decodes into, or from an upload of
 // the CPU's planes.
 
-import type { StoredPlanes } from '../backends/backend.js';
-import { BufferUsage, TextureUsage } from '../backends/gpu/usage.js';
-import { SCENE_ROWS } from './scene.js';
+import { BufferUsage } from '../backends/gpu/usage.js';
+import type { GpuPlanes } from './gpu-textures.js';
+import type { Channels, Pass } from './passes.js';
+import { SCENE_ROWS, type Target } from './scene.js';
 import { VIEW_SHADER } from './shader.generated.js';
 
 const CODE = `
@@ -39,18 +40,25 @@ struct Corner {
 }
 ${VIEW_SHADER}`;
 
+/** The bits of `GPUColorWrite`. Alpha is always written. */
+const WRITE_MASKS: Record<Channels, number> = { all: 0b1111, red: 0b1001, cyan: 0b1110 };
+/** A drawing has a pass for each eye. */
+const MAX_PASSES = 2;
+
+/** Draws the passes that it was made for. `sources` are by `Pass.source`. */
+export type Paint = (target: GPUTexture, sources: GpuPlanes[]) => void;
+
 const renderers = new WeakMap<GPUDevice, GpuRenderer>();
 
 /** Draws from texture arrays that hold four values a texel, as the GPU back end's do. */
 export class GpuRenderer {
-  private readonly pipelines = new Map<GPUTextureFormat, Promise<GPURenderPipeline>>();
-  private readonly scene: GPUBuffer;
+  /** By format and channels. */
+  private readonly pipelines = new Map<string, Promise<GPURenderPipeline>>();
+  private readonly scenes: GPUBuffer[];
 
   private constructor(private readonly device: GPUDevice) {
-    this.scene = device.createBuffer({
-      size: 16 * (SCENE_ROWS + 1),
-      usage: BufferUsage.Uniform | BufferUsage.CopyTarget,
-    });
+    const usage = BufferUsage.Uniform | BufferUsage.CopyTarget;
+    this.scenes = Array.from({ length: MAX_PASSES }, () => device.createBuffer({ size: 16 * (SCENE_ROWS + 1), usage }));
   }
 
   static of(device: GPUDevice): GpuRenderer {
@@ -59,68 +67,48 @@ export class GpuRenderer {
     return renderer;
   }
 
-  pipeline(format: GPUTextureFormat): Promise<GPURenderPipeline> {
+  /** Compiles what a drawing needs. Its passes are made later, since a canvas may change its size meanwhile. */
+  async prepare(format: GPUTextureFormat, passesFor: (target: Target) => Pass[]): Promise<Paint> {
+    const extended = format === 'rgba16float';
+    const kinds = passesFor({ width: MAX_PASSES, height: 1, extended }).map(({ channels = 'all' }) => channels);
+    const pipelines = await Promise.all(kinds.map((channels) => this.pipeline(format, channels)));
+    return (target, sources) => {
+      const { device } = this;
+      const encoder = device.createCommandEncoder();
+      const view = target.createView({ mipLevelCount: 1 });
+      const render = encoder.beginRenderPass({ colorAttachments: [{ view, loadOp: 'clear', storeOp: 'store' }] });
+      const passes = passesFor({ width: target.width, height: target.height, extended });
+      for (const [i, { source, scene, viewport }] of passes.entries()) {
+        const { textures, layer } = sources[source];
+        device.queue.writeBuffer(this.scenes[i], 0, scene);
+        device.queue.writeBuffer(this.scenes[i], scene.byteLength, Float32Array.of(layer));
+        // 4:0:0 has no chroma, and its scene reads none.
+        const views = [textures[0], textures[1] ?? textures[0]].map((each) =>
+          each.createView({ dimension: '2d-array' }),
+        );
+        const entries = [{ buffer: this.scenes[i] }, ...views].map((resource, binding) => ({ binding, resource }));
+        render.setPipeline(pipelines[i]);
+        render.setBindGroup(0, device.createBindGroup({ layout: pipelines[i].getBindGroupLayout(0), entries }));
+        render.setViewport(viewport.left, viewport.top, viewport.width, viewport.height, 0, 1);
+        render.draw(3);
+      }
+      render.end();
+      device.queue.submit([encoder.finish()]);
+    };
+  }
+
+  private pipeline(format: GPUTextureFormat, channels: Channels): Promise<GPURenderPipeline> {
     const compile = (): Promise<GPURenderPipeline> => {
       const module = this.device.createShaderModule({ label: 'view', code: CODE });
       return this.device.createRenderPipelineAsync({
         layout: 'auto',
         vertex: { module, entryPoint: 'corner' },
-        fragment: { module, entryPoint: 'pixel', targets: [{ format }] },
+        fragment: { module, entryPoint: 'pixel', targets: [{ format, writeMask: WRITE_MASKS[channels] }] },
       });
     };
-    const pipeline = this.pipelines.get(format) ?? compile();
-    this.pipelines.set(format, pipeline);
+    const key = `${format} ${channels}`;
+    const pipeline = this.pipelines.get(key) ?? compile();
+    this.pipelines.set(key, pipeline);
     return pipeline;
-  }
-
-  /** `planes` has no chroma for 4:0:0, whose matrix then gives it no weight. */
-  render(
-    pipeline: GPURenderPipeline,
-    target: GPUTexture,
-    scene: Float32Array<ArrayBuffer>,
-    planes: GPUTexture[],
-    layer: number,
-  ): void {
-    const { device } = this;
-    device.queue.writeBuffer(this.scene, 0, scene);
-    device.queue.writeBuffer(this.scene, scene.byteLength, Float32Array.of(layer));
-    const views = [planes[0], planes[1] ?? planes[0]].map((plane) => plane.createView({ dimension: '2d-array' }));
-    const entries = [{ buffer: this.scene }, ...views].map((resource, binding) => ({ binding, resource }));
-    const encoder = device.createCommandEncoder();
-    const view = target.createView({ mipLevelCount: 1 });
-    const pass = encoder.beginRenderPass({ colorAttachments: [{ view, loadOp: 'clear', storeOp: 'store' }] });
-    pass.setPipeline(pipeline);
-    pass.setBindGroup(0, device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }));
-    pass.draw(3);
-    pass.end();
-    device.queue.submit([encoder.finish()]);
-  }
-
-  /** Lends `use` textures of the CPU back end's planes. */
-  upload<T>({ luma, chroma, stride, chromaStride }: StoredPlanes, use: (planes: GPUTexture[], layer: number) => T): T {
-    const textures = [luma, chroma]
-      .filter(({ length }) => length)
-      .map((values, plane) => {
-        const across = plane ? chromaStride : stride;
-        const size = [across / 4, values.length / across];
-        const texture = this.device.createTexture({
-          size,
-          format: 'rgba16uint',
-          usage: TextureUsage.Sampled | TextureUsage.CopyTarget,
-        });
-        this.device.queue.writeTexture(
-          { texture },
-          // Dawn in Node crashes on a view of shared memory.
-          values.buffer instanceof ArrayBuffer ? (values as Uint16Array<ArrayBuffer>) : values.slice(),
-          { bytesPerRow: 2 * across },
-          size,
-        );
-        return texture;
-      });
-    try {
-      return use(textures, 0);
-    } finally {
-      for (const texture of textures) texture.destroy();
-    }
   }
 }

@@ -30,6 +30,7 @@ export function pictureOf(
     damaged: false,
     usesGpu: (options) => drawing.usesGpu(options),
     draw: (canvas, options) => drawing.draw(canvas, options),
+    image: () => drawing.image(),
     close: () => frame.close(),
   };
 }
