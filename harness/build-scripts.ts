@@ -166,7 +166,6 @@ function groupsOf(entries: Map<string, Modules>): string[][] {
     shared([vvc], [inspect]),
     shared([vvc], [hevc]),
     loadedBy(['present/index.js']),
-    shared(['backends/gpu/backend.js'], [SCRIPTS.cpu, SCRIPTS.vvc, SCRIPTS.hevc]),
   ];
 }
 
