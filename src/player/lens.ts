@@ -1,4 +1,4 @@
-// Maps between directions in 360° video and places on the element, as `sphereView` in `src/present/scene.ts` draws them.
+// Maps between directions in 360° video and places on the element, in agreement with `viewRays` of `src/present`.
 import { axesOf, dot } from '../present/geometry.js';
 import type { View } from '../present/options.js';
 

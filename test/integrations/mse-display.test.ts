@@ -153,6 +153,13 @@ describe('the picture', () => {
     await expectDecoded('hevc', 5, 128, 64, { view, projection: equirectangular() });
   });
 
+  test('shows the eyes that stereoView asks for', async () => {
+    await inPage(`await load('hevc', { projection: 'equirectangular', stereo: 'top-bottom', stereoView: 'both' });
+      await rig.seek(0.2)`);
+    const projection = equirectangular({ stereo: 'top-bottom' });
+    await expectDecoded('hevc', 5, 128, 64, { view: {}, projection, stereoView: 'both' });
+  });
+
   test('fails with the cause when decoding cannot go on', async () => {
     await inPage(`await open('hevc', { limits: { maxNalUnitBytes: 100 } }); await rig.append('hevc', { to: 1 });
       await until(() => video.error)`);

@@ -77,6 +77,17 @@ describe.runIf(findBrowser('chromium'))('hotspots', () => {
     await rig.page.evaluate('devicePixelRatio = 1');
   });
 
+  test('stereo-view chooses the eye, or gives each its half', async () => {
+    await show(480, 300, { 'stereo-view': 'right' });
+    await rig.page.evaluate(() => video.lookAt({ yaw: 150, roll: -20 }, { duration: 0 }));
+    await expectMarker('right', 480, 300);
+    await rig.page.evaluate("video.stereoView = 'both'");
+    await expectMarker('left', 480, 300, 0, 240);
+    await expectMarker('right', 480, 300, 240, 480);
+    await rig.page.evaluate("video.stereoView = 'unknown'");
+    await expectMarker('left', 480, 300);
+  });
+
   test('viewchange tells of all that moves a hotspot', async () => {
     await show(400, 200);
     const places = await rig.page.evaluate(async () => {
