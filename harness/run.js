@@ -14,6 +14,7 @@ const SCRIPTS = {
   'gpu-cost': 'gpu-cost/main.ts',
   demo: 'demo.ts',
   fuzz: 'fuzz/main.ts',
+  regions: 'regions/main.ts',
   soak: 'soak.ts',
   x265: 'x265/main.ts',
   golden: 'add-golden.ts',

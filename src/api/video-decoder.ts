@@ -6,7 +6,7 @@ import { defer } from '../base/platform/threads.js';
 import type { TrackConfig } from '../bitstream/packet.js';
 import { type BackendInfo, Decoder } from '../decoder/decoder.js';
 import type { Frame } from '../decoder/frame.js';
-import { checkOptions, type DecoderOptions } from '../decoder/options.js';
+import { checkOptions, type DecoderOptions, type Region } from '../decoder/options.js';
 import type { TrackHints } from '../decoder/presentation.js';
 import { FLUSH, type SourceItem } from '../decoder/read-ahead.js';
 import type { DecoderStats } from '../decoder/stats.js';
@@ -118,6 +118,14 @@ export class ShadecDecoder extends EventTarget {
 
   set maxTemporalId(id: number) {
     this.#decoder.maxTemporalId = id;
+  }
+
+  get region(): Region | undefined {
+    return this.#decoder.region;
+  }
+
+  set region(region: Region | undefined) {
+    this.#decoder.region = region;
   }
 
   configure(config: VideoDecoderConfig): void {

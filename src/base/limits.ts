@@ -17,6 +17,8 @@ export interface Limits {
   maxPictureBytes?: number;
   /** The SEI NAL units from the start of one picture to that of the next. Each counts as at least 256 bytes. */
   maxSeiBytes?: number;
+  /** The coded pictures that a stream keeps, so that more can come into its region. Each counts as at least 128 KiB. */
+  maxKeptBytes?: number;
   /** In one picture. */
   maxSlices: number;
   maxTiles: number;
@@ -33,6 +35,7 @@ export const DEFAULT_LIMITS: Readonly<Required<Limits>> = Object.freeze({
   maxNalUnitBytes: 256 * 2 ** 20,
   maxPictureBytes: 256 * 2 ** 20,
   maxSeiBytes: 4 * 2 ** 20,
+  maxKeptBytes: 64 * 2 ** 20,
   maxSlices: 1000,
   maxTiles: 990,
   maxLayers: 16,

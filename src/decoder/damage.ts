@@ -1,5 +1,5 @@
 // What is done about damage: where concealed samples come from, and which pictures may be wrong.
-import { DecodeError, type ErrorCode } from '../base/errors.js';
+import { DecodeError, type ErrorCode, locate } from '../base/errors.js';
 import { isRandomAccess } from '../bitstream/nal.js';
 import type { Crop, Params } from '../work/picture-work.js';
 import { type Picture, Stage } from './picture.js';
@@ -9,6 +9,10 @@ const CONCEALABLE: ErrorCode[] = ['invalid-data', 'missing-reference', 'hash-mis
 /** Whether the fault lies in a picture's data, so that decoding can go on after it. */
 export function isDamage(error: unknown): error is DecodeError {
   return error instanceof DecodeError && CONCEALABLE.includes(error.code);
+}
+
+export function locateIn({ serial, start, origin }: Picture, error: DecodeError): DecodeError {
+  return locate(error, `picture ${serial} (order count ${start.order})`, { offset: origin.offset, picture: serial });
 }
 
 /** Joins the CTUs that no slice covers, given by raster address in order, into one rectangle for each run in a row. */

@@ -9,7 +9,7 @@ import type { Packet } from '../bitstream/packet.js';
 import type { Runner } from '../workers/runner.js';
 import { loadClip } from './clips/index.js';
 import type { Frame } from './frame.js';
-import { checkCount, checkOptions, type DecoderOptions } from './options.js';
+import { checkCount, checkOptions, checkRegion, type DecoderOptions, type Region } from './options.js';
 import type { TrackHints } from './presentation.js';
 import { FLUSH, type SourceItem } from './read-ahead.js';
 import { firstDevice, leaseCpuBackend, leaseGpuBackend, leaseRunner, slowerThanCpu, startEarly } from './resources.js';
@@ -25,6 +25,8 @@ export interface RunOptions {
   signal?: AbortSignal;
   /** What the container says about showing the frames. A `VideoTrack` will do. */
   hints?: TrackHints;
+  /** @internal In place of the decoder's option, for this stream. */
+  allLayers?: boolean;
 }
 
 /** What is known of the back end once a stream has started. */
@@ -63,11 +65,22 @@ export class Decoder {
   /** How often `close` has been called. A loop that was made before a call ends, even if it has no session yet. */
   private closings = 0;
   private temporalLimit = 6;
+  private wanted: Region | undefined;
 
   constructor(options: DecoderOptions = {}) {
     this.limits = checkOptions(options);
     this.options = { ...options };
     this.maxTemporalId = options.maxTemporalId ?? 6;
+    this.region = options.region;
+  }
+
+  /** It holds from the next frame that is yielded, which waits for what must catch up. `undefined` is the whole picture. */
+  get region(): Region | undefined {
+    return this.wanted;
+  }
+
+  set region(region: Region | undefined) {
+    this.wanted = region === undefined ? undefined : checkRegion(region);
   }
 
   /** It holds from the next picture whose headers are read. A higher layer comes back where the stream allows it. */
@@ -108,7 +121,7 @@ export class Decoder {
   /** @internal */
   async *run(
     source: Iterable<SourceItem> | AsyncIterable<SourceItem>,
-    { signal, hints = {} }: RunOptions,
+    { signal, hints = {}, allLayers = this.options.allLayers }: RunOptions,
     closings = this.closings,
   ): AsyncGenerator<Frame | typeof FLUSH> {
     const { options, limits, stats } = this;
@@ -122,13 +135,15 @@ export class Decoder {
     const openBackend = (codec: CodecName): Promise<OpenedBackend> => this.openBackend(codec, runner, warn);
     const maxTemporalId = (): number => this.temporalLimit;
     const session = new Session(source, {
-      options,
+      options: { ...options, allLayers },
       limits,
       stats,
       runner: runner.value,
+      runnerLease: runner,
       hints,
       openBackend,
       maxTemporalId,
+      region: () => this.wanted,
       warn,
     });
     const abort = (): void => session.abort(signal?.reason);

@@ -5,8 +5,13 @@ import { colorSpaceOf } from '../metadata/colour.js';
 import type { FrameDescription } from '../metadata/description.js';
 import type { Canvas, DrawOptions, Showable, TextureOptions } from '../present/options.js';
 import type { PlanarImage } from '../present/planar.js';
+import type { Crop } from '../work/picture-work.js';
+import { checkRegion, type Region } from './options.js';
 
-type Samples = Omit<Showable, 'description'>;
+export interface Samples extends Omit<Showable, 'description'> {
+  /** There if some of the picture may not have been decoded yet. It gives what then changes in the description. */
+  catchUp?(region: Region): Promise<Partial<FrameDescription>>;
+}
 
 /** Frees the samples of a frame that is collected without having been closed. */
 const forgotten = new FinalizationRegistry<Lease<Samples>>((samples) => samples.release());
@@ -46,7 +51,7 @@ export class Frame extends Described {
   /** Copies out the cropped Y, Cb and Cr planes (Y alone for 4:0:0): bytes at 8 bits, 16-bit values above that. */
   planes(): Promise<Plane[]> {
     return this.use(({ backend, surface, crop }) =>
-      backend.read(surface, (stored) => copyPlanes(stored, surface, crop)),
+      backend.read(surface, (stored) => copyPlanes(stored, surface, crop), [crop]),
     );
   }
 
@@ -73,6 +78,17 @@ export class Frame extends Described {
   /** Another frame of the same samples, which is closed by itself. */
   clone(): Frame {
     return new Frame({ ...this }, this.#hold());
+  }
+
+  /** Another frame of the same picture that is `valid` in these rectangles too. It decodes what that takes. */
+  async catchUp(rectangles: readonly Crop[]): Promise<Frame> {
+    const samples = this.#hold();
+    try {
+      const region = checkRegion(rectangles);
+      return new Frame({ ...this, ...(await samples.value.catchUp?.(region)) }, samples.again());
+    } finally {
+      samples.release();
+    }
   }
 
   /** Returns its memory to the pool, once the calls that are under way have finished. */

@@ -25,21 +25,21 @@ export interface JobOwner {
   checkRunning(): void;
 }
 
-export class ListMaker {
-  readonly fields: FieldPool;
+/** A collocated picture, as far as making lists knows it. */
+export type MotionSource = Pick<Picture, 'motionReady' | 'motion' | 'refinedMotion'>;
 
+export class ListMaker {
   constructor(
     private readonly settings: ListSettings,
     private readonly owner: JobOwner,
-  ) {
-    this.fields = new FieldPool(settings.sharedMemory);
-  }
+    readonly fields = new FieldPool(settings.sharedMemory),
+  ) {}
 
   /**
    * Once the collocated motion is there, a parse job can do more. A picture's only job goes on to build it. Several
    * derive the motion of their own parts, if the workers have no other pictures to take instead.
    */
-  async make(picture: Picture, planned: PlannedJob, source: Picture | undefined): Promise<BuiltPicture> {
+  async make(picture: Picture, planned: PlannedJob, source: MotionSource | undefined): Promise<BuiltPicture> {
     const { runner, sharedMemory, stats } = this.settings;
     const { unsent, slices } = picture;
     const ready = !slices.length && (source?.motionReady ?? true);
@@ -49,8 +49,7 @@ export class ListMaker {
       const [{ job }] = unsent.splice(0);
       const { picture: _, ...whole } = job;
       stats.parseJobs++;
-      const rest = { whole, parsed: [], derived: false, collocated: source?.motion, fieldMemory: takeField() };
-      return this.build(picture, planned, rest);
+      return this.build(picture, planned, { whole, collocated: source?.motion, fieldMemory: takeField() });
     }
 
     const { references } = planned;
@@ -66,19 +65,10 @@ export class ListMaker {
     if (!parsed.some((bundles) => bundles.length)) throw new DecodeError('invalid-data', 'the picture has no slice');
     // After damage, motion is derived again as a whole, and in another field, since a job may still write to this one.
     if (shared && parsed.every((bundles) => bundles.length && bundles.every(({ derived }) => derived)))
-      return this.build(picture, planned, {
-        whole: undefined,
-        parsed,
-        derived: true,
-        collocated: undefined,
-        fieldMemory: shared,
-      });
-    const collocated = await source?.refinedMotion();
+      return this.build(picture, planned, { parsed, derived: true, fieldMemory: shared });
     return this.build(picture, planned, {
-      whole: undefined,
       parsed,
-      derived: false,
-      collocated,
+      collocated: await source?.refinedMotion(),
       fieldMemory: takeField(),
     });
   }
@@ -119,15 +109,16 @@ export class ListMaker {
   private async build(
     picture: Picture,
     planned: PlannedJob,
-    rest: Omit<BuildTask, keyof PlannedJob | 'serial'>,
+    rest: Partial<BuildTask> & Pick<BuildTask, 'fieldMemory'>,
   ): Promise<BuiltPicture> {
     const { runner, stats, meter } = this.settings;
     const { serial, ticket } = picture;
     this.owner.checkRunning();
     picture.advance(Stage.Building);
-    const job = { ...planned, ...rest, serial };
+    const job = { ...planned, whole: undefined, parsed: [], derived: false, collocated: undefined, ...rest, serial };
     const finished = await this.owner.outside(runner.run({ kind: 'build', job }, ticket, this.owner));
-    const { motionMs, holes, whole } = finished.result;
+    const { motionMs, whole } = finished.result;
+    const holes = finished.result.holes.filter((address) => picture.parsedCtus?.[address] !== 0);
     if (whole) {
       const [stretch] = finished.stretches;
       stats.parseMs += meter(
@@ -142,6 +133,6 @@ export class ListMaker {
     if (holes.length) {
       this.owner.concealer(picture)(new DecodeError('invalid-data', `the picture has no slice for CTU ${holes[0]}`));
     }
-    return finished.result;
+    return { ...finished.result, holes };
   }
 }

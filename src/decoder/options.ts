@@ -3,6 +3,10 @@ import type { Backend } from '../backends/backend.js';
 import type { Span } from '../base/clock.js';
 import type { DecodeError } from '../base/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
+import type { Crop } from '../work/picture-work.js';
+
+/** In luma samples of the cropped picture. One rectangle crops the frames. With a list they keep their size. */
+export type Region = Crop | readonly Crop[];
 
 export interface DecoderOptions {
   /** `auto`, the default, takes WebGPU if that is there, is not SwiftShader and passes a self-check, and else the CPU. */
@@ -21,6 +25,8 @@ export interface DecoderOptions {
   outputLayerSet?: number;
   /** Gives the frames of every output layer, and not only of the highest. */
   allLayers?: boolean;
+  /** Only this much of each picture is wanted. As far as the stream allows, nothing else is decoded. */
+  region?: Region | undefined;
   /** Whenever a byte stream pauses, decodes and outputs as much as has arrived. */
   optimizeForLatency?: boolean;
   limits?: Partial<Limits>;
@@ -40,7 +46,8 @@ export interface DecoderOptions {
   /** How far the decoder may run ahead of the caller. The default follows the stream and the number of workers. */
   picturesInFlight?: number;
   /**
-   * The frames are shown in real time. Running further ahead than that needs would only delay shedding a layer.
+   * The frames are shown in real time. Running further ahead than that needs would only delay shedding a layer,
+   * and a frame does not wait for the parts of its region that are catching up.
    * @internal
    */
   paced?: boolean;
@@ -56,6 +63,21 @@ export function checkCount(value: number | undefined, name: string, min: number,
   if (value !== undefined && !(Number.isInteger(value) && value >= min && value <= max)) {
     throw new RangeError(`${name} must be a whole number from ${min} to ${max}, not ${value}`);
   }
+}
+
+/** Returns a copy, which the caller cannot change any more. */
+export function checkRegion(region: Region): Region {
+  const check = (rectangle: Crop): Crop => {
+    const { left, top, width, height } = rectangle ?? {};
+    const copy = { left, top, width, height };
+    for (const [name, value] of Object.entries(copy)) {
+      if (typeof value !== 'number')
+        throw new TypeError('a region is { left, top, width, height }, or a list of those');
+      checkCount(value, `a region's ${name}`, name === 'left' || name === 'top' ? 0 : 1, 2 ** 30);
+    }
+    return Object.freeze(copy);
+  };
+  return Array.isArray(region) ? Object.freeze(region.map(check)) : check(region as Crop);
 }
 
 /** Throws for an option that makes no sense, and returns the limits with their defaults. */

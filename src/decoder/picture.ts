@@ -9,6 +9,7 @@ import type { PictureStart } from '../codecs/common/sink.js';
 import type { Origin } from '../stream/recorder.js';
 import type { Bundle } from '../workers/bundle.js';
 import { takeTicket } from '../workers/priority.js';
+import type { FieldPool } from './memory.js';
 
 /** A picture only moves forwards. One that fails, or that stands in for a missing reference, skips stages. */
 export const enum Stage {
@@ -56,6 +57,14 @@ export interface Health {
   damaged: boolean;
 }
 
+/** The other pictures that one is decoded from. */
+export interface Sources {
+  references: Picture[];
+  collocated: Picture | undefined;
+  /** It gives the samples that the picture's own data does not. */
+  donor: Picture | undefined;
+}
+
 export class Picture {
   readonly ticket: number = takeTicket();
   readonly health: Health = { afterLoss: false, lost: false, strayBytes: false, damaged: false };
@@ -65,6 +74,8 @@ export class Picture {
   readonly slices: Promise<Bundle>[][] = [];
   /** The size of its slice data. */
   codedBytes = 0;
+  /** With a region, 1 for each CTU whose slices are parsed. The others are not missing. */
+  parsedCtus: Uint8Array | undefined;
   /** There from `Parsing` on. A picture that stands in for a reference has none. */
   summary: Summary | undefined;
   /** The pictures whose samples or motion it is still to read. */
@@ -104,6 +115,12 @@ export class Picture {
       if (waiter.stage <= stage) waiter.resume();
       else this.waiters.push(waiter);
     }
+  }
+
+  /** Gives back its samples and its motion. */
+  discard(fields: FieldPool): void {
+    this.surface?.release();
+    if (this.motion) fields.give(this.motion.cells);
   }
 
   /** Resolves once it is at that stage or past it. */

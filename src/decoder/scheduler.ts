@@ -2,7 +2,7 @@
 // It reads in that order: the header thread's events, a picture's stages, output, and the end of a picture's life.
 import type { Backend, CpuPath, Submission, Surface } from '../backends/backend.js';
 import { hashedPlanes, wholePicture } from '../backends/planes.js';
-import { DecodeError, invalid, locate, typedError } from '../base/errors.js';
+import { DecodeError, invalid, typedError } from '../base/errors.js';
 import { type Lease, leaseNeeding } from '../base/leases.js';
 import { turnIfDue } from '../base/platform/turns.js';
 import { Signal } from '../base/promises.js';
@@ -11,16 +11,17 @@ import type { FrameSei, PictureHash } from '../bitstream/sei.js';
 import type { BuiltPicture, MotionField } from '../codecs/common/jobs.js';
 import type { PictureEnd, PictureStart } from '../codecs/common/sink.js';
 import type { ControlEvent } from '../stream/recorder.js';
-import { DamageTracker, holeRectangles, isDamage, nearest } from './damage.js';
+import { DamageTracker, holeRectangles, isDamage, locateIn, nearest } from './damage.js';
 import { Frame } from './frame.js';
 import type { Lead } from './lead.js';
 import { type JobOwner, ListMaker, type ListSettings } from './list-maker.js';
 import type { Budget } from './memory.js';
-import { Picture, Stage, type Summary } from './picture.js';
+import { Picture, type Sources, Stage, type Summary } from './picture.js';
 import { checkPictureHash, type Md5 } from './picture-hash.js';
 import type { Presentation } from './presentation.js';
 import { FLUSH } from './read-ahead.js';
-import { countPicture } from './stats.js';
+import type { Regions } from './regions/index.js';
+import { countPicture, decodedSamples } from './stats.js';
 
 export interface SchedulerSettings extends ListSettings {
   /** Tells the back end which pictures can refer to each other. */
@@ -42,14 +43,6 @@ export interface SchedulerSettings extends ListSettings {
 
 export type PictureEvent = Exclude<ControlEvent, { kind: 'error' | 'warning' | 'damage' }>;
 
-/** The other pictures that one is decoded from. */
-interface Sources {
-  references: Picture[];
-  collocated: Picture | undefined;
-  /** It gives the samples that the picture's own data does not. */
-  donor: Picture | undefined;
-}
-
 const STRAY_BYTES_WARNING = 'stray bytes follow the last CTU of a slice, and are ignored';
 const OPEN_SPLICE =
   ', because a discontinuity leads into an open GOP, whose leading pictures predict from video that was cut away';
@@ -57,6 +50,9 @@ const OPEN_SPLICE =
 export class Scheduler implements JobOwner {
   /** The error of the first picture, in decoding order, at which decoding stopped. */
   failure: DecodeError | undefined;
+  /** There once the stream has had a region. From then on it decides how much of each picture is decoded. */
+  regions: Regions | undefined;
+  readonly lists: ListMaker;
 
   /** Every picture that has not been freed. Nothing else owns one: see `freeUnneeded`. */
   private readonly pictures = new Set<Picture>();
@@ -85,12 +81,11 @@ export class Scheduler implements JobOwner {
   private awaited = 0;
 
   private readonly backend: Backend;
-  private readonly lists: ListMaker;
   private readonly damage = new DamageTracker();
   private readonly roomForSurface = new Signal();
   private readonly closed = new AbortController();
 
-  constructor(private readonly settings: SchedulerSettings) {
+  constructor(readonly settings: SchedulerSettings) {
     this.backend = settings.backend.value;
     this.lists = new ListMaker(settings, this);
     settings.budget.onSurfaceFreed = () => this.roomForSurface.notify();
@@ -153,12 +148,14 @@ export class Scheduler implements JobOwner {
   /** It throws if the stream cannot fit at all. */
   private hasRoom({ start }: Picture): boolean {
     const { budget, lead } = this.settings;
+    if (this.regions?.holdsBack(this.nextSerial - this.seen)) return false;
     return this.decoding.length < budget.depths(start.format).parsing || lead.admits(this.decoding);
   }
 
   /** Hands out the slices of a picture whose end has not been read yet. */
   private parseEarly(): void {
-    if (this.reading && !this.failure && this.hasRoom(this.reading)) this.lists.sendSlices(this.reading);
+    const { reading } = this;
+    if (reading && !this.failure && !this.regions?.region && this.hasRoom(reading)) this.lists.sendSlices(reading);
   }
 
   private adopt(picture: Picture): void {
@@ -221,11 +218,14 @@ export class Scheduler implements JobOwner {
     this.settings.wake();
   }
 
-  private async reconstruct(picture: Picture, { job, alfBanks }: PictureEnd<number>, sources: Sources): Promise<void> {
+  private async reconstruct(picture: Picture, end: PictureEnd<number>, sources: Sources): Promise<void> {
     picture.advance(Stage.Parsing);
     this.reportLostReference(picture, sources.references);
-    const built = await this.lists.make(picture, job, sources.collocated).catch(this.concealer(picture));
-    if (built && alfBanks) built.work.alfBanks = alfBanks;
+    const lists =
+      this.regions?.make(picture, end, sources, this.accessPointSei) ??
+      this.lists.make(picture, end.job, sources.collocated);
+    const built = await lists.catch(this.concealer(picture));
+    if (built && end.alfBanks) built.work.alfBanks = end.alfBanks;
 
     picture.advance(Stage.Waiting);
     if (picture.serial === 0) this.settings.wake();
@@ -233,6 +233,7 @@ export class Scheduler implements JobOwner {
     const donor = built && !built.holes.length ? undefined : await sources.donor?.submittedSurface();
     for (let wait = this.beforeSubmitting(picture); wait; wait = this.beforeSubmitting(picture)) await wait;
     const surface = this.takeSurface(picture);
+    if (built) this.regions?.narrow(picture, built, !this.named.has(picture.id));
     const submission = built && (await this.submit(picture, built, surface, references, donor));
     if (!submission) this.backend.patch(surface, donor, [wholePicture(surface.format)]);
 
@@ -288,7 +289,10 @@ export class Scheduler implements JobOwner {
     );
     if (!submission) return undefined;
     if (holes.length) backend.patch(surface, donor, holeRectangles(holes, work.params));
-    this.settings.stats.alfSetsUsed += work.alfBanks.length;
+    const { stats } = this.settings;
+    stats.alfSetsUsed += work.alfBanks.length;
+    stats.samples += work.params.width * work.params.height;
+    stats.samplesDecoded += decodedSamples(work);
     return submission;
   }
 
@@ -311,14 +315,12 @@ export class Scheduler implements JobOwner {
 
   /** Pictures settle in decoding order, so that damage and failures are reported the same on every run. */
   private settle(picture: Picture, references: Picture[], mismatch: DecodeError | undefined): void {
-    const { serial, start, origin, health } = picture;
-    const located = (error: DecodeError): DecodeError =>
-      locate(error, `picture ${serial} (order count ${start.order})`, { offset: origin.offset, picture: serial });
-    if (picture.failure) this.stop(located(typedError(picture.failure.error)));
+    const { health } = picture;
+    if (picture.failure) this.stop(locateIn(picture, typedError(picture.failure.error)));
     else {
       this.damage.judge(picture, references, mismatch);
       if (health.damaged) this.settings.stats.damagedPictures++;
-      if (health.fault && !this.failure) this.settings.onDamage(located(health.fault));
+      if (health.fault && !this.failure) this.settings.onDamage(locateIn(picture, health.fault));
       // Damage can end a slice early, and the rest of it is then no stray bytes.
       if (health.strayBytes && !health.fault && !this.failure) this.settings.warn(STRAY_BYTES_WARNING);
     }
@@ -333,6 +335,7 @@ export class Scheduler implements JobOwner {
     picture.advance(Stage.Waiting);
     this.adopt(picture);
     try {
+      if (donor && this.regions) await this.regions.complete(donor);
       const source = await donor?.submittedSurface();
       this.checkRunning();
       const surface = this.takeSurface(picture);
@@ -417,8 +420,10 @@ export class Scheduler implements JobOwner {
   /** The next frame or flush in output order, if it is ready. */
   take(): Frame | typeof FLUSH | undefined {
     const settled = this.nextSerial - this.decoding.length;
+    this.regions?.follow(this.outputs);
     for (let [next] = this.outputs; next; [next] = this.outputs) {
       if (next instanceof Picture ? next.stage < Stage.Settled : next.flushAfter > settled) break;
+      if (next instanceof Picture && this.regions?.withholds(next)) break;
       this.outputs.shift();
       const item = next instanceof Picture ? this.frameOf(next) : this.failure ? undefined : FLUSH;
       this.freeUnneeded();
@@ -446,6 +451,7 @@ export class Scheduler implements JobOwner {
     const description = presentation.describe(picture, picture.summary as Summary);
     const surface = picture.surface as Lease<Surface>;
     const samples = { backend: backend.value, surface: surface.value, crop: picture.start.crop, device };
+    if (this.regions) return this.regions.frameOf(picture, description, samples, [surface, backend]);
     return new Frame(description, leaseNeeding(samples, surface, backend));
   }
 
@@ -468,8 +474,7 @@ export class Scheduler implements JobOwner {
 
   private free(picture: Picture): void {
     this.pictures.delete(picture);
-    picture.surface?.release();
-    if (picture.motion) this.lists.fields.give(picture.motion.cells);
+    if (!this.regions?.takesOver(picture)) picture.discard(this.lists.fields);
   }
 
   /** Stops pictures from reaching the back end, waits for those that have, and drops the frames that were not taken. */
@@ -477,6 +482,7 @@ export class Scheduler implements JobOwner {
     this.stop(typedError('the stream was closed'));
     this.closed.abort();
     this.settings.runner.cancel(this);
+    await this.regions?.interrupt();
     await Promise.all([...this.pictures].map((picture) => picture.underWay && picture.reached(Stage.Settled)));
     for (const picture of this.pictures) this.free(picture);
   }

@@ -15,7 +15,7 @@ import { chooseGrains } from '../workers/split.js';
 import type { Frame } from './frame.js';
 import { Lead, leadingWorkers } from './lead.js';
 import { Budget } from './memory.js';
-import type { DecoderOptions } from './options.js';
+import type { DecoderOptions, Region } from './options.js';
 import { loadMd5 } from './picture-hash.js';
 import { Presentation, type TrackHints } from './presentation.js';
 import { FLUSH, ReadAhead, type SourceItem } from './read-ahead.js';
@@ -33,10 +33,13 @@ export interface SessionSettings {
   limits: Required<Limits>;
   stats: DecoderStats;
   runner: Runner;
+  /** Frames that may still catch up hold the workers too. */
+  runnerLease: Lease<Runner>;
   hints: TrackHints;
   /** Called once, when the codec is known. */
   openBackend(codec: CodecName): Promise<OpenedBackend>;
   maxTemporalId(): number;
+  region(): Region | undefined;
   warn(message: string): void;
 }
 
@@ -115,6 +118,11 @@ export class Session {
     for (;;) {
       if (this.aborted) throw this.aborted.error;
       const { scheduler } = this;
+      if (scheduler && !scheduler.regions && this.settings.region()) {
+        const { Regions } = await import('./regions/index.js');
+        scheduler.regions = new Regions(scheduler, this.settings);
+        continue;
+      }
       const stopped = this.failure ?? scheduler?.failure;
       if (stopped) scheduler?.outputAll();
       if (this.earlyFlushes > 0) {

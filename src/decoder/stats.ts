@@ -2,6 +2,7 @@
 import type { Span } from '../base/clock.js';
 import type { PictureEnd } from '../codecs/common/sink.js';
 import type { ParallelMode } from '../codecs/common/substreams.js';
+import type { PictureWork } from '../work/picture-work.js';
 import type { Finished } from '../workers/runner.js';
 
 /** Totals over all that a decoder has decoded. Times are in milliseconds, summed over all threads. */
@@ -9,6 +10,10 @@ export class DecoderStats {
   pictures = 0;
   /** Those that were concealed, or that predict from such a one. */
   damagedPictures = 0;
+  /** The luma samples of the pictures that have reached the back end. */
+  samples = 0;
+  /** How many were reconstructed: fewer with a region, whose catching up counts too. */
+  samplesDecoded = 0;
   slices = 0;
   /** How many pairs of reference lists were built for those slices. */
   listsBuilt = 0;
@@ -40,6 +45,10 @@ export function countPicture(stats: DecoderStats, { slices, listsBuilt, mode }: 
   stats.slices += slices;
   stats.listsBuilt += listsBuilt;
   if (!stats.modes.includes(mode)) stats.modes.push(mode);
+}
+
+export function decodedSamples({ params, areas }: PictureWork): number {
+  return (areas ?? [params]).reduce((sum, { width, height }) => sum + width * height, 0);
 }
 
 /** Accounts for a finished task under a name, and returns how many milliseconds it ran. */

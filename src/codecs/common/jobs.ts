@@ -87,4 +87,6 @@ export interface BuiltPicture {
   motionMs: number;
   /** The raster addresses of the CTUs that no parsed slice covers. They have no motion, and nothing reads them. */
   holes: number[];
+  /** In HEVC, the addresses of the CTUs of the collocated picture whose motion a block of another tile has looked at. */
+  collocatedCtus?: Int32Array;
 }

@@ -20,6 +20,7 @@ function printStats(stats: DecoderStats, { counts }: Backend): void {
   const { user, system } = process.cpuUsage();
   const rows = {
     pictures: stats.pictures,
+    'share decoded': (stats.samplesDecoded / stats.samples).toFixed(2),
     slices: stats.slices,
     'lists built': `${stats.listsBuilt} for ${plural(stats.slices, 'slice')}`,
     'ALF sets': `${stats.alfSetsUsed} used, ${counts.alfBanksUploaded} uploaded`,

@@ -1,6 +1,7 @@
 // Turns errors into messages and exit statuses, and keeps untrusted text from reaching the terminal unescaped.
 import { isDamage } from '../../api/decode.js';
 import { DecodeError, type ErrorCode } from '../../base/errors.js';
+import { RegionError } from '../../decoder/regions/frames.js';
 
 export const enum Status {
   Success = 0,
@@ -66,6 +67,7 @@ export function report(error: unknown, input?: string): Status {
     if (error instanceof Failure) return error.status;
     return isDamage(error) ? Status.Wrong : STATUS_OF_CODE[error.code];
   }
+  if (error instanceof RegionError) return report(new Failure(error.message), input);
   say(`${prefix}: internal error: ${error instanceof Error ? error.stack : error}`);
   return Status.Wrong;
 }

@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { DEFAULT_LIMITS, type DecodeOptions as Decoding, type Limits } from '../../api/index.js';
 import { NETWORK_DEFAULTS } from '../../container/network/options.js';
+import type { Crop } from '../../work/picture-work.js';
 import { DEFAULT_RUNS } from '../bench/passes.js';
 import { Failure, say } from './failure.js';
 
@@ -24,6 +25,7 @@ Options:
   -o, --output OUT      write the frames as planar YUV, or as Y4M if OUT ends in .y4m; - is standard output
   --y4m                 write Y4M whatever the output's name
   --md5                 print the MD5 of all frames as the last line of standard output
+  --region X,Y,W,H      give only this rectangle of each frame, and decode as little else as the stream allows
   --verify              check the picture hashes in the stream
   --stats               print counts and times
   --trace OUT.json      write the time of each thread and stage, for ui.perfetto.dev
@@ -132,6 +134,7 @@ const FLAGS = {
   backend: TEXT,
   'power-preference': TEXT,
   frames: TEXT,
+  region: TEXT,
   track: TEXT,
   'max-temporal-id': TEXT,
   'output-layer-set': TEXT,
@@ -174,8 +177,8 @@ const DECODING = [
   'min-job-bytes',
 ];
 const COMMANDS = {
-  decode: { operands: ['IN'], flags: ['output', 'y4m', 'md5', 'verify', 'stats', 'trace', ...DECODING] },
-  compare: { operands: ['IN', 'GOLDEN.yuv'], flags: ['diff', ...DECODING] },
+  decode: { operands: ['IN'], flags: ['output', 'y4m', 'md5', 'verify', 'stats', 'trace', 'region', ...DECODING] },
+  compare: { operands: ['IN', 'GOLDEN.yuv'], flags: ['diff', 'region', ...DECODING] },
   inspect: { operands: ['IN'], flags: ['json', 'html', 'picture', ...READING] },
   check: { operands: ['IN'], flags: ['json', ...READING] },
   play: { operands: ['IN'], flags: ['port'] },
@@ -191,6 +194,14 @@ function wholeNumber(flag: string, text: string | undefined, max: number, min = 
   return /^\d+$/.test(text) && +text >= min && +text <= max
     ? +text
     : misuse(`--${flag} needs a number from ${min} to ${max}, not "${text}"`);
+}
+
+function regionOf(text: string | undefined): Crop | undefined {
+  if (text === undefined) return undefined;
+  const numbers = /^(\d{1,9}),(\d{1,9}),(\d{1,9}),(\d{1,9})$/.exec(text);
+  const [left, top, width, height] = numbers?.slice(1).map(Number) ?? [];
+  if (!width || !height) misuse(`--region needs X,Y,W,H in luma samples, such as 0,0,640,360, not "${text}"`);
+  return { left, top, width, height };
 }
 
 function split(args: string[]) {
@@ -239,6 +250,7 @@ function decodingOf(values: ReturnType<typeof split>['values']): Decoding {
     track: wholeNumber('track', values.track, 65535),
     maxTemporalId: wholeNumber('max-temporal-id', values['max-temporal-id'], 6),
     outputLayerSet: wholeNumber('output-layer-set', values['output-layer-set'], 256),
+    region: regionOf(values.region),
     workers: wholeNumber('workers', values.workers, 256),
     sharedMemory: !values['no-shared-memory'],
     wasm: !values['no-wasm'],

@@ -35,7 +35,7 @@ export function buildPicture(job: BuildJob): BuiltPicture {
   const { ctus, holes } = buildCtus(job, records);
 
   const start = performance.now();
-  const out = (job.derived ? joinMotion : deriveMotion)(job, records, motionMemory);
+  const { collocatedCtus, ...out } = (job.derived ? joinMotion : deriveMotion)(job, records, motionMemory);
   const motionMs = performance.now() - start;
 
   const intra = [concatenate(pieces('intraLuma')), concatenate(pieces('intraChroma'))];
@@ -86,7 +86,13 @@ export function buildPicture(job: BuildJob): BuiltPicture {
     unrefined: new Int32Array(0),
     refinements: new Int32Array(0),
   };
-  return { work, motion: job.keepMotion ? motion : undefined, motionMs, holes };
+  return {
+    work,
+    motion: job.keepMotion ? motion : undefined,
+    motionMs,
+    holes,
+    collocatedCtus: collocatedCtus.words.slice(0, collocatedCtus.length),
+  };
 }
 
 function buildParams({ sps, pps, widthInCtus }: Layout): Params {

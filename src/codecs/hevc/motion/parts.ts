@@ -64,8 +64,10 @@ class HevcFollower extends Follower<SliceState['out']> {
 export function joinMotion(job: BuildJob, sliceRecords: number[], memory: MotionMemory): MotionMemory['out'] {
   const out = memory.emptyLists();
   for (const [slice, parts] of job.parsed.entries()) {
-    for (const part of parts as (ParsedPart & Record<keyof typeof out, Int32Array>)[])
+    for (const part of parts as (ParsedPart & Record<keyof typeof out, Int32Array>)[]) {
       appendUnits(out.units, part.units, appendBlocks(out.interBlocks, part.interBlocks, sliceRecords[slice], 0));
+      out.collocatedCtus.append(part.collocatedCtus);
+    }
   }
   return out;
 }

@@ -46,11 +46,11 @@ export const enum FieldCell {
 export class MotionMemory {
   readonly motions = new ListWriter();
   readonly cells = new MotionCells();
-  readonly out = { interBlocks: new ListWriter(), units: new ListWriter() };
+  readonly out = { interBlocks: new ListWriter(), units: new ListWriter(), collocatedCtus: new ListWriter() };
 
   emptyLists(): MotionMemory['out'] {
     const { out } = this;
-    out.interBlocks.length = out.units.length = 0;
+    out.interBlocks.length = out.units.length = out.collocatedCtus.length = 0;
     return out;
   }
 }

@@ -39,7 +39,11 @@ function collocatedVector(m: MotionState, x: number, y: number, list: number, re
 /** 8.5.3.2.8: the same from just outside the bottom-right corner, if that is in this CTU row, or else from the centre. */
 export function temporalVector(m: MotionState, list: number, ref: number): boolean {
   const { x, y, right, bottom } = m;
-  const hasCorner = right < m.width && bottom < m.height && (bottom ^ y) >> m.layout.sps.logCtuSize === 0;
+  const { logCtuSize } = m.layout.sps;
+  const hasCorner = right < m.width && bottom < m.height && (bottom ^ y) >> logCtuSize === 0;
+  // Even an intra cell decides the result, so what counts is that the corner is looked at.
+  if (hasCorner && right === m.tileRight && m.slice.header.collocated)
+    m.out.collocatedCtus.push((y >> logCtuSize) * m.layout.widthInCtus + (right >> logCtuSize));
   return (
     (hasCorner && collocatedVector(m, right, bottom, list, ref)) ||
     collocatedVector(m, (x + right) >> 1, (y + bottom) >> 1, list, ref)
