@@ -57,6 +57,8 @@ async function runJobs({ jobs, command, out }: Options): Promise<Results> {
 }
 
 async function main(options: Options): Promise<void> {
+  if (options.regions)
+    return (await import('./regions.js')).benchRegions(options.regions.sources, options.regions.runs);
   const baseline = options.baseline === undefined ? undefined : readResults(options.baseline);
   const measured = options.from.length ? merge(options.from.map(readResults)) : await runJobs(options);
   const results = baseline ? withBaseline(measured, baseline) : measured;

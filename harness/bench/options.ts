@@ -11,6 +11,7 @@ import { CODECS, is4k } from './results.js';
 export const USAGE = `Usage: npm run bench -- [--json] [--write] [--only ${PARTS.join('|')}]
                        [--browser ${BROWSERS.join('|')}] [--memory] [--brief] [--frames N] [--runs N] [--out FILE]
                        [--baseline FILE] [PATTERN]
+       npm run bench -- --regions [--runs N] [PATTERN]
        npm run bench -- [--json] [--write] [--baseline FILE] --from FILE...`;
 
 export interface Options {
@@ -24,6 +25,8 @@ export interface Options {
   /** The arguments that decide what is measured. */
   command: string;
   jobs: { source: Source; plan: Plan }[];
+  /** With this, views of these streams are timed in place of all else. */
+  regions?: { sources: Source[]; runs: number };
 }
 
 function oneOf<T extends string>(option: string, values: string[], allowed: readonly T[]): T[] {
@@ -61,6 +64,7 @@ export function parseOptions(args: string[]): Options {
       json: { type: 'boolean', default: false },
       write: { type: 'boolean', default: false },
       from: { type: 'boolean' },
+      regions: { type: 'boolean' },
       memory: { type: 'boolean' },
       brief: { type: 'boolean', default: false },
       baseline: { type: 'string' },
@@ -77,6 +81,13 @@ export function parseOptions(args: string[]): Options {
     return { json, write, out, baseline, from: positionals, command: '', jobs: [] };
   }
   if (positionals.length > 1) throw new Error('give one pattern');
+  if (values.regions) {
+    const other = args.find((arg) => /^--(?!regions|runs)/.test(arg));
+    if (other) throw new Error(`--regions does not take ${other}`);
+    const sources = select(positionals[0] ?? 'erp_4k_(subpics|mcts)');
+    const regions = { sources, runs: count('runs', values.runs) };
+    return { json, write, out, baseline, from: [], command: '', jobs: [], regions };
+  }
 
   const parts: Part[] = oneOf('only', values.only ?? ['gpu', 'cpu', 'cores', 'front-end'], PARTS);
   if (values.memory) parts.push('memory');

@@ -207,8 +207,9 @@ export class Regions {
       const { crop, description } = cropTo(region, start, { ...whole, damaged });
       return new Frame(description, leaseNeeding({ ...samples, crop }, ...needed));
     }
-    if (kept.valid.whole)
-      return new Frame({ ...whole, damaged, valid: region && valid }, leaseNeeding(samples, ...needed));
+    // The player copies the valid parts of a frame that lists them, and draws any other as it is.
+    const listed = region && !this.settings.options.paced ? valid : undefined;
+    if (kept.valid.whole) return new Frame({ ...whole, damaged, valid: listed }, leaseNeeding(samples, ...needed));
 
     const catchUp = async (more: Region): Promise<Partial<FrameDescription>> => {
       await this.passes.finished(kept, Area.of(kept.grid, place(more, start)));
