@@ -1,5 +1,5 @@
-// Reads the decoder configuration records of ISO/IEC 14496-15 (hvcC and vvcC), and reads and writes the codec strings
-// of its Annex E.
+// Reads the decoder configuration records of ISO/IEC 14496-15 (hvcC, lhvC and vvcC), and reads and writes the codec
+// strings of its Annex E.
 
 import { locate } from '../base/errors.js';
 import { rbspOf } from './annex-b.js';
@@ -86,6 +86,20 @@ function parseHevcRecord(record: Uint8Array): ConfigurationRecord {
   r.skip(3, 'numTemporalLayers');
   r.skip(1, 'temporalIdNested');
   const lengthSize = r.u(2, 'lengthSizeMinusOne') + 1;
+  return { config: { codec: 'hevc', lengthSize, parameterSets: parseHevcArrays(r, record) }, codecSuffix };
+}
+
+/** 9.5.3.1: the units of an LHEVCDecoderConfigurationRecord, which are for the layers above the base. */
+export function parseLayersRecord(record: Uint8Array): Uint8Array[] {
+  const r = new BitReader(record);
+  r.skip(8, 'configurationVersion');
+  r.skip(16, 'min_spatial_segmentation_idc');
+  r.skip(8, 'parallelismType');
+  r.skip(8, 'numTemporalLayers, temporalIdNested or lengthSizeMinusOne');
+  return parseHevcArrays(r, record);
+}
+
+function parseHevcArrays(r: BitReader, record: Uint8Array): Uint8Array[] {
   const parameterSets: Uint8Array[] = [];
   for (let arrays = r.u(8, 'numOfArrays'); arrays > 0; arrays--) {
     r.skip(1, 'array_completeness');
@@ -95,7 +109,7 @@ function parseHevcRecord(record: Uint8Array): ConfigurationRecord {
       takeUnit(r, record, r.u(16, 'nalUnitLength'), 'nalUnit', parameterSets);
     }
   }
-  return { config: { codec: 'hevc', lengthSize, parameterSets }, codecSuffix };
+  return parameterSets;
 }
 
 /** An HEVC SPS of more bytes than this holds the whole general profile, even with emulation prevention in it. */

@@ -24,6 +24,8 @@ export const enum SeiType {
   RegionWisePacking = 155,
   /** VVC only. */
   FrameField = 168,
+  /** HEVC only: three_dimensional_reference_displays_info( ). */
+  ReferenceDisplays = 176,
 }
 
 /** rbsp_trailing_bits() after whole bytes: rbsp_stop_one_bit, and seven times rbsp_alignment_zero_bit. */

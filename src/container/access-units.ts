@@ -20,6 +20,7 @@ export class AccessUnits {
   /** How many of `units` surely belong to the current access unit. It is 0 before that one's first slice. */
   private certain = 0;
   private layerId = 0;
+  private highestLayerId = 0;
   private randomAccess = false;
   private nonSliceBytes = 0;
 
@@ -55,11 +56,12 @@ export class AccessUnits {
 
   /** Returns the access unit that is shown to be complete by the next unit, of which the first bytes will do. */
   endBefore(bytes: Uint8Array, info = describeUnit(this.codec, bytes)): AccessUnit | undefined {
+    // x265 puts a delimiter before each view, so one counts only after the highest layer. Elsewhere the slices decide.
     const starts =
       info &&
       this.certain > 0 &&
       opensPicture(this.codec, info, bytes) &&
-      (info.role === 'delimiter' || info.layerId <= this.layerId);
+      (info.role === 'delimiter' ? this.layerId === this.highestLayerId : info.layerId <= this.layerId);
     return starts ? this.take(this.certain) : undefined;
   }
 
@@ -73,6 +75,7 @@ export class AccessUnits {
     if (info?.role === 'slice') {
       if (!this.certain) this.randomAccess = isRandomAccess(info.picture);
       this.layerId = info.layerId;
+      this.highestLayerId = Math.max(this.highestLayerId, info.layerId);
     }
     if (info?.role === 'slice' || follows) this.certain = this.units.length;
     return complete;

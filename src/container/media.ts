@@ -85,6 +85,8 @@ export interface VideoDescription {
   projection: Projection | undefined;
   /** Each eye has a layer of its own (MV-HEVC). The option `allLayers` gives the frames of both. */
   layeredStereo?: boolean;
+  /** In such a track, the eye of the base layer, which is all that a decoder gives by default. */
+  baseEye?: 'left' | 'right';
   /** Pictures that end before `start`, or start at `end` or later, are decoded but not shown. `end` may be Infinity. */
   presented: TimeRange;
   /** The peak bits a second of an HLS rendition. */

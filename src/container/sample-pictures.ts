@@ -15,6 +15,7 @@ import { isParameterSet, isRandomAccess, isSuffix, NAL_HEADER_BYTES, type NalInf
 import { type Context, checkHeld } from './context.js';
 import type { ReadOptions } from './media.js';
 import { checkCount, reportDamage, type Sample, type SampleSource, type Seek, secondsOf } from './samples.js';
+import { tellsEyes } from './views.js';
 
 /** Each of a picture's slices may have a sample, and so may each unit between them. */
 const MAX_SAMPLES_IN_PICTURE = 8192;
@@ -164,8 +165,9 @@ export class SamplePictures {
   /** A track with no record may have its parameter sets only at its start. */
   private async *firstParameterSets(): AsyncGenerator<Part> {
     for await (const part of this.partsOf(this.source())) {
-      const sets = part.units.filter((_, i) => isParameterSet(part.headers[i]?.role));
-      const headers = part.headers.filter((nal) => isParameterSet(nal?.role));
+      const lasts = (i: number) => isParameterSet(part.headers[i]?.role) || tellsEyes(part.config.codec, part.units[i]);
+      const sets = part.units.filter((_, i) => lasts(i));
+      const headers = part.headers.filter((_, i) => lasts(i));
       const data = withSizes(sets);
       yield { ...part, data, lengthSize: USUAL_LENGTH_SIZE, units: sets, headers, slice: undefined, padded: false };
       if (part.slice) return;

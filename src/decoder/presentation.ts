@@ -18,6 +18,9 @@ export interface TrackHints extends ContainerCrop {
   sampleAspectRatio?: Ratio | undefined;
   colour?: Partial<Colour>;
   projection?: Projection | undefined;
+  layeredStereo?: boolean | undefined;
+  /** For two views whose stream does not tell their eyes. */
+  baseEye?: 'left' | 'right' | undefined;
   /** @internal What a WebCodecs configuration says, which wins over the stream. The aspect is the whole picture's. */
   overrides?: { colour: Partial<Colour>; displayAspect: Ratio | undefined };
 }
@@ -83,6 +86,11 @@ function stereoOf({ stereo }: Projection, { projection }: TrackHints): Pick<Proj
   return { stereo: stereo === 'mono' ? (projection?.stereo ?? stereo) : stereo };
 }
 
+/** Of two views that neither the stream nor the container tells apart, the base view is taken as the left. */
+function eyeOf({ view, layerId }: PictureStart, { baseEye }: TrackHints): FrameDescription['eye'] {
+  return view?.eye ?? (view?.ofTwo ? (layerId > 0 === (baseEye === 'right') ? 'left' : 'right') : undefined);
+}
+
 /** All of a frame's description that follows from its headers, its SEI messages and its container. */
 export function describePicture(
   start: PictureStart,
@@ -123,6 +131,7 @@ export function describePicture(
     kind,
     order,
     layerId,
+    eye: eyeOf(start, hints),
     temporalId,
   };
 }

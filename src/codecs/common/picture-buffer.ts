@@ -22,11 +22,13 @@ export interface StoredPicture<Handle, Layout> {
   latency: number;
 }
 
+export type BufferSink<Handle> = Pick<PictureSink<Handle>, 'output' | 'release'>;
+
 /** One layer's decoded picture buffer. */
 export class PictureBuffer<Handle, Layout> {
   pictures: StoredPicture<Handle, Layout>[] = [];
 
-  constructor(private readonly sink: PictureSink<Handle>) {}
+  constructor(private readonly sink: BufferSink<Handle>) {}
 
   /** C.5.2.2: keeps only `named` as references, and makes room for the next picture. */
   prepare(named: Set<StoredPicture<Handle, Layout>>, limits: DpbLimits): void {

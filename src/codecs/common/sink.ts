@@ -20,6 +20,8 @@ export interface PictureStart {
   /** Of a GDR picture: the order count from which pictures are exact. */
   recovery?: number;
   layerId: number;
+  /** Only in MV-HEVC: the eye that the stream gives this view, and whether there are just two views. */
+  view?: { eye: 'left' | 'right' | undefined; ofTwo: boolean } | undefined;
   temporalId: number;
 }
 
@@ -63,5 +65,5 @@ export interface PictureSink<Handle> {
   /** The stream will not name the picture again. */
   release(picture: Handle): void;
   /** The stream breaks a rule, but no sample depends on it. */
-  warn(message: string, rule: 'aps-layer' | 'restricted-lists' | 'entry-points'): void;
+  warn(message: string, rule: 'aps-layer' | 'restricted-lists' | 'entry-points' | 'syntax'): void;
 }

@@ -10,9 +10,10 @@ import { parallelMode } from '../common/substreams.js';
 import { sharedRowBytes } from './entropy/row-memory.js';
 import { type Layout, tileCount, tileScanAddress } from './headers/layout.js';
 import type { PictureFields, SegmentHeader, SliceHeader } from './headers/slice-header.js';
+import { sameSamples } from './headers/sps.js';
 import { extendSubstreams, usableEntryPoints } from './headers/substreams.js';
 import type { BuildJob, ParseJob, Slice, Substream } from './jobs.js';
-import type { Candidate, PicturePlace, Sequence, Stored } from './references/sequence.js';
+import type { Candidate, PicturePlace, Stored } from './references/sequence.js';
 import { toolsOf } from './tools.js';
 
 /** As many as `Inter.Slice` can number. The standard's own limit, MaxSliceSegmentsPerPicture, is 600 at level 6.2. */
@@ -74,10 +75,9 @@ export class CodedPicture<Handle> {
 
   constructor(
     private readonly sink: PictureSink<Handle>,
-    private readonly sequence: Sequence<Handle>,
     readonly layout: Layout,
     readonly ppsId: number,
-    private readonly nal: NalInfo,
+    readonly nal: NalInfo,
     private readonly fields: PictureFields,
     private readonly place: PicturePlace<Handle>,
   ) {
@@ -87,7 +87,8 @@ export class CodedPicture<Handle> {
   /** Whether a segment can be this picture's next. One that cannot shows that the next picture's first was lost. */
   accepts(nal: NalInfo, { address, own }: SegmentHeader): boolean {
     const sameOrder = !own || own.picture.pocLsb === this.fields.pocLsb;
-    return nal.type === this.nal.type && sameOrder && tileScanAddress(this.layout, address) > this.latest;
+    const sameKind = nal.type === this.nal.type && nal.layerId === this.nal.layerId;
+    return sameKind && sameOrder && tileScanAddress(this.layout, address) > this.latest;
   }
 
   addSegment(segment: CodedSegment): void {
@@ -118,13 +119,12 @@ export class CodedPicture<Handle> {
 
   private end(): void {
     const { layout, handle, slices, stored, lists } = this;
-    const { order } = this.place;
-    const { output } = this.fields;
+    const { order, output, servesLayers } = this.place;
     const references = stored.map((other) => ({
       distance: (order - other.order) | 0,
       longTerm: other.marking === 'long-term',
     }));
-    const keepMotion = layout.sps.temporalMvp && references.length > 0;
+    const keepMotion = (layout.sps.temporalMvp || servesLayers) && references.length > 0;
     const job: PlannedJob<BuildJob> = { codec: 'hevc', picture: { layout }, slices, references, keepMotion };
     if (layout.sps.vui.restrictedLists && !lists.agree) {
       this.sink.warn(
@@ -142,10 +142,7 @@ export class CodedPicture<Handle> {
       collocated: this.collocated,
       hash: this.hash,
     });
-    this.sequence.buffer.add(
-      { handle, order, layout, marking: 'short-term', neededForOutput: output, latency: 0 },
-      layout.sps.dpb,
-    );
+    this.place.store({ handle, order, layout, marking: 'short-term', neededForOutput: output, latency: 0 });
   }
 
   private closeSlice(): void {
@@ -170,6 +167,7 @@ export class CodedPicture<Handle> {
   private describe(order: number): PictureStart {
     const { sps, crop } = this.layout;
     const { width, height, bitDepth, chromaBitDepth, chromaFormat } = sps;
+    const { capacity, view } = this.place;
     const format = {
       width,
       height,
@@ -178,11 +176,11 @@ export class CodedPicture<Handle> {
       bitDepth,
       chromaBitDepth,
       chromaFormat,
-      capacity: sps.dpb.size,
+      capacity,
     };
-    const { picture: kind = 'trailing', temporalId } = this.nal;
-    const tools = toolsOf(this.layout);
-    return { format, tools, order, crop, usability: sps.vui.usability, kind, layerId: 0, temporalId };
+    const { picture: kind = 'trailing', layerId, temporalId } = this.nal;
+    const tools = toolsOf(this.layout, capacity);
+    return { format, tools, order, crop, usability: sps.vui.usability, kind, layerId, view, temporalId };
   }
 
   /** The index of the candidate among this picture's distinct references. A new one takes the next. */
@@ -190,16 +188,17 @@ export class CodedPicture<Handle> {
     if (!candidate) invalid('slices differ in their reference picture set');
     candidate.picture ??= this.generate(candidate);
     const { picture } = candidate;
-    const [theirs, ours] = [picture.layout.sps, this.layout.sps];
-    const fixed = ['width', 'height', 'chromaFormat', 'bitDepth', 'chromaBitDepth'] as const;
-    if (fixed.some((name) => theirs[name] !== ours[name])) invalid('the SPS changes within a coded video sequence');
-    if (picture.order === this.place.order) invalid('a picture refers to its own order count');
+    if (!sameSamples(picture.layout.sps, this.layout.sps))
+      invalid(
+        candidate.interLayer ? 'the views differ in their format' : 'the SPS changes within a coded video sequence',
+      );
+    if (picture.order === this.place.order && !candidate.interLayer) invalid('a picture refers to its own order count');
     if (!this.stored.includes(picture)) this.stored.push(picture);
     return this.stored.indexOf(picture);
   }
 
   /** 8.3.3 allows missing references only to RASL pictures, and those are skipped. So this one is lost. */
-  private generate({ order, longTerm }: Candidate<Handle>): Stored<Handle> {
+  private generate({ order, longTerm, interLayer }: Candidate<Handle>): Stored<Handle> {
     const { layout } = this;
     const handle = this.sink.generate(this.describe(order), true);
     const picture: Stored<Handle> = {
@@ -210,7 +209,8 @@ export class CodedPicture<Handle> {
       neededForOutput: false,
       latency: 0,
     };
-    this.sequence.buffer.add(picture, layout.sps.dpb);
+    // One that stands in for another layer's serves only the current picture.
+    this.place.buffer.add(interLayer ? { ...picture, marking: 'unused' } : picture, layout.sps.dpb);
     return picture;
   }
 }

@@ -11,6 +11,7 @@ const NAMES: Partial<Record<number, string>> = {
   [Profile.MainStillPicture]: 'Main Still Picture',
   [Profile.RangeExtensions]: 'Range extensions',
   [Profile.HighThroughput]: 'High Throughput',
+  [Profile.Multiview]: 'Multiview Main',
 };
 
 export function factsOf({ picture, slices }: PlannedJob<BuildJob>): PictureFacts {

@@ -8,7 +8,7 @@ import { followerOf } from './motion/parts.js';
 import { HevcStream } from './stream.js';
 
 export const codec: Codec = {
-  createStream: (sink) => new HevcStream(sink),
+  createStream: (sink, options) => new HevcStream(sink, options),
   parse: (job: ParseJob) => parseSliceData(job, followerOf(job)),
   build: buildPicture,
 };

@@ -1,49 +1,64 @@
-// Reads the base layer of an HEVC stream one NAL unit at a time. It keeps the parameter sets, finds where pictures
-// begin and end (7.4.2.4), and passes each slice segment to its picture.
+// Reads an HEVC stream one NAL unit at a time. It keeps the parameter sets, finds where pictures begin and end
+// (7.4.2.4), and passes each slice segment to its picture.
 import { invalid } from '../../base/errors.js';
 import { unescapeInPlace } from '../../bitstream/annex-b.js';
 import { BitReader } from '../../bitstream/bit-reader.js';
 import { describeNal, NAL_HEADER_BYTES, type NalInfo, startsPicture } from '../../bitstream/nal.js';
+import { SeiType } from '../../bitstream/sei.js';
 import { Ctu } from '../../work/layouts/filter.js';
-import type { CodecStream, Probe } from '../common/codec.js';
+import type { CodecStream, Probe, StreamOptions } from '../common/codec.js';
 import { findPictureHash } from '../common/picture-hash.js';
 import type { PictureSink } from '../common/sink.js';
 import { CodedPicture, type CodedSegment, parseJobOf, withSegment } from './coded-picture.js';
 import { parseSliceData } from './entropy/slice-data.js';
+import { LayerParameterSets } from './headers/layer-parameter-sets.js';
 import type { Layout } from './headers/layout.js';
 import { ParameterSets } from './headers/parameter-sets.js';
 import { parseSegmentHeader, parseSegmentStart, type SegmentStart } from './headers/slice-header.js';
-import { Sequence } from './references/sequence.js';
+import { Layers } from './references/layers.js';
 
 export class HevcStream<Handle> implements CodecStream {
   private readonly sets = new ParameterSets();
-  private readonly sequence: Sequence<Handle>;
+  /** It stays empty unless the caller asks for more than the base layer. */
+  private readonly layerSets = new LayerParameterSets();
+  private readonly layers: Layers<Handle>;
   private picture: CodedPicture<Handle> | undefined;
+  private warnedOfLostView = false;
 
-  constructor(private readonly sink: PictureSink<Handle>) {
-    this.sequence = new Sequence(sink);
+  constructor(
+    private readonly sink: PictureSink<Handle>,
+    private readonly options: StreamOptions,
+  ) {
+    this.layers = new Layers(sink, options);
   }
 
   push(bytes: Uint8Array): void {
     const nal = describeNal('hevc', bytes) ?? invalid('the NAL unit header is damaged');
-    const { role } = nal;
-    // Further layers hold another view, alpha or an enhancement, and the base layer needs none of them.
-    if (nal.layerId > 0) return;
+    const { role, layerId } = nal;
+    const { layers, picture } = this;
     const rbsp = (): Uint8Array => unescapeInPlace(bytes.subarray(NAL_HEADER_BYTES), []);
-    if (role === 'slice') this.pushSlice(nal, bytes);
-    else if (role === 'sps') this.sets.addSps(rbsp());
-    else if (role === 'pps') this.sets.addPps(rbsp());
+    if (role === 'sps' || role === 'pps') {
+      if (layerId === 0 || layers.wanted) this.addParameterSet(role, rbsp(), layerId);
+    } else if (role === 'prefix-sei') {
+      // A remuxer may put the message about the eyes before the first VPS.
+      if (layers.layered || bytes[NAL_HEADER_BYTES] === SeiType.ReferenceDisplays) layers.addPrefixSei(rbsp());
+    } else if (!this.decodes(layerId)) return;
+    else if (role === 'slice') this.pushSlice(nal, bytes);
+    else if (role === 'vps') layers.addVps(rbsp());
     else if (role === 'delimiter') this.endPicture();
-    else if (role === 'end-of-sequence' || role === 'end-of-bitstream') this.flush();
-    else if (role === 'suffix-sei' && this.picture) {
-      this.picture.hash ??= findPictureHash('hevc', rbsp(), this.picture.layout.sps.chromaFormat);
+    else if (role === 'end-of-sequence') this.endPictureAnd(() => layers.endSequence(layerId));
+    else if (role === 'end-of-bitstream') this.flush();
+    else if (role === 'suffix-sei' && picture?.nal.layerId === layerId) {
+      picture.hash ??= findPictureHash('hevc', rbsp(), picture.layout.sps.chromaFormat);
     }
   }
 
   /** A header does not say where its slice segment ends, so this parses the data to see which CTU is the last. */
   probe(bytes: Uint8Array): Probe {
     try {
-      const { layout, segment } = this.readSegment(describeNal('hevc', bytes) as NalInfo, bytes.slice());
+      const nal = describeNal('hevc', bytes) as NalInfo;
+      if (!this.decodes(nal.layerId)) return 'partial';
+      const { layout, segment } = this.readSegment(nal, bytes.slice());
       const { value: runs } = parseSliceData(
         parseJobOf(layout, withSegment(layout, this.picture?.open, segment)),
       ).next();
@@ -61,11 +76,25 @@ export class HevcStream<Handle> implements CodecStream {
   }
 
   flush(): void {
+    this.endPictureAnd(() => this.layers.end());
+  }
+
+  private endPictureAnd(then: () => void): void {
     try {
       this.endPicture();
     } finally {
-      this.sequence.end();
+      then();
     }
+  }
+
+  private decodes(layerId: number): boolean {
+    return layerId === 0 || this.layers.view(layerId) !== undefined;
+  }
+
+  private addParameterSet(role: 'sps' | 'pps', rbsp: Uint8Array, layerId: number): void {
+    const add = role === 'sps' ? 'addSps' : 'addPps';
+    if (layerId === 0) this.sets[add](rbsp);
+    if (this.layers.wanted) this.layerSets[add](rbsp, layerId);
   }
 
   private readSegment(nal: NalInfo, bytes: Uint8Array): { start: SegmentStart; layout: Layout; segment: CodedSegment } {
@@ -73,25 +102,49 @@ export class HevcStream<Handle> implements CodecStream {
     const rbsp = unescapeInPlace(bytes.subarray(NAL_HEADER_BYTES), allEscapes);
     const r = new BitReader(rbsp);
     const start = parseSegmentStart(r, nal.type);
-    const layout =
-      !start.first && this.picture?.ppsId === start.ppsId ? this.picture.layout : this.sets.layout(start.ppsId);
-    const header = parseSegmentHeader(r, nal.type, start.first, layout);
+    const { picture } = this;
+    const view = this.layers.view(nal.layerId);
+    const continues = !start.first && picture?.ppsId === start.ppsId && picture.nal.layerId === nal.layerId;
+    const layout = continues
+      ? picture.layout
+      : view
+        ? this.layerSets.layout(start.ppsId, view)
+        : this.sets.layout(start.ppsId);
+    const header = parseSegmentHeader(r, nal, start.first, layout, view?.description);
     const size = r.position >> 3;
     const escapes = allEscapes.filter((at) => at >= size).map((at) => at - size);
     return { start, layout, segment: { header, data: rbsp.subarray(size), escapes } };
   }
 
   private pushSlice(nal: NalInfo, bytes: Uint8Array): void {
-    const { sequence } = this;
-    if (startsPicture(nal, bytes) || sequence.skips(nal)) this.endPicture();
-    if (sequence.skips(nal)) return;
+    const { layers } = this;
+    const first = startsPicture(nal, bytes);
+    if (first || this.picture?.nal.layerId !== nal.layerId) this.endPicture();
+    if (layers.skips(nal, first) || this.lacksItsSets(nal, bytes)) {
+      this.endPicture();
+      return;
+    }
     const { start, layout, segment } = this.readSegment(nal, bytes);
     if (this.picture?.layout !== layout || !this.picture.accepts(nal, segment.header)) {
       const { picture: fields } = segment.header.own ?? invalid('a dependent slice segment has no slice to continue');
       this.endPicture();
-      const place = sequence.startPicture(nal, layout, fields, start.discardsEarlier);
-      this.picture = new CodedPicture(this.sink, sequence, layout, start.ppsId, nal, fields, place);
+      const place = layers.startPicture(nal, layout, fields, start.discardsEarlier);
+      this.picture = new CodedPicture(this.sink, layout, start.ppsId, nal, fields, place);
     }
     this.picture.addSegment(segment);
+  }
+
+  /**
+   * A remuxer that drops `lhvC` leaves the slices of a view without their parameter sets. A caller that only asks for
+   * whatever views there are then gets the others.
+   */
+  private lacksItsSets({ type, layerId }: NalInfo, bytes: Uint8Array): boolean {
+    if (this.options.outputLayerSet || this.layers.view(layerId)?.layout || layerId === 0) return false;
+    const { ppsId } = parseSegmentStart(new BitReader(bytes.subarray(NAL_HEADER_BYTES)), type);
+    if (this.layerSets.hasPps(ppsId)) return false;
+    if (!this.warnedOfLostView)
+      this.sink.warn(`the view in layer ${layerId} is left out, because its parameter sets are missing`, 'syntax');
+    this.warnedOfLostView = true;
+    return true;
   }
 }

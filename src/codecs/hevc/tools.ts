@@ -6,12 +6,12 @@ import type { Layout } from './headers/layout.js';
 /** HEVC's coefficients have 16 bits at every depth that Shadec decodes, so this logarithm of their range is fixed. */
 const LOG_RANGE = 15;
 
-export function toolsOf({ sps, pps }: Layout): Tools {
+/** `capacity` is the size of the picture buffers of all layers, which includes the current picture. */
+export function toolsOf({ sps, pps }: Layout, capacity: number): Tools {
   return {
     codec: 'hevc',
     logRange: LOG_RANGE,
-    // The picture buffer includes the current picture.
-    units: sps.dpb.size > 1 ? [UnitTool.Plain] : [],
+    units: capacity > 1 ? [UnitTool.Plain] : [],
     mixes: pps.crossComponent,
     palettes: false,
     lmcs: false,

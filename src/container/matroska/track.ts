@@ -11,6 +11,7 @@ import { textAt } from '../mp4/boxes.js';
 import { checkCount, MAX_TRACKS } from '../samples.js';
 import { sphericalProjection, withStereo } from '../spherical.js';
 import { DOLBY_VISION_RECORDS, dolbyVisionWarning, readRecord, type TrackDetails } from '../track-details.js';
+import { viewsOf } from '../views.js';
 import { find, findAll, floatOf, Id, integerOf } from './elements.js';
 import { waveConfigOf } from './wave-format.js';
 
@@ -142,7 +143,12 @@ function readVideo(entry: Uint8Array, id: string): Pick<Track, 'details' | 'conf
   const { config, codecSuffix, warning } = readRecord(codec, record);
   const codecString = (codec === 'hevc' ? 'hev1' : 'vvi1') + codecSuffix;
   return {
-    details: { ...details, codecString, warnings: [warning, dolbyVisionWarning(dolbyVisionOf(entry))] },
+    details: {
+      ...details,
+      ...viewsOf(config),
+      codecString,
+      warnings: [warning, dolbyVisionWarning(dolbyVisionOf(entry))],
+    },
     config,
   };
 }

@@ -1,9 +1,9 @@
-// Reads the sample entries of an MP4 video track: the codec and its configuration, the clean aperture, Dolby Vision and
-// spherical metadata.
+// Reads the sample entries of an MP4 video track: the codec and its configuration, the clean aperture, Dolby Vision,
+// spherical metadata and the views of MV-HEVC.
 
-import type { DecodeError } from '../../base/errors.js';
+import { DecodeError, reasonOf } from '../../base/errors.js';
 import type { CodedConfig } from '../../bitstream/any-codec.js';
-import { codecOfEntry } from '../../bitstream/configuration.js';
+import { codecOfEntry, parseLayersRecord } from '../../bitstream/configuration.js';
 import type { TrackConfig } from '../../bitstream/packet.js';
 import type { Projection, Stereo } from '../../metadata/projection.js';
 import type { Crop } from '../../work/picture-work.js';
@@ -11,7 +11,9 @@ import { type BrowserRecord, browserCodecOf, RECORD_BOXES, readBrowserRecord } f
 import { colourOfEntry } from '../browser-colour.js';
 import { projectionOfXml, sphericalProjection, withStereo } from '../spherical.js';
 import { DOLBY_VISION_RECORDS, dolbyVisionWarning, readRecord, type TrackDetails } from '../track-details.js';
+import { viewsOf } from '../views.js';
 import { type Box, boxesIn, FullBox, findBox, numberAt, signedAt } from './boxes.js';
+import { readExtendedUsage } from './vexu.js';
 
 /** Where the fields of a VisualSampleEntry start. */
 export const enum Entry {
@@ -78,6 +80,16 @@ function objectTypeOf(esds: Uint8Array): string {
   return numberAt(esds, afterHeader(afterHeader(FullBox.Fields) + ES_FIELD_BYTES), 1).toString(16);
 }
 
+/** Adds the parameter sets of the higher layers. The base layer does without them, so a fault here is no damage. */
+function addLayers(config: TrackConfig, lhvC: Uint8Array | undefined): DecodeError | undefined {
+  try {
+    if (lhvC && config.codec === 'hevc') for (const unit of parseLayersRecord(lhvC)) config.parameterSets.push(unit);
+    return undefined;
+  } catch (error) {
+    return new DecodeError('unsupported', `the lhvC configuration record is ignored: ${reasonOf(error)}`);
+  }
+}
+
 function readEntry({ type, data }: Box): SampleEntry {
   const boxes = data.subarray(Entry.Boxes);
   const codec = codecOfEntry(type);
@@ -89,7 +101,12 @@ function readEntry({ type, data }: Box): SampleEntry {
   }
   if (!codec) return { codecString: esds ? `${type}.${objectTypeOf(esds)}` : type };
   const { codecSuffix, ...record } = readRecord(codec, findBox(boxes, codec === 'hevc' ? 'hvcC' : 'vvcC'));
-  return { ...record, codecString: (PLAIN_ENTRIES[type] ?? type) + codecSuffix };
+  const layersWarning = addLayers(record.config, findBox(boxes, 'lhvC'));
+  return {
+    ...record,
+    warning: record.warning ?? layersWarning,
+    codecString: (PLAIN_ENTRIES[type] ?? type) + codecSuffix,
+  };
 }
 
 /** ISO/IEC 14496-12, 12.1.4: the offsets are those of the aperture's centre from the picture's. */
@@ -124,14 +141,20 @@ export function readEntries(
   const entries = boxes.map(readEntry);
   const inFirst = boxes[0].data.subarray(Entry.Boxes);
   const dolbyVision = boxesIn(inFirst).find(({ type }) => DOLBY_VISION_RECORDS.includes(type));
+  const { config } = entries[0];
+  const { projection, baseEye } = readExtendedUsage(findBox(inFirst, 'vexu'), projectionOf(trak, inFirst));
+  // Only where the VPS is in the samples does `vexu` decide whether there are two views.
+  const views =
+    config && !config.parameterSets.length && baseEye ? { layeredStereo: true, baseEye } : viewsOf(config, baseEye);
   const details: TrackDetails = {
-    codec: entries[0].config?.codec,
+    codec: config?.codec,
     codecString: entries[0].codecString,
     forBrowser: entries[0].forBrowser,
     ...(entries[0].forBrowser && { colour: colourOfEntry(inFirst) }),
     encrypted: boxes.some(({ type }) => type === 'encv'),
     displayArea: cleanAperture(boxes[0].data),
-    projection: projectionOf(trak, inFirst),
+    projection,
+    ...views,
     warnings: [
       ...entries.map(({ warning }) => warning),
       dolbyVisionWarning(dolbyVision?.data, boxes[0].type in PLAIN_ENTRIES),

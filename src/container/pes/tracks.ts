@@ -5,6 +5,7 @@ import { blankDescription, type Context, INTERLEAVE_BYTES } from '../context.js'
 import type { MediaFormat } from '../media.js';
 import type { Reader } from '../reader.js';
 import { dolbyVisionWarning } from '../track-details.js';
+import { viewsOf } from '../views.js';
 import { SoundTrack } from './audio/track.js';
 import type { Multiplex, VideoStream } from './multiplex.js';
 import { microseconds } from './timeline.js';
@@ -51,6 +52,7 @@ export async function contentsOf(
         ...blankDescription(),
         codec: video.codec,
         codecString: video.codecString,
+        ...viewsOf(video.config),
         encrypted: scrambled,
         presented: { start: first === undefined ? 0 : microseconds(first - (await origin())), end: Infinity },
         async *packets({ start } = {}) {

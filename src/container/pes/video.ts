@@ -8,6 +8,7 @@ import { hevcCodecString } from '../../bitstream/configuration.js';
 import { isRandomAccess } from '../../bitstream/nal.js';
 import type { Context } from '../context.js';
 import type { Reader } from '../reader.js';
+import { tellsEyes } from '../views.js';
 import { Clock, REORDER, type TimedPicture } from './clock.js';
 import {
   type ElementaryStream,
@@ -96,7 +97,7 @@ export class Reading {
 /** The stream whose stamps make a timeline. It is video, but for a programme that has only sound. */
 export class TimedStream {
   readonly timeline = new Timeline();
-  private config: CodedConfig | undefined;
+  config: CodedConfig | undefined;
   private opened: Promise<void> | undefined;
   /** The samples of the clock so far, by the place from which each was looked for. All seeks start with the same ones. */
   private readonly samples = new Map<number, Sample>();
@@ -230,7 +231,8 @@ export class TimedStream {
         first = pts;
         decoded = dts;
         // Some streams send their parameter sets only once, so they are kept for decoding after a seek.
-        config.parameterSets.push(...unitsOf(picture, /^[vsp]ps$/));
+        const eyes = unitsOf(picture, /^prefix-sei$/).filter((unit) => tellsEyes(codec, unit));
+        config.parameterSets.push(...unitsOf(picture, /^[vsp]ps$/), ...eyes);
       }
       // No picture is shown before it is decoded, so none of those to come can be the first.
       if (first !== undefined && stamp?.dts !== undefined && dts >= first && !this.reader.seekable) break;

@@ -10,8 +10,14 @@ import {
   type SublayerHrd,
 } from '../../common/hrd.js';
 
-/** `clock` is the timing information that precedes the structure in the VUI. */
-export function parseHrdParameters(r: BitReader, sublayers: number, clock: HrdClock): HrdParameters {
+/** The part that is common to all sub-layers. */
+interface HrdCommon extends Pick<HrdParameters, 'tickDivisor' | 'messages'> {
+  nal: boolean;
+  vcl: boolean;
+  scales: ReturnType<typeof parseCpbScales> | undefined;
+}
+
+export function parseHrdCommon(r: BitReader): HrdCommon {
   const nal = r.flag('nal_hrd_parameters_present_flag');
   const vcl = r.flag('vcl_hrd_parameters_present_flag');
   // A length that is not coded is 24 bits (E.3.2).
@@ -30,7 +36,17 @@ export function parseHrdParameters(r: BitReader, sublayers: number, clock: HrdCl
     lengths.removal = r.u(5, 'au_cpb_removal_delay_length_minus1') + 1;
     lengths.output = r.u(5, 'dpb_output_delay_length_minus1') + 1;
   }
+  return { nal, vcl, scales, tickDivisor, messages: { lengths, unitsInPictureTiming } };
+}
 
+/** `clock` is the timing information that precedes the structure. In a VPS, `common` may be that of the one before. */
+export function parseHrdParameters(
+  r: BitReader,
+  sublayers: number,
+  clock: HrdClock,
+  common = parseHrdCommon(r),
+): HrdParameters {
+  const { nal, vcl, scales, tickDivisor, messages } = common;
   const parseSublayer = (): SublayerHrd => {
     const pictureTicks = parsePictureTicks(r);
     const lowDelay = pictureTicks === undefined && r.flag('low_delay_hrd_flag');
@@ -43,6 +59,6 @@ export function parseHrdParameters(r: BitReader, sublayers: number, clock: HrdCl
     timeScale: clock.timeScale,
     tickDivisor,
     sublayers: Array.from({ length: sublayers }, parseSublayer),
-    messages: { lengths, unitsInPictureTiming },
+    messages,
   };
 }

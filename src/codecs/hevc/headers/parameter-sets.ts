@@ -1,5 +1,5 @@
-// Keeps the latest SPS and PPS of each id. A PPS is kept as bytes until a slice refers to it, since parsing it needs
-// its SPS.
+// Keeps the latest SPS and PPS of each id that the base layer may use. A PPS is kept as bytes until a slice refers to
+// it, since parsing it needs its SPS.
 import { invalid } from '../../../base/errors.js';
 import { BitReader } from '../../../bitstream/bit-reader.js';
 import { keptPartOf } from '../../common/syntax.js';

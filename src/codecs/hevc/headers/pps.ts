@@ -1,7 +1,7 @@
-// Parses the picture parameter set (7.3.2.3) and its range extension: the tiles, and the tools and defaults of a
-// picture's slices.
+// Parses the picture parameter set (7.3.2.3) and its range and multilayer extensions: the tiles, and the tools and
+// defaults of a picture's slices.
 
-import { invalid } from '../../../base/errors.js';
+import { invalid, unsupported } from '../../../base/errors.js';
 import { BitReader } from '../../../bitstream/bit-reader.js';
 import { ChromaFormat } from '../../../work/picture-work.js';
 import { inCtus, times } from '../../common/syntax.js';
@@ -16,7 +16,7 @@ export interface Deblocking {
   tcOffset: number;
 }
 
-export interface Pps extends Tiles, RangeExtension {
+export interface Pps extends Tiles, RangeExtension, LayerExtension {
   dependentSlices: boolean;
   outputFlagPresent: boolean;
   extraHeaderBits: number;
@@ -66,6 +66,13 @@ interface RangeExtension {
   saoShifts: number[];
 }
 
+interface LayerExtension {
+  /** poc_reset_info_present_flag */
+  orderResets: boolean;
+  /** pps_scaling_list_ref_layer_id, if the lists are those of that layer. Its caller then fills them in. */
+  scalingLayer: number | undefined;
+}
+
 /** The ids of a PPS and of its SPS. The rest is read once that SPS is active, since its ranges depend on it. */
 export function parsePpsIds(r: BitReader): { id: number; spsId: number } {
   return { id: r.ue('pps_pic_parameter_set_id', 63), spsId: r.ue('pps_seq_parameter_set_id', 15) };
@@ -73,7 +80,8 @@ export function parsePpsIds(r: BitReader): { id: number; spsId: number } {
 
 const DEBLOCKING_NAMES = ['pps_deblocking_filter_disabled_flag', 'pps_beta_offset_div2', 'pps_tc_offset_div2'];
 
-export function parsePps(rbsp: Uint8Array, sps: Sps): Pps {
+/** `aboveBase` is about the layer that activates it. The base layer ignores the extension for layers. */
+export function parsePps(rbsp: Uint8Array, sps: Sps, aboveBase = false): Pps {
   const r = new BitReader(rbsp);
   parsePpsIds(r);
   const coding = {
@@ -110,16 +118,18 @@ export function parsePps(rbsp: Uint8Array, sps: Sps): Pps {
     headerExtension: r.flag('slice_segment_header_extension_present_flag'),
   };
   // The earlier profiles ignore extensions.
-  const extended = sps.profile.profile >= Profile.RangeExtensions && r.flag('pps_extension_present_flag');
+  const extended =
+    (aboveBase || sps.profile.profile >= Profile.RangeExtensions) && r.flag('pps_extension_present_flag');
   const hasRange = extended && r.flag('pps_range_extension_flag');
+  const hasLayers = extended && r.flag('pps_multilayer_extension_flag');
   if (extended) {
-    r.skip(1, 'pps_multilayer_extension_flag');
     r.skip(1, 'pps_3d_extension_flag');
     r.skip(1, 'pps_scc_extension_flag');
     r.skip(4, 'pps_extension_4bits');
   }
   const range = hasRange ? parseRangeExtension(r, sps, coding.transformSkip) : NO_RANGE_EXTENSION;
-  return { ...coding, wavefronts, ...tiles, filterAcrossSlices, ...rest, ...range };
+  const layers = hasLayers && aboveBase ? parseLayerExtension(r) : { orderResets: false, scalingLayer: undefined };
+  return { ...coding, wavefronts, ...tiles, filterAcrossSlices, ...rest, ...range, ...layers };
 }
 
 export function parseDeblocking(r: BitReader, [disabledName, betaName, tcName]: string[]): Deblocking {
@@ -184,4 +194,20 @@ function parseRangeExtension(r: BitReader, sps: Sps, transformSkip: boolean): Ra
     r.ue('log2_sao_offset_scale_chroma', Math.max(0, chromaBitDepth - 10)),
   ];
   return { logMaxSkipSize, crossComponent, logChromaQpGroupSize, chromaQpOffsetList, saoShifts };
+}
+
+/** F.7.3.2.3.4. Between pictures of one size the phases have no effect. */
+function parseLayerExtension(r: BitReader): LayerExtension {
+  const orderResets = r.flag('poc_reset_info_present_flag');
+  const scalingLayer = r.flag('pps_infer_scaling_list_flag') ? r.u(6, 'pps_scaling_list_ref_layer_id') : undefined;
+  for (let count = r.ue('num_ref_loc_offsets', 62); count > 0; count--) {
+    r.skip(6, 'ref_loc_offset_layer_id');
+    for (const name of ['scaled_ref_layer_offset', 'ref_region_offset']) {
+      if (r.flag(`${name}_present_flag`) && times(4, () => r.ue(name)).some(Boolean))
+        unsupported('a reference layer that is shifted or resampled (SHVC)');
+    }
+    if (r.flag('resample_phase_set_present_flag')) times(4, () => r.ue('a resampling phase'));
+  }
+  if (r.flag('colour_mapping_enabled_flag')) unsupported('colour mapping between layers (SHVC)');
+  return { orderResets, scalingLayer };
 }

@@ -11,7 +11,11 @@ export const enum Profile {
   MainStillPicture = 3,
   RangeExtensions = 4,
   HighThroughput = 5,
+  Multiview = 6,
+  Scalable = 7,
+  ThreeDimensional = 8,
   ScreenContent = 9,
+  ScalableRangeExtensions = 10,
   HighThroughputScreenContent = 11,
 }
 
@@ -42,12 +46,20 @@ const CONSTRAINT_BITS = 48;
 const SUBLAYER_PROFILE_BITS = 88;
 
 /** Where general_profile_idc is 0, the profile is the first that the stream says it is compatible with. */
-export function parseProfileTierLevel(r: BitReader, sublayers: number): ProfileTierLevel {
+function parseGeneralProfile(r: BitReader): Omit<ProfileTierLevel, 'level'> {
   r.skip(2, 'general_profile_space');
   const tier = r.u(1, 'general_tier_flag');
   const named = r.u(5, 'general_profile_idc');
   const compatible = r.u(32, 'general_profile_compatibility_flag');
   r.skip(CONSTRAINT_BITS, 'profile_tier_level');
+  // The flag of profile j is the jth bit from the top. That of profile 0 is left out, and no flag at all gives 0.
+  const firstCompatible = Math.clz32(compatible & 0x7fffffff) & 31;
+  return { profile: named || firstCompatible, tier };
+}
+
+/** With `inherited`, profilePresentFlag is 0, and only the level is the structure's own. */
+export function parseProfileTierLevel(r: BitReader, sublayers: number, inherited?: ProfileTierLevel): ProfileTierLevel {
+  const { profile, tier } = inherited ?? parseGeneralProfile(r);
   const level = r.u(8, 'general_level_idc');
   const present = times(sublayers - 1, () => [
     r.flag('sub_layer_profile_present_flag'),
@@ -58,7 +70,5 @@ export function parseProfileTierLevel(r: BitReader, sublayers: number): ProfileT
     if (hasProfile) r.skip(SUBLAYER_PROFILE_BITS, 'profile_tier_level');
     if (hasLevel) r.skip(8, 'sub_layer_level_idc');
   }
-  // The flag of profile j is the jth bit from the top. That of profile 0 is left out, and no flag at all gives 0.
-  const firstCompatible = Math.clz32(compatible & 0x7fffffff) & 31;
-  return { profile: named || firstCompatible, tier, level };
+  return { profile, tier, level };
 }

@@ -1,9 +1,9 @@
-// Parses the slice segment header (7.3.6.1), and sorts its fields by whom they belong to: the picture, the slice, or
-// this segment alone.
+// Parses the slice segment header (7.3.6.1 and F.7.3.6.1), and sorts its fields by whom they belong to: the picture, the
+// slice, or this segment alone.
 
-import { inRange, invalid } from '../../../base/errors.js';
+import { inRange, invalid, unsupported } from '../../../base/errors.js';
 import type { BitReader } from '../../../bitstream/bit-reader.js';
-import { HevcNalType } from '../../../bitstream/nal.js';
+import { HevcNalType, isRandomAccess, type NalInfo } from '../../../bitstream/nal.js';
 import { ChromaFormat } from '../../../work/picture-work.js';
 import { readIndex, times } from '../../common/syntax.js';
 import { parseWeightTable, type WeightTable } from '../../common/weights.js';
@@ -11,6 +11,7 @@ import { type Layout, tileCount } from './layout.js';
 import { type Deblocking, parseChromaQpOffsets, parseDeblocking } from './pps.js';
 import { type LongTermEntry, parseLongTermEntries, parseShortTermSet, type ShortTermSet } from './reference-sets.js';
 import type { Sps } from './sps.js';
+import type { VpsLayer } from './vps.js';
 
 /** slice_type */
 export const enum SliceType {
@@ -32,6 +33,13 @@ export interface PictureFields {
   pocLsb: number;
   shortTerm: ShortTermSet;
   longTerm: LongTermEntry[];
+  /** RefPicLayerId: the layers whose picture of the same access unit is a reference. */
+  referenceLayers: number[];
+  /** discardable_flag and cross_layer_bla_flag. They count only where several layers are decoded. */
+  discardable: boolean;
+  crossLayerBla: boolean;
+  /** poc_reset_idc is not 0. */
+  resetsOrder: boolean;
 }
 
 interface InterFields {
@@ -85,31 +93,56 @@ export function parseSegmentStart(r: BitReader, type: HevcNalType): SegmentStart
   };
 }
 
-/** Reads the rest of the header after `parseSegmentStart`, and leaves the reader at the slice data. */
-export function parseSegmentHeader(r: BitReader, type: HevcNalType, first: boolean, layout: Layout): SegmentHeader {
+/**
+ * Reads the rest of the header after `parseSegmentStart`, and leaves the reader at the slice data. `layer` is given for
+ * a slice above the base layer.
+ */
+export function parseSegmentHeader(
+  r: BitReader,
+  nal: NalInfo,
+  first: boolean,
+  layout: Layout,
+  layer?: VpsLayer,
+): SegmentHeader {
   const { pps, widthInCtus, heightInCtus } = layout;
   const dependent = !first && pps.dependentSlices && r.flag('dependent_slice_segment_flag');
   const address = first ? 0 : readIndex(r, widthInCtus * heightInCtus, 'slice_segment_address');
-  const own = dependent ? undefined : parseSlice(r, type, layout);
+  const own = dependent ? undefined : parseSlice(r, nal, layout, layer);
   const most = pps.wavefronts ? (pps.columns.length - 1) * heightInCtus : tileCount(layout);
   const count = pps.tilesEnabled || pps.wavefronts ? r.ue('num_entry_point_offsets', most - 1) : 0;
   const bits = count ? r.ue('offset_len_minus1', 31) + 1 : 0;
   const entryPoints = times(count, () => r.u(bits, 'entry_point_offset_minus1') + 1);
-  if (pps.headerExtension)
-    r.skip(8 * r.ue('slice_segment_header_extension_length', 256), 'slice_segment_header_extension_data_byte');
+  const resetsOrder = pps.headerExtension && parseHeaderExtension(r, pps.orderResets);
+  if (resetsOrder && !isRandomAccess(nal.picture))
+    unsupported('MV-HEVC that resets order counts between random access points');
+  if (own) own.picture.resetsOrder = resetsOrder;
   const aligned = r.flag('alignment_bit_equal_to_one') && r.u(-r.position & 7, 'alignment_bit_equal_to_zero') === 0;
   if (!aligned) invalid('the slice header does not end on its alignment bits');
   return { address, own, entryPoints };
 }
 
-function parseSlice(r: BitReader, nalType: HevcNalType, layout: Layout): SegmentHeader['own'] {
+/** Returns whether poc_reset_idc is set. A layer shares the order counts of the base, so the rest is not needed. */
+function parseHeaderExtension(r: BitReader, orderResets: boolean): boolean {
+  const bits = 8 * r.ue('slice_segment_header_extension_length', 256);
+  const resetBits = orderResets && bits ? 2 : 0;
+  const resets = r.u(resetBits, 'poc_reset_idc') !== 0;
+  r.skip(bits - resetBits, 'slice_segment_header_extension_data_byte');
+  return resets;
+}
+
+function parseSlice(r: BitReader, nal: NalInfo, layout: Layout, layer: VpsLayer | undefined): SegmentHeader['own'] {
   const { sps, pps } = layout;
-  r.skip(pps.extraHeaderBits, 'slice_reserved_flag');
+  const discardable = pps.extraHeaderBits > 0 && r.flag('discardable_flag');
+  const crossLayerBla = pps.extraHeaderBits > 1 && r.flag('cross_layer_bla_flag');
+  r.skip(Math.max(0, pps.extraHeaderBits - 2), 'slice_reserved_flag');
   const type: SliceType = r.ue('slice_type', 2);
   const output = !pps.outputFlagPresent || r.flag('pic_output_flag');
-  const idr = nalType === HevcNalType.IdrWithRadl || nalType === HevcNalType.IdrNoLeading;
-  const picture = { output, ...(idr ? { pocLsb: 0, shortTerm: [], longTerm: [] } : parseReferenceSet(r, sps)) };
+  const idr = nal.picture === 'idr';
+  const pocLsb = !idr || layer?.idrHasOrder ? r.u(sps.pocLsbBits, 'slice_pic_order_cnt_lsb') : 0;
+  const set = idr ? { shortTerm: [], longTerm: [] } : parseReferenceSet(r, sps);
   const temporalMvp = !idr && sps.temporalMvp && r.flag('slice_temporal_mvp_enabled_flag');
+  const referenceLayers = layer ? parseReferenceLayers(r, layer, nal.temporalId) : [];
+  const picture = { output, pocLsb, ...set, referenceLayers, discardable, crossLayerBla, resetsOrder: false };
   const saoLuma = sps.sao && r.flag('slice_sao_luma_flag');
   const saoChroma = sps.sao && sps.chromaFormat !== ChromaFormat.Monochrome && r.flag('slice_sao_chroma_flag');
   const inter = type === SliceType.I ? INTRA_SLICE : parseInterFields(r, layout, type, picture, temporalMvp);
@@ -140,15 +173,25 @@ function parseSlice(r: BitReader, nalType: HevcNalType, layout: Layout): Segment
   };
 }
 
-function parseReferenceSet(r: BitReader, sps: Sps): Omit<PictureFields, 'output'> {
+function parseReferenceSet(r: BitReader, sps: Sps): Pick<PictureFields, 'shortTerm' | 'longTerm'> {
   const { shortTermSets: sets, pocLsbBits } = sps;
   return {
-    pocLsb: r.u(pocLsbBits, 'slice_pic_order_cnt_lsb'),
     shortTerm: r.flag('short_term_ref_pic_set_sps_flag')
       ? sets[readIndex(r, sets.length, 'short_term_ref_pic_set_idx')]
       : parseShortTermSet(r, sets, true),
     longTerm: sps.longTerm ? parseLongTermEntries(r, sps.longTerm, pocLsbBits) : [],
   };
+}
+
+/** F.7.4.7.1: derives RefPicLayerId. */
+function parseReferenceLayers(r: BitReader, layer: VpsLayer, temporalId: number): number[] {
+  const { references } = layer;
+  const usable = references.filter(({ sublayers }) => temporalId < sublayers).map(({ id }) => id);
+  if (layer.usesAllReferences || !references.length) return usable;
+  if (!r.flag('inter_layer_pred_enabled_flag')) return [];
+  const coded = layer.usesOneReference ? 1 : readIndex(r, references.length, 'num_inter_layer_ref_pics_minus1') + 1;
+  if (coded === references.length || !usable.length) return usable;
+  return times(coded, () => references[readIndex(r, references.length, 'inter_layer_pred_layer_idc')].id);
 }
 
 const INTRA_SLICE: InterFields = {
@@ -169,7 +212,8 @@ function parseInterFields(
 ): InterFields {
   const bi = type === SliceType.B;
   // NumPicTotalCurr
-  const used = [...picture.shortTerm, ...picture.longTerm].filter((entry) => entry.used).length;
+  const used =
+    [...picture.shortTerm, ...picture.longTerm].filter((entry) => entry.used).length + picture.referenceLayers.length;
   inRange(used, 1, 16, "the number of an inter picture's references");
   const override = r.flag('num_ref_idx_active_override_flag');
   const counts = [true, bi].map((present, list) =>

@@ -1,5 +1,5 @@
-// Parses the sequence parameter set (7.3.2.2) and its range extension, which fix the format, the block sizes and the
-// tools of a coded video sequence.
+// Parses the sequence parameter set (7.3.2.2 and F.7.3.2.2.1) and its range extension, which fix the format, the block
+// sizes and the tools of a coded video sequence.
 
 import { inRange, invalid } from '../../../base/errors.js';
 import { BitReader } from '../../../bitstream/bit-reader.js';
@@ -37,10 +37,8 @@ export interface RangeTools {
   alignedBypass: boolean;
 }
 
-export interface Sps {
-  id: number;
-  profile: ProfileTierLevel;
-  sublayers: number;
+/** The size and the samples of pictures, from an SPS or from rep_format( ) of the VPS. */
+export interface RepFormat {
   chromaFormat: number;
   separatePlanes: boolean;
   width: number;
@@ -51,6 +49,24 @@ export interface Sps {
   bitDepth: number;
   /** BitDepthC */
   chromaBitDepth: number;
+}
+
+/** What the VPS says of a layer above the base that activates an SPS. */
+export interface SpsContext extends Pick<Sps, 'profile' | 'sublayers' | 'dpb'> {
+  format: RepFormat;
+  /** All that the VPS has, of which the SPS may choose another. */
+  formats: RepFormat[];
+  /** The SPS has nuh_layer_id 0. */
+  inBaseLayer: boolean;
+}
+
+export interface Sps extends RepFormat {
+  id: number;
+  vpsId: number;
+  /** MultiLayerExtSpsFlag: its profile, format and buffer limits come from the VPS. */
+  leansOnVps: boolean;
+  profile: ProfileTierLevel;
+  sublayers: number;
   /** The logarithm of MaxPicOrderCntLsb. */
   pocLsbBits: number;
   /** Of the highest sub-layer. */
@@ -67,6 +83,8 @@ export interface Sps {
   intraDepth: number;
   /** `ScalingMatrix` records, if scaling lists are on. */
   scaling: Int32Array | undefined;
+  /** sps_scaling_list_ref_layer_id, if the lists are those of that layer. Its caller then fills them in. */
+  scalingLayer: number | undefined;
   amp: boolean;
   sao: boolean;
   pcm: Pcm | undefined;
@@ -89,15 +107,33 @@ const CONFORMANCE_WINDOW = [
 
 const DPB_NAMES = ['sps_max_dec_pic_buffering_minus1', 'sps_max_num_reorder_pics', 'sps_max_latency_increase_plus1'];
 
-export function parseSps(rbsp: Uint8Array): Sps {
-  const r = new BitReader(rbsp);
-  r.skip(4, 'sps_video_parameter_set_id');
-  const sublayers = readBounded(r, 3, 'sps_max_sub_layers_minus1', 0, 6) + 1;
-  r.skip(1, 'sps_temporal_id_nesting_flag');
-  const profile = parseProfileTierLevel(r, sublayers);
-  const id = r.ue('sps_seq_parameter_set_id', 15);
+/** The value of sps_ext_or_max_sub_layers_minus1 that sets MultiLayerExtSpsFlag. */
+const LEANS_ON_VPS = 7;
+
+/** Whether pictures of one format can be references for those of the other. */
+export function sameSamples(a: RepFormat, b: RepFormat): boolean {
+  const fixed = ['width', 'height', 'chromaFormat', 'bitDepth', 'chromaBitDepth'] as const;
+  return fixed.every((name) => a[name] === b[name]);
+}
+
+/** Reads up to the id. `own` is absent if the SPS leans on the VPS, as only one `aboveBase` may. */
+export function parseSpsStart(
+  r: BitReader,
+  aboveBase: boolean,
+): { id: number; vpsId: number; own: Pick<Sps, 'profile' | 'sublayers'> | undefined } {
+  const vpsId = r.u(4, 'sps_video_parameter_set_id');
+  const highest = aboveBase
+    ? r.u(3, 'sps_ext_or_max_sub_layers_minus1')
+    : readBounded(r, 3, 'sps_max_sub_layers_minus1', 0, 6);
+  const sublayers = highest + 1;
+  if (highest !== LEANS_ON_VPS) r.skip(1, 'sps_temporal_id_nesting_flag');
+  const own = highest === LEANS_ON_VPS ? undefined : { sublayers, profile: parseProfileTierLevel(r, sublayers) };
+  return { vpsId, own, id: r.ue('sps_seq_parameter_set_id', 15) };
+}
+
+function parseFormat(r: BitReader): RepFormat {
   const chromaFormat = r.ue('chroma_format_idc', 3);
-  const format = {
+  return {
     chromaFormat,
     separatePlanes: chromaFormat === ChromaFormat.Yuv444 && r.flag('separate_colour_plane_flag'),
     width: r.ue('pic_width_in_luma_samples', 2 ** 30),
@@ -106,17 +142,39 @@ export function parseSps(rbsp: Uint8Array): Sps {
     bitDepth: r.ue('bit_depth_luma_minus8', 8) + 8,
     chromaBitDepth: r.ue('bit_depth_chroma_minus8', 8) + 8,
   };
+}
+
+function chooseFormat(r: BitReader, { format, formats }: SpsContext): RepFormat {
+  return r.flag('update_rep_format_flag')
+    ? formats[readBounded(r, 8, 'sps_rep_format_idx', 0, formats.length - 1)]
+    : format;
+}
+
+/** `layer` is given if a layer above the base activates the SPS. */
+export function parseSps(rbsp: Uint8Array, layer?: SpsContext): Sps {
+  const r = new BitReader(rbsp);
+  const { id, vpsId, own } = parseSpsStart(r, layer?.inBaseLayer === false);
+  const fromVps = own ? undefined : layer;
+  const { profile, sublayers } = own ?? (layer as SpsContext);
+  const coded = fromVps ? chooseFormat(r, fromVps) : parseFormat(r);
+  // The format in an SPS of the base layer is only for that layer.
+  const format = layer?.inBaseLayer ? layer.format : coded;
   const pocLsbBits = r.ue('log2_max_pic_order_cnt_lsb_minus4', 12) + 4;
-  const dpb = parseDpbLimits(r, r.flag('sps_sub_layer_ordering_info_present_flag') ? sublayers : 1, DPB_NAMES);
+  const dpb =
+    fromVps?.dpb ?? parseDpbLimits(r, r.flag('sps_sub_layer_ordering_info_present_flag') ? sublayers : 1, DPB_NAMES);
   const sizes = parseBlockSizes(r);
   if (!format.width || !format.height || (format.width | format.height) & ((1 << sizes.logMinCbSize) - 1)) {
     invalid(`a picture of ${format.width}×${format.height} is no whole number of coding blocks`);
   }
+  const hasScaling = r.flag('scaling_list_enabled_flag');
+  const infers = hasScaling && fromVps && r.flag('sps_infer_scaling_list_flag');
+  const scalingLayer = infers ? r.u(6, 'sps_scaling_list_ref_layer_id') : undefined;
   let scaling: Int32Array | undefined;
-  if (r.flag('scaling_list_enabled_flag'))
+  if (hasScaling && !infers)
     scaling = r.flag('sps_scaling_list_data_present_flag') ? parseScalingMatrices(r) : defaultScalingMatrices();
   const tools = {
     scaling,
+    scalingLayer,
     amp: r.flag('amp_enabled_flag'),
     sao: r.flag('sample_adaptive_offset_enabled_flag'),
     pcm: r.flag('pcm_enabled_flag') ? parsePcm(r, format) : undefined,
@@ -139,6 +197,8 @@ export function parseSps(rbsp: Uint8Array): Sps {
   const rest = parseTail(r, sublayers, profile.profile);
   return {
     id,
+    vpsId,
+    leansOnVps: !own,
     profile,
     sublayers,
     ...format,
