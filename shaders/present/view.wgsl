@@ -2,8 +2,11 @@
 // the rows that it reads.
 //
 // WebGL2 runs this too, as `src/present/webgl.ts` translates it. So every declaration has its type, every condition
-// its parentheses, and `select` a scalar condition. Each API adds `row(i)`, and `texel(plane, at)`, which gives Y in x,
-// or Cb and Cr in y and z.
+// its parentheses, and `select` a scalar condition. Each API adds:
+// - `row(i)`.
+// - `texel(plane, at)`, which gives Y in x, or Cb and Cr in y and z.
+// - `lanes(plane)`, the number of samples of a row that one fetch reaches, which is at most four.
+// - `weighted(plane, at, weights)`, the weighted sum of those samples, with the sum of their weights in w.
 
 const PI: f32 = 3.14159265;
 const EQUIRECTANGULAR: f32 = 1.0;
@@ -17,7 +20,7 @@ const LINEAR: f32 = 3.0;
 const WHITE: f32 = 203.0;
 // A pixel that is narrower than this, in samples, is not minified. The excess over 1 allows for rounding.
 const UNSCALED: f32 = 1.001;
-// A pixel that covers more samples than this, across or down, reads this many of them, evenly spread.
+// A pixel makes at most this many fetches across and down. If it needs more, they are evenly spread.
 const MAX_TAPS: f32 = 128.0;
 
 // The rows. x: projection, y: 1 if there is a chroma plane, z: transfer, w: 1 if the output has room above white.
@@ -62,29 +65,42 @@ fn bilinear(plane: i32, position: vec2f, area: vec4f) -> vec3f {
   return mix(upper, lower, weight.y);
 }
 
-// The mean over a box of `size` samples, each weighted by how much of it the box covers. For a size of 1 that is what
-// `bilinear` gives. At an edge that leads nowhere the box is moved inwards, so it takes nothing from another eye or face.
+// The sum of a row's samples from `start` to `end`, each weighted by how much of it is covered, and the weights' sum.
+fn row_sum(plane: i32, y: f32, start: f32, end: f32) -> vec4f {
+  let count: f32 = lanes(plane);
+  let stride: f32 = max((end - start) / (count * MAX_TAPS), 1.0);
+  var sum: vec4f = vec4f(0.0);
+  for (var i: f32 = floor(start / count); i * count < end; i += stride) {
+    let x: vec4f = floor(i) * count + vec4f(0.0, 1.0, 2.0, 3.0);
+    sum += weighted(plane, vec2i(vec2f(x.x, y)), max(min(x + 1.0, vec4f(end)) - max(x, vec4f(start)), vec4f(0.0)));
+  }
+  return sum;
+}
+
+// The mean over a box of `size` samples. For a size of 1 that is what `bilinear` gives. At an edge that leads nowhere
+// the box is moved inwards, so it keeps its size and takes nothing from another eye or face.
 fn box_mean(plane: i32, position: vec2f, size: vec2f, area: vec4f) -> vec3f {
   let origin: vec2f = ceil(area.xy - 0.001);
   let room: vec2f = max(floor(area.xy + area.zw + 0.001) - origin, vec2f(1.0));
   let span: vec2f = clamp(size, vec2f(1.0), room);
   let centred: vec2f = position + 0.5 - origin - span / 2.0;
   let start: vec2f = mix(clamp(centred, vec2f(0.0), room - span), centred, row(SHAPE).yz);
-  let end: vec2f = start + span;
-  let stride: vec2f = max(span / MAX_TAPS, vec2f(1.0));
-  var sum: vec3f = vec3f(0.0);
-  for (var y: f32 = floor(start.y); y < end.y; y += stride.y) {
-    let beyond_pole: f32 = select(0.0, floor(room.x / 2.0), y < 0.0 || y >= room.y);
-    let down: f32 = clamp(min(max(y, -1.0 - y), 2.0 * room.y - 1.0 - y), 0.0, room.y - 1.0);
-    var line: vec3f = vec3f(0.0);
-    for (var x: f32 = floor(start.x); x < end.x; x += stride.x) {
-      let turned: f32 = floor(x) + beyond_pole;
-      let across: f32 = turned - room.x * floor((turned + 0.5) / room.x);
-      line += texel(plane, vec2i(origin + vec2f(across, down))) * (min(x + stride.x, end.x) - max(x, start.x));
+  let bottom: f32 = start.y + span.y;
+  let stride: f32 = max(span.y / MAX_TAPS, 1.0);
+  var sum: vec4f = vec4f(0.0);
+  for (var y: f32 = floor(start.y); y < bottom; y += stride) {
+    // Beyond a pole the rows come back, on the opposite meridian.
+    let down: f32 = origin.y + clamp(min(max(y, -1.0 - y), 2.0 * room.y - 1.0 - y), 0.0, room.y - 1.0);
+    var left: f32 = start.x + select(0.0, floor(room.x / 2.0), y < 0.0 || y >= room.y);
+    left -= room.x * floor(left / room.x);
+    let over: f32 = left + span.x - room.x;
+    var line: vec4f = row_sum(plane, down, origin.x + left, origin.x + min(left + span.x, room.x));
+    if (over > 0.0 && row(SHAPE).y > 0.0) {
+      line += row_sum(plane, down, origin.x, origin.x + over);
     }
-    sum += line * (min(y + stride.y, end.y) - max(y, start.y));
+    sum += line * (min(y + stride, bottom) - max(y, start.y));
   }
-  return sum / (span.x * span.y);
+  return sum.xyz / sum.w;
 }
 
 // One plane's value for a pixel that covers `size` of its samples.

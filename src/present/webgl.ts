@@ -22,12 +22,21 @@ const SOURCES = {
   planes: `uniform highp usampler2D luma, chroma;
 vec3 texel(int plane, ivec2 at) {
   return plane == 0 ? vec3(texelFetch(luma, at, 0).x, 0.0, 0.0) : vec3(0.0, texelFetch(chroma, at, 0).xy);
-}`,
+}
+float lanes(int plane) { return 1.0; }
+vec4 weighted(int plane, ivec2 at, vec4 weights) { return vec4(texel(plane, at), 1.0) * weights.x; }`,
   // Where pixels are not square, one browser gives the texture the number of samples and another the display size.
+  // The sampler's own interpolation weighs two samples in one fetch.
   image: `uniform highp sampler2D image;
 uniform vec2 imageSize;
 vec3 texel(int plane, ivec2 at) {
   return plane == 0 ? textureLod(image, (vec2(at) + 0.5) / imageSize, 0.0).xyz : vec3(0.0);
+}
+float lanes(int plane) { return 2.0; }
+vec4 weighted(int plane, ivec2 at, vec4 weights) {
+  float both = weights.x + weights.y;
+  vec2 between = vec2(at) + vec2(0.5 + weights.y / max(both, 1e-6), 0.5);
+  return vec4(textureLod(image, between / imageSize, 0.0).xyz, 1.0) * both;
 }`,
 };
 

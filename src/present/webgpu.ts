@@ -25,6 +25,19 @@ fn texel(plane: i32, at: vec2i) -> vec3f {
   return vec3f(0, vec2f(select(pairs.xy, pairs.zw, (at.x & 1) == 1)));
 }
 
+fn lanes(plane: i32) -> f32 {
+  return select(2.0, 4.0, plane == 0);
+}
+
+fn weighted(plane: i32, at: vec2i, weights: vec4f) -> vec4f {
+  let layer = i32(scene[${SCENE_ROWS}].x);
+  if plane == 0 {
+    return vec4f(dot(vec4f(textureLoad(luma, vec2i(at.x >> 2, at.y), layer, 0)), weights), 0, 0, dot(weights, vec4f(1)));
+  }
+  let pairs = vec4f(textureLoad(chroma, vec2i(at.x >> 1, at.y), layer, 0));
+  return vec4f(0, pairs.xy * weights.x + pairs.zw * weights.y, weights.x + weights.y);
+}
+
 struct Corner {
   @builtin(position) position: vec4f,
   @location(0) screen: vec2f,

@@ -92,13 +92,13 @@ export class Screen {
     if (own) this.redraw();
   }
 
-  /** The whole of the current picture as it is packed, turned upright, in square pixels and tone-mapped. */
-  async snapshot(): Promise<ImageBitmap> {
+  /** The whole of the current picture, or of `frame`, as it is packed: upright, in square pixels and tone-mapped. */
+  async snapshot(frame?: Frame): Promise<ImageBitmap> {
     if (!this.current) throw new Error('there is no picture yet');
-    const canvas = new OffscreenCanvas(...shownSize(this.current.look));
+    const canvas = new OffscreenCanvas(...shownSize(frame ?? this.current.look));
     // Every kind of picture can be drawn to a 2D context, and that leaves nothing to release.
     contextOf(canvas, '2d');
-    await this.keeper.draw(this.current, canvas, { fit: 'fill' }, 0);
+    await (frame?.draw(canvas, { fit: 'fill' }) ?? this.keeper.draw(this.current, canvas, { fit: 'fill' }, 0));
     return canvas.transferToImageBitmap();
   }
 
