@@ -52,7 +52,8 @@ function deblockRegion(space: Workspace, region: Region, horizontal: number, seg
       let lengthP = bits(edge, CellEdge.InnerLength);
       let lengthQ = lengthP;
       if (bits(edge, CellEdge.Transform)) {
-        lengthP = Math.min(bits(p >> edgeShift, CellEdge.Length), longestP);
+        // Every length is odd, but beyond the edge of an area P's cell can hold anything.
+        lengthP = Math.min(bits(p >> edgeShift, CellEdge.Length) | 1, longestP);
         lengthQ = bits(edge, CellEdge.Length);
         if (lengthP === 1 || lengthQ === 1) lengthP = lengthQ = 1;
       }
