@@ -15,10 +15,12 @@ function fromNeighbour(m: MotionState, motion: number, list: number, slot: numbe
   for (let i = 0; i < 2; i++) {
     const theirSlot = m.slot(motion, list ^ i);
     if (theirSlot < 0) continue;
-    if (mayScale ? m.references[theirSlot].longTerm !== ours.longTerm : theirSlot !== slot) continue;
+    const theirs = m.references[theirSlot];
+    // Pictures are compared by their order counts, so two views of one access unit pass for the same.
+    if (mayScale ? theirs.longTerm !== ours.longTerm : theirs.distance !== ours.distance) continue;
     const at = motion + 2 * (list ^ i);
     // A vector to a long-term picture is never scaled.
-    const theirDistance = ours.longTerm ? ours.distance : m.references[theirSlot].distance;
+    const theirDistance = ours.longTerm ? ours.distance : theirs.distance;
     setScaled(m, m.store[at], m.store[at + 1], theirDistance, ours.distance);
     return true;
   }

@@ -71,7 +71,8 @@ export function deriveMerge(m: MotionState, motion: number, partition: number, m
     const l1Cand = mergeCandList[COMBINATIONS[2 * combIdx + 1]];
     if (m.ref(l0Cand, 0) < 0 || m.ref(l1Cand, 1) < 0) continue;
     const sameVector = store[l0Cand] === store[l1Cand + 2] && store[l0Cand + 1] === store[l1Cand + 3];
-    if (sameVector && m.slot(l0Cand, 0) === m.slot(l1Cand, 1)) continue;
+    const { references } = m;
+    if (sameVector && references[m.slot(l0Cand, 0)].distance === references[m.slot(l1Cand, 1)].distance) continue;
     if (count++ < mergeIdx) continue;
     combine(m, motion, l0Cand, l1Cand);
     return;
