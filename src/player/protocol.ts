@@ -12,6 +12,7 @@ import type { DrawOptions } from '../present/options.js';
 import type { ClockState } from './clock.js';
 import type { RenditionInfo } from './engine/adaptive.js';
 import type { Cues, SubtitleInfo } from './engine/subtitles.js';
+import type { HeadsetLink } from './headset/messages.js';
 import type { SoundCommand, SoundNotice, SoundTrackInfo } from './sound/protocol.js';
 
 export interface PlayerSettings {
@@ -75,6 +76,8 @@ export type Command =
   /** With `whole`, all of each picture is decoded, whatever is in view. */
   | { kind: 'look'; width: number; height: number; options: DrawOptions; whole?: boolean }
   | { kind: 'hidden'; hidden: boolean }
+  /** While there is a link, the pictures go through it to a headset, and the canvas is not drawn. */
+  | { kind: 'headset'; link: HeadsetLink | undefined }
   | { kind: 'sound'; command: SoundCommand }
   /** Without an index the player chooses. */
   | { kind: 'rendition'; index: number | undefined }

@@ -5,6 +5,8 @@ import { reasonOf, typedError } from '../../base/errors.js';
 import { quiet } from '../../base/promises.js';
 import { shownSize } from '../../present/scene.js';
 import { systemClock } from '../clock.js';
+import type { HeadsetLink } from '../headset/messages.js';
+import { Sender } from '../headset/sender.js';
 import type { Command, Notice, Presented } from '../protocol.js';
 import type { Picture } from './pictures.js';
 import { Projector } from './projector.js';
@@ -35,6 +37,7 @@ export abstract class Showing {
     interrupted: (cause) => this.recover(cause),
     failed: (cause) => this.fail(cause),
   });
+  private sender: Sender | undefined;
   /** The moments of the latest failures. */
   private failures: number[] = [];
 
@@ -46,7 +49,11 @@ export abstract class Showing {
     else if (command.kind === 'snapshot') quiet(this.snapshot(command.id));
     else if (command.kind === 'clock') this.projector.setClock(command.clock);
     else if (command.kind === 'hidden') this.projector.setHidden(command.hidden);
-    else if (command.kind === 'close') this.close();
+    else if (command.kind === 'headset') this.sendToHeadset(command.link);
+    else if (command.kind === 'close') {
+      this.close();
+      this.sendToHeadset(undefined);
+    }
   }
 
   /** A picture was decoded and not drawn. */
@@ -57,6 +64,12 @@ export abstract class Showing {
   protected abstract fail(cause: unknown): void;
 
   protected abstract close(): void;
+
+  private sendToHeadset(link: HeadsetLink | undefined): void {
+    this.sender?.close();
+    this.sender = link && new Sender(link);
+    this.screen.divert(this.sender);
+  }
 
   private async snapshot(id: number): Promise<void> {
     const result = await this.screen.snapshot().catch(reasonOf);
