@@ -39,7 +39,7 @@ function orientationOf(tkhd: Uint8Array | undefined): Required<Pick<TrackHints, 
 
 export function describe({ trak, config }: SampleDescription): Described {
   const entries = boxesIn(findBox(trak, 'mdia', 'minf', 'stbl', 'stsd')?.subarray(FIRST_ENTRY));
-  const { displayArea, projection, warnings = [] } = readEntries(trak, entries).details;
+  const { displayArea, projection, layeredStereo, baseEye, warnings = [] } = readEntries(trak, entries).details;
   const [{ data }] = entries;
   const boxes = data.subarray(Entry.Boxes);
   const coded = { width: numberAt(data, Entry.Width, 2), height: numberAt(data, Entry.Height, 2) };
@@ -54,6 +54,8 @@ export function describe({ trak, config }: SampleDescription): Described {
     sampleAspectRatio: stretch === 1 ? undefined : [hSpacing, vSpacing],
     colour: colourOfEntry(boxes),
     projection,
+    layeredStereo,
+    baseEye,
   };
   const shown = displayArea ?? coded;
   const { displayWidth, displayHeight } = displaySizeOf(shown.width, shown.height, stretch);
