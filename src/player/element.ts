@@ -11,6 +11,7 @@ import { Capture } from './capture.js';
 import { Controls } from './controls.js';
 import type { ShadecVideoEventMap } from './event-map.js';
 import { frameMetadata } from './frame-metadata.js';
+import { Headset } from './headset/index.js';
 import { project, unproject, type ViewDirection, type ViewPoint } from './lens.js';
 import { lookCommand } from './look.js';
 import { type LookAtOptions, Looking } from './looking.js';
@@ -82,6 +83,11 @@ export class ShadecVideo extends MediaElement {
   readonly #looking = new Looking(this, () => {
     this.#sendLook();
     this.emit('viewchange');
+  });
+  readonly #headset = new Headset(this, () => {
+    this.#sendLook();
+    this.#sendHidden();
+    this.emit('vrchange');
   });
   readonly #resizing = new ResizeObserver(() => this.#fitView());
   readonly #callbacks = new Map<number, VideoFrameRequestCallback>();
@@ -200,6 +206,20 @@ export class ShadecVideo extends MediaElement {
     return viewport ? unproject(view, viewport, x, y) : null;
   }
 
+  /** Whether a headset shows the video. */
+  get inVR(): boolean {
+    return this.#headset.immersion !== undefined;
+  }
+
+  /** Shows the video in a headset, through WebXR. It must be called in a click or a key press. */
+  enterVR(): Promise<void> {
+    return this.#headset.enter();
+  }
+
+  exitVR(): Promise<void> {
+    return this.#headset.exit();
+  }
+
   addTextTrack(kind: TextTrackKind, label?: string, language?: string): TextTrack {
     return this.#stage.video.addTextTrack(kind, label, language);
   }
@@ -262,6 +282,7 @@ export class ShadecVideo extends MediaElement {
       this.#resizing.disconnect();
       this.#looking.followDevice(false);
       this.#showControls();
+      this.exitVR();
       if (!this.paused) this.pause();
       // A source that was set after the removal goes on loading.
       if (this.session === session) this.suspend();
@@ -322,10 +343,13 @@ export class ShadecVideo extends MediaElement {
 
   /**
    * Outside the document it is not told when the page is shown again, so there it never counts as hidden. Nor does it
-   * while its pictures are captured.
+   * while its pictures are captured, or shown in a headset.
    */
   readonly #sendHidden = (): void =>
-    this.session?.send({ kind: 'hidden', hidden: document.hidden && this.isConnected && !this.#capture?.watched });
+    this.session?.send({
+      kind: 'hidden',
+      hidden: document.hidden && this.isConnected && !this.#capture?.watched && !this.inVR,
+    });
 
   #showControls(): void {
     this.#controls
@@ -404,10 +428,11 @@ export class ShadecVideo extends MediaElement {
     this.#sendLook();
   }
 
-  /** Tells the worker how large to draw, and which view. */
+  /** Tells the worker how large to draw, and which view. A headset puts in its own. */
   #sendLook(): void {
     const { clientWidth, clientHeight, session } = this;
-    if (!session) return;
+    const { immersion } = this.#headset;
+    if (!session && !immersion) return;
     const options: DrawOptions = {
       fit: getComputedStyle(this).objectFit === 'cover' ? 'cover' : 'contain',
       view: this.#looking.view,
@@ -417,6 +442,8 @@ export class ShadecVideo extends MediaElement {
           ? (this.activeProjection ?? undefined)
           : undefined,
     };
-    session.send(lookCommand(clientWidth, clientHeight, options, this.wholePicture));
+    const command = lookCommand(clientWidth, clientHeight, options, this.wholePicture);
+    if (immersion) immersion.show(session, command);
+    else session?.send(command);
   }
 }

@@ -12,4 +12,6 @@ export interface ShadecVideoEventMap extends HTMLElementEventMap {
   notice: CustomEvent<PlayerNotice>;
   /** The 360° view has moved, or its size or layout has changed. Either moves what `project` gives. */
   viewchange: Event;
+  /** A headset has been entered or left: see `inVR`. */
+  vrchange: Event;
 }

@@ -23,7 +23,7 @@ import { Tether } from './tether.js';
 /** A worker that dies again within this many milliseconds is not started a third time. */
 const RESTART_MS = 5000;
 /** These events are not about one load, so a new load does not drop them. */
-const LASTING_EVENTS = ['notice', 'viewchange'];
+const LASTING_EVENTS = ['notice', 'viewchange', 'vrchange'];
 
 /** What one run of HTML's load algorithm has come to. */
 class Load {

@@ -14,7 +14,7 @@ export function lookCommand(
   options: DrawOptions,
   whole: boolean,
   density = devicePixelRatio,
-): Command {
+): Extract<Command, { kind: 'look' }> {
   const scale = Math.min(density, MAX_CANVAS_SIDE / Math.max(width, height));
   return {
     kind: 'look',

@@ -1,5 +1,4 @@
 // Builds the element's shadow tree: the canvas, and over it the poster, the captions and a notice.
-import { CONTROLS_STYLE } from './controls.js';
 
 const STYLE = `
 :host { display: inline-block; position: relative; overflow: hidden; vertical-align: bottom; max-width: 100%; container-type: normal }
@@ -32,7 +31,7 @@ export class Stage {
   constructor(element: HTMLElement) {
     const root = element.attachShadow({ mode: 'open' });
     const style = new CSSStyleSheet();
-    style.replaceSync(STYLE + CONTROLS_STYLE);
+    style.replaceSync(STYLE);
     root.adoptedStyleSheets = [style, this.sizing];
     this.video.ariaHidden = 'true';
     this.video.tabIndex = -1;

@@ -28,6 +28,7 @@ export const HANDLERS = [
   'onTimeUpdate',
   'onViewChange',
   'onVolumeChange',
+  'onVRChange',
   'onWaiting',
 ] as const;
 
