@@ -9,6 +9,7 @@ import type { NetworkOptions, NetworkRequest } from '../container/network/option
 import type { TrackHints } from '../decoder/presentation.js';
 import type { Projection } from '../metadata/projection.js';
 import type { DrawOptions } from '../present/options.js';
+import type { Crop } from '../work/picture-work.js';
 import type { ClockState } from './clock.js';
 import type { RenditionInfo } from './engine/adaptive.js';
 import type { Cues, SubtitleInfo } from './engine/subtitles.js';
@@ -96,6 +97,12 @@ export interface PlayerStats {
   frameRate: number;
   /** Below the stream's highest while the player sheds layers. */
   maxTemporalId: number;
+  /** The video has a layer for each eye (MV-HEVC), whether both are being decoded or not. */
+  layeredStereo: boolean;
+  /** Of the samples of the last second's pictures, the share that was decoded. Catching up counts, so it can pass 1. */
+  decodedShare: number;
+  /** The parts of the picture on the screen that were decoded, as fractions of its width and height. */
+  decodedParts: Crop[];
   /** The index of the HLS rendition that is being read. */
   rendition: number;
   /** Milliseconds a picture, summed over all threads. */
@@ -128,6 +135,8 @@ export type Notice =
   /** The first frame of an epoch is on the canvas. */
   | { kind: 'ready'; epoch: number; time: number }
   | { kind: 'presented'; epoch: number; frame: Presented; buffered: number; stats: PlayerStats }
+  /** More of the picture that stands has been decoded. */
+  | { kind: 'stats'; stats: PlayerStats }
   /** Asks for the next samples of a reading. The first request of each says from which time it reads. */
   | { kind: 'pull'; reading: number; from: number | undefined }
   /** As `presented`, where the page holds the samples. `thinned` says that layers have been shed since the last seek. */

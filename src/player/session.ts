@@ -207,6 +207,9 @@ export class Session {
       case 'presented':
         this.present(notice);
         break;
+      case 'stats':
+        this.stats = notice.stats;
+        break;
       case 'ready':
         this.becomeReady(notice.time);
         break;

@@ -4,9 +4,8 @@
 import { clamp } from '../base/arithmetic.js';
 import type { CubeMapProjection, EquirectangularProjection, Orientation, Projection } from '../metadata/projection.js';
 import type { Crop } from '../work/picture-work.js';
-import { axesOf, dot, faceRows, type Vector } from './geometry.js';
-
-export type Eye = 'left' | 'right';
+import { axesOf, dot, eyeArea, faceRows, type Vector } from './geometry.js';
+import type { Eye } from './options.js';
 
 /** Where a viewer looks, and the whole angles across and down the view, in degrees. */
 export interface Sight extends Orientation {
@@ -39,22 +38,6 @@ const CELLS_ROUND = 128;
 const BLOCK = 8;
 /** The numbers that `faceRows` has for each face. */
 const FACE_LENGTH = 24;
-
-/** An eye's part of the picture, without guard bands. */
-function areaOf({ width, height, displayArea, projection }: Packing, eye: Eye): Crop {
-  const area = { ...(displayArea ?? { left: 0, top: 0, width, height }) };
-  const half = +((eye === 'right') !== (projection?.rightEyeFirst ?? false));
-  if (projection?.stereo === 'side-by-side') {
-    area.width >>= 1;
-    area.left += half * area.width;
-  } else if (projection?.stereo === 'top-bottom') {
-    area.height >>= 1;
-    area.top += half * area.height;
-  }
-  if (projection?.type !== 'equirectangular') return area;
-  const { left, right } = projection.guardBands;
-  return left + right < area.width ? { ...area, left: area.left + left, width: area.width - left - right } : area;
-}
 
 /** Places outside the area go on across the seam and over the poles, as interpolation does. */
 function equirectangularPatch({ bounds }: EquirectangularProjection, area: Crop): Patch {
@@ -174,9 +157,9 @@ function search({ area, cells, direction }: Patch, packing: Packing, distance: (
  * view. A picture that is shown flat needs each eye's whole part. The list is empty if the viewer faces no part of it.
  */
 export function regionInView(sight: Sight, margin: number, packing: Packing, eyes: Eye[] = ['left']): Crop[] {
-  const { projection } = packing;
+  const { width, height, projection, displayArea = { left: 0, top: 0, width, height } } = packing;
   const isPacked = projection !== undefined && projection.stereo !== 'mono';
-  const areas = (isPacked ? eyes : eyes.slice(0, 1)).map((eye) => areaOf(packing, eye));
+  const areas = (isPacked ? eyes : eyes.slice(0, 1)).map((eye) => eyeArea(displayArea, projection, eye));
   if (projection?.type !== 'equirectangular' && projection?.type !== 'cubemap') return areas;
   const distance = distanceFrom(sight, projection.rotation);
   return areas

@@ -24,7 +24,7 @@ export class Following extends Showing {
     this.behind = decoderFor(settings, events, {
       picturesInFlight: Math.max(MIN_IN_FLIGHT, navigator.hardwareConcurrency),
     });
-    this.reel = new PulledReel(this.decoder, tell);
+    this.reel = new PulledReel(this.decoder, this.layers, tell);
     // The picture follows the clock even while that stands, so a decoder that is behind catches up in a pause.
     this.projector.setWantedRate(1);
   }
@@ -33,7 +33,7 @@ export class Following extends Showing {
     const { projector, reel } = this;
     if (command.kind === 'supply') reel.supply(command);
     else if (command.kind === 'cut') {
-      if (!reel.cut(command)) projector.join(reel, Math.round(projector.time), projector.epoch);
+      if (!reel.cut(command)) this.restart();
     } else if (command.kind === 'seek' || command.kind === 'skip') {
       if (command.kind === 'skip' && reel.decoder.backend?.kind === 'cpu') reel.decoder = this.behind;
       if (command.kind === 'seek') {
@@ -46,6 +46,11 @@ export class Following extends Showing {
     } else super.obey(command);
   }
 
+  protected restart(): void {
+    const { projector, reel } = this;
+    projector.join(reel, Math.round(projector.time), projector.epoch);
+  }
+
   protected presented({ damaged }: Picture, frame: Presented): void {
     this.tell({ kind: 'shown', epoch: this.projector.epoch, frame, damaged, thinned: this.reel.thinned });
   }
@@ -53,6 +58,7 @@ export class Following extends Showing {
   protected fail(cause: unknown): void {
     const { code, message } = typedError(cause);
     this.projector.unload();
+    this.layers.forget();
     this.tell({ kind: 'error', code, message });
   }
 

@@ -1,7 +1,15 @@
 // Makes packets into the chunks that one WebCodecs decoder takes. It leaves out what cannot be decoded from the place
 // where that decoder starts, and reads the SEI, since WebCodecs reports nothing of it.
 import { unescapeInPlace, withStartCodes } from '../../bitstream/annex-b.js';
-import { type Coded, type CodedConfig, hasUnits, isOwnCodec, kindOf, unitsOf } from '../../bitstream/any-codec.js';
+import {
+  type Coded,
+  type CodedConfig,
+  describeUnit,
+  hasUnits,
+  isOwnCodec,
+  kindOf,
+  unitsOf,
+} from '../../bitstream/any-codec.js';
 import { isRandomAccess, NAL_HEADER_BYTES } from '../../bitstream/nal.js';
 import { splitSeiMessages } from '../../bitstream/sei.js';
 import { type PictureMetadata, SeiState } from '../../metadata/sei-state.js';
@@ -46,7 +54,10 @@ export class Chunker {
     if (kind === 'trailing' && !isLeading) this.startTime = -Infinity;
     const skipped = !kind || this.entryPoints < (isLeading ? 2 : 1);
 
-    const given = config === this.config ? [] : config.parameterSets;
+    // A configuration of MV-HEVC has the parameter sets of the second layer too.
+    const given = (config === this.config ? [] : config.parameterSets).filter(
+      (bytes) => !hasUnits(codec) || !describeUnit(codec, bytes)?.layerId,
+    );
     const own = parameterSetsOf(packet, units);
     this.config = config;
     this.remember([...given, ...own]);

@@ -10,6 +10,7 @@ import type { Notice, SentSettings, SentSource } from '../protocol.js';
 import { SoundSource } from '../sound/source.js';
 import { mediaOfChunks, RAW_CONTEXT } from './chunks.js';
 import { Inflow } from './inflow.js';
+import type { LayerChoice } from './layers.js';
 import { LiveQueue } from './live.js';
 import type { Latency } from './live-edge.js';
 import type { Coded } from './packets.js';
@@ -31,6 +32,7 @@ export interface OpeningHost {
   settings: SentSettings;
   network: NetworkOptions;
   latency: Latency | undefined;
+  layers: LayerChoice;
   /** Pictures that have no timestamps are timed from here, in microseconds. */
   origin: number;
   /** Closes all of it. */
@@ -86,9 +88,14 @@ export class Opened implements Reel {
   ) {
     const { settings, time, tell, signal } = host;
     this.live = media.live;
-    this.video = new VideoSource(media, settings, {
-      warning: (code, message) => tell({ kind: 'warning', code, message }),
-    });
+    this.video = new VideoSource(
+      media,
+      settings,
+      {
+        warning: (code, message) => tell({ kind: 'warning', code, message }),
+      },
+      host.layers,
+    );
     this.sound = new SoundSource(media, {
       time,
       tell: (notice, transfer) => tell({ kind: 'sound', notice }, transfer),

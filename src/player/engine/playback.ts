@@ -67,6 +67,7 @@ export class Playback extends Showing {
         settings,
         network: this.hooks.options(settings),
         latency: latencyOf(source, settings),
+        layers: this.layers,
         origin: this.origin,
         signal,
         time: () => projector.time,
@@ -75,6 +76,7 @@ export class Playback extends Showing {
       });
       signal.throwIfAborted();
       this.opened = opened;
+      this.tally.restart();
       await opened.announce();
       signal.throwIfAborted();
       projector.load(opened);
@@ -87,11 +89,20 @@ export class Playback extends Showing {
     this.tally.dropped();
   }
 
+  protected override amended(picture: Picture): void {
+    const { opened, tally, screen } = this;
+    if (opened) this.tell({ kind: 'stats', stats: tally.stats(picture, opened, screen.drawMs) });
+  }
+
+  protected restart(): void {
+    this.projector.restart();
+  }
+
   protected presented(picture: Picture, frame: Presented, buffered: number): void {
     const { opened, tally, projector, screen } = this;
     if (!opened) return;
     opened.presented(picture);
-    tally.presented(picture, frame.at);
+    tally.presented(picture, frame.at, opened.video.decoder.stats);
     this.tell({
       kind: 'presented',
       epoch: projector.epoch,

@@ -26,8 +26,14 @@ export interface Reel {
 
 export interface ProjectorHost {
   tell(notice: Notice): void;
+  /** Sees each picture of a run before the run does. None before `start` is shown. */
+  prepare?(pictures: AsyncIterable<Picture>, start: number, signal: AbortSignal): AsyncIterable<Picture>;
+  /** The decoder has more to do than it will have, since parts have just come into view. */
+  catchingUp?(): boolean;
   /** Draws the picture, and then calls `drawn`. */
   show(picture: Picture): void;
+  /** The picture is about to be closed, without having been shown. */
+  passed?(picture: Picture): void;
   dropped(): void;
   presented(picture: Picture, buffered: number): void;
   /** The run has failed, and another may succeed. */
@@ -147,6 +153,12 @@ export class Projector {
     else if (this.run && !this.wantedRate) this.start(this.time, 'fed');
   }
 
+  /** As `refresh`, but also while it plays. */
+  restart(): void {
+    if (this.run && this.wantedRate && !this.awaited) this.recover();
+    else this.refresh();
+  }
+
   /** Stops the clock, and decodes again from where it is. */
   recover(): void {
     this.host.tell({ kind: 'starved', epoch: this.epoch });
@@ -189,10 +201,15 @@ export class Projector {
     this.awaited = { kind, time };
     reel.limitLayers(this.shedding.limit);
     const { live, latency } = reel;
-    const run = new Run(this.wall, this.runHost(reel), time ?? -Infinity, reel.range(), live, latency?.realtime);
+    const range = reel.range();
+    const run = new Run(this.wall, this.runHost(reel), time ?? -Infinity, range, live, latency?.realtime);
     this.run = run;
     run.setPaused(!this.wantedRate);
-    run.play(reel.pictures(time, run.abort.signal)).catch((error) => this.run === run && this.host.interrupted(error));
+    const { signal } = run.abort;
+    const pictures = reel.pictures(time, signal);
+    run
+      .play(this.host.prepare?.(pictures, range.start, signal) ?? pictures)
+      .catch((error) => this.run === run && this.host.interrupted(error));
   }
 
   private runHost(reel: Reel): RunHost {
@@ -207,6 +224,7 @@ export class Projector {
         else if (lateness !== undefined) this.edge?.shown(picture.timestamp);
         host.show(picture);
       },
+      passed: (picture) => host.passed?.(picture),
       dropped: (picture) => {
         host.dropped();
         if (!this.awaited) this.noteLateness(picture);
@@ -254,7 +272,7 @@ export class Projector {
     const { shedding, reel, edge } = this;
     const lateness =
       edge && reel?.latency?.realtime ? edge.latenessOf(picture.timestamp) : this.time - picture.timestamp;
-    shedding.note(picture, lateness, this.wall.now());
+    shedding.note(picture, lateness, this.wall.now(), this.host.catchingUp?.());
     reel?.limitLayers(shedding.limit);
   }
 

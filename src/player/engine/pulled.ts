@@ -6,7 +6,8 @@ import type { TimeRange } from '../../container/media.js';
 import type { Decoder, PacketSource } from '../../decoder/decoder.js';
 import { FLUSH, type SourceItem } from '../../decoder/read-ahead.js';
 import type { Command, Supplied } from '../protocol.js';
-import { type Picture, picturesOf } from './pictures.js';
+import type { LayerChoice } from './layers.js';
+import type { Picture } from './pictures.js';
 import type { Reel } from './projector.js';
 import type { Tell } from './showing.js';
 
@@ -67,6 +68,7 @@ export class PulledReel implements Reel {
   constructor(
     /** Another takes effect with the next reading. */
     public decoder: Decoder,
+    private readonly layers: LayerChoice,
     private readonly tell: Tell,
   ) {}
 
@@ -118,8 +120,8 @@ export class PulledReel implements Reel {
     const { decoder } = this;
     for (let item = await reading.next(); typeof item === 'object' && 'hints' in item; item = await reading.next()) {
       // The decoder takes `FLUSH` among packets, though its public type does not say so.
-      const frames = decoder.decode(reading.packets() as PacketSource, { signal, hints: item.hints });
-      for await (const picture of picturesOf(frames, decoder, 0)) {
+      const packets = reading.packets() as PacketSource;
+      for await (const picture of this.layers.pictures(decoder, packets, { signal, hints: item.hints }, 0)) {
         if (picture.timestamp >= reading.cut) return picture.close();
         yield picture;
       }

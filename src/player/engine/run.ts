@@ -10,6 +10,8 @@ export interface RunHost {
   /** `lateness` is absent for the first picture. */
   show(picture: Picture, lateness: number | undefined): void;
   dropped(picture: Picture, lateness: number): void;
+  /** A picture is about to be closed unseen, whether that counts as dropped or not. */
+  passed?(picture: Picture): void;
   /** Another picture has been decoded, or the last. */
   decoded?(): void;
   report(what: 'starved' | 'fed' | 'jump' | 'drained', time: number): void;
@@ -175,6 +177,7 @@ export class Run {
     while (queue.length > 1 && queue[1].timestamp <= target + ROUNDING) {
       const [passed] = queue.splice(0, 1);
       if (this.leaping) this.host.dropped(passed, 0);
+      this.host.passed?.(passed);
       passed.close();
     }
     const [first, second] = queue;
@@ -202,6 +205,7 @@ export class Run {
     while (queue.length > 1 && queue[1].timestamp <= due && queue[1].timestamp > queue[0].timestamp) {
       const [late] = queue.splice(0, 1);
       host.dropped(late, time - late.timestamp);
+      host.passed?.(late);
       late.close();
     }
     if (queue[0]?.timestamp <= due) this.present(time - queue[0].timestamp);

@@ -11,10 +11,11 @@ import { Decoder } from '../../decoder/decoder.js';
 import type { DecoderOptions } from '../../decoder/options.js';
 import type { DecoderSettings, PlayerSettings } from '../protocol.js';
 import { Renditions, type Switched } from './adaptive.js';
+import type { LayerChoice } from './layers.js';
 import { NativeDecoding } from './native.js';
 import { configAt, noDecoderFor } from './native-config.js';
 import { Lookahead, parameterSetsOf } from './packets.js';
-import { type Picture, picturesOf } from './pictures.js';
+import type { Picture } from './pictures.js';
 
 /** The browser's decoder is given up when it fails this many times with no picture between. */
 const MAX_FRUITLESS = 4;
@@ -71,6 +72,7 @@ export class VideoSource {
     private readonly media: AnyMedia,
     private readonly settings: PlayerSettings,
     private readonly events: VideoEvents,
+    readonly layers: LayerChoice,
   ) {
     const { decoder, realtime, maxLatency } = settings;
     this.renditions = new Renditions(media, decoder === 'auto');
@@ -102,6 +104,7 @@ export class VideoSource {
 
   private async *decode(stretch: Stretch): AsyncGenerator<Picture> {
     const { codec } = stretch.first.config;
+    this.layers.forget();
     try {
       if (!isOwnCodec(codec)) yield* this.byBrowserAlone(stretch);
       else yield* (await this.isClaimed(stretch)) ? this.byBrowser(stretch) : this.byShadec(stretch, codec);
@@ -114,7 +117,8 @@ export class VideoSource {
 
   private async isClaimed({ first }: Stretch): Promise<boolean> {
     const { codec, parameterSets } = first.config;
-    if (this.kept.has(codec)) return false;
+    // A browser's decoder gives only the base layer.
+    if (this.layers.choose(this.renditions.current) || this.kept.has(codec)) return false;
     return isSupportedNatively(configAt(first, [...parameterSets, ...parameterSetsOf(first)], this.renditions.current));
   }
 
@@ -142,8 +146,8 @@ export class VideoSource {
         yield packet;
       }
     }
-    const frames = decoder.decode(own(), { signal, hints: { ...renditions.current, codec } });
-    return picturesOf(frames, decoder, first.timestamp === undefined ? shift : 0);
+    const hints = { ...renditions.current, codec };
+    return this.layers.pictures(decoder, own(), { signal, hints }, first.timestamp === undefined ? shift : 0);
   }
 
   private async *byBrowser(stretch: Stretch): AsyncGenerator<Picture> {

@@ -1,0 +1,45 @@
+// The script of the page on which regions are tested. It adds to the helpers of `page.js`.
+
+// The package says that its files have no side effects, so a bundler would leave out a plain import.
+await import('./page.js');
+
+/** Its RGB values, in Base64. */
+function pixelsOf(canvas) {
+  const { width, height } = canvas;
+  const context = new OffscreenCanvas(width, height).getContext('2d');
+  context.drawImage(canvas, 0, 0);
+  return new Uint8Array(context.getImageData(0, 0, width, height).data.filter((_, i) => i % 4 < 3)).toBase64();
+}
+
+/** One view of each picture of a whole decode. */
+async function viewsOf(url, yaw, width, height) {
+  const canvas = new OffscreenCanvas(width, height);
+  const views = [];
+  for await (const frame of decode(url, { backend: 'cpu' })) {
+    await frame.draw(canvas, { view: { yaw } });
+    frame.close();
+    views.push(pixelsOf(canvas));
+  }
+  return views;
+}
+
+/** Logs what the canvas shows with each picture from now on. */
+function logDrawings() {
+  const player = video;
+  const drawings = [];
+  const log = () => {
+    drawings.push(pixelsOf(player.shadowRoot.querySelector('canvas')));
+    player.requestVideoFrameCallback(log);
+  };
+  player.requestVideoFrameCallback(log);
+  return drawings;
+}
+
+/** Whether the place on the horizon that is so far across the picture has been decoded. */
+function isDecoded(x) {
+  return video.stats.decodedParts.some(
+    ({ left, top, width, height }) => left <= x && x < left + width && top <= 0.5 && top + height > 0.5,
+  );
+}
+
+Object.assign(globalThis, { viewsOf, logDrawings, isDecoded });

@@ -1,0 +1,147 @@
+// Decoding only what is in view, as a viewer sees it. The clips are the first pictures of two with 10×5 independent parts.
+import { join } from 'node:path';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { findBrowser } from '../../harness/setup/tools.js';
+import { screenshot, THOROUGH, usePlayer } from './rig.js';
+
+const [WIDTH, HEIGHT] = [192, 108];
+const FRAME_RATE = 30;
+/** Where parts of two pictures meet, the filter mixes them, and so may pass what either has. */
+const TOLERANCE = 24;
+
+const same = (a, b) => Buffer.compare(Uint8Array.from(a), Uint8Array.from(b)) === 0;
+
+describe.runIf(findBrowser('chromium'))('regions', () => {
+  const rig = usePlayer('chromium', { webgpu: false, script: 'test/player/regions-page.js' });
+  const run = (script, ...args) => rig.page.evaluate(script, ...args);
+  const look = () => screenshot(rig.page, WIDTH, HEIGHT);
+
+  describe.each(['erp_subpics_start.266', 'erp_mcts_start.265'])('%s', (name) => {
+    const inFull = THOROUGH || name.endsWith('.266');
+    let src: string;
+    /** Of each picture of a whole decode, the view to the back. */
+    let behind: number[][];
+    let bounds: { low: number; high: number }[];
+
+    beforeAll(async () => {
+      src = rig.server.offer(join(import.meta.dirname, 'clips', name));
+      behind = (await run((...all) => viewsOf(...all), src, 180, WIDTH, HEIGHT)).map((text) =>
+        Buffer.from(text, 'base64'),
+      );
+      bounds = Array.from(behind[0], (_, i) => {
+        const values = behind.map((view) => view[i]);
+        return { low: Math.min(...values) - TOLERANCE, high: Math.max(...values) + TOLERANCE };
+      });
+    });
+
+    /** How many values no picture has at that place. Black, grey or garbage has thousands. */
+    const strays = (rgb) => bounds.filter(({ low, high }, i) => rgb[i] < low || rgb[i] > high).length;
+
+    /** Takes screenshots until one is wanted. Those before it must show earlier pictures. */
+    async function watchUntil(isWanted) {
+      for (const deadline = Date.now() + 60_000; Date.now() < deadline; ) {
+        const rgb = await look();
+        expect(strays(rgb)).toBe(0);
+        if (isWanted(rgb)) return;
+      }
+      expect.fail('the screen did not become that of a whole decode');
+    }
+
+    const open = (attributes = {}) =>
+      run(
+        (all, width, height) => once(mount(all, width, height), 'canplay').then(() => {}),
+        { src, ...attributes },
+        WIDTH,
+        HEIGHT,
+      );
+
+    test('while it plays, a half turn ends in the pictures of a whole decode, for a part of the work', async () => {
+      await open({ loop: '' });
+      await run(async () => {
+        video.playbackRate = 0.5;
+        await video.play();
+        await until(() => video.stats.decodedShare < 0.4 && !isDecoded(0.99), 'a small share');
+        video.yaw = 180;
+        await settle();
+        globalThis.drawings = logDrawings();
+      });
+      await watchUntil((rgb) => behind.slice(1).some((view) => same(view, rgb)));
+      await run(() =>
+        until(() => video.stats.decodedShare < 0.4 && isDecoded(0.99) && !isDecoded(0.5), 'the back alone'),
+      );
+      const drawings = (await run(() => drawings)).map((text) => strays(Buffer.from(text, 'base64')));
+      expect([drawings.length > 0, Math.max(...drawings)]).toEqual([true, 0]);
+      expect(await run(() => [video.paused, notices.filter(({ message }) => !/WebGPU/.test(message))])).toEqual([
+        false,
+        [],
+      ]);
+    });
+
+    test('while it is paused, and after the end, a half turn ends in the same picture of a whole decode', async () => {
+      await open();
+      for (const index of [13, behind.length - 1]) {
+        await run(
+          async (time, plays) => {
+            Object.assign(video, { yaw: 0, currentTime: time });
+            await once(video, 'seeked');
+            if (plays) await Promise.all([once(video, 'ended'), video.play()]);
+          },
+          13.5 / FRAME_RATE,
+          index > 13,
+        );
+        expect(await run(() => [isDecoded(0.5), isDecoded(0.99)])).toEqual([true, false]);
+        await run(() => void Object.assign(video, { yaw: 180 }));
+        await watchUntil((rgb) => same(behind[index], rgb));
+        expect(same(behind[index], behind[0])).toBe(false);
+      }
+    });
+
+    test.runIf(inFull)('the same for an input that cannot seek, paused on its way', async () => {
+      const index = await run(
+        async (url, width, height, rate) => {
+          mount({}, width, height).srcObject = (await fetch(url)).body;
+          const shown = logFrames();
+          video.playbackRate = 0.5;
+          await video.play();
+          await until(() => !isDecoded(0.99), 'a picture that is not whole');
+          video.pause();
+          await settle();
+          video.yaw = 180;
+          await until(() => isDecoded(0.99), 'the back');
+          return Math.round(shown.at(-1).mediaTime * rate);
+        },
+        src,
+        WIDTH,
+        HEIGHT,
+        FRAME_RATE,
+      );
+      await watchUntil((rgb) => same(behind[index], rgb));
+    });
+
+    test.runIf(inFull)('a snapshot, a flat view and `whole-picture` have all of the picture', async () => {
+      const hashes = [];
+      for (const attributes of [{ 'whole-picture': '' }, {}]) {
+        await open(attributes);
+        hashes.push(
+          await run(async (time) => {
+            video.currentTime = time;
+            await once(video, 'seeked');
+            const wasWhole = isDecoded(0.99);
+            const snapshot = hashOf(await video.snapshot());
+            video.projection = 'flat';
+            await until(
+              () => video.stats.decodedParts.reduce((sum, part) => sum + part.width * part.height, 0) > 0.999,
+              'all parts',
+            );
+            await settle();
+            return { wasWhole, snapshot, flat: hashOf() };
+          }, 9.5 / FRAME_RATE),
+        );
+      }
+      expect(hashes).toEqual([
+        { ...hashes[0], wasWhole: true },
+        { ...hashes[0], wasWhole: false },
+      ]);
+    });
+  });
+});
