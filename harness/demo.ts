@@ -7,7 +7,7 @@ import type { FirstSource } from '../src/tools/demo/first-source.js';
 import { ROOT, say } from './setup/shell.js';
 import { GOLDENS } from './streams.js';
 
-const CLIP = 'erp_2k.mp4';
+const CLIP = 'erp_4k_subpics.mp4';
 const MAX_PORT = 65535;
 
 /** The files refer to each other by relative addresses only. Other files in the folder are left alone. */

@@ -69,7 +69,7 @@ export function loadSeeds(): Seed[] {
       (name) =>
         /\.(26[56]|mp4|mkv|ts|m2ts?|ps)$/.test(name) &&
         !large.some((row) => row.includes(name)) &&
-        !name.startsWith('erp_2k'),
+        !/^erp_[24]k/.test(name),
     )
     .sort()
     .map((name) => (/\.26.$/.test(name) ? rawSeed : containerSeed)(name, readFileSync(join(GOLDENS, name))));

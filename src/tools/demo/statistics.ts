@@ -1,6 +1,7 @@
 // Shows who decodes the demo's video, and the player's statistics while their switch is on.
 import { MAX_TEMPORAL_ID } from '../../bitstream/nal.js';
 import { byId, video, withText } from './elements.js';
+import { showParts } from './parts.js';
 
 const PATHS = { native: 'Browser’s decoder', webgpu: 'WebGPU', cpu: 'CPU' };
 
@@ -19,11 +20,13 @@ export function showStatistics(): void {
     ...(stats.path === 'webgpu' && { Adapter: stats.detail }),
     Video: `${videoWidth}×${videoHeight}${activeProjection ? `, ${activeProjection.type}` : ''}`,
     'Frame rate': video.paused ? 'paused' : `${stats.frameRate} a second${layers}`,
+    Decoded: `${Math.round(100 * stats.decodedShare)}% of the samples`,
     Dropped: `${stats.droppedFrames} of ${stats.droppedFrames + stats.presentedFrames}`,
     ...(stats.damagedFrames > 0 && { Damaged: `${stats.damagedFrames}` }),
     ...Object.fromEntries(stages.map(([stage, ms]) => [stage, `${ms.toFixed(1)} ms`])),
   };
-  byId('stats').replaceChildren(
+  showParts(stats, videoWidth / videoHeight);
+  byId('figures').replaceChildren(
     ...Object.entries(rows).flatMap(([name, value]) => [withText('dt', name), withText('dd', value)]),
   );
 }

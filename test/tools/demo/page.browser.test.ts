@@ -110,6 +110,7 @@ describe.runIf(findBrowser('chromium'))('the demo', () => {
     const view = () => run(() => [video.yaw, video.pitch, video.fov]);
     await turn();
     await page.click('#reset');
+    await until(() => video.yaw === 0);
     expect(await view()).toEqual([0, 0, 90]);
     await turn();
     await pick(file('mute.mp4'));
@@ -227,9 +228,9 @@ describe.runIf(findBrowser('chromium'))('the demo', () => {
 
   test('its static files play and seek under any path, from a host with no byte ranges and no isolation', async () => {
     expect([(await demo('--out', file('site'))).status, (await demo('--out', '')).status]).toEqual([0, 2]);
-    expect(readFileSync(file('site/erp_2k.mp4')).equals(readFileSync(join(GOLDENS, 'erp_2k.mp4')))).toBe(true);
+    expect(readFileSync(file('site/erp_4k_subpics.mp4')).equals(readFileSync(join(GOLDENS, 'erp_4k_subpics.mp4')))).toBe(true);
     // The bundled clip is too large to decode on the CPU in a test.
-    file('site/erp_2k.mp4', readFileSync(file('mute.mp4')));
+    file('site/erp_4k_subpics.mp4', readFileSync(file('mute.mp4')));
     const missed = [];
     const host = createServer(({ url }, response) => {
       const path = url.startsWith('/a/b/') ? file(`site/${url.slice(5) || 'index.html'}`) : '';
