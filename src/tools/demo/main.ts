@@ -5,6 +5,7 @@ import { reasonOf } from '../../base/errors.js';
 import { explainSilence, start, watchSilence } from './autoplay.js';
 import { byId, video } from './elements.js';
 import type { FirstSource } from './first-source.js';
+import { watchHeadset } from './headset.js';
 import { watchMenus } from './menus.js';
 import { clearMessages, fail, watchMessages } from './messages.js';
 import { showStatistics } from './statistics.js';
@@ -64,7 +65,7 @@ async function openFirst(): Promise<void> {
   video.loop = loop.checked = first.loop;
 }
 
-for (const watch of [watchMessages, watchView, watchMenus, watchSilence]) watch();
+for (const watch of [watchMessages, watchView, watchHeadset, watchMenus, watchSilence]) watch();
 for (const refresh of [showStatistics, explainSilence]) setInterval(refresh, REFRESH_MS);
 byId('overlay').addEventListener('change', showStatistics);
 loop.addEventListener('change', () => {

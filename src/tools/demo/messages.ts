@@ -23,7 +23,7 @@ export function fail(reason: string): void {
 }
 
 /** Each warning is listed once for a source, though a seek or a loop may give it again. */
-function warn(message: string): void {
+export function warn(message: string): void {
   if (warnings.has(message)) return;
   warnings.add(message);
   const lines = [...warnings].slice(-MOST_WARNINGS);

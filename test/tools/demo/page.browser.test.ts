@@ -148,6 +148,33 @@ describe.runIf(findBrowser('chromium'))('the demo', () => {
     expect(await visible('#stats')).toBe(false);
   });
 
+  test('the statistics draw the parts that are decoded, and all of them on request', async () => {
+    await pick(join(ROOT, 'test/player/clips/erp_subpics_start.266'));
+    await page.click('#overlay');
+    onTestFinished(() => run(() => [overlay.click(), whole.click()]).then(() => {}));
+    await run(() => {
+      const areaOf = ({ offsetWidth, offsetHeight }) => offsetWidth * offsetHeight;
+      globalThis.lit = () => [...parts.children].reduce((sum, part) => sum + areaOf(part), 0) / areaOf(parts);
+    });
+    await until(() => video.ended && lit() > 0.1 && lit() < 0.5);
+    expect([await text('#figures'), await visible('#eyes')]).toEqual([expect.stringMatching(/Decoded\d+%/), false]);
+    await page.click('#whole');
+    await until(() => lit() > 0.97);
+  });
+
+  test('stereo video has a choice of eyes, which the next file does not keep', async () => {
+    await pick(join(GOLDENS, 'stereo_layers.mp4'));
+    await until(() => eyes.checkVisibility());
+    await page.select('#eyes', 'anaglyph');
+    expect(await run(() => video.stereoView)).toBe('anaglyph');
+    await pick(file('mute.mp4'));
+    expect([await run(() => video.stereoView), await visible('#eyes'), await visible('#headset')]).toEqual([
+      'left',
+      false,
+      false,
+    ]);
+  });
+
   test('a refused file has its message on the screen and no spinner, and the next file clears it', async () => {
     await page.setViewport({ ...PHONE, height: 260 });
     onTestFinished(() => page.setViewport(PHONE));
@@ -228,7 +255,9 @@ describe.runIf(findBrowser('chromium'))('the demo', () => {
 
   test('its static files play and seek under any path, from a host with no byte ranges and no isolation', async () => {
     expect([(await demo('--out', file('site'))).status, (await demo('--out', '')).status]).toEqual([0, 2]);
-    expect(readFileSync(file('site/erp_4k_subpics.mp4')).equals(readFileSync(join(GOLDENS, 'erp_4k_subpics.mp4')))).toBe(true);
+    expect(
+      readFileSync(file('site/erp_4k_subpics.mp4')).equals(readFileSync(join(GOLDENS, 'erp_4k_subpics.mp4'))),
+    ).toBe(true);
     // The bundled clip is too large to decode on the CPU in a test.
     file('site/erp_4k_subpics.mp4', readFileSync(file('mute.mp4')));
     const missed = [];
