@@ -46,9 +46,10 @@ export function ffmpeg(
   return promisify(execFile)(program, args, { maxBuffer: 1 << 26 });
 }
 
-/** The MD5 of the first `frames` frames, or of all. */
-export async function ffmpegMd5(stream: string, frames?: number): Promise<string> {
-  const { stdout } = await ffmpeg(stream, [...(frames ? ['-frames:v', `${frames}`] : []), '-f', 'md5', '-']);
+/** The MD5 of the first `frames` frames, or of all. `view` counts the views of MV-HEVC. */
+export async function ffmpegMd5(stream: string, frames?: number, view = 0): Promise<string> {
+  const map = view ? ['-map', `0:v:vidx:${view}`] : [];
+  const { stdout } = await ffmpeg(stream, [...map, ...(frames ? ['-frames:v', `${frames}`] : []), '-f', 'md5', '-']);
   return stdout.trim().replace('MD5=', '');
 }
 

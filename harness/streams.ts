@@ -23,18 +23,42 @@ export interface Stream {
   format: string;
   frames: number;
   md5: string;
+  /** The layers that the frames and the MD5 are of, if they are not the default ones. */
+  outputLayerSet?: number | undefined;
 }
 
-function readManifest(folder: string): Stream[] {
-  const rows = readFileSync(join(folder, 'manifest.tsv'), 'utf8').trimEnd().split(/\r?\n/).slice(1);
+function readManifest(folder: string, name = 'manifest.tsv'): Stream[] {
+  const rows = readFileSync(join(folder, name), 'utf8').trimEnd().split(/\r?\n/).slice(1);
   return rows.map((row) => {
-    const [set, path, size, format, frames, md5] = row.split('\t');
-    return { set, name: basename(path), path: join(folder, path), size, format, frames: Number(frames), md5 };
+    const [set, path, size, format, frames, md5, layers] = row.split('\t');
+    return {
+      set,
+      name: basename(path),
+      path: join(folder, path),
+      size,
+      format,
+      frames: Number(frames),
+      md5,
+      ...(layers && { outputLayerSet: Number(layers) }),
+    };
   });
 }
 
 export const goldens = readManifest(GOLDENS);
 export const vectors = hasManifest ? readManifest(VECTORS) : [];
+
+/** FFmpeg's `-map 0:v:view:1` of the vectors' file from an iPhone. Their manifest has only its base view. */
+const SECOND_VIEW_MD5 = '79d753a32b917d0749959226a031c5eb';
+
+/** The set `mv-hevc`, with a row for each view of each stream. */
+export const views: Stream[] = [
+  ...readManifest(GOLDENS, 'views.tsv'),
+  ...vectors
+    .filter(({ name }) => name === 'multiview.mp4')
+    .flatMap((stream) =>
+      [stream.md5, SECOND_VIEW_MD5].map((md5, outputLayerSet) => ({ ...stream, set: 'mv-hevc', md5, outputLayerSet })),
+    ),
+];
 
 /** The one stream whose name starts with `prefix`. */
 export function pick(streams: Stream[], prefix: string): Stream {

@@ -9,6 +9,7 @@ export interface Request {
   backend: 'auto' | 'gpu' | 'cpu';
   frames?: number;
   verify?: boolean;
+  outputLayerSet?: number;
   workers?: number;
   sharedMemory?: boolean;
   wasm?: boolean;
@@ -30,6 +31,7 @@ export function decodeInChild(path: string, request: Request & { showMessages?: 
   const args = [CLI, 'decode', path, '--md5', '--strict', '--backend', backend];
   if (frames) args.push('--frames', `${frames}`);
   if (verify) args.push('--verify');
+  if (request.outputLayerSet) args.push('--output-layer-set', `${request.outputLayerSet}`);
   if (request.workers !== undefined) args.push('--workers', `${request.workers}`);
   if (request.sharedMemory === false) args.push('--no-shared-memory');
   if (request.wasm === false) args.push('--no-wasm');

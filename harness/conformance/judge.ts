@@ -24,5 +24,5 @@ export async function judge(stream: Stream, outcome: Outcome, limit = Infinity):
   if (whole && stream.md5) return compare(stream.md5, stream.set === 'folder' ? 'its MD5 file' : "the manifest's MD5");
   if (outcome.frames && outcome.hashesChecked >= outcome.frames)
     return { passed: true, detail: `${outcome.hashesChecked} picture hashes` };
-  return compare(await ffmpegMd5(stream.path, whole ? undefined : limit), "FFmpeg's MD5");
+  return compare(await ffmpegMd5(stream.path, whole ? undefined : limit, stream.outputLayerSet), "FFmpeg's MD5");
 }

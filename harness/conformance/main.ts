@@ -5,7 +5,7 @@ import { BrowserSession } from '../browser/session.js';
 import { ensureBrowser, ensureLavapipe } from '../setup/install.js';
 import { say } from '../setup/shell.js';
 import { BROWSERS } from '../setup/tools.js';
-import { goldens, hasVectors, type Stream, VECTORS, vectors } from '../streams.js';
+import { goldens, hasVectors, type Stream, VECTORS, vectors, views } from '../streams.js';
 import { decodeInChild, type Request } from './child.js';
 import { isDivided } from './divided.js';
 import { readFolder } from './folder.js';
@@ -58,8 +58,8 @@ function readOptions() {
     },
     allowPositionals: true,
   });
-  const all = values.folder === undefined ? [...goldens, ...vectors] : readFolder(values.folder);
-  if (!hasVectors && !values.folder) say(`${VECTORS} is not there, so the only set is goldens`);
+  const all = values.folder === undefined ? [...goldens, ...vectors, ...views] : readFolder(values.folder);
+  if (!hasVectors && !values.folder) say(`${VECTORS} is not there, so the only sets are goldens and mv-hevc`);
   const known = [...new Set(all.map(({ set }) => set))];
   const usual = values.folder !== undefined ? known : values.write ? RAW_SETS : [hasVectors ? 'vvc-main10' : 'goldens'];
   const sets = (values.set ?? usual).map((name) => oneOf('set', name, known));
@@ -122,7 +122,9 @@ async function work(): Promise<void> {
   for (let stream = queue.shift(); stream; stream = queue.shift()) {
     const start = performance.now();
     // The MD5 of a multilayer stream covers only one of its layers.
-    const own = { ...request, verify: request.frames !== undefined || stream.set === 'vvc-multilayer' || !stream.md5 };
+    const { outputLayerSet } = stream;
+    const layered = stream.set === 'vvc-multilayer' || outputLayerSet !== undefined;
+    const own = { ...request, outputLayerSet, verify: request.frames !== undefined || layered || !stream.md5 };
     const outcome = await (session ? session.decode(stream.path, own) : decodeInChild(stream.path, own));
     adapter ??= outcome.adapter;
     const seconds = ((performance.now() - start) / 1000).toFixed(1);
@@ -131,7 +133,8 @@ async function work(): Promise<void> {
     );
     if (!passed) failed.push(stream);
     await counts?.add(stream, passed);
-    printRow(stream.name, stream.size, `${outcome.frames}`, seconds, `${passed ? 'pass' : 'FAIL'}  ${detail}`);
+    const layers = outputLayerSet === undefined ? '' : `layer set ${outputLayerSet}: `;
+    printRow(stream.name, stream.size, `${outcome.frames}`, seconds, `${passed ? 'pass' : 'FAIL'}  ${layers}${detail}`);
   }
   await session?.close();
 }

@@ -17,12 +17,12 @@ export class ProfileCounts {
   private readonly counts = new Map<string, number[]>();
   private readonly missed: string[] = [];
 
-  async add({ path, name, md5 }: Stream, passed: boolean): Promise<void> {
-    const profile = await inspect(readFileSync(path)).then(
+  async add({ path, name, md5, outputLayerSet }: Stream, passed: boolean): Promise<void> {
+    const profile = await inspect(readFileSync(path), { outputLayerSet }).then(
       ({ stream }) => `${stream.codec.toUpperCase()} ${stream.profile}`,
       () => 'Unreadable',
     );
-    const peer = await ffmpegMd5(path).then(
+    const peer = await ffmpegMd5(path, undefined, outputLayerSet).then(
       (found) => md5.includes(found) && found !== '',
       () => false,
     );

@@ -79,7 +79,7 @@ class Inspection {
 
     const ended = observer.ended.splice(0);
     for (const { report, start, facts } of ended) {
-      const own = nals.filter(({ layerId }) => ended.length === 1 || layerId === report.layerId);
+      const own = nals.filter(({ layerId }) => (ended.length === 1 && codec === 'vvc') || layerId === report.layerId);
       report.bytes = own.reduce((sum, { streamSize }) => sum + streamSize, 0);
       if (timestamp !== undefined) report.timing.presentation = timestamp / 1e6;
       if (this.summary || !report.output) continue;
@@ -104,7 +104,8 @@ class Inspection {
         projection,
       };
     }
-    this.time(nals, ended[0]);
+    // The HRD parameters in an SPS of HEVC are those of the base layer alone.
+    this.time(codec === 'hevc' ? nals.filter(({ layerId }) => layerId === 0) : nals, ended[0]);
   }
 
   /** A RASL picture that is not decoded still passes through the buffer. It takes the index of the picture before. */

@@ -46,7 +46,9 @@ export class LayerParameterSets {
     const sourcesOf = (layout: Layout): unknown[] => [
       pps,
       sps,
-      ...[0, layout.sps.scalingLayer, layout.pps.scalingLayer].map((id) => layer.activeBelow(id ?? 0)),
+      layer.activeBelow(0)?.sps,
+      layer.activeBelow(layout.sps.scalingLayer ?? 0)?.sps,
+      layer.activeBelow(layout.pps.scalingLayer ?? 0)?.pps.scaling,
     ];
     const known = this.layouts.get(layer) ?? new Map<number, { layout: Layout; sources: unknown[] }>();
     this.layouts.set(layer, known);

@@ -4,7 +4,7 @@ import { DecodeError } from '../../../base/errors.js';
 import { BitReader } from '../../../bitstream/bit-reader.js';
 import { SeiType, splitSeiMessages } from '../../../bitstream/sei.js';
 import type { StreamOptions } from '../../common/codec.js';
-import type { LayerSet, Member } from './layer-sets.js';
+import type { Member } from './layer-sets.js';
 import { Profile } from './profile.js';
 import { sameSamples } from './sps.js';
 import { Dimension, type Vps, type VpsLayer } from './vps.js';
@@ -12,31 +12,40 @@ import { Dimension, type Vps, type VpsLayer } from './vps.js';
 /** The ViewId of the left eye, and that of the right. */
 export type EyeViews = [left: number, right: number];
 
+const SCALABLE = 'a scalable enhancement (SHVC)';
+const THREE_DIMENSIONAL = 'part of 3D-HEVC';
+const OTHER_PROFILES: Partial<Record<number, string>> = {
+  [Profile.Scalable]: SCALABLE,
+  [Profile.ScalableRangeExtensions]: SCALABLE,
+  [Profile.ThreeDimensional]: THREE_DIMENSIONAL,
+};
+
 export function layerOf({ layers }: Vps, layerId: number): VpsLayer {
   return layers.find(({ id }) => id === layerId) as VpsLayer;
 }
 
 /** What a layer holds, if that is not a view that Shadec decodes. */
-function obstacleOf(vps: Vps, { id, profile: { profile } }: Member): string | undefined {
-  const { dimensions, references, format } = layerOf(vps, id);
+function obstacleInLayer(vps: Vps, { id, dimensions, references, format }: VpsLayer): string | undefined {
   if (id === 0) return undefined;
   if (dimensions[Dimension.Auxiliary]) return 'an auxiliary picture, such as alpha or depth';
-  if (dimensions[Dimension.Depth] || profile === Profile.ThreeDimensional) return 'part of 3D-HEVC';
+  if (dimensions[Dimension.Depth]) return THREE_DIMENSIONAL;
   const isView = dimensions.every((value, dimension) => value > 0 === (dimension === Dimension.View));
-  const resampled = references.some(
-    (other) => !sameSamples(vps.formats[layerOf(vps, other.id).format], vps.formats[format]),
+  const alike = references.every((other) =>
+    sameSamples(vps.formats[layerOf(vps, other.id).format], vps.formats[format]),
   );
-  const scalable = profile === Profile.Scalable || profile === Profile.ScalableRangeExtensions;
-  return !isView || resampled || scalable ? 'a scalable enhancement (SHVC)' : undefined;
+  return isView && alike ? undefined : SCALABLE;
 }
 
-function isDecodable(vps: Vps, { members }: LayerSet): boolean {
-  return members[0]?.id === 0 && members.every((member) => !obstacleOf(vps, member));
+/** Gives a function that tells the same of any member of a set, whose profile may also need other tools. */
+function obstaclesOf(vps: Vps): (member: Member) => string | undefined {
+  const inLayers = new Map(vps.layers.map((layer) => [layer.id, obstacleInLayer(vps, layer)]));
+  return ({ id, profile }) => (id === 0 ? undefined : (inLayers.get(id) ?? OTHER_PROFILES[profile.profile]));
 }
 
 /** The first of the sets with the most views. */
 export function allViewsOf(vps: Vps): Member[] {
-  const sets = vps.layerSets.filter((set) => isDecodable(vps, set));
+  const obstacleOf = obstaclesOf(vps);
+  const sets = vps.layerSets.filter(({ members }) => members[0]?.id === 0 && !members.some(obstacleOf));
   return sets.toSorted((a, b) => b.members.length - a.members.length)[0].members;
 }
 
@@ -61,8 +70,9 @@ export function chooseLayers(
   const highest = members.findLast(({ output }) => output);
   if (!highest)
     refuse(`there is no output layer set ${index} with an output layer: the last is ${vps.layerSets.length - 1}`);
+  const obstacleOf = obstaclesOf(vps);
   for (const member of members) {
-    const obstacle = obstacleOf(vps, member);
+    const obstacle = obstacleOf(member);
     if (obstacle) refuse(`layer ${member.id} of output layer set ${index} is ${obstacle}, which is not supported`);
   }
   // The base layer marks where sequences start, so it is decoded even for views that do not predict from it.
