@@ -1,6 +1,6 @@
 // Starts the decode that `decode` and `compare` share: it applies their flags, and reports damage as it is found.
 import { type DecodeOptions, decodeWith } from '../../api/decode.js';
-import { Decoder, type Frame } from '../../api/index.js';
+import { type Crop, Decoder, type Frame } from '../../api/index.js';
 import { openBackend } from './backend.js';
 import { plural, Status, say } from './failure.js';
 import type { Input } from './input.js';
@@ -8,6 +8,21 @@ import type { CommonOptions } from './options.js';
 
 /** Later faults are only counted. */
 const MAX_REPORTED = 20;
+
+function flagOf({ left, top, width, height }: Crop): string {
+  return [left, top, width, height].join();
+}
+
+/** Raw output has no header, so its reader must be told if the frames do not have the size that was asked for. */
+async function* warningOfRegion(frames: AsyncGenerator<Frame>, asked: Crop | undefined): AsyncGenerator<Frame> {
+  let known = asked && flagOf(asked);
+  for await (const frame of frames) {
+    const given = frame.region && flagOf(frame.region);
+    if (given !== known) say(`Warning: the region is ${given}, to have whole chroma samples and lie in the picture`);
+    known = given;
+    yield frame;
+  }
+}
 
 /** The caller takes `frames`, asks for the `verdict` once they have ended, and closes `backend`. */
 export async function openFrames(input: Input, options: CommonOptions, extra: DecodeOptions = {}) {
@@ -23,7 +38,7 @@ export async function openFrames(input: Input, options: CommonOptions, extra: De
     },
   };
   const decoder = new Decoder(settings);
-  const frames: AsyncGenerator<Frame> = decodeWith(decoder, input.source, settings);
+  const frames = warningOfRegion(decodeWith(decoder, input.source, settings), settings.region as Crop | undefined);
   /** Says how much was concealed, if anything was. */
   const verdict = (): Status => {
     const { damagedPictures } = decoder.stats;

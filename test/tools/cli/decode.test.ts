@@ -17,6 +17,38 @@ describe('output', () => {
     expect(readFileSync(file('out.yuv')).equals(readFileSync(stream.yuv))).toBe(true);
   });
 
+  test('--region gives that crop of the golden YUV', async () => {
+    const whole = readFileSync(cropped.yuv);
+    const [width, height] = [322, 182];
+    const rows = [];
+    for (let at = 0; at < whole.length; ) {
+      for (const shift of [0, 1, 1]) {
+        for (let y = 70 >> shift; y < 100 >> shift; y++) {
+          const row = at + y * (width >> shift);
+          rows.push(whole.subarray(row + (130 >> shift), row + (190 >> shift)));
+        }
+        at += (width * height) >> (2 * shift);
+      }
+    }
+    const exact = await decode(cropped.path, ['--region', '130,70,60,30', '--md5']);
+    expect(exact).toMatchObject({ status: 0, stdout: `${md5(Buffer.concat(rows))}\n` });
+    expect(exact.stderr).not.toContain('Warning');
+    const odd = await decode(cropped.path, ['--region', '131,71,58,28', '--md5']);
+    expect(odd.stdout).toBe(exact.stdout);
+    expect(odd.stderr.match(/Warning: .*/g)).toEqual([expect.stringContaining('130,70,60,30')]);
+  });
+
+  test.each([
+    ['0,0,8', '--region needs X,Y,W,H'],
+    ['0,0,0,8', '--region needs X,Y,W,H'],
+    ['64,0,8,8', 'the region starts at 64,0, outside the picture of 64×64'],
+  ])('--region %s is refused', async (region, message) => {
+    expect(await decode(tiny.path, ['--region', region])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining(message),
+    });
+  });
+
   test('the format comes from the content', async () => {
     expect((await decode(file('clip.mp4', tiny.bytes), ['--md5'])).stdout).toBe(`${tiny.md5}\n`);
   });
