@@ -5,9 +5,8 @@ import { DecodeError, reasonOf } from '../base/errors.js';
 import { type Lease, leaseNeeding, leaseOf, leaseUntilFreed, Shared } from '../base/leases.js';
 import { canShareMemory, inNode, loadNodeModule, loadThreads } from '../base/platform/threads.js';
 import { quiet } from '../base/promises.js';
-import { part } from '../workers/parts.js';
 import { WorkerPool } from '../workers/pool.js';
-import { InlineRunner, type Runner } from '../workers/runner.js';
+import type { Runner } from '../workers/runner.js';
 import type { DecoderOptions } from './options.js';
 
 const MAX_DEFAULT_WORKERS = 16;
@@ -16,7 +15,8 @@ const pools = new Shared<Runner>();
 const gpuBackends = new Shared<Backend>();
 
 export async function leaseRunner({ workers, workerUrl }: DecoderOptions): Promise<Lease<Runner>> {
-  if (workers === 0) return leaseOf(new InlineRunner());
+  // Otherwise the header thread's code is in the workers' script, and a page need not load it a second time.
+  if (workers === 0) return leaseOf(new (await import('../workers/runner.js')).InlineRunner());
   return pools.lease(`${workers} ${workerUrl}`, async () => {
     try {
       const threads = await loadThreads(workerUrl);
@@ -63,7 +63,7 @@ export async function leaseCpuBackend(runner: Lease<Runner>, options: DecoderOpt
   const wasm = options.wasm !== false;
   const [{ WorkerBackend }] = await Promise.all([import('../workers/worker-backend.js'), runner.value.load('cpu')]);
   if (runner.value.workers === 0) {
-    const backend = new (part('cpu').CpuBackend)({ wasm });
+    const backend = (await import('../workers/runner.js')).inlineCpuBackend({ wasm });
     return leaseUntilFreed(backend, () => backend.close());
   }
   const sharedMemory = options.sharedMemory !== false && canShareMemory();

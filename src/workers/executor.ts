@@ -5,7 +5,7 @@ import type { CodecName } from '../bitstream/nal.js';
 import type { BuildJob, BuiltPicture, ParseJob, Wait } from '../codecs/common/jobs.js';
 import { Control, type ControlInput, type ControlResult, type ControlSettings } from '../stream/control.js';
 import { type Bundle, bundle, unbundle } from './bundle.js';
-import { type PartName, part } from './parts.js';
+import { part } from './parts.js';
 import { type SplitSettings, splitJob } from './split.js';
 
 /** The jobs of one stream must reach one executor, in order. */
@@ -45,11 +45,6 @@ export interface Results {
 }
 
 export type Result = Results[keyof Results];
-
-/** What must be loaded before a task can run. */
-export function partOf(task: Task): PartName | undefined {
-  return task.kind === 'samples' ? 'cpu' : task.job.codec;
-}
 
 export class Executor {
   private readonly streams = new Map<number, Control>();

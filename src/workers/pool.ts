@@ -4,7 +4,7 @@ import type { SampleJob } from '../backends/cpu/server.js';
 import { DecodeError, reasonOf, reviveError } from '../base/errors.js';
 import { defer, type Thread, type Threads } from '../base/platform/threads.js';
 import { batchSize } from './batch.js';
-import { partOf, type Results, type Task } from './executor.js';
+import type { Results, Task } from './executor.js';
 import {
   buffersOfTask,
   jobsOfEvents,
@@ -59,6 +59,11 @@ function holdsLongJob({ tasks }: Member): boolean {
 /** A long job fills its worker: a job behind it could be one that the next frame waits for. */
 function loadOf(member: Member): number {
   return holdsLongJob(member) ? member.held + MESSAGES_PER_WORKER : member.held;
+}
+
+/** What must be loaded before a task can run. */
+function partOf(task: Task): PartName | undefined {
+  return task.kind === 'samples' ? 'cpu' : task.job.codec;
 }
 
 export class WorkerPool implements Runner {

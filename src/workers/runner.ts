@@ -1,9 +1,10 @@
 // What a decoder needs of the place where its tasks run, and the simplest such place: the calling thread.
+import type { CpuBackend, CpuOptions } from '../backends/cpu/backend.js';
 import { now } from '../base/clock.js';
 import { DecodeError, typedError } from '../base/errors.js';
 import { turnIfDue } from '../base/platform/turns.js';
 import { Executor, type Result, type Results, type Task } from './executor.js';
-import { loadPart, type PartName } from './parts.js';
+import { loadPart, type PartName, part } from './parts.js';
 
 /** Where and when a task ran. Each stretch is a start and an end; a wavefront row that had to wait has several. */
 export interface Timing {
@@ -68,4 +69,9 @@ export class InlineRunner implements Runner {
   }
 
   close(): void {}
+}
+
+/** An `InlineRunner` must have loaded its part. It is here because a bundler's copy of the entry has parts of its own. */
+export function inlineCpuBackend(options: CpuOptions): CpuBackend {
+  return new (part('cpu').CpuBackend)(options);
 }
