@@ -11,7 +11,9 @@ export function isDamage(error: unknown): error is DecodeError {
   return error instanceof DecodeError && CONCEALABLE.includes(error.code);
 }
 
+/** An error that catching up met in a reference names that picture already. */
 export function locateIn({ serial, start, origin }: Picture, error: DecodeError): DecodeError {
+  if (error.picture !== undefined) return error;
   return locate(error, `picture ${serial} (order count ${start.order})`, { offset: origin.offset, picture: serial });
 }
 

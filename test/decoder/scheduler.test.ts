@@ -49,7 +49,7 @@ function open({ format = UHD, picturesInFlight = undefined, leading = 0 } = {}) 
     cancel() {},
     // Each picture is one job, which its build task parses.
     run: ({ job: { serial } }) =>
-      later(`build ${serial}`, { result: { work: { serial, alfBanks: [] }, holes: [], motionMs: 0 } }),
+      later(`build ${serial}`, { result: { work: { serial, params: format, alfBanks: [] }, holes: [], motionMs: 0 } }),
   };
   const scheduler = new Scheduler({
     runner,

@@ -1,6 +1,5 @@
 // Decides how much of each picture is decoded once a stream has a region, and what its frames then are. The scheduler
 // takes a picture through its first pass, and asks this class at each step.
-import { typedError } from '../../base/errors.js';
 import { type Lease, leaseNeeding } from '../../base/leases.js';
 import type { Limits } from '../../base/limits.js';
 import { quiet } from '../../base/promises.js';
@@ -9,7 +8,7 @@ import type { BuiltPicture } from '../../codecs/common/jobs.js';
 import type { PictureEnd } from '../../codecs/common/sink.js';
 import type { FrameDescription } from '../../metadata/description.js';
 import { Area } from '../../work/area.js';
-import { isDamage, locateIn } from '../damage.js';
+import { isDamage } from '../damage.js';
 import { Frame, type Samples } from '../frame.js';
 import type { DecoderOptions, Region } from '../options.js';
 import { type Picture, type Sources, Stage } from '../picture.js';
@@ -197,7 +196,7 @@ export class Regions {
     const { start } = picture;
     const kept = this.keptOf(picture);
     this.shown.add(kept);
-    if (kept.failure) throw locateIn(picture, typedError(kept.failure.error));
+    if (kept.failure) throw kept.failure.error;
     const state = (): Pick<FrameDescription, 'damaged' | 'valid'> => ({
       damaged: whole.damaged || kept.damaged,
       valid: validRectangles(kept.valid, start),

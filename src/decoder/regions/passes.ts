@@ -1,7 +1,7 @@
 // Decodes the areas of pictures that were left out, after those of the references that they need in turn.
 import type { Backend, Surface } from '../../backends/backend.js';
 import { now } from '../../base/clock.js';
-import { DecodeError } from '../../base/errors.js';
+import { DecodeError, typedError } from '../../base/errors.js';
 import type { Lease } from '../../base/leases.js';
 import { quiet } from '../../base/promises.js';
 import type { BuiltPicture, MotionField } from '../../codecs/common/jobs.js';
@@ -196,7 +196,7 @@ export class Passes {
     void picture.reached(Stage.Submitted).then(release);
     const ended = this.decode(run, kept, pass, parsed, chain.at(-CHAIN_WINDOW), chain.at(-1))
       .catch((error) => {
-        picture.failure = { error };
+        picture.failure = { error: locateIn(picture, typedError(error)) };
       })
       .then(() => {
         picture.advance(Stage.Finished);

@@ -8,6 +8,8 @@ import { TILED, tile, tiled } from './support.js';
 
 const TILE_SETS = 139;
 const [TOP, BOTTOM] = [0, 128].map((top) => ({ left: 0, top, width: 512, height: 128 }));
+/** The tiles of `mcts_sei` and `mcts_no_sei` that read no other, not even in chroma. */
+const CONSTRAINED = [0, 2, 3];
 const subpictures = bytesOf('erp_wrap_subpics');
 
 /** Gives the decoder and the open frames. `regionAt` is asked before each frame. */
@@ -51,8 +53,12 @@ describe('what is decoded', () => {
     expect({ share, jobs: stats.parseJobs }).toEqual({ share: 0.5, jobs: stats.pictures });
   });
 
-  test.each(['mcts_sei', 'mcts_no_sei'])('%s: only the tile, for each tile', async (name) => {
-    for (let index = 0; index < 6; index++) expect(await shareOf(tiled(name), tile(index))).toBeCloseTo(1 / 6, 9);
+  test.each(['mcts_sei', 'mcts_no_sei'])('%s: only the tile, unless its chroma crosses', async (name) => {
+    for (let index = 0; index < 6; index++) {
+      const share = await shareOf(tiled(name), tile(index));
+      if (CONSTRAINED.includes(index)) expect(share).toBeCloseTo(1 / 6, 9);
+      else expect(share).toBeGreaterThan(1 / 3);
+    }
   });
 
   test('a tile needs its set, and no more', async () => {
@@ -112,6 +118,11 @@ describe('frames', () => {
 
   test('a list keeps the size, and the next frame has what has just come into it', async () => {
     const { frames, close } = await run(tiled('mcts_sei'), (n) => (n < 5 ? [tile(0)] : [tile(2), tile(3)]));
+    const whole = await run(tiled('mcts_sei'), () => undefined);
+    for (let n = 5; n < frames.length; n++)
+      for (const index of [2, 3])
+        expect(await lumaOf(frames[n], tile(index))).toBe(await lumaOf(whole.frames[n], tile(index)));
+    whole.close();
     close();
     expect(frames[4]).toMatchObject({ width: 768, height: 128, valid: [tile(0)] });
     const valid = frames[5].valid.map(({ left, top }) => [left, top]);
@@ -122,11 +133,11 @@ describe('frames', () => {
   test('any frame catches up after the end, and stays usable when the first is closed', async () => {
     const whole = await run(tiled('mcts_no_sei'), () => undefined);
     const part = await run(tiled('mcts_no_sei'), () => [tile(0)]);
-    const caughtUp = Promise.all(part.frames.map((frame) => frame.catchUp([tile(5)])));
+    const caughtUp = Promise.all(part.frames.map((frame) => frame.catchUp([tile(3)])));
     part.close();
     for (const [index, frame] of (await caughtUp).entries()) {
-      expect(frame.valid).toEqual([tile(0), tile(5)]);
-      expect(await lumaOf(frame, tile(5))).toBe(await lumaOf(whole.frames[index], tile(5)));
+      expect(frame.valid).toEqual([{ ...tile(0), height: 128 }]);
+      expect(await lumaOf(frame, tile(3))).toBe(await lumaOf(whole.frames[index], tile(3)));
       frame.close();
     }
     whole.close();
@@ -226,7 +237,7 @@ describe('surfaces', () => {
       let n = 0;
       for await (const frame of decoder.decode(new Array(copies).fill(tiled('mcts_sei')))) {
         frame.close();
-        if (++n % 17 === 8) decoder.region = [tile(n % 6)];
+        if (++n % 17 === 8) decoder.region = [tile(CONSTRAINED[n % 3])];
       }
       most.push(counts.most);
       expect(decoder.stats.samplesDecoded / decoder.stats.samples).toBeLessThan(0.5);
