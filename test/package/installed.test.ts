@@ -343,6 +343,24 @@ describe.each(KINDS)('from a %s', (kind) => {
     },
   );
 
+  test.runIf(kind === 'tarball' && findBrowser('chromium'))('a bundled page decodes without workers', async () => {
+    await bundle({
+      stdin: { contents: "export { decode } from 'shadec';", resolveDir: project },
+      ...{ bundle: true, splitting: true, format: 'esm', external: ['@mediabunny/ac3'], logLevel: 'error' },
+      outdir: join(project, 'inline'),
+    });
+    const site = await serveFiles();
+    site.offerFolder(join(project, 'inline'), '/');
+    const code = `import { decode } from './stdin.js';
+      for await (const frame of decode('raw.bin', { workers: 0, verify: true, strict: true })) {
+        await frame.draw(document.querySelector('canvas'));
+        frame.close();
+      }`;
+    site.routes.set('/raw.bin', join(GOLDENS, 'tiny.266')).set('/', scriptPage(code, '<canvas></canvas>'));
+    await expectPicture(site.url, DONE);
+    site.close();
+  });
+
   test.runIf(kind === 'tarball')('shadec/react, with the element, adds at most 25 KB gzipped to a bundle', async () => {
     const { metafile, outputFiles } = await bundle({
       stdin: { contents: "export * from 'shadec/react';", resolveDir: project },
