@@ -43,13 +43,14 @@ fn filter_row(block: Block, taps: Filter, y: i32, reach: i32) -> vec4i {
   let centre = vec4f(quad_values(row.middle));
   var sum = add_tap(Sum(), taps.tap4, row, row, 2, centre);
   sum = add_tap(sum, taps.tap5, row, row, 1, centre);
+  // With the far rows before the near ones, the kernel fits the registers that Intel's GPUs have at SIMD16.
+  let far = min(reach, 2);
+  sum = add_tap(sum, taps.tap0, load_row(block, y - far, true), load_row(block, y + far, true), 0, centre);
   let above = load_row(block, y - min(reach, 1), true);
   let below = load_row(block, y + min(reach, 1), true);
   sum = add_tap(sum, taps.tap1, above, below, 1, centre);
   sum = add_tap(sum, taps.tap2, above, below, 0, centre);
   sum = add_tap(sum, taps.tap3, above, below, -1, centre);
-  let far = min(reach, 2);
-  sum = add_tap(sum, taps.tap0, load_row(block, y - far, true), load_row(block, y + far, true), 0, centre);
   return add_filtered(vec4i(centre), sum, reach);
 }
 

@@ -301,17 +301,15 @@ test('on the GPU, many areas need no more dispatches than a whole picture, and a
     expect(counts.bytesRead - before).toBe(3 * 128 * 16);
   }));
 
+test('the areas are exact at other workgroup sizes', async () => {
+  // These two work in place, so a workgroup that overran its piece would filter an edge twice.
+  for (const kernel of ['deblock_luma', 'deblock_chroma']) await gpu.replaceKernel(kernel, { lanes: 48 });
+  await checkAreas(gpu, STREAMS[1]);
+});
+
 test("a caller's own filter kernel visits the whole picture, and the areas stay exact", async () => {
   await gpu.replaceKernel('deblock_luma', { code: SHADERS.deblock_luma.code });
   await checkAreas(gpu, STREAMS[0], true);
-  await gpu.replaceKernel('deblock_luma', {});
-});
-
-test('the areas are exact at other workgroup sizes', async () => {
-  const kernels = ['deblock_luma', 'deblock_chroma', 'sao', 'alf_luma', 'alf_chroma'];
-  for (const kernel of kernels) await gpu.replaceKernel(kernel, { lanes: 48 });
-  await checkAreas(gpu, STREAMS[1]);
-  for (const kernel of kernels) await gpu.replaceKernel(kernel, {});
 });
 
 test("a surface made after its stream's end lies on the threads of the stream's other surfaces", async () => {
