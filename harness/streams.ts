@@ -28,9 +28,12 @@ export interface Stream {
 }
 
 function readManifest(folder: string, name = 'manifest.tsv'): Stream[] {
-  const rows = readFileSync(join(folder, name), 'utf8').trimEnd().split(/\r?\n/).slice(1);
+  const [heading, ...rows] = readFileSync(join(folder, name), 'utf8').trimEnd().split(/\r?\n/);
+  const layersColumn = heading.split('\t').indexOf('output_layer_set');
   return rows.map((row) => {
-    const [set, path, size, format, frames, md5, layers] = row.split('\t');
+    const cells = row.split('\t');
+    const [set, path, size, format, frames, md5] = cells;
+    const layers = cells[layersColumn];
     return {
       set,
       name: basename(path),

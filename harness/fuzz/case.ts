@@ -18,6 +18,8 @@ export async function runCase(bytes: Uint8Array, backend: Backend, inspects: boo
       workers: 0,
       limits: LIMITS,
       picturesInFlight: 2,
+      // Half of the cases also reach the views of MV-HEVC.
+      allLayers: bytes.reduce((sum, byte) => sum ^ byte, 0) % 2 === 1,
       onDamage,
       onWarning: () => {},
     })) {

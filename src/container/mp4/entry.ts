@@ -1,5 +1,5 @@
 // Reads the sample entries of an MP4 video track: the codec and its configuration, the clean aperture, Dolby Vision,
-// spherical metadata and the views of MV-HEVC.
+// spherical metadata and the base view's eye.
 
 import { DecodeError, reasonOf } from '../../base/errors.js';
 import type { CodedConfig } from '../../bitstream/any-codec.js';
@@ -11,7 +11,6 @@ import { type BrowserRecord, browserCodecOf, RECORD_BOXES, readBrowserRecord } f
 import { colourOfEntry } from '../browser-colour.js';
 import { projectionOfXml, sphericalProjection, withStereo } from '../spherical.js';
 import { DOLBY_VISION_RECORDS, dolbyVisionWarning, readRecord, type TrackDetails } from '../track-details.js';
-import { viewsOf } from '../views.js';
 import { type Box, boxesIn, FullBox, findBox, numberAt, signedAt } from './boxes.js';
 import { readExtendedUsage } from './vexu.js';
 
@@ -143,9 +142,6 @@ export function readEntries(
   const dolbyVision = boxesIn(inFirst).find(({ type }) => DOLBY_VISION_RECORDS.includes(type));
   const { config } = entries[0];
   const { projection, baseEye } = readExtendedUsage(findBox(inFirst, 'vexu'), projectionOf(trak, inFirst));
-  // Only where the VPS is in the samples does `vexu` decide whether there are two views.
-  const views =
-    config && !config.parameterSets.length && baseEye ? { layeredStereo: true, baseEye } : viewsOf(config, baseEye);
   const details: TrackDetails = {
     codec: config?.codec,
     codecString: entries[0].codecString,
@@ -154,7 +150,7 @@ export function readEntries(
     encrypted: boxes.some(({ type }) => type === 'encv'),
     displayArea: cleanAperture(boxes[0].data),
     projection,
-    ...views,
+    baseEye,
     warnings: [
       ...entries.map(({ warning }) => warning),
       dolbyVisionWarning(dolbyVision?.data, boxes[0].type in PLAIN_ENTRIES),

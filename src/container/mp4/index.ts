@@ -10,7 +10,8 @@ import { type DemuxedTrack, Demuxer } from '../demuxer.js';
 import { Groups } from '../groups.js';
 import { bytesReader, type Reader, readRange } from '../reader.js';
 import type { SampleSource } from '../samples.js';
-import { videoTrackOf } from '../track-details.js';
+import { type TrackDetails, videoTrackOf } from '../track-details.js';
+import { viewsOf } from '../views.js';
 import { endOfSamples, watchingEnd } from './appended.js';
 import { boxOf, checkNesting, topLevelBoxes } from './boxes.js';
 import { fragmentsOf } from './fragments.js';
@@ -54,6 +55,13 @@ async function readHead(reader: Reader, context: Context): Promise<Head> {
   }
   refuseImages(brands);
   invalid('the MP4 file has no index (moov): it is cut short, or a segment without its initialisation');
+}
+
+/** The views are added here, since `shadec/mse` reads sample entries too, and has no use for a parser of the VPS. */
+function detailsOf({ details: { baseEye, ...details }, configs: [config] }: Track): TrackDetails {
+  // Only where the VPS is in the samples does `vexu` decide whether there are two views.
+  const stated = baseEye && config?.codec === 'hevc' && !config.parameterSets.length;
+  return { ...details, ...(stated ? { layeredStereo: true, baseEye } : viewsOf(config, baseEye)) };
 }
 
 export async function openMp4(reader: Reader, context: Context): Promise<AnyContents> {
@@ -104,7 +112,7 @@ export async function openMp4(reader: Reader, context: Context): Promise<AnyCont
     seekable,
     live: !seekable && fragmented && !stated,
     videoTracks: videos.map((track, i) =>
-      videoTrackOf({ ...demuxedVideo[i].description, ...track.details }, sourceOf(track), context),
+      videoTrackOf({ ...demuxedVideo[i].description, ...detailsOf(track) }, sourceOf(track), context),
     ),
     audioTracks: await demuxer.audioTracks(0, audios.map(sourceOf)),
     duration,
