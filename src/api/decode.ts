@@ -62,25 +62,24 @@ export async function* decodeWith(decoder: Decoder, source: MediaInput, options:
   });
   try {
     const track = media.videoTrack(options.track);
-    // A frame that starts before `start` is the right one only if the next starts after it.
-    let early: Frame | undefined;
+    // The frames of a time before `start`, one for each layer, are the right ones only if the next start after it.
+    const early: Frame[] = [];
+    const closeEarly = (): void => {
+      for (const frame of early.splice(0)) frame.close();
+    };
     try {
       for await (const frame of decoder.decode(track.bytes?.() ?? track.packets({ start }), { signal, hints: track })) {
-        const before = early;
-        early = frame;
-        if (start === undefined || frame.timestamp > start) {
-          if (before) yield before;
-          early = undefined;
-          yield frame;
-        } else before?.close();
+        const due = start === undefined || frame.timestamp > start;
+        const last = early.at(-1);
+        if (!due && (frame.timestamp !== last?.timestamp || frame.layerId <= last.layerId)) closeEarly();
+        early.push(frame);
+        while (due && early.length) yield early.shift() as Frame;
       }
-      const last = early;
-      if (last && start !== undefined && last.timestamp + (last.duration ?? 1) > start) {
-        early = undefined;
-        yield last;
-      }
+      const [last] = early;
+      if (last && start !== undefined && last.timestamp + (last.duration ?? 1) > start)
+        while (early.length) yield early.shift() as Frame;
     } finally {
-      early?.close();
+      closeEarly();
     }
   } finally {
     media.close();

@@ -21,9 +21,9 @@ export interface DecoderOptions {
   verify?: boolean;
   /** Drops the temporal layers above this one. */
   maxTemporalId?: number;
-  /** Which layers of a multilayer VVC stream to decode. The default is the stream's own choice. */
+  /** Which layers of a multilayer stream to decode. The default is VVC's own choice, and HEVC's base layer. */
   outputLayerSet?: number;
-  /** Gives the frames of every output layer, and not only of the highest. */
+  /** Gives the frames of every output layer, and not only of the highest. On its own it gives every view of MV-HEVC. */
   allLayers?: boolean;
   /** Only this much of each picture is wanted. As far as the stream allows, nothing else is decoded. */
   region?: Region | undefined;

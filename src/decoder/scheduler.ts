@@ -72,6 +72,8 @@ export class Scheduler implements JobOwner {
   /** How many pictures had settled when the caller last took every frame that was ready. */
   private seen = 0;
   private accessPointSei: FrameSei[] = [];
+  /** The messages for the latest picture of MV-HEVC's base view. They describe the other views too. */
+  private baseViewSei: FrameSei[] = [];
   /** The latest random access point came straight after a discontinuity. */
   private spliced = false;
   /** The formats and tools that the back end has been told to prepare for. */
@@ -176,9 +178,12 @@ export class Scheduler implements JobOwner {
 
   /** The picture's last slice has been read, so it is known what it is decoded from. */
   private launch(picture: Picture, { end, sei, afterLoss }: PictureEvent & { kind: 'end' }): void {
-    const { kind } = picture.start;
-    if (isRandomAccess(kind)) [this.accessPointSei, this.spliced] = [sei, picture.origin.discontinuity === true];
-    const inheritedSei = kind === 'radl' || kind === 'rasl' ? this.accessPointSei : [];
+    const { kind, view, layerId } = picture.start;
+    const furtherView = view && layerId > 0;
+    if (isRandomAccess(kind) && !furtherView)
+      [this.accessPointSei, this.spliced] = [sei, picture.origin.discontinuity === true];
+    const inheritedSei = furtherView ? this.baseViewSei : kind === 'radl' || kind === 'rasl' ? this.accessPointSei : [];
+    if (view && !furtherView) this.baseViewSei = [...inheritedSei, ...sei];
     picture.summary = { codec: end.job.codec, sei, inheritedSei, keepsMotion: end.job.keepMotion };
     picture.health.afterLoss = afterLoss;
     countPicture(this.settings.stats, end);

@@ -43,7 +43,7 @@ Options:
 For decode, compare, bench, inspect and check:
   --track N             take the Nth video track, counted from 0
   --max-temporal-id T   drop the temporal layers above T
-  --output-layer-set N  choose the layers of a multilayer VVC stream
+  --output-layer-set N  choose the layers of a multilayer stream; 1 is the second view of MV-HEVC
   --limit NAME=N        change a limit: ${Object.keys(DEFAULT_LIMITS).slice(0, 4).join(', ')},
                         ${Object.keys(DEFAULT_LIMITS).slice(4).join(', ')} or maxSpoolBytes
   --header "NAME: V"    send this header with every request; it can be repeated
