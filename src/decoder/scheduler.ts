@@ -150,7 +150,7 @@ export class Scheduler implements JobOwner {
   /** It throws if the stream cannot fit at all. */
   private hasRoom({ start }: Picture): boolean {
     const { budget, lead } = this.settings;
-    if (this.regions?.holdsBack(this.nextSerial - this.seen)) return false;
+    if (this.regions?.holdsBack(this.decoding, this.outputs)) return false;
     return this.decoding.length < budget.depths(start.format).parsing || lead.admits(this.decoding);
   }
 
@@ -428,7 +428,8 @@ export class Scheduler implements JobOwner {
     this.regions?.follow(this.outputs);
     for (let [next] = this.outputs; next; [next] = this.outputs) {
       if (next instanceof Picture ? next.stage < Stage.Settled : next.flushAfter > settled) break;
-      if (next instanceof Picture && this.regions?.withholds(next)) break;
+      // The caller has not taken what is ready then, so the windows stay where they are.
+      if (next instanceof Picture && this.regions?.withholds(next)) return undefined;
       this.outputs.shift();
       const item = next instanceof Picture ? this.frameOf(next) : this.failure ? undefined : FLUSH;
       this.freeUnneeded();

@@ -130,6 +130,8 @@ export class Session {
         return FLUSH;
       }
       const item = scheduler?.take();
+      // With a region the decoder runs less far ahead, so it must not wait until the caller has taken every frame.
+      if (item && !stopped && scheduler?.regions) this.advance();
       if (item) return item;
       if (!stopped && this.advance()) continue;
       if ((stopped || this.allApplied) && (scheduler?.idle ?? true)) return this.finish();

@@ -61,8 +61,9 @@ export class Regions {
 
   // A picture's first pass.
 
-  holdsBack(ahead: number): boolean {
-    return this.divided && ahead >= MAX_AHEAD;
+  /** Whether no more pictures may begin beside those that are under way or wait to be taken. */
+  holdsBack(underWay: readonly unknown[], outputs: readonly unknown[]): boolean {
+    return this.divided && new Set([...underWay, ...outputs]).size >= MAX_AHEAD;
   }
 
   /** Makes the lists of as much of a picture as the region needs, and has its references catch up with that. */

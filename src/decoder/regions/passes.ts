@@ -30,7 +30,7 @@ export interface Host extends JobOwner {
 /** A picture, and an area that is wanted of it. */
 export type Demand = [Kept, Area];
 
-/** The lists of this many passes of one chain are made side by side. */
+/** This many passes of one chain are under way at once. */
 const CHAIN_WINDOW = 8;
 
 /** Owns the jobs of the passes that began since the last interruption. */
@@ -222,7 +222,7 @@ export class Passes {
     const backend = lease.value;
     const recipe = kept.recipe as Recipe;
     const first = kept.passes[0].picture;
-    await opener?.reached(Stage.Submitted);
+    await opener?.reached(Stage.Finished);
     run.checkRunning();
     const built = await this.listsOfPass(run, kept, picture, parsed).catch(run.concealer(picture));
     await this.submitted(this.demandsOf(recipe, parsed));
