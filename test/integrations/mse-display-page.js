@@ -96,7 +96,7 @@ async function decoded(clip, number, width, height, options) {
   let count = 0;
   // Headless Firefox has no WebGL2 to draw with.
   if (navigator.userAgent.includes('Firefox')) device ??= await (await navigator.gpu.requestAdapter()).requestDevice();
-  for await (const frame of decode(`/media/${clip}.mp4`, { backend: 'cpu', device })) {
+  for await (const frame of decode(`/media/${clip}.mp4`, { backend: 'cpu', device, allLayers: true })) {
     const isWanted = count++ === number;
     if (isWanted) await frame.draw(canvas, options);
     frame.close();

@@ -32,6 +32,7 @@ beforeAll(async () => {
   // It starts with leading pictures, to which negative offsets would give times before 0.
   const plain = ['-movflags', 'frag_keyframe+empty_moov+default_base_moof'];
   await runFfmpeg(['-i', join(GOLDENS, 'long_open_gop.mp4'), '-an', '-c', 'copy', ...plain, at('vvc')]);
+  await runFfmpeg(['-i', join(GOLDENS, 'stereo_layers.mp4'), '-c', 'copy', ...fragments(), at('hevc-views')]);
   rig.server.offerFolder(folder, '/media/');
   await rig.page.bringToFront();
   await rig.page.setViewport({ width: 320, height: 240 });
@@ -158,6 +159,11 @@ describe('the picture', () => {
       await rig.seek(0.2)`);
     const projection = equirectangular({ stereo: 'top-bottom' });
     await expectDecoded('hevc', 5, 128, 64, { view: {}, projection, stereoView: 'both' });
+  });
+
+  test('is the second layer of MV-HEVC for the right eye', async () => {
+    await inPage("await load('hevc-views', { stereoView: 'right' })");
+    await expectDecoded('hevc-views', 1, 192, 108);
   });
 
   test('fails with the cause when decoding cannot go on', async () => {

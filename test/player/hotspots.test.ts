@@ -88,6 +88,13 @@ describe.runIf(findBrowser('chromium'))('hotspots', () => {
     await expectMarker('left', 480, 300);
   });
 
+  test('eyes that are layers have their halves too', async () => {
+    await show(400, 200, { src: '/goldens/stereo_layers.mp4', stereo: '', 'stereo-view': 'both' });
+    expect(await rig.page.evaluate(() => ['left', 'right'].map((eye) => video.project(0, 0, eye).x))).toEqual([
+      100, 300,
+    ]);
+  });
+
   test('viewchange tells of all that moves a hotspot', async () => {
     await show(400, 200);
     const places = await rig.page.evaluate(async () => {
