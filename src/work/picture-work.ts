@@ -247,7 +247,8 @@ export interface PictureWork {
    * target's other samples are unspecified. Without it, that is the whole picture.
    *
    * `edgeBlocks` must fill them. Where `ctus` lets the filters cross their outline, or other records leave a gap, the 16
-   * luma samples beside that are unspecified too.
+   * luma samples beside that are unspecified too. ALF crosses a CTU's upper right or lower left corner whenever both
+   * sides beside it are open.
    */
   areas?: Crop[];
 }

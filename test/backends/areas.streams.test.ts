@@ -99,15 +99,16 @@ function randomAreas(params, random, turn) {
   return rectanglesOf(mask, params);
 }
 
-/** The work with all filtering across the outline of the areas turned off, as it is beside slices that are left out. */
+/** The work with no filtering across the edges of each area, as if it were a subpicture. */
 function closedAround(work, areas) {
   const { params } = work;
-  const mask = maskOf(areas, params);
+  const masks = areas.map((area) => maskOf([area], params));
   const ctus = work.lists.ctus.slice();
-  for (const ctu of mask.keys()) {
+  for (const ctu of masks[0].keys()) {
+    const own = masks.find((mask) => mask[ctu]);
     for (let bit = 0; bit < 9; bit++) {
       const other = ctu + (Math.floor(bit / 3) - 1) * params.widthInCtus + (bit % 3) - 1;
-      if (!mask[ctu] || !mask[other]) ctus[ctu * Ctu.Words] |= 1 << ((Ctu.Closed & 31) + bit);
+      if (!own?.[other]) ctus[ctu * Ctu.Words] |= 1 << ((Ctu.Closed & 31) + bit);
     }
   }
   return { ...work, lists: { ...work.lists, ctus } };
