@@ -3,6 +3,7 @@
 import { type Lease, leaseNeeding } from '../../base/leases.js';
 import type { Limits } from '../../base/limits.js';
 import { quiet } from '../../base/promises.js';
+import { isRandomAccess } from '../../bitstream/nal.js';
 import type { FrameSei } from '../../bitstream/sei.js';
 import type { BuiltPicture } from '../../codecs/common/jobs.js';
 import type { PictureEnd } from '../../codecs/common/sink.js';
@@ -14,8 +15,9 @@ import type { DecoderOptions, Region } from '../options.js';
 import { type Picture, type Sources, Stage } from '../picture.js';
 import { Coded } from './coded.js';
 import { cropTo, isList, place, validRectangles } from './frames.js';
+import { cut, dropMotion, type Host } from './host.js';
 import { History, Kept, type Recipe } from './kept.js';
-import { type Demand, type Host, Passes } from './passes.js';
+import { type Demand, Passes } from './passes.js';
 
 export interface RegionSettings {
   options: DecoderOptions;
@@ -48,6 +50,8 @@ export class Regions {
   private readonly passes: Passes;
   /** The latest picture could leave out some of its slices or tiles. */
   private divided = false;
+  /** Too much was kept. Catching up with everything is slow, so no division is left out until decoding starts afresh. */
+  private overflowed = false;
   private picturesSinceChange = Infinity;
 
   constructor(
@@ -73,12 +77,14 @@ export class Regions {
     const collocated = sources.collocated && this.keptOf(sources.collocated);
     for (const reference of references) reference.referenced = true;
     this.picturesSinceChange++;
+    const { kind } = picture.start;
+    this.overflowed = this.history.full || (this.overflowed && (!isRandomAccess(kind) || kind === 'gdr'));
     // A hash is of the whole picture. And a picture whose jobs have left cannot be decoded a second time.
-    const skips = this.region && !this.settings.options.verify && !this.history.full && !picture.slices.length;
-    const coded = skips ? new Coded(picture, end, [...(picture.summary?.sei ?? []), ...sei]) : undefined;
+    const keeps = this.region && !this.settings.options.verify && !picture.slices.length;
+    const coded = keeps ? new Coded(picture, end, [...(picture.summary?.sei ?? []), ...sei]) : undefined;
     const recipe = coded && { coded, references, collocated };
     const kept = this.adopt(picture, recipe);
-    this.divided = coded?.divided === true && !passes.unconstrained;
+    this.divided = kept.skips = coded?.divided === true && !passes.unconstrained && !this.overflowed;
     const [pass] = kept.passes;
     if (coded && this.divided) pass.area = coded.closure(this.wantedOf(kept));
 
@@ -90,7 +96,7 @@ export class Regions {
         ? passes.lists(host, recipe, picture, pass.area)
         : this.makeWhole(picture, end, references, collocated));
       if (built.holes.length) await conceal();
-      kept.damaged ||= references.some(({ damaged }) => damaged);
+      kept.inherit(references, host.settings.stats);
       return built;
     } catch (error) {
       if (isDamage(error)) await conceal();
@@ -107,14 +113,14 @@ export class Regions {
     if (!kept?.recipe) return;
     const { coded, references } = kept.recipe;
     const [pass] = kept.passes;
-    const divided = coded.divided && !this.passes.unconstrained;
+    const divided = kept.skips && !this.passes.unconstrained;
     const unreferenced = !kept.referenced && (released || coded.rules.isUnreferenced(coded.end.job));
     // Little is gained within a few divisions, and a moving region would soon need another pass for what was cut off.
     if (unreferenced && !(divided && this.picturesSinceChange < STEADY_PICTURES)) {
       const wanted = this.wantedOf(kept).intersection(pass.area);
-      const work = wanted.covers(pass.area) ? built.work : this.passes.cut(built.work, wanted);
+      const work = wanted.covers(pass.area) ? built.work : cut(this.host, built.work, wanted);
       if (work !== built.work) {
-        this.passes.dropMotion(built);
+        dropMotion(this.host, built);
         kept.uncut = { built: { ...built }, area: pass.area, references: references.map((other) => other.hold()) };
         built.work = work;
         pass.area = wanted;

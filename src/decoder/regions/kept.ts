@@ -6,6 +6,7 @@ import type { CtuGrid } from '../../work/cut/rectangles.js';
 import type { MotionSource } from '../list-maker.js';
 import type { FieldPool } from '../memory.js';
 import { type Picture, Stage } from '../picture.js';
+import type { DecoderStats } from '../stats.js';
 import type { Coded } from './coded.js';
 
 /** One decoding of some of a picture. Its `picture` goes through the stages, and others wait for those. */
@@ -54,6 +55,8 @@ export class Kept {
   readonly grid: CtuGrid;
   /** The first has the surface and the motion field. The others' results are copied into those. */
   readonly passes: Pass[] = [];
+  /** Its first pass could leave out divisions, so even when that is whole, it keeps its recipe. */
+  skips = false;
   /** Some picture has it as a reference. */
   referenced = false;
   /** Catching up met damage in it, or in a picture that it predicts from. */
@@ -113,6 +116,13 @@ export class Kept {
         return first.motion;
       },
     };
+  }
+
+  /** Marks it as damaged if it has reported a fault, or if a reference has been marked. */
+  inherit(references: Kept[], stats: DecoderStats): void {
+    if (this.damaged || !(this.reported || references.some(({ damaged }) => damaged))) return;
+    this.damaged = true;
+    if (!this.picture.health.damaged) stats.damagedPictures++;
   }
 
   /** Keeps its samples and its motion. */
