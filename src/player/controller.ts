@@ -32,6 +32,7 @@ media-control-bar span { flex: 1; background: var(--media-control-background, rg
 media-time-range { height: 24px }
 media-time-display { white-space: nowrap }
 media-error-dialog > * { margin: 0 0 .3em; padding: 0; background: none; text-align: start; overflow-wrap: anywhere }
+.headset svg { width: 24px; height: 24px }
 [anchor] { z-index: 2 }
 media-controller:not([breakpointmd]) media-volume-range, media-controller:not([breakpointsm]) [showduration],
 media-controller[breakpointsm]:not(.unseekable) [notoggle], .unseekable :is(.seeking, [showduration], media-playback-rate-button),
