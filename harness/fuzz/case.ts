@@ -4,8 +4,8 @@ import type { Backend } from '../../dist/backends/backend.js';
 import { inspect } from '../../dist/tools/inspect/index.js';
 
 /** Damage can declare any size, and one of 8K takes seconds without finding more. */
-const LIMITS = { maxLumaSamples: 1 << 21 };
-const MAX_FRAMES = 24;
+export const LIMITS = { maxLumaSamples: 1 << 21 };
+export const MAX_FRAMES = 24;
 
 /** Returns what is wrong with how an input was handled, if anything is. */
 export async function runCase(bytes: Uint8Array, backend: Backend, inspects: boolean): Promise<string | undefined> {

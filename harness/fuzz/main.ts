@@ -8,8 +8,8 @@ import { driverEnvironment, fallbackDriver } from '../../src/tools/cli/drivers.j
 import { ensureLavapipe } from '../setup/install.js';
 import { ROOT, say } from '../setup/shell.js';
 import { checkLimits } from './limits.js';
-import { loadSeeds, mutate } from './mutate.js';
-import { loadReaderSeeds } from './readers.js';
+import { mutate } from './mutate.js';
+import { seedsOf } from './seeds.js';
 
 const CASE_SECONDS = 20;
 const MAX_BYTES = 2e9;
@@ -24,6 +24,7 @@ const {
     gpu: number('2000'),
     cpu: number('2000'),
     readers: number('20000'),
+    regions: number('1000'),
     limits: { type: 'boolean' },
     first: number('0'),
     jobs: number('2'),
@@ -31,7 +32,7 @@ const {
 });
 if (Object.values(values).some((value) => !/^\d+$/.test(value)) || values.jobs === '0') {
   say(
-    'Usage: npm run fuzz -- [--front-end CASES] [--gpu CASES] [--cpu CASES] [--readers CASES] [--first N] [--jobs N]',
+    'Usage: npm run fuzz -- [--front-end CASES] [--gpu CASES] [--cpu CASES] [--readers CASES] [--regions CASES] [--first N] [--jobs N]',
   );
   say('       npm run fuzz -- --limits');
   process.exit(2);
@@ -44,8 +45,7 @@ let faults = 0;
 function report(target: string, index: number, what: string): void {
   faults++;
   mkdirSync(FOUND, { recursive: true });
-  const seeds = target === 'readers' ? loadReaderSeeds() : loadSeeds();
-  writeFileSync(join(FOUND, `${index}.bin`), mutate(seeds, index).bytes);
+  writeFileSync(join(FOUND, `${index}.bin`), mutate(seedsOf(target), index).bytes);
   console.log(`${target}, case ${index} (.cache/fuzz/${index}.bin): ${what.split('\n').slice(0, 3).join('\n')}`);
 }
 
@@ -76,7 +76,7 @@ if (Number(values.gpu)) {
   Object.assign(process.env, driverEnvironment(fallbackDriver()));
 }
 let next = Number(values.first);
-for (const target of ['front-end', 'gpu', 'cpu', 'readers'] as const) {
+for (const target of ['front-end', 'gpu', 'cpu', 'readers', 'regions'] as const) {
   const [first, cases, jobs, start] = [next, Number(values[target]), Number(values.jobs), performance.now()];
   const bound = (job: number): number => first + Math.round((job * cases) / jobs);
   await Promise.all(Array.from({ length: jobs }, (_, job) => runRange(target, bound(job), bound(job + 1))));

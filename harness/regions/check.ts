@@ -112,7 +112,9 @@ class Watcher {
     const { value: frame, done } = await this.frames.next();
     if (done) throw new Error('the frame is missing');
     try {
-      if (frame.damaged && !damaged) throw new Error('it is damaged');
+      // What conceals damage depends on which parts were decoded together.
+      if (damaged) return;
+      if (frame.damaged) throw new Error('it is damaged');
       outcome.compared += await checkFrame(frame, whole, viewer === 'late' && !frame.region ? [] : decoder.region);
       if (viewer === 'late' && !frame.region) {
         if (!random(2 * CHANGE_ODDS)) await this.catchUp(frame, whole);
@@ -124,7 +126,6 @@ class Watcher {
     } finally {
       frame.close();
     }
-    outcome.frames++;
   }
 
   async finish(ended: boolean): Promise<void> {
@@ -170,6 +171,7 @@ export async function checkRegions(
     for await (const frame of new Decoder(options).decode([bytes])) {
       const whole = await frame.planes().finally(() => frame.close());
       await each((watcher) => watcher.step(whole, frame.damaged));
+      for (const { outcome } of watchers) outcome.frames++;
       if (++frames === maxFrames) break;
     }
     await each((watcher) => watcher.finish(frames < maxFrames));
