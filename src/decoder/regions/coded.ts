@@ -77,7 +77,9 @@ export class Coded {
           ctus.fill(1, row * area.widthInCtus + left, row * area.widthInCtus + right);
       }
     }
-    return new Area(this.grid, ctus);
+    // The subpictures of a damaged SPS need not cover the picture.
+    const closure = new Area(this.grid, ctus);
+    return closure.covers(area) ? closure : Area.all(this.grid);
   }
 
   /** Gives the picture the parse jobs of an area that `closure` gave, and returns the plan for building just those. */

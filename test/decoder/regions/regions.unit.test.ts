@@ -2,6 +2,8 @@
 import { describe, expect, test } from 'vitest';
 import { Decoder } from '../../../dist/api/index.js';
 import { CpuBackend } from '../../../dist/backends/cpu/backend.js';
+import { mutate } from '../../../harness/fuzz/mutate.js';
+import { loadRegionSeeds, runRegionCase } from '../../../harness/fuzz/regions.js';
 import { bytesOf, isSei, joined, seiUnit, u, ue, unitsOf } from '../../support/edit.js';
 import { outcomeOf } from '../../support/frames.js';
 import { TILED, tile, tiled } from './support.js';
@@ -194,6 +196,13 @@ describe('damage outside the region', () => {
     await expect(run(damaged, regionAt, { strict: true })).rejects.toMatchObject({ code: 'invalid-data', picture: 0 });
     expect(taken).toBe(4);
   });
+});
+
+test('the fuzzer finds no fault in its first cases, nor where subpictures leave a gap', async () => {
+  const [seeds, backend] = [loadRegionSeeds(), new CpuBackend()];
+  for (const index of [0, 1, 2, 3, 4, 5, 6, 7, 3092])
+    expect(await runRegionCase(mutate(seeds, index).bytes, backend, index), `case ${index}`).toBeUndefined();
+  backend.close();
 });
 
 describe('surfaces', () => {
