@@ -1,4 +1,5 @@
 // Decoding only what is in view, as a viewer sees it. The clips are the first pictures of two with 10×5 independent parts.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { findBrowser } from '../../harness/setup/tools.js';
@@ -8,6 +9,8 @@ const [WIDTH, HEIGHT] = [192, 108];
 const FRAME_RATE = 30;
 /** Where parts of two pictures meet, the filter mixes them, and so may pass what either has. */
 const TOLERANCE = 24;
+/** A start code, the header of HEVC's prefix SEI, and the type of the equirectangular projection's message. */
+const PROJECTION_SEI = [0, 0, 1, 0x4e, 1, 150];
 
 const same = (a, b) => Buffer.compare(Uint8Array.from(a), Uint8Array.from(b)) === 0;
 
@@ -143,5 +146,27 @@ describe.runIf(findBrowser('chromium'))('regions', () => {
         { ...hashes[0], wasWhole: false },
       ]);
     });
+  });
+
+  test('the view stays through a sequence that lacks the SEI message of the projection, and a seek into it', async () => {
+    const clip = readFileSync(join(import.meta.dirname, 'clips/erp_mcts_start.265'));
+    const sei = clip.indexOf(Buffer.from(PROJECTION_SEI));
+    const bare = [clip.subarray(0, sei), clip.subarray(clip.indexOf(Buffer.from([0, 0, 1]), sei + 3))];
+    const src = rig.server.offer(Buffer.concat([clip, ...bare]));
+    const seen = await run(async (src) => {
+      const types = [];
+      for await (const frame of decode(src, { backend: 'cpu', region: [] })) {
+        types.push(frame.projection?.type ?? 'none');
+        frame.close();
+      }
+      await once(mount({ src }), 'canplay');
+      const state = () => [video.activeProjection?.type, isDecoded(0.5), isDecoded(0.99)];
+      await Promise.all([video.play(), once(video, 'ended')]);
+      const atEnd = state();
+      await once(Object.assign(video, { currentTime: 0.8 }), 'seeked');
+      return [[types[0], types.at(-1)], atEnd, state()];
+    }, src);
+    const inView = ['equirectangular', true, false];
+    expect(seen).toEqual([['equirectangular', 'none'], inView, inView]);
   });
 });

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { MAX_TEMPORAL_ID } from '../../src/bitstream/nal.js';
 import { equirectangular } from '../../src/metadata/projection.js';
 import { Completion } from '../../src/player/engine/completion.js';
+import { LastProjection } from '../../src/player/engine/last-projection.js';
 import { LayerChoice, pairsOf } from '../../src/player/engine/layers.js';
 import { Shedding } from '../../src/player/engine/shedding.js';
 import { Viewport } from '../../src/player/engine/viewport.js';
@@ -70,6 +71,8 @@ describe('the region', () => {
   test('does not lead a jump, and stays as it is for a tremor', async () => {
     const { decoder, look, play } = viewportOf();
     await play(1000);
+    look({ yaw: 0 });
+    await play(50);
     // A script sets one angle after the other.
     look({ yaw: 80 });
     look({ yaw: 90 });
@@ -228,6 +231,25 @@ test('layers are not shed while parts catch up, unless the pictures stay late', 
     return shedding.limit;
   };
   expect([limitAfter(1000, false), limitAfter(1000, true), limitAfter(2000, true)]).toEqual([0, MAX_TEMPORAL_ID, 0]);
+});
+
+test('a projection goes on through sequences of its size that name none, unless it is cancelled or the container’s', async () => {
+  /** Each word is a picture's kind, with `!` if it has a projection and `+` if it is larger. */
+  const carried = async (runs, isContainers = false) => {
+    const last = new LastProjection(() => isContainers);
+    let found = '';
+    for (const run of runs) {
+      const pictures = run.split(' ').map((word) => {
+        const look = { kind: /\w+/.exec(word)[0], displayWidth: word.includes('+') ? 128 : 64, displayHeight: 32 };
+        return { look: Object.assign(look, word.includes('!') && { projection: SPHERE.projection }), frames: [look] };
+      });
+      for await (const { look } of last.carry(pictures)) found += look.projection ? 'o' : '-';
+    }
+    return found;
+  };
+  expect(await carried(['idr idr! trailing! radl idr trailing', 'trailing idr+ idr'])).toBe('-oooooo-o');
+  expect(await carried(['idr! trailing idr', 'idr'])).toBe('o---');
+  expect(await carried(['idr! idr'], true)).toBe('o-');
 });
 
 describe('two layers', () => {

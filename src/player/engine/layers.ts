@@ -6,7 +6,7 @@ import type { TrackHints } from '../../decoder/presentation.js';
 import { type Picture, pictureOfFrames } from './pictures.js';
 import type { Viewport } from './viewport.js';
 
-type Track = Pick<TrackHints, 'layeredStereo' | 'baseEye'>;
+type Track = Pick<TrackHints, 'layeredStereo' | 'baseEye' | 'projection'>;
 
 /** The frames of each time, base layer first. After a seek or at damage, one may be alone. */
 export async function* pairsOf<F extends Pick<Frame, 'timestamp' | 'layerId' | 'close'>>(
@@ -34,9 +34,14 @@ export class LayerChoice {
 
   constructor(private readonly viewport: Viewport) {}
 
+  /** What the container says of the track that is being decoded. */
+  get track(): Track | undefined {
+    return this.chosen?.track;
+  }
+
   /** The video has a layer for each eye. */
   get layered(): boolean {
-    return (this.chosen?.track.layeredStereo ?? this.found?.layeredStereo) === true;
+    return (this.track?.layeredStereo ?? this.found?.layeredStereo) === true;
   }
 
   /** The eyes that are shown now call for other layers than are being decoded. */

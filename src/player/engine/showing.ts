@@ -9,6 +9,7 @@ import type { HeadsetLink } from '../headset/messages.js';
 import { Sender } from '../headset/sender.js';
 import type { Command, Notice, Presented } from '../protocol.js';
 import { Completion } from './completion.js';
+import { LastProjection } from './last-projection.js';
 import { LayerChoice } from './layers.js';
 import type { Picture } from './pictures.js';
 import { Projector } from './projector.js';
@@ -37,13 +38,14 @@ export abstract class Showing {
   });
   private readonly viewport = new Viewport(systemClock);
   protected readonly layers = new LayerChoice(this.viewport);
+  private readonly lastProjection = new LastProjection(() => this.layers.track?.projection !== undefined);
   private readonly completion: Completion = new Completion(systemClock, this.viewport, this.screen, {
     amended: (picture) => this.amended(picture),
     failed: (cause) => this.leaveIncomplete(cause),
   });
   protected readonly projector: Projector = new Projector(systemClock, {
     tell: (notice) => this.tell(notice),
-    prepare: (pictures, start, signal) => this.completion.prepare(pictures, start, signal),
+    prepare: (pictures, start, signal) => this.completion.prepare(this.lastProjection.carry(pictures), start, signal),
     catchingUp: () => this.viewport.catchingUp,
     show: (picture) => this.completion.show(picture),
     passed: (picture) => this.completion.pass(picture),

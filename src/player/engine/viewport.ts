@@ -5,6 +5,7 @@ import { axesOf, dot } from '../../present/geometry.js';
 import { type Packing, regionInView, type Sight } from '../../present/in-view.js';
 import type { Eye } from '../../present/options.js';
 import type { Crop } from '../../work/picture-work.js';
+import { wrap } from '../angles.js';
 import type { WallClock } from '../clock.js';
 import { isSpherical } from '../projections.js';
 import type { Command } from '../protocol.js';
@@ -22,6 +23,8 @@ const SLACK = 3;
 /** The view's speed is that of the last `SPEED_MS`. Changes within `JUMP_MS` count as one, and one alone has no speed. */
 const SPEED_MS = 200;
 const JUMP_MS = 20;
+/** A change by more degrees than this is a jump too, and says nothing of where the view goes next. */
+const JUMP = 45;
 /** The decoder runs about this far ahead of the screen, so it is told where the view will be by then. */
 const LEAD_MS = 600;
 const MAX_LEAD = 60;
@@ -38,6 +41,11 @@ function distanceBetween(a: Sight, b: Sight): number {
   const others = axesOf(b);
   const turn = Math.acos(clamp(Math.min(...axesOf(a).map((axis, i) => dot(axis, others[i]))), -1, 1)) / RADIANS;
   return turn + Math.max(Math.abs(a.horizontal - b.horizontal), Math.abs(a.vertical - b.vertical)) / 2;
+}
+
+/** The degrees to the right and up, by the shorter way. */
+function turnBetween(from: Heading, to: Heading): [number, number] {
+  return [wrap(to.yaw - from.yaw), to.pitch - from.pitch];
 }
 
 export class Viewport {
@@ -69,7 +77,8 @@ export class Viewport {
     const { yaw = 0, pitch = 0 } = look.options.view ?? {};
     const [last, now] = [this.headings.at(-1), this.wall.now()];
     this.look = look;
-    if (last && now - last.at < JUMP_MS) Object.assign(last, { yaw, pitch });
+    if (last && Math.hypot(...turnBetween(last, { yaw, pitch })) > JUMP) this.headings = [{ yaw, pitch, at: now }];
+    else if (last && now - last.at < JUMP_MS) Object.assign(last, { yaw, pitch });
     else this.headings.push({ yaw, pitch, at: now });
     this.update();
   }
@@ -128,8 +137,7 @@ export class Viewport {
   private leadOf(sight: Sight, now: number): Sight {
     const [first, second] = this.headings;
     if (!second) return sight;
-    const turn = sight.yaw - first.yaw;
-    const [across, up] = [turn - 360 * Math.round(turn / 360), sight.pitch - first.pitch];
+    const [across, up] = turnBetween(first, sight);
     const factor = Math.min(LEAD_MS / (now - first.at), MAX_LEAD / Math.hypot(across, up));
     return { ...sight, yaw: sight.yaw + factor * across, pitch: clamp(sight.pitch + factor * up, -90, 90) };
   }
