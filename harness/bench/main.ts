@@ -57,8 +57,7 @@ async function runJobs({ jobs, command, out }: Options): Promise<Results> {
 }
 
 async function main(options: Options): Promise<void> {
-  if (options.regions)
-    return (await import('./regions.js')).benchRegions(options.regions.sources, options.regions.runs);
+  if (options.regions) return (await import('./regions.js')).benchRegions(options.regions);
   const baseline = options.baseline === undefined ? undefined : readResults(options.baseline);
   const measured = options.from.length ? merge(options.from.map(readResults)) : await runJobs(options);
   const results = baseline ? withBaseline(measured, baseline) : measured;

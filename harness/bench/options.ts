@@ -6,12 +6,13 @@ import { BROWSERS } from '../setup/tools.js';
 import { hasVectors, VECTORS, vectors } from '../streams.js';
 import { describeClip, type Source } from './clip.js';
 import { PARTS, type Part, type Plan } from './measure.js';
+import type { RegionPlan } from './regions.js';
 import { CODECS, is4k } from './results.js';
 
 export const USAGE = `Usage: npm run bench -- [--json] [--write] [--only ${PARTS.join('|')}]
                        [--browser ${BROWSERS.join('|')}] [--memory] [--brief] [--frames N] [--runs N] [--out FILE]
                        [--baseline FILE] [PATTERN]
-       npm run bench -- --regions [--runs N] [PATTERN]
+       npm run bench -- --regions [--brief] [--runs N] [PATTERN]
        npm run bench -- [--json] [--write] [--baseline FILE] --from FILE...`;
 
 export interface Options {
@@ -26,7 +27,7 @@ export interface Options {
   command: string;
   jobs: { source: Source; plan: Plan }[];
   /** With this, views of these streams are timed in place of all else. */
-  regions?: { sources: Source[]; runs: number };
+  regions?: RegionPlan;
 }
 
 function oneOf<T extends string>(option: string, values: string[], allowed: readonly T[]): T[] {
@@ -82,10 +83,10 @@ export function parseOptions(args: string[]): Options {
   }
   if (positionals.length > 1) throw new Error('give one pattern');
   if (values.regions) {
-    const other = args.find((arg) => /^--(?!regions|runs)/.test(arg));
+    const other = args.find((arg) => /^--(?!regions|runs|brief)/.test(arg));
     if (other) throw new Error(`--regions does not take ${other}`);
     const sources = select(positionals[0] ?? 'erp_4k_(subpics|mcts)');
-    const regions = { sources, runs: count('runs', values.runs) };
+    const regions = { sources, brief, runs: count('runs', values.runs) };
     return { json, write, out, baseline, from: [], command: '', jobs: [], regions };
   }
 
