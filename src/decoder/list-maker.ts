@@ -1,5 +1,5 @@
 // Turns a picture's slices into its work lists, by parse and build jobs on the workers.
-import { DecodeError } from '../base/errors.js';
+import { DecodeError, reviveError } from '../base/errors.js';
 import { quiet } from '../base/promises.js';
 import type { BuiltPicture, ParseJob } from '../codecs/common/jobs.js';
 import type { PlannedJob } from '../codecs/common/sink.js';
@@ -13,6 +13,8 @@ import type { DecoderStats, Meter } from './stats.js';
 export interface ListSettings {
   runner: Runner;
   sharedMemory: boolean;
+  /** Whether tiny slices may be parsed in their picture's build job, and so not side by side. */
+  joinsSlices: boolean;
   stats: DecoderStats;
   meter: Meter;
 }
@@ -27,6 +29,12 @@ export interface JobOwner {
 
 /** A collocated picture, as far as making lists knows it. */
 export type MotionSource = Pick<Picture, 'motionReady' | 'motion' | 'refinedMotion'>;
+
+/** A slice of this size takes about as long to parse as to send to a worker and back. */
+const TINY_SLICE_BYTES = 1024;
+const MIN_JOINED_SLICES = 3;
+/** Parsing this much delays the pictures that wait for this one by a millisecond or two. */
+const MAX_JOINED_BYTES = 12 * 1024;
 
 export class ListMaker {
   constructor(
@@ -45,11 +53,11 @@ export class ListMaker {
     const ready = !slices.length && (source?.motionReady ?? true);
     const takeField = (cleared = false): Int32Array =>
       planned.keepMotion ? this.fields.take(picture.start.format, cleared) : new Int32Array(0);
-    if (ready && unsent.length === 1) {
-      const [{ job }] = unsent.splice(0);
-      const { picture: _, ...whole } = job;
-      stats.parseJobs++;
-      return this.build(picture, planned, { whole, collocated: source?.motion, fieldMemory: takeField() });
+    if ((ready && unsent.length === 1) || this.hasOnlyTinySlices(picture, planned)) {
+      const whole = unsent.splice(0).map(({ job: { picture: _, ...job } }) => job);
+      stats.parseJobs += whole.length;
+      const collocated = ready ? source?.motion : await source?.refinedMotion();
+      return this.build(picture, planned, { whole, collocated, fieldMemory: takeField() });
     }
 
     const { references } = planned;
@@ -71,6 +79,13 @@ export class ListMaker {
       collocated: await source?.refinedMotion(),
       fieldMemory: takeField(),
     });
+  }
+
+  /** Sending such slices about costs more than parsing them, so they wait for the build job, and travel with it. */
+  private hasOnlyTinySlices({ unsent, slices }: Picture, planned: PlannedJob): boolean {
+    if (!this.settings.joinsSlices || slices.length || unsent.length !== planned.slices.length) return false;
+    const bytes = unsent.reduce((sum, { job }) => sum + job.data.length, 0);
+    return unsent.length >= MIN_JOINED_SLICES && bytes <= Math.min(MAX_JOINED_BYTES, unsent.length * TINY_SLICE_BYTES);
   }
 
   sendSlices(picture: Picture): void {
@@ -127,6 +142,7 @@ export class ListMaker {
       );
       stretch[0] = whole.end;
       picture.health.strayBytes = whole.strayBytes;
+      for (const fault of whole.faults) this.owner.concealer(picture)(reviveError(fault));
     }
     stats.motionMs += motionMs;
     stats.buildMs += meter(finished, `build picture ${serial}`) - motionMs;

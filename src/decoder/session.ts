@@ -66,6 +66,7 @@ export class Session {
   private readonly stream = ++lastStream;
   private readonly control: ControlJob['settings'];
   private readonly sharedMemory: boolean;
+  private readonly joinsSlices: boolean;
   private readonly meter: Meter;
   private readonly budget: Budget;
   private readonly reader: ReadAhead;
@@ -96,6 +97,7 @@ export class Session {
     const { workers } = runner;
     const scarce = options.optimizeForLatency || (options.picturesInFlight ?? Infinity) < workers;
     this.sharedMemory = options.sharedMemory !== false && workers > 0 && canShareMemory();
+    this.joinsSlices = !scarce && options.minJobBytes === undefined;
     this.control = {
       limits,
       strict: options.strict === true,
@@ -257,6 +259,7 @@ export class Session {
       budget: this.budget,
       lead: new Lead(leadingWorkers(options, runner.workers, backend.value.kind)),
       sharedMemory: this.sharedMemory,
+      joinsSlices: this.joinsSlices,
       strict: options.strict === true,
       md5,
       presentation: new Presentation(hints),

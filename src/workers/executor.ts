@@ -1,8 +1,9 @@
 // The four kinds of task, and the code that does them on whichever thread they have been sent to.
 import type { CpuServer, SampleJob, SampleResult } from '../backends/cpu/server.js';
 import { now } from '../base/clock.js';
+import { type PlainError, plainError } from '../base/errors.js';
 import type { CodecName } from '../bitstream/nal.js';
-import type { BuildJob, BuiltPicture, ParseJob, Wait } from '../codecs/common/jobs.js';
+import type { BuildJob, BuiltPicture, ParsedRun, ParseJob, Wait } from '../codecs/common/jobs.js';
 import { Control, type ControlInput, type ControlResult, type ControlSettings } from '../stream/control.js';
 import { type Bundle, bundle, unbundle } from './bundle.js';
 import { part } from './parts.js';
@@ -21,13 +22,13 @@ export interface ControlJob {
 export interface BuildTask extends Omit<BuildJob, 'parsed'> {
   /** The results of each slice's parse jobs. */
   parsed: Bundle[][];
-  /** The picture's only parse job, if that is still to do. Its `picture` is this task's. */
-  whole: Omit<ParseJob, 'picture'> | undefined;
+  /** The only parse job of each slice, if those are still to do. Their `picture` is this task's. */
+  whole: Omit<ParseJob, 'picture'>[] | undefined;
 }
 
 export interface Built extends BuiltPicture {
-  /** Of the task's `whole`: when it had been parsed, and what followed its slice. */
-  whole?: { end: number; strayBytes: boolean };
+  /** Of the task's `whole`: when it had been parsed, what followed its slices, and why any could not be parsed. */
+  whole?: { end: number; strayBytes: boolean; faults: PlainError[] };
 }
 
 export type Task =
@@ -61,9 +62,20 @@ export class Executor {
   private *build({ whole, parsed, ...job }: BuildTask): Generator<Wait, Built> {
     const { codec } = part(job.codec);
     if (!whole) return codec.build({ ...job, parsed: parsed.map(unbundle) });
-    const [run] = yield* codec.parse({ ...whole, picture: job.picture });
-    const parsedWhole = { end: now(), strayBytes: run.strayBytes };
-    return { ...codec.build({ ...job, parsed: [[run.part]] }), whole: parsedWhole };
+    const slices: ParsedRun[][] = [];
+    const faults: unknown[] = [];
+    for (const slice of whole) {
+      try {
+        slices.push(yield* codec.parse({ ...slice, picture: job.picture }));
+      } catch (error) {
+        // The other slices are still decoded, as they are when each has a job of its own.
+        if (faults.push(error) === whole.length) throw faults[0];
+        slices.push([]);
+      }
+    }
+    const strayBytes = slices.flat().some((run) => run.strayBytes);
+    const outcome = { end: now(), strayBytes, faults: faults.map(plainError) };
+    return { ...codec.build({ ...job, parsed: slices.map((runs) => runs.map(({ part }) => part)) }), whole: outcome };
   }
 
   private control({ stream, settings, inputs, maxTemporalId }: ControlJob): ControlResult {

@@ -32,7 +32,7 @@ export function buffersOfTask({ kind, job }: Task): ArrayBufferLike[] {
     return [job.work.lists.ctus.buffer, ...Object.values(job.handover ?? {}).flatMap(unlessShared)];
   }
   if (kind === 'parse') return [job.data.buffer];
-  const parsed = job.whole ? [job.whole.data.buffer] : job.parsed.flat().map(({ words }) => words.buffer);
+  const parsed = job.whole?.map(({ data }) => data.buffer) ?? job.parsed.flat().map(({ words }) => words.buffer);
   return [...parsed, ...unlessShared(job.fieldMemory)];
 }
 

@@ -48,7 +48,7 @@ const LONG_JOB_BYTES = 64 << 10;
 
 /** A wavefront's job does not count, since it makes way for another whenever a row waits. */
 function isLong(task: Task): boolean {
-  const job = task.kind === 'parse' ? task.job : task.kind === 'build' ? task.job.whole : undefined;
+  const job = task.kind === 'parse' ? task.job : task.kind === 'build' ? task.job.whole?.[0] : undefined;
   return job !== undefined && !job.sharedRows && job.data.length >= LONG_JOB_BYTES;
 }
 
