@@ -80,7 +80,7 @@ export class Decoder {
   }
 
   set region(region: Region | undefined) {
-    this.wanted = region === undefined ? undefined : checkRegion(region);
+    this.wanted = region === undefined || region === null ? undefined : checkRegion(region);
   }
 
   /** It holds from the next picture whose headers are read. A higher layer comes back where the stream allows it. */

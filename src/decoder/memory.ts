@@ -94,6 +94,11 @@ export class Budget {
     return ahead < assured || (ahead < decoding && owed < free);
   }
 
+  /** Whether the limit leaves room for a second picture buffer, which catching up with a region can fill. */
+  fitsCatchingUp(format: PictureFormat): boolean {
+    return (2 * format.capacity + this.depths(format).decoding + 1) * pictureBytes(format) <= this.maxBytes;
+  }
+
   /** The surface goes back to the back end when the last hold on it ends. */
   leaseSurface(backend: Backend, format: PictureFormat, stream: number): Lease<Surface> {
     const bytes = pictureBytes(format);

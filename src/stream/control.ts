@@ -268,5 +268,8 @@ export class Control {
       invalid('the file lists a video track, but has none of its pictures: it is cut short, or nothing was recorded');
     if (!this.codec) throw emptyInput();
     if (this.recorder.pictures === 0) invalid('the stream has no picture at which decoding can start');
+    const { outputLayerSet } = this.settings;
+    if (this.codec === 'hevc' && outputLayerSet && !this.recorder.hasOutput)
+      invalid(`the stream has no picture of output layer set ${outputLayerSet}: a remuxer may have dropped its layer`);
   }
 }

@@ -23,7 +23,6 @@ export class HevcStream<Handle> implements CodecStream {
   private readonly layerSets = new LayerParameterSets();
   private readonly layers: Layers<Handle>;
   private picture: CodedPicture<Handle> | undefined;
-  private warnedOfLostView = false;
 
   constructor(
     private readonly sink: PictureSink<Handle>,
@@ -142,9 +141,7 @@ export class HevcStream<Handle> implements CodecStream {
     if (this.options.outputLayerSet || this.layers.view(layerId)?.layout || layerId === 0) return false;
     const { ppsId } = parseSegmentStart(new BitReader(bytes.subarray(NAL_HEADER_BYTES)), type);
     if (this.layerSets.hasPps(ppsId)) return false;
-    if (!this.warnedOfLostView)
-      this.sink.warn(`the view in layer ${layerId} is left out, because its parameter sets are missing`, 'syntax');
-    this.warnedOfLostView = true;
+    this.layers.warnOfLostView(layerId, 'its parameter sets are missing');
     return true;
   }
 }

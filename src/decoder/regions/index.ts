@@ -84,7 +84,11 @@ export class Regions {
     const coded = keeps ? new Coded(picture, end, [...(picture.summary?.sei ?? []), ...sei]) : undefined;
     const recipe = coded && { coded, references, collocated };
     const kept = this.adopt(picture, recipe);
-    this.divided = kept.skips = coded?.divided === true && !passes.unconstrained && !this.overflowed;
+    this.divided = kept.skips =
+      coded?.divided === true &&
+      !passes.unconstrained &&
+      !this.overflowed &&
+      host.settings.budget.fitsCatchingUp(picture.start.format);
     const [pass] = kept.passes;
     if (coded && this.divided) pass.area = coded.closure(this.wantedOf(kept));
 

@@ -15,11 +15,11 @@ function flagOf({ left, top, width, height }: Crop): string {
 
 /** Raw output has no header, so its reader must be told if the frames do not have the size that was asked for. */
 async function* warningOfRegion(frames: AsyncGenerator<Frame>, asked: Crop | undefined): AsyncGenerator<Frame> {
-  let known = asked && flagOf(asked);
+  const known = new Set([asked && flagOf(asked)]);
   for await (const frame of frames) {
     const given = frame.region && flagOf(frame.region);
-    if (given !== known) say(`Warning: the region is ${given}, to have whole chroma samples and lie in the picture`);
-    known = given;
+    if (!known.has(given)) say(`Warning: the region is ${given}, to have whole chroma samples and lie in the picture`);
+    known.add(given);
     yield frame;
   }
 }

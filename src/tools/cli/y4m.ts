@@ -1,11 +1,13 @@
 // Writes the headers of YUV4MPEG2, and refuses the frames that the format cannot describe.
+import type { Ratio } from '../../codecs/common/usability.js';
 import type { Frame } from '../../decoder/frame.js';
 import { Failure } from './failure.js';
 
 type Format = Pick<
   Frame,
   'width' | 'height' | 'bitDepth' | 'chromaBitDepth' | 'chromaFormat' | 'colour' | 'frameRate' | 'sampleAspectRatio'
->;
+> &
+  Partial<Pick<Frame, 'duration'>>;
 
 /** By Chroma420SampleLocType. Y4M names no other siting, and these only at 8 bits. */
 const SITINGS = ['mpeg2', 'jpeg', 'paldv'];
@@ -33,6 +35,18 @@ function ratio([numerator, denominator]: [number, number]): string {
   return `${numerator / (divisor || 1)}:${denominator / (divisor || 1)}`;
 }
 
+/** The rate that a frame's duration suggests. That is rounded to microseconds, so the usual rates are tried first. */
+function rateOf(duration: number): Ratio {
+  const rate = 1e6 / duration;
+  const usual: Ratio[] = [
+    [Math.round(rate), 1],
+    [1000 * Math.round(1.001 * rate), 1001],
+  ];
+  return (
+    usual.find(([frames, seconds]) => Math.abs((1e6 * seconds) / frames - duration) <= 1) ?? [1e6, Math.round(duration)]
+  );
+}
+
 /** Gives the text that precedes each frame's samples in a YUV4MPEG2 file. */
 export class Y4mHeaders {
   private format: string | undefined;
@@ -50,7 +64,7 @@ export class Y4mHeaders {
     }
     if (this.frames++) return 'FRAME\n';
     // Y4M needs a frame rate, and writes an unknown aspect ratio as 0:0.
-    const { frameRate = [25, 1], sampleAspectRatio = [0, 0], colour } = frame;
+    const { frameRate = frame.duration ? rateOf(frame.duration) : [25, 1], sampleAspectRatio = [0, 0], colour } = frame;
     const size = `W${frame.width} H${frame.height}`;
     // Readers assume limited range, so only full range is declared. Y4M's interlaced modes mean two fields woven into a
     // frame, so even a stream of single fields is declared progressive (`Ip`).

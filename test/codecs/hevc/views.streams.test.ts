@@ -181,12 +181,18 @@ describe('the base view does not depend on', () => {
   });
 });
 
-test('a layer set whose pictures were taken out gives a warning', async () => {
-  const { md5s, warnings } = await outcomeOf(
-    edited(stereo, (unit) => (unit.layerId ? [] : unit)),
-    { outputLayerSet: 1 },
-  );
+test('a view whose pictures were taken out fails its layer set, and allLayers warns of it', async () => {
+  const stream = edited(stereo, (unit) => (unit.layerId ? [] : unit));
+  const { md5s, warnings, error } = await outcomeOf(stream, { outputLayerSet: 1 });
   expect([md5s, warnings]).toEqual([[], [expect.stringContaining('output layer set 1 gives no frame')]]);
+  expect(error).toMatchObject({
+    code: 'invalid-data',
+    message: expect.stringContaining('no picture of output layer set 1'),
+  });
+  expect(await outcomeOf(stream, { allLayers: true })).toEqual({
+    ...(await outcomeOf(stereo)),
+    warnings: [expect.stringContaining('the view in layer 1 is left out')],
+  });
 });
 
 describe('layers that are not views', () => {

@@ -20,11 +20,16 @@ async function run(bytes, regionAt, options = {}) {
   const decoder = new Decoder({ backend: 'cpu', workers: 0, onDamage: (error) => damage.push(error), ...options });
   const frames = [];
   decoder.region = regionAt(0);
-  for await (const frame of decoder.decode([bytes])) decoder.region = regionAt(frames.push(frame));
   const { stats } = decoder;
   const close = () => {
     for (const frame of frames) frame.close();
   };
+  try {
+    for await (const frame of decoder.decode([bytes])) decoder.region = regionAt(frames.push(frame));
+  } catch (error) {
+    close();
+    throw error;
+  }
   return { frames, stats, damage, close, share: stats.samplesDecoded / stats.samples };
 }
 
@@ -155,7 +160,7 @@ describe('frames', () => {
 
   test.each([
     [{ x: 0, y: 0, width: 8, height: 8 }, 'a region is { left, top, width, height }'],
-    [null, 'a region is { left, top, width, height }'],
+    ['0,0,8,8', 'a region is { left, top, width, height }'],
     [[{ ...TOP, width: 0 }], "a region's width must be a whole number from 1"],
     [{ ...TOP, left: -2 }, "a region's left must be a whole number from 0"],
     [{ ...TOP, top: 0.5 }, "a region's top must be a whole number"],
@@ -236,6 +241,23 @@ describe('surfaces', () => {
     }
     expect(counts.held).toBe(0);
     backend.close();
+  });
+
+  test('a region that moves fits into any memory limit that suits the whole decode', async () => {
+    const bytes = tiled('mcts_sei');
+    let saving = 0;
+    for (let pictures = 8; pictures <= 32; pictures += 4) {
+      const limits = { maxMemoryBytes: pictures * 768 * 128 * 3 };
+      const decoder = new Decoder({ backend: 'cpu', workers: 0, limits, region: [tile(0)] });
+      let n = 0;
+      for await (const frame of decoder.decode([bytes, bytes])) {
+        frame.close();
+        decoder.region = [tile(CONSTRAINED[(++n >> 2) % 3])];
+      }
+      expect(n).toBe(34);
+      saving += +(decoder.stats.samplesDecoded < 0.6 * decoder.stats.samples);
+    }
+    expect(saving).toBeGreaterThan(0);
   });
 
   test('a long stream holds no more of them than a short one', async () => {

@@ -30,3 +30,14 @@ test('the frame rate and the aspect ratio are in lowest terms', () => {
     ' F60000:1001 Ip A4:3 ',
   );
 });
+
+test.each([
+  [33_333, 'F30:1'],
+  [33_367, 'F30000:1001'],
+  [41_708, 'F24000:1001'],
+  [80_000, 'F25:2'],
+  [null, 'F25:1'],
+])('without a rate in the stream, a duration of %s gives %s', (duration, rate) => {
+  const frame = { width: 2, height: 2, bitDepth: 8, chromaBitDepth: 8, chromaFormat: '4:2:0', colour: {}, duration };
+  expect(new Y4mHeaders().next(frame)).toContain(` ${rate} `);
+});

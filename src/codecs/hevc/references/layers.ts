@@ -28,6 +28,7 @@ export class Layers<Handle> {
   private eyesAreNew = false;
   /** Whether a layer that gives frames has had a picture since the last flush. It is unset if no layer has. */
   private gaveFrames: boolean | undefined;
+  private warnedOfLostView = false;
 
   constructor(
     private readonly sink: PictureSink<Handle>,
@@ -88,7 +89,14 @@ export class Layers<Handle> {
         `output layer set ${this.options.outputLayerSet} gives no frame: its layer has no picture that can be decoded`,
         'syntax',
       );
+    const lost = this.gaveFrames && [...(this.views?.layers.values() ?? [])].find(({ layout }) => !layout);
+    if (lost) this.warnOfLostView(lost.id, 'it has no picture that can be decoded');
     this.gaveFrames = undefined;
+  }
+
+  warnOfLostView(layerId: number, reason: string): void {
+    if (!this.warnedOfLostView) this.sink.warn(`the view in layer ${layerId} is left out, because ${reason}`, 'syntax');
+    this.warnedOfLostView = true;
   }
 
   private choose(rbsp: Uint8Array | undefined): void {
