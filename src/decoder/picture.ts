@@ -121,6 +121,7 @@ export class Picture {
   discard(fields: FieldPool): void {
     this.surface?.release();
     if (this.motion) fields.give(this.motion.cells);
+    this.motion = undefined;
   }
 
   /** Resolves once it is at that stage or past it. */

@@ -137,6 +137,8 @@ export class Regions {
   complete(donor: Picture, area?: Area): Promise<void> {
     this.host.checkRunning();
     const kept = this.keptOf(donor);
+    // If it has not been submitted yet, it must not be cut after this has found it complete.
+    kept.referenced = true;
     return this.passes.submitted([[kept, area?.hasGrid(kept.grid) ? area : Area.all(kept.grid)]]);
   }
 

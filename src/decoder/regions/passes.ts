@@ -13,14 +13,16 @@ import { submitPass } from './submit.js';
 /** A picture, and an area that is wanted of it. */
 export type Demand = [Kept, Area];
 
-/** This many passes of one chain are under way at once. */
-const CHAIN_WINDOW = 8;
+/** This many passes are under way at once. */
+const WINDOW = 8;
 
 /** A pass waits only for pictures before it in decoding order, and for the first pass of its own. So none can stall. */
 export class Passes {
   /** A vector or a temporal candidate has left its tiles. From now on, any of a picture needs all of its references. */
   unconstrained = false;
   private run: Run;
+  /** The passes that have not finished, of all chains, in decoding order. */
+  private readonly queue: Picture[] = [];
   /** The end of the passes that were last interrupted. */
   private interrupted: Promise<unknown> | undefined;
 
@@ -45,8 +47,8 @@ export class Passes {
       plans.push({ kept, area: uncut ? missing : parsed.minus(promised), parsed });
       this.demandsOf(recipe, parsed).forEach(add);
     }
-    const chain: Picture[] = [];
-    for (const { kept, area, parsed } of plans.reverse()) chain.push(this.start(kept, area, parsed, chain));
+    let previous: Picture | undefined;
+    for (const { kept, area, parsed } of plans.reverse()) previous = this.start(kept, area, parsed, previous);
   }
 
   /** Resolves when later pictures may predict from the areas. */
@@ -115,8 +117,8 @@ export class Passes {
     });
   }
 
-  private start(kept: Kept, area: Area, parsed: Area, chain: Picture[]): Picture {
-    const { run } = this;
+  private start(kept: Kept, area: Area, parsed: Area, previous: Picture | undefined): Picture {
+    const { run, queue } = this;
     const { id, serial, start, origin, summary } = kept.picture;
     const picture = new Picture(id, serial, start, origin);
     picture.summary = summary;
@@ -124,15 +126,17 @@ export class Passes {
     const references = (kept.recipe as Recipe).references.map((reference) => reference.hold());
     const pass = { picture, area };
     kept.passes.push(pass);
+    queue.splice(queue.findLastIndex((other) => other.serial <= serial) + 1, 0, picture);
     const release = (): void => {
       for (const reference of references) reference.release();
     };
     void picture.reached(Stage.Submitted).then(release);
-    const ended = this.decode(run, kept, pass, parsed, chain)
+    const ended = this.decode(run, kept, pass, parsed, previous)
       .catch((error) => {
         picture.failure = { error: locateIn(picture, typedError(error)) };
       })
       .then(() => {
+        queue.splice(queue.indexOf(picture), 1);
         picture.advance(Stage.Finished);
         if (kept.passes[0] !== pass) picture.discard(this.host.lists.fields);
         own.release();
@@ -143,12 +147,18 @@ export class Passes {
     return picture;
   }
 
-  /** Passes take their surfaces in the chain's order, so the pictures that were gone need no more than a picture buffer. */
-  private async decode(run: Run, kept: Kept, pass: Pass, parsed: Area, chain: Picture[]): Promise<void> {
-    const [opener, previous] = [chain.at(-CHAIN_WINDOW), chain.at(-1)];
+  /**
+   * Passes take their surfaces in the chain's order, so the pictures that were gone need no more than a picture buffer.
+   * A chain holds every picture that it has still to reach, so one that is ahead of another waits for it.
+   */
+  private async decode(run: Run, kept: Kept, pass: Pass, parsed: Area, previous: Picture | undefined): Promise<void> {
+    const { queue } = this;
     const { picture } = pass;
     const recipe = kept.recipe as Recipe;
-    await opener?.reached(Stage.Finished);
+    // No pass begins before all that were requested with it have been queued.
+    await Promise.resolve();
+    for (let at = queue.indexOf(picture); at >= WINDOW; at = queue.indexOf(picture))
+      await queue[at - WINDOW].reached(Stage.Finished);
     run.checkRunning();
     const built =
       kept.uncut?.area === parsed

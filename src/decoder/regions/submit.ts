@@ -17,8 +17,9 @@ function cutAgain(host: Host, built: BuiltPicture, area: Area): PictureWork {
   return work === built.work ? structuredClone(work) : work;
 }
 
-/** Reports the first fault that catching up meets in a picture. */
-function judge({ settings }: Host, kept: Kept, { health: { fault } }: Picture): void {
+/** Reports the first fault that catching up meets in a picture, unless its first decoding has met one. */
+function judge({ settings }: Host, kept: Kept, { health }: Picture): void {
+  const fault = kept.picture.health.fault ? undefined : health.fault;
   if (fault && !kept.reported) settings.onDamage(locateIn(kept.picture, fault));
   kept.reported ||= fault !== undefined;
   kept.inherit((kept.recipe as Recipe).references, settings.stats);

@@ -203,6 +203,31 @@ describe('damage outside the region', () => {
   });
 });
 
+test.each(['temporal_layers', 'erp_wrap_1k'])('%s: a picture that conceals the next is not cut', async (name) => {
+  const units = unitsOf(bytesOf(name));
+  const hit = units.find(({ role }) => role === 'slice');
+  const again = units.map((unit) => (unit === hit ? { bytes: hit.bytes.subarray(0, hit.bytes.length >> 1) } : unit));
+  const [bytes, region] = [joined([...units, ...again]), { left: 96, top: 64, width: 32, height: 32 }];
+  const whole = await outcomeOf(bytes, { region, verify: true });
+  expect(whole.damage.length).toBeGreaterThan(0);
+  expect((await outcomeOf(bytes, { region })).md5s).toEqual(whole.md5s);
+});
+
+test('damage that leaves the region and comes back is reported and counted once', async () => {
+  const units = unitsOf(tiled('long_period'));
+  const hit = units.filter(({ role }) => role === 'slice')[2];
+  const bytes = joined(units.map((unit) => (unit === hit ? { bytes: hit.bytes.subarray(0, -3) } : unit)));
+  const regionAt = (n) => [{ left: n >= 5 && n < 40 ? 0 : 448, top: 0, width: 64, height: 64 }];
+  const damage = [];
+  const decoder = new Decoder({ backend: 'cpu', workers: 0, region: regionAt(0), onDamage: (e) => damage.push(e) });
+  let n = 0;
+  for await (const frame of decoder.decode([bytes])) {
+    frame.close();
+    decoder.region = regionAt(++n);
+  }
+  expect([damage.length, decoder.stats.damagedPictures]).toEqual([1, n - 2]);
+});
+
 test('the fuzzer finds no fault in its first cases, nor where subpictures leave a gap', async () => {
   const [seeds, backend] = [loadRegionSeeds(), new CpuBackend()];
   for (const index of [0, 1, 2, 3, 4, 5, 6, 7, 3092])
@@ -258,6 +283,25 @@ describe('surfaces', () => {
       saving += +(decoder.stats.samplesDecoded < 0.6 * decoder.stats.samples);
     }
     expect(saving).toBeGreaterThan(0);
+  });
+
+  test('chains that overlap do not hold all the pictures between them', async () => {
+    const { backend, counts } = countingBackend();
+    const column = (n) => [{ left: 64 * (n % 8), top: 0, width: 64, height: 64 }];
+    const decoder = new Decoder({ backend, workers: 0, picturesInFlight: 4, region: column(0) });
+    const open = [];
+    for await (const frame of decoder.decode([tiled('long_period')])) open.splice(0, 1, frame)[0]?.close();
+    const [last] = open;
+    // The second chain is asked for while the first still holds all its pictures, and is slower at each of them.
+    const { submit } = backend;
+    backend.submit = async (work, ...rest) => {
+      if (work.areas[0].left === 128) for (let turns = 0; turns < 20; turns++) await new Promise(setImmediate);
+      return submit.call(backend, work, ...rest);
+    };
+    for (const frame of await Promise.all([last.catchUp(column(1)), last.catchUp(column(2))])) frame.close();
+    last.close();
+    expect(counts.most).toBeLessThan(16);
+    backend.close();
   });
 
   test('a long stream holds no more of them than a short one', async () => {
