@@ -1,5 +1,5 @@
 // Shows the controls that the `controls` attribute asks for, and keeps them in step with the source.
-import type { MediaController } from 'media-chrome';
+import type { MediaController, MediaTimeRange } from 'media-chrome';
 import type { Wearable } from './headset/button.js';
 
 const NO_ARROW_KEYS = 'noarrowleft noarrowright noarrowup noarrowdown';
@@ -48,6 +48,12 @@ export class Controls {
     if (!controller) return;
     const { error, readyState, seekable } = element;
     controller.classList.toggle('unseekable', readyState > 0 && !seekable.length);
+    // Without a duration the library does not move its bar, which would stay where the last source left it.
+    const bar = controller.querySelector<MediaTimeRange>('media-time-range');
+    if (bar && !readyState) {
+      bar.range.valueAsNumber = 0;
+      bar.updateBar();
+    }
     const [title, message] = Array.from(controller.querySelectorAll('media-error-dialog > *'));
     title.slot = `error-${error?.code}-title`;
     message.slot = `error-${error?.code}-message`;

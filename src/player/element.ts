@@ -16,7 +16,7 @@ import { project, unproject, type ViewDirection, type ViewPoint } from './lens.j
 import { lookCommand } from './look.js';
 import { type LookAtOptions, Looking } from './looking.js';
 import { MediaElement } from './media-element.js';
-import { chooseProjection, chooseStereoView, eyesShown, isSpherical } from './projections.js';
+import { chooseProjection, chooseStereoView, eyesShown, isSpherical, unknownValues } from './projections.js';
 import type { Path, PlayerStats, Presented } from './protocol.js';
 import { RenditionMenu, type VideoRenditionList } from './renditions.js';
 import type { Change } from './session.js';
@@ -96,6 +96,8 @@ export class ShadecVideo extends MediaElement {
   #capture: Capture | undefined;
   /** The size and projection that the stage was last set for. */
   #shape = '';
+  /** What has been said of attributes with unknown values. There is no list until the source is open. */
+  #unknownValues: string[] | undefined;
   /** The viewport of the 360° view at the last `viewchange`, as text. It is empty for flat video. */
   #viewport = '';
   /** HTML's show poster flag: nothing has played or been sought since the load. */
@@ -301,6 +303,16 @@ export class ShadecVideo extends MediaElement {
     else if (name === 'crossorigin') this.#stage.video.crossOrigin = value;
     else if (name === 'stereo-view' || name === 'whole-picture') this.#fitView();
     else this.#reshape();
+    this.#tellUnknownValues();
+  }
+
+  /** Each is told once for a source, and not before it is open, since a new load drops the events that wait. */
+  #tellUnknownValues(): void {
+    const told = this.#unknownValues;
+    if (!told) return;
+    this.#unknownValues = unknownValues(this);
+    for (const message of this.#unknownValues)
+      if (!told.includes(message)) this.emit('notice', { code: 'notice', message });
   }
 
   /** @internal */
@@ -314,12 +326,15 @@ export class ShadecVideo extends MediaElement {
     if (what.kind === 'session') {
       if (!this.session) this.#stage.newCanvas();
       this.#shape = '';
+      this.#unknownValues = undefined;
       this.#sendHidden();
       this.#renditions.replace([]);
       this.#subtitles.replace([]);
     } else if (what.kind === 'opened') {
       this.#renditions.replace(what.renditions);
       this.#subtitles.replace(what.subtitles);
+      this.#unknownValues ??= [];
+      this.#tellUnknownValues();
     } else if (what.kind === 'cues') quiet(this.#subtitles.add(what.cues));
     this.#captions.update();
     this.#updateCapture();

@@ -1,6 +1,6 @@
 // Decides which projection is shown, where the attributes `projection` and `stereo` may override what the stream says.
 import { containerCubeMap, cubeMap, equirectangular, type Projection, type Stereo } from '../metadata/projection.js';
-import type { DrawOptions } from '../present/options.js';
+import { type DrawOptions, STEREO_VIEWS } from '../present/options.js';
 
 /** By the value of the attribute `projection`. */
 const FORCED: Record<string, () => Projection> = {
@@ -24,9 +24,19 @@ export function chooseProjection(
   return STEREO.includes(stereo) ? { ...(projection ?? FORCED.flat()), stereo: stereo as Stereo } : projection;
 }
 
-/** An unknown value counts as none, which shows the left eye. */
-export function chooseStereoView(name: string | undefined): NonNullable<DrawOptions['stereoView']> {
-  return name === 'right' || name === 'both' || name === 'anaglyph' ? name : 'left';
+/** An unknown value counts as none, which shows the left eye of a packed pair, or the base layer. */
+export function chooseStereoView(name: string | undefined): DrawOptions['stereoView'] {
+  return STEREO_VIEWS.find((view) => view === name);
+}
+
+/** A message for each of these attributes that has an unknown value. */
+export function unknownValues(element: Pick<Element, 'getAttribute'>): string[] {
+  const known = { projection: Object.keys(FORCED), stereo: STEREO, 'stereo-view': STEREO_VIEWS };
+  return Object.entries(known).flatMap(([name, values]) => {
+    const value = element.getAttribute(name);
+    if (!value || values.some((each) => each === value)) return [];
+    return `${name}="${value}" is ignored, as it is none of ${values.join(', ')}`;
+  });
 }
 
 /** How many eyes lie side by side on the screen. With `layered`, each is a layer and not a part of the picture. */

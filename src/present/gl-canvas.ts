@@ -83,7 +83,11 @@ export async function drawWithGl(canvas: Canvas, drawing: GlDrawing): Promise<vo
   }
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     const gl = sharedContext();
-    if (!gl) throw new DecodeError('gpu-failure', 'drawing needs WebGPU or WebGL2');
+    if (!gl)
+      throw new DecodeError(
+        'gpu-failure',
+        'the browser gives no WebGL2, which draws all pictures that are not decoded on WebGPU',
+      );
     const drawn = await paint(gl, drawing, (renderer) => {
       resize(gl.canvas, width, height);
       if (!renderer.render(inBuffer(passes, gl))) return false;

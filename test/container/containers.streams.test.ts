@@ -253,9 +253,8 @@ describe.each([
     const server = await serveFiles();
     server.offerFolder(folder, '/');
     expect(await md5sOf(`${server.url}MASTER.M3U8`, {}, 300)).toEqual(LONG);
-    // In MP4, FFmpeg's edit list cuts the 31 leading pictures.
-    const first = type === 'fmp4' ? 211 : 180;
-    expect(await md5sOf(`${server.url}v.m3u8`, { start: 6_020_000 }, 3)).toEqual(LONG.slice(first, first + 3));
+    // The 31 leading pictures count in MP4 too, though FFmpeg's edit list starts after them.
+    expect(await md5sOf(`${server.url}v.m3u8`, { start: 6_020_000 }, 3)).toEqual(LONG.slice(180, 183));
     server.close();
     expect((await shadec(['decode', join(folder, 'MASTER.M3U8'), '--backend', 'cpu', '--md5'])).stdout.trim()).toBe(
       pick(goldens, 'long_open_gop.266').md5,

@@ -272,6 +272,32 @@ describe.runIf(findBrowser('chromium'))('the element', () => {
     ]);
   });
 
+  test('each unknown value of an attribute of the view gets one notice', async () => {
+    const messages = await run(async (src) => {
+      mount({ projection: 'equirect', stereo: '', src });
+      await once(video, 'canplay');
+      await once(Object.assign(video, { stereo: 'mono', stereoView: 'rigth' }), 'notice');
+      return notices.map(({ message }) => message).filter((message) => message.includes('is ignored'));
+    }, SRC);
+    expect(messages).toEqual([
+      expect.stringMatching(/^projection="equirect" .* equirectangular,/),
+      expect.stringMatching(/^stereo-view="rigth" .* right,/),
+    ]);
+  });
+
+  test('the seek bar goes back to its start when the next source fails', async () => {
+    const place = await run(async (src) => {
+      mount({ controls: '', src });
+      await once(video, 'canplay');
+      await once(Object.assign(video, { currentTime: video.duration / 2 }), 'seeked');
+      const place = () => video.shadowRoot.querySelector('media-time-range')?.range.valueAsNumber;
+      await until(() => place() > 0.4, 'the bar to move');
+      await once(Object.assign(video, { src: '/missing.mp4' }), 'error');
+      return place();
+    }, SRC);
+    expect(place).toBe(0);
+  });
+
   test('a <source> that is added after all have failed is tried, and a notice says why one failed', async () => {
     const result = await run(async (src) => {
       const add = (src) => video.appendChild(Object.assign(document.createElement('source'), { src }));

@@ -7,6 +7,7 @@ import { LastProjection } from '../../src/player/engine/last-projection.js';
 import { LayerChoice, pairsOf } from '../../src/player/engine/layers.js';
 import { Shedding } from '../../src/player/engine/shedding.js';
 import { Viewport } from '../../src/player/engine/viewport.js';
+import { chooseStereoView } from '../../src/player/projections.js';
 import { subtract, unite } from '../../src/present/rectangles.js';
 import { ManualClock } from './simulation.js';
 
@@ -273,13 +274,13 @@ describe('two layers', () => {
     const { viewport, look } = viewportOf();
     const layers = new LayerChoice(viewport);
     const needed = (track) =>
-      ['left', 'right', 'both', 'anaglyph'].map((stereoView) => {
-        look({}, { stereoView });
+      ['', 'rigth', 'left', 'right', 'both', 'anaglyph'].map((name) => {
+        look({}, { stereoView: chooseStereoView(name) });
         return +layers.choose(track);
       });
-    expect(needed({})).toEqual([0, 0, 0, 0]);
-    expect(needed({ layeredStereo: true, baseEye: 'right' })).toEqual([1, 0, 1, 1]);
-    expect(needed({ layeredStereo: true, baseEye: 'left' })).toEqual([0, 1, 1, 1]);
+    expect(needed({})).toEqual([0, 0, 0, 0, 0, 0]);
+    expect(needed({ layeredStereo: true, baseEye: 'right' })).toEqual([0, 0, 1, 0, 1, 1]);
+    expect(needed({ layeredStereo: true, baseEye: 'left' })).toEqual([0, 0, 0, 1, 1, 1]);
     look({}, { stereoView: 'right' });
     expect(layers.outdated).toBe(false);
     look({}, { stereoView: 'left' });

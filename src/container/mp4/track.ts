@@ -48,6 +48,8 @@ export interface Track {
   /** What the edit list adds to a time of the track, in its units. */
   shift: number;
   presented: TimeRange;
+  /** The edit list starts with an empty edit. */
+  delayed: boolean;
   /** The content of `stbl`. */
   table: Uint8Array | undefined;
   defaults: SampleDefaults;
@@ -97,8 +99,12 @@ function readTrack(trak: Uint8Array, movieTimescale: number, extensions: Map<num
   const table = findBox(trak, 'mdia', 'minf', 'stbl');
   const entries = boxesIn(findBox(table, 'stsd')?.subarray(Table.Entries));
   const { presented, mediaTime, more } = readEdits(findBox(trak, 'edts', 'elst'), movieTimescale);
-  // The edit of a file in fragments is written before its length is known.
-  if (extensions) presented.end = Infinity;
+  const shift = Math.round((presented.start * timescale) / 1e6) - mediaTime;
+  const delayed = presented.start > 0;
+  // The edit of a file in fragments is written before its length is known, and FFmpeg starts it at the first sample
+  // before it has seen that one's leading pictures. So it hides only what it moves before 0.
+  if (extensions)
+    Object.assign(presented, { start: shift > 0 ? Math.round((1e6 * shift) / timescale) : 0, end: Infinity });
   const { details = {}, configs = [] } = handler === 'vide' && entries.length ? readEntries(trak, entries) : {};
   if (more)
     details.warnings?.push(
@@ -109,8 +115,9 @@ function readTrack(trak: Uint8Array, movieTimescale: number, extensions: Map<num
     id,
     handler,
     timescale,
-    shift: Math.round((presented.start * timescale) / 1e6) - mediaTime,
+    shift,
     presented,
+    delayed,
     table,
     defaults: {
       entry: numberAt(trex, Trex.SampleDescriptionIndex),

@@ -82,6 +82,6 @@ export class LayerChoice {
 
   private needsBoth(track: Track): boolean {
     const { layeredStereo, baseEye = 'left' } = track.layeredStereo === undefined ? (this.found ?? track) : track;
-    return layeredStereo === true && this.viewport.eyes.some((eye) => eye !== baseEye);
+    return layeredStereo === true && this.viewport.choosesEyes && this.viewport.eyes.some((eye) => eye !== baseEye);
   }
 }

@@ -62,6 +62,11 @@ export class Viewport {
 
   constructor(private readonly wall: WallClock) {}
 
+  /** Some eye has been asked for. Otherwise video that has a layer for each shows its base layer, whichever that is. */
+  get choosesEyes(): boolean {
+    return this.look.options.stereoView !== undefined;
+  }
+
   /** The eyes that are shown, if the video has two. */
   get eyes(): Eye[] {
     const { stereoView = 'left' } = this.look.options;

@@ -21,7 +21,7 @@ function showViewControls(): void {
 export function forgetView(): void {
   projection.value = '';
   video.removeAttribute('projection');
-  video.stereoView = eyes.value = 'left';
+  video.stereoView = eyes.value = '';
   (eyes.parentElement as HTMLElement).hidden = true;
   Object.assign(video, START);
   document.body.classList.remove('looking');

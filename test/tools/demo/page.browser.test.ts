@@ -169,7 +169,7 @@ describe.runIf(findBrowser('chromium'))('the demo', () => {
     expect(await run(() => video.stereoView)).toBe('anaglyph');
     await pick(file('mute.mp4'));
     expect([await run(() => video.stereoView), await visible('#eyes'), await visible('#headset')]).toEqual([
-      'left',
+      '',
       false,
       false,
     ]);

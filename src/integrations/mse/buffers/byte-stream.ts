@@ -200,7 +200,7 @@ export class ByteStream {
       invalid('the initialisation segment has no track, or one without a timescale or a sample entry');
     if (this.substituted && tracks.flatMap(entriesOf).some((type) => ENCRYPTED_ENTRY.test(type)))
       unsupported('encrypted media (DRM) in VVC or HEVC');
-    for (const track of tracks) if (track.presented.start > 0 && IGNORES_EMPTY_EDITS) track.shift = 0;
+    for (const track of tracks) if (track.delayed && IGNORES_EMPTY_EDITS) track.shift = 0;
     const own = tracks.filter((track) => this.substituted && entriesOf(track).some(codecOfEntry));
     if (own.length > 1) unsupported('more than one track of VVC or HEVC in a SourceBuffer');
     const video = own[0] && this.describe(own[0], boxesOfType(moov, 'trak')[tracks.indexOf(own[0])]);
