@@ -5,6 +5,7 @@ import { concatenate } from '../../bitstream/annex-b.js';
 import type { NalInfo } from '../../bitstream/nal.js';
 import type { PictureHash } from '../../bitstream/sei.js';
 import { ReferenceLists } from '../common/reference-lists.js';
+import { shareMembers } from '../common/sharing.js';
 import type { PictureSink, PictureStart, PlannedJob } from '../common/sink.js';
 import { parallelMode } from '../common/substreams.js';
 import { sharedRowBytes } from './entropy/row-memory.js';
@@ -149,7 +150,7 @@ export class CodedPicture<Handle> {
     const { open } = this;
     if (!open) return;
     this.open = undefined;
-    const { header } = open;
+    const header = shareMembers(open.header, this.slices.at(-1)?.header);
     const slots = header.entries.map((entries, list) =>
       this.lists.get(list, entries.join(), () =>
         entries.map((entry) => this.slotOf(this.place.candidates[list][entry])),

@@ -6,6 +6,7 @@ import type { PictureHash } from '../../bitstream/sei.js';
 import { Slot } from '../../work/layouts/inter.js';
 import type { DpbLimits } from '../common/picture-buffer.js';
 import { ReferenceLists } from '../common/reference-lists.js';
+import { areEqual, shareMembers } from '../common/sharing.js';
 import type { PictureSink, PictureStart, PlannedJob } from '../common/sink.js';
 import { parallelMode } from '../common/substreams.js';
 import { sharedRowBytes } from './entropy/row-memory.js';
@@ -107,7 +108,12 @@ export class CodedPicture<Handle> {
       return this.lists.get(list, key, () => active.map((entry) => this.slotOf(entry)));
     });
     if (header.collocated) this.setCollocated(slots[header.collocated.list][header.collocated.index]);
-    const slice = { header, lists: describeLists(slots, this.references) };
+    const before = this.slices.at(-1);
+    const sameLists = before?.lists.slots.every((list, i) => areEqual(list, slots[i]));
+    const slice = {
+      header: shareMembers(header, before?.header),
+      lists: before && sameLists ? before.lists : describeLists(slots, this.references),
+    };
     const job = parseJobOf(this.header, slice, data, escapes, (id) => {
       const aps = this.alf.get(id) ?? this.adaptation('alf', id);
       this.alf.set(id, aps);
