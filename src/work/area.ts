@@ -8,6 +8,7 @@ export class Area {
   readonly empty: boolean;
   readonly whole: boolean;
   readonly widthInCtus: number;
+  private asRectangles: Crop[] | undefined;
 
   constructor(
     readonly grid: CtuGrid,
@@ -30,7 +31,8 @@ export class Area {
 
   /** Disjoint, in luma samples, and cut to the picture. */
   rectangles(): Crop[] {
-    return rectanglesOf(this.ctus, this.grid);
+    this.asRectangles ??= rectanglesOf(this.ctus, this.grid);
+    return this.asRectangles;
   }
 
   has(column: number, row: number): boolean {
@@ -58,14 +60,19 @@ export class Area {
   }
 
   intersection(other: Area): Area {
-    return this.minus(this.minus(other));
+    return other.covers(this) ? this : this.minus(this.minus(other));
   }
 
   covers(other: Area): boolean {
-    return other === this || this.whole || other.minus(this).empty;
+    if (other === this || this.whole) return true;
+    const { ctus } = other;
+    for (let i = 0; i < ctus.length; i++) if (ctus[i] > this.ctus[i]) return false;
+    return true;
   }
 
-  meets({ ctus }: Area): boolean {
+  meets(other: Area): boolean {
+    if (other === this) return !this.empty;
+    const { ctus } = other;
     for (let i = 0; i < ctus.length; i++) if (ctus[i] & this.ctus[i]) return true;
     return false;
   }

@@ -18,6 +18,8 @@ import { findTileSets } from './tile-sets.js';
 /** How many samples after a fractional position the interpolation filters read. Before it they read one fewer. */
 const LUMA_REACH = 4;
 const CHROMA_REACH = 2;
+/** In luma samples, further than either reaches. */
+const FAR = 8;
 
 /** Whether a loop filter may cross the edge of a tile. Where no slice has two tiles, the slices' flag can stop it too. */
 function filtersAcross({ picture, slices }: PlannedJob<BuildJob>, jobs: ParseJob[][]): boolean {
@@ -58,16 +60,25 @@ function vectorsStayWithin({ params, lists: { interBlocks: blocks } }: PictureWo
   const hasChroma = params.chromaFormat !== ChromaFormat.Monochrome;
   const shiftX = hasChroma ? params.chromaShiftX : -1;
   const shiftY = hasChroma ? params.chromaShiftY : -1;
+  const rectangles = area.rectangles();
+  let [near] = rectangles;
   const stays = (at: number, mvX: number, mvY: number): boolean => {
     const x = get(blocks, at, Inter.X);
     const y = get(blocks, at, Inter.Y);
-    const left = clamp(firstRead(x, mvX, shiftX), 0, width - 1) >> logCtuSize;
-    const top = clamp(firstRead(y, mvY, shiftY), 0, height - 1) >> logCtuSize;
-    const right = clamp(lastRead(x + (1 << get(blocks, at, Inter.LogWidth)), mvX, shiftX), 0, width - 1) >> logCtuSize;
-    const bottom =
-      clamp(lastRead(y + (1 << get(blocks, at, Inter.LogHeight)), mvY, shiftY), 0, height - 1) >> logCtuSize;
-    for (let row = top; row <= bottom; row++)
-      for (let column = left; column <= right; column++) if (!area.has(column, row)) return false;
+    const right = x + (1 << get(blocks, at, Inter.LogWidth));
+    const bottom = y + (1 << get(blocks, at, Inter.LogHeight));
+    // Most blocks read nowhere near the edge of the rectangle in which the one before lay.
+    const fromX = (mvX >> 4) - near.left;
+    const fromY = (mvY >> 4) - near.top;
+    const isClear = Math.min(x + fromX, y + fromY, near.width - right - fromX, near.height - bottom - fromY) > FAR;
+    if (isClear) return true;
+    near = rectangles.find((r) => x >= r.left && y >= r.top && x < r.left + r.width && y < r.top + r.height) ?? near;
+    const firstColumn = clamp(firstRead(x, mvX, shiftX), 0, width - 1) >> logCtuSize;
+    const firstRow = clamp(firstRead(y, mvY, shiftY), 0, height - 1) >> logCtuSize;
+    const lastColumn = clamp(lastRead(right, mvX, shiftX), 0, width - 1) >> logCtuSize;
+    const lastRow = clamp(lastRead(bottom, mvY, shiftY), 0, height - 1) >> logCtuSize;
+    for (let row = firstRow; row <= lastRow; row++)
+      for (let column = firstColumn; column <= lastColumn; column++) if (!area.has(column, row)) return false;
     return true;
   };
   for (let at = 0; at < blocks.length; at += Inter.Words) {

@@ -3,6 +3,7 @@ import { concatenate } from '../../bitstream/annex-b.js';
 import type { FrameSei } from '../../bitstream/sei.js';
 import type { Division, DivisionRules } from '../../codecs/common/division.js';
 import type { ParseJob } from '../../codecs/common/jobs.js';
+import { areEqual } from '../../codecs/common/sharing.js';
 import type { PictureEnd, PlannedJob } from '../../codecs/common/sink.js';
 import type { CtuRect } from '../../codecs/common/substreams.js';
 import { hevcRules } from '../../codecs/hevc/division.js';
@@ -38,6 +39,9 @@ function touches(area: Area, { left, top, right, bottom }: CtuRect): boolean {
   return false;
 }
 
+/** A region stays for many pictures, and their divisions seldom change. Equal areas then are one object, and compare at once. */
+const closures = new WeakMap<Area, { divisions: Division[]; closure: Area }>();
+
 export class Coded {
   readonly rules: DivisionRules;
   readonly grid: CtuGrid;
@@ -67,7 +71,16 @@ export class Coded {
 
   /** What must be parsed for the area to be exact. */
   closure(area: Area): Area {
-    if (!this.divided || area.whole) return Area.all(this.grid);
+    if (area.whole) return area;
+    const { divisions } = this;
+    const known = closures.get(area);
+    if (known && areEqual(known.divisions, divisions)) return known.closure;
+    const closure = this.divided ? this.findClosure(area) : Area.all(this.grid);
+    closures.set(area, { divisions, closure });
+    return closure;
+  }
+
+  private findClosure(area: Area): Area {
     const ctus = new Uint8Array(area.ctus.length);
     for (const division of this.divisions) {
       if (!touches(area, division)) continue;

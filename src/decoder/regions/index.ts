@@ -6,6 +6,7 @@ import { quiet } from '../../base/promises.js';
 import { isRandomAccess } from '../../bitstream/nal.js';
 import type { FrameSei } from '../../bitstream/sei.js';
 import type { BuiltPicture } from '../../codecs/common/jobs.js';
+import { areEqual } from '../../codecs/common/sharing.js';
 import type { PictureEnd } from '../../codecs/common/sink.js';
 import type { FrameDescription } from '../../metadata/description.js';
 import { Area } from '../../work/area.js';
@@ -52,6 +53,8 @@ export class Regions {
   private divided = false;
   /** Too much was kept. Catching up with everything is slow, so no division is left out until decoding starts afresh. */
   private overflowed = false;
+  /** The latest area of the region, and what it was found from. */
+  private wanted: { inputs: unknown[]; area: Area } | undefined;
   private picturesSinceChange = Infinity;
 
   constructor(
@@ -167,9 +170,14 @@ export class Regions {
   }
 
   private wantedOf({ grid, picture }: Kept): Area {
-    if (!this.region) return Area.all(grid);
-    const rectangles = place(this.region, picture.start);
-    return Area.of(grid, rectangles.length ? rectangles : FIRST_CTU);
+    const { region, wanted } = this;
+    const { crop, format } = picture.start;
+    const inputs = [region, grid, crop, format.chromaFormat];
+    if (wanted && areEqual(wanted.inputs, inputs)) return wanted.area;
+    const rectangles = region && place(region, picture.start);
+    const area = rectangles ? Area.of(grid, rectangles.length ? rectangles : FIRST_CTU) : Area.all(grid);
+    this.wanted = { inputs, area };
+    return area;
   }
 
   // Output.
@@ -180,7 +188,7 @@ export class Regions {
    */
   follow(outputs: readonly unknown[]): void {
     const region = this.settings.region();
-    const changed = region !== this.region && JSON.stringify(region) !== JSON.stringify(this.region);
+    const changed = !areEqual(region, this.region);
     if (changed) this.picturesSinceChange = 0;
     this.region = region;
     const next = outputs.slice(0, NEXT_OUTPUTS);
