@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { runFfmpeg } from '../../harness/ffmpeg.js';
 import { findBrowser } from '../../harness/setup/tools.js';
 import { useFolder } from '../support/run-cli.js';
@@ -45,7 +45,10 @@ describe.runIf(findBrowser('chromium'))('hotspots', () => {
       height,
     );
 
-  async function expectMarker(eye, width, height, left = 0, right = width) {
+  /** The worker draws a new view a moment after the element has taken it, and no event tells when. */
+  const expectMarker = (...place) => vi.waitFor(() => compareMarker(...place), { timeout: 30_000 });
+
+  async function compareMarker(eye, width, height, left = 0, right = width) {
     const drawn = centreOfLight(await screenshot(rig.page, width, height), width, left, right);
     const { yaw, pitch } = MARKERS[eye];
     const point = await rig.page.evaluate((...all) => video.project(...all), yaw, pitch, eye);
