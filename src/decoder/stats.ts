@@ -1,4 +1,5 @@
 // What a decoder counts and times, for `Decoder.stats` and for traces.
+import { samplesIn, wholePicture } from '../backends/planes.js';
 import type { Span } from '../base/clock.js';
 import type { PictureEnd } from '../codecs/common/sink.js';
 import type { ParallelMode } from '../codecs/common/substreams.js';
@@ -48,7 +49,7 @@ export function countPicture(stats: DecoderStats, { slices, listsBuilt, mode }: 
 }
 
 export function decodedSamples({ params, areas }: PictureWork): number {
-  return (areas ?? [params]).reduce((sum, { width, height }) => sum + width * height, 0);
+  return samplesIn(areas ?? [wholePicture(params)]);
 }
 
 /** Accounts for a finished task under a name, and returns how many milliseconds it ran. */

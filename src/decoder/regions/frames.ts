@@ -2,6 +2,7 @@
 import type { PictureStart } from '../../codecs/common/sink.js';
 import type { FrameDescription } from '../../metadata/description.js';
 import { displaySizeOf } from '../../metadata/display-area.js';
+import { uncropped } from '../../present/rectangles.js';
 import type { Area } from '../../work/area.js';
 import { ChromaFormat, type Crop, chromaShifts } from '../../work/picture-work.js';
 import type { Region } from '../options.js';
@@ -24,15 +25,14 @@ function clip({ left, top, width, height }: Crop, bounds: Crop): Crop[] {
 /** The region's rectangles in the uncropped picture: widened to whole chroma samples, and cut to the cropped one. */
 export function place(region: Region, { crop, format }: PictureStart): Crop[] {
   const [shiftX, shiftY] = format.chromaFormat === ChromaFormat.Monochrome ? [0, 0] : chromaShifts(format.chromaFormat);
-  return (isList(region) ? region : [region])
-    .flatMap((rectangle) => {
-      const left = rectangle.left & ~shiftX;
-      const top = rectangle.top & ~shiftY;
-      const width = (rectangle.left + rectangle.width - left + shiftX) & ~shiftX;
-      const height = (rectangle.top + rectangle.height - top + shiftY) & ~shiftY;
-      return clip({ left, top, width, height }, { ...crop, left: 0, top: 0 });
-    })
-    .map((rectangle) => ({ ...rectangle, left: rectangle.left + crop.left, top: rectangle.top + crop.top }));
+  const rectangles = (isList(region) ? region : [region]).flatMap((rectangle) => {
+    const left = rectangle.left & ~shiftX;
+    const top = rectangle.top & ~shiftY;
+    const width = (rectangle.left + rectangle.width - left + shiftX) & ~shiftX;
+    const height = (rectangle.top + rectangle.height - top + shiftY) & ~shiftY;
+    return clip({ left, top, width, height }, { ...crop, left: 0, top: 0 });
+  });
+  return uncropped(rectangles, crop);
 }
 
 /** The area as rectangles of the cropped picture. */
