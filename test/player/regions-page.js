@@ -11,14 +11,16 @@ function pixelsOf(canvas) {
   return new Uint8Array(context.getImageData(0, 0, width, height).data.filter((_, i) => i % 4 < 3)).toBase64();
 }
 
-/** One view of each picture of a whole decode. */
-async function viewsOf(url, yaw, width, height) {
+/** Each picture of a whole decode, as it is drawn with each of the options. */
+async function viewsOf(url, options, width, height) {
   const canvas = new OffscreenCanvas(width, height);
-  const views = [];
+  const views = options.map(() => []);
   for await (const frame of decode(url, { backend: 'cpu' })) {
-    await frame.draw(canvas, { view: { yaw } });
+    for (const [i, each] of options.entries()) {
+      await frame.draw(canvas, each);
+      views[i].push(pixelsOf(canvas));
+    }
     frame.close();
-    views.push(pixelsOf(canvas));
   }
   return views;
 }

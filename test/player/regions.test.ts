@@ -12,6 +12,10 @@ const TOLERANCE = 24;
 /** A start code, the header of HEVC's prefix SEI, and the type of the equirectangular projection's message. */
 const PROJECTION_SEI = [0, 0, 1, 0x4e, 1, 150];
 
+/** To the front, to the back, and flat. */
+const VIEWS = [{ view: { yaw: 0 } }, { view: { yaw: 180 } }, { projection: { type: 'flat', stereo: 'mono' } }];
+
+const fromBase64 = (text) => Buffer.from(text, 'base64');
 const same = (a, b) => Buffer.compare(Uint8Array.from(a), Uint8Array.from(b)) === 0;
 
 describe.runIf(findBrowser('chromium'))('regions', () => {
@@ -22,15 +26,16 @@ describe.runIf(findBrowser('chromium'))('regions', () => {
   describe.each(['erp_subpics_start.266', 'erp_mcts_start.265'])('%s', (name) => {
     const inFull = THOROUGH || name.endsWith('.266');
     let src: string;
-    /** Of each picture of a whole decode, the view to the back. */
-    let behind: number[][];
+    /** The views of each picture of a whole decode. */
+    let ahead: Buffer[];
+    let behind: Buffer[];
+    let flat: Buffer[];
     let bounds: { low: number; high: number }[];
 
     beforeAll(async () => {
       src = rig.server.offer(join(import.meta.dirname, 'clips', name));
-      behind = (await run((...all) => viewsOf(...all), src, 180, WIDTH, HEIGHT)).map((text) =>
-        Buffer.from(text, 'base64'),
-      );
+      const views = await run((...all) => viewsOf(...all), src, VIEWS, WIDTH, HEIGHT);
+      [ahead, behind, flat] = views.map((texts) => texts.map(fromBase64));
       bounds = Array.from(behind[0], (_, i) => {
         const values = behind.map((view) => view[i]);
         return { low: Math.min(...values) - TOLERANCE, high: Math.max(...values) + TOLERANCE };
@@ -40,12 +45,18 @@ describe.runIf(findBrowser('chromium'))('regions', () => {
     /** How many values no picture has at that place. Black, grey or garbage has thousands. */
     const strays = (rgb) => bounds.filter(({ low, high }, i) => rgb[i] < low || rgb[i] > high).length;
 
-    /** Takes screenshots until one is wanted. Those before it must show earlier pictures. */
+    /** The worker draws a new view a moment after the element has taken it, and no event tells when. */
+    const isUnturned = (rgb) => ahead.some((view) => same(view, rgb));
+
+    /** Takes screenshots of a half turn until one is wanted. Those before it must show earlier pictures. */
     async function watchUntil(isWanted) {
+      let turned = false;
       for (const deadline = Date.now() + 60_000; Date.now() < deadline; ) {
         const rgb = await look();
+        turned ||= !isUnturned(rgb);
+        if (!turned) continue;
         expect(strays(rgb)).toBe(0);
-        if (isWanted(rgb)) return;
+        if (await isWanted(rgb)) return;
       }
       expect.fail('the screen did not become that of a whole decode');
     }
@@ -65,15 +76,18 @@ describe.runIf(findBrowser('chromium'))('regions', () => {
         await video.play();
         await until(() => video.stats.decodedShare < 0.4 && !isDecoded(0.99), 'a small share');
         video.yaw = 180;
-        await settle();
         globalThis.drawings = logDrawings();
       });
       await watchUntil((rgb) => behind.slice(1).some((view) => same(view, rgb)));
-      await run(() =>
-        until(() => video.stats.decodedShare < 0.4 && isDecoded(0.99) && !isDecoded(0.5), 'the back alone'),
-      );
-      const drawings = (await run(() => drawings)).map((text) => strays(Buffer.from(text, 'base64')));
-      expect([drawings.length > 0, Math.max(...drawings)]).toEqual([true, 0]);
+      const texts = await run(async () => {
+        const { length } = drawings;
+        await until(() => video.stats.decodedShare < 0.4 && isDecoded(0.99) && !isDecoded(0.5), 'the back alone');
+        await until(() => drawings.length > length, 'a picture after the screenshot');
+        return drawings;
+      });
+      const drawn = texts.map(fromBase64);
+      const turn = drawn.findIndex((rgb) => !isUnturned(rgb));
+      expect([turn >= 0, Math.max(...drawn.slice(turn).map(strays))]).toEqual([true, 0]);
       expect(await run(() => [video.paused, notices.filter(({ message }) => !/WebGPU/.test(message))])).toEqual([
         false,
         [],
@@ -100,25 +114,28 @@ describe.runIf(findBrowser('chromium'))('regions', () => {
     });
 
     test.runIf(inFull)('the same for an input that cannot seek, paused on its way', async () => {
-      const index = await run(
-        async (url, width, height, rate) => {
-          mount({}, width, height).srcObject = (await fetch(url)).body;
-          const shown = logFrames();
-          video.playbackRate = 0.5;
+      // Pictures that are decoded before the projection is known are whole. The clip's second time has none of those.
+      const lacked = await run(
+        async (url, width, height, duration) => {
+          const clip = await (await fetch(url)).blob();
+          mount({}, width, height).srcObject = new Blob([clip, clip]).stream();
+          globalThis.shown = logFrames();
           await video.play();
-          await until(() => !isDecoded(0.99), 'a picture that is not whole');
+          await until(() => shown.at(-1)?.mediaTime > duration, 'the second time');
           video.pause();
           await settle();
           video.yaw = 180;
-          await until(() => isDecoded(0.99), 'the back');
-          return Math.round(shown.at(-1).mediaTime * rate);
+          return !isDecoded(0.99);
         },
         src,
         WIDTH,
         HEIGHT,
-        FRAME_RATE,
+        behind.length / FRAME_RATE,
       );
-      await watchUntil((rgb) => same(behind[index], rgb));
+      expect(lacked).toBe(true);
+      // A picture that was on its way to the canvas at the pause is still presented.
+      const index = async () => Math.round(FRAME_RATE * (await run(() => shown.at(-1).mediaTime))) - behind.length;
+      await watchUntil(async (rgb) => same(behind[await index()], rgb));
     });
 
     test.runIf(inFull)('a snapshot, a flat view and `whole-picture` have all of the picture', async () => {
@@ -136,10 +153,10 @@ describe.runIf(findBrowser('chromium'))('regions', () => {
               () => video.stats.decodedParts.reduce((sum, part) => sum + part.width * part.height, 0) > 0.999,
               'all parts',
             );
-            await settle();
-            return { wasWhole, snapshot, flat: hashOf() };
+            return { wasWhole, snapshot };
           }, 9.5 / FRAME_RATE),
         );
+        await expect.poll(async () => same(flat[9], await look()), { timeout: 60_000 }).toBe(true);
       }
       expect(hashes).toEqual([
         { ...hashes[0], wasWhole: true },

@@ -151,12 +151,21 @@ describe.runIf(findBrowser('chromium'))('the demo', () => {
   test('the statistics draw the parts that are decoded, and all of them on request', async () => {
     await pick(join(ROOT, 'test/player/clips/erp_subpics_start.266'));
     await page.click('#overlay');
-    onTestFinished(() => run(() => [overlay.click(), whole.click()]).then(() => {}));
+    onTestFinished(() =>
+      run(() => {
+        for (const box of [overlay, whole]) if (box.checked) box.click();
+      }),
+    );
     await run(() => {
       const areaOf = ({ offsetWidth, offsetHeight }) => offsetWidth * offsetHeight;
       globalThis.lit = () => [...parts.children].reduce((sum, part) => sum + areaOf(part), 0) / areaOf(parts);
     });
-    await until(() => video.ended && lit() > 0.1 && lit() < 0.5);
+    // The clip's last picture is its first in decoding order, so it was decoded whole, before the projection was known.
+    await until(() => video.ended && lit() > 0.97);
+    // The map is drawn by a timer, so only a picture that stands is sure to appear on it.
+    await run(() => void Object.assign(video, { currentTime: 0.45 }));
+    await until(() => lit() > 0.1 && lit() < 0.5);
+    expect(await run(() => [video.paused, video.currentTime])).toEqual([true, 0.45]);
     expect([await text('#figures'), await visible('#eyes')]).toEqual([expect.stringMatching(/Decoded\d+%/), false]);
     await page.click('#whole');
     await until(() => lit() > 0.97);
