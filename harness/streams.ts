@@ -53,9 +53,12 @@ export const vectors = hasManifest ? readManifest(VECTORS) : [];
 /** FFmpeg's `-map 0:v:view:1` of the vectors' file from an iPhone. Their manifest has only its base view. */
 const SECOND_VIEW_MD5 = '79d753a32b917d0749959226a031c5eb';
 
+/** A row for each view of the goldens that have several. */
+export const goldenViews = readManifest(GOLDENS, 'views.tsv');
+
 /** The set `mv-hevc`, with a row for each view of each stream. */
 export const views: Stream[] = [
-  ...readManifest(GOLDENS, 'views.tsv'),
+  ...goldenViews,
   ...vectors
     .filter(({ name }) => name === 'multiview.mp4')
     .flatMap((stream) =>

@@ -8,10 +8,10 @@ import { workThrough } from './task.js';
 
 const streams: Stream[] = JSON.parse(process.argv[2]);
 let backend: GpuBackend | undefined;
-await workThrough(streams, async ({ path, md5: expected }) => {
+await workThrough(streams, async ({ path, md5: expected, outputLayerSet }) => {
   // A stream that loses the device must not fail those after it.
   if (!backend || backend.closed) backend = await GpuBackend.create(await loadNodeGpu());
-  const { md5, frames, hashesChecked } = await digest(backend, [readFileSync(path)], { verify: true });
+  const { md5, frames, hashesChecked } = await digest(backend, [readFileSync(path)], { verify: true, outputLayerSet });
   const error = md5 === expected ? undefined : `the MD5 is ${md5}, and should be ${expected}`;
   return { md5, frames, hashesChecked, error };
 });

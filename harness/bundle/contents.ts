@@ -4,7 +4,7 @@ import { chmodSync, cpSync, existsSync, mkdirSync, readFileSync, statSync, write
 import { join, relative } from 'node:path';
 import { build } from 'esbuild';
 import { ROOT, say } from '../setup/shell.js';
-import { goldens, hasVectors, type Stream, VECTORS, vectors } from '../streams.js';
+import { goldens, goldenViews, hasVectors, type Stream, VECTORS, vectors } from '../streams.js';
 import { isLarge } from './large-streams.js';
 import { DAWN, type Native, packNative } from './native.js';
 import { TASKS } from './task.js';
@@ -29,7 +29,10 @@ function packBuild(stage: string): void {
   copyFromProject(stage, [DAWN, 'package.json', 'LICENSE', 'NOTICE']);
 }
 
-async function packRunner(stage: string): Promise<void> {
+/** The runner and its tasks, with the goldens that they read. */
+export async function packRunner(stage: string): Promise<void> {
+  const streams = [...goldens, ...goldenViews].map(({ path }) => relative(ROOT, path));
+  copyFromProject(stage, ['goldens/manifest.tsv', 'goldens/views.tsv', ...streams]);
   const folder = join(stage, 'harness/bundle');
   await build({
     entryPoints: ['runner', ...TASKS].map((name) => join(ROOT, `harness/bundle/${name}.ts`)),
@@ -88,7 +91,6 @@ The streams in vectors/ may be other people's work, under their own terms. vecto
 /** Resolves to the large streams that it found. */
 export async function layOut(stage: string): Promise<Stream[]> {
   packBuild(stage);
-  copyFromProject(stage, ['goldens/manifest.tsv', ...goldens.map(({ path }) => relative(ROOT, path))]);
   await packRunner(stage);
   writeFileSync(join(stage, 'README.txt'), readme(packNative(stage)));
   const commit = spawnSync('git', ['describe', '--always', '--dirty'], { cwd: ROOT, encoding: 'utf8' }).stdout?.trim();

@@ -8,7 +8,7 @@ import { caveatsOf } from '../../dist/tools/bench/describe.js';
 import { Failure, fileFailure, plural, report, say } from '../../dist/tools/cli/failure.js';
 import { checkWritable } from '../../dist/tools/cli/output.js';
 import { ROOT } from '../setup/shell.js';
-import { goldens, type Stream, vectors } from '../streams.js';
+import { goldens, goldenViews, type Stream, vectors } from '../streams.js';
 import { findDriver } from './find-driver.js';
 import { isLarge, widthOf } from './large-streams.js';
 import { plan, type TimedStream } from './plan.js';
@@ -75,7 +75,8 @@ async function main(scratch: string): Promise<number> {
   // Node's clock starts with the process.
   const deadline = 1000 * budgetSeconds;
   const cores = availableParallelism();
-  const steps = plan(goldens, await timedStreams(), cores);
+  const views = goldenViews.map((view) => ({ ...view, name: `${view.name}, layer set ${view.outputLayerSet}` }));
+  const steps = plan([...goldens, ...views], await timedStreams(), cores);
   // Mesa prints errors when it has no runtime folder.
   const env = { ...process.env, XDG_RUNTIME_DIR: process.env.XDG_RUNTIME_DIR || scratch };
   const { chosen, tried } = findDriver({ env, scratch, loaders: join(ROOT, 'lib/loaders') }, deadline);

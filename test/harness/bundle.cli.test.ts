@@ -1,13 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { writeArchive } from '../../harness/bundle/archive.js';
+import { packRunner } from '../../harness/bundle/contents.js';
 import { isLarge } from '../../harness/bundle/large-streams.js';
 import { plan } from '../../harness/bundle/plan.js';
 import { runSteps } from '../../harness/bundle/schedule.js';
 import { ROOT, TYPESCRIPT } from '../../harness/setup/shell.js';
-import { goldens } from '../../harness/streams.js';
+import { goldens, goldenViews } from '../../harness/streams.js';
 import { finish, golden, start, useFolder } from '../support/run-cli.js';
 
 const file = useFolder();
@@ -129,6 +130,20 @@ describe.runIf(process.platform === 'linux')('the driver', () => {
     if (chosen.software)
       expect(tried).toContainEqual({ driver: library, outcome: expect.stringContaining('llvmpipe') });
     else expect(tried).toHaveLength(1);
+  });
+});
+
+test('the packed runner starts away from the checkout, and a packed task decodes a second view', async () => {
+  const stage = file('packed');
+  await packRunner(stage);
+  for (const name of ['dist', 'node_modules', 'package.json']) symlinkSync(join(ROOT, name), join(stage, name));
+  const packed = (name, ...args) => finish(start(args, {}, [join(stage, 'harness/bundle', name)]));
+  expect(await packed('runner.js', '--help')).toMatchObject({ status: 0, stdout: expect.stringContaining('--budget') });
+  const view = goldenViews.find(({ outputLayerSet }) => outputLayerSet === 1);
+  const list = JSON.stringify([{ ...view, path: join(stage, relative(ROOT, view.path)) }]);
+  expect(await packed('check-goldens.js', list)).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining(view.md5),
   });
 });
 
