@@ -5,7 +5,7 @@ import { join, relative } from 'node:path';
 import { build } from 'esbuild';
 import { ROOT, say } from '../setup/shell.js';
 import { goldens, goldenViews, hasVectors, type Stream, VECTORS, vectors } from '../streams.js';
-import { isLarge } from './large-streams.js';
+import { isForRegions, isLarge } from './large-streams.js';
 import { DAWN, type Native, packNative } from './native.js';
 import { TASKS } from './task.js';
 
@@ -66,9 +66,10 @@ function packVectors(stage: string): Stream[] {
     return [];
   }
   mkdirSync(join(stage, 'vectors'));
-  for (const { path } of large) cpSync(path, join(stage, 'vectors', relative(VECTORS, path)), { dereference: true });
+  const packed = [...large, ...vectors.filter(isForRegions)];
+  for (const { path } of packed) cpSync(path, join(stage, 'vectors', relative(VECTORS, path)), { dereference: true });
   const [heading, ...rows] = readFileSync(join(VECTORS, 'manifest.tsv'), 'utf8').split(/\r?\n/);
-  const kept = rows.filter((_, index) => large.includes(vectors[index]));
+  const kept = rows.filter((_, index) => packed.includes(vectors[index]));
   writeFileSync(join(stage, 'vectors/manifest.tsv'), `${[heading, ...kept].join('\n')}\n`);
   return large;
 }

@@ -17,3 +17,8 @@ export function is8k(stream: Stream): boolean {
 export function isLarge(stream: Stream): boolean {
   return is8k(stream) || (stream.set === 'bench' && widthOf(stream) >= WIDTH_4K);
 }
+
+/** Those that can leave parts out, and are small enough to check sample by sample in a few seconds. */
+export function isForRegions(stream: Stream): boolean {
+  return stream.set === 'regions' && widthOf(stream) < WIDTH_4K;
+}

@@ -31,8 +31,8 @@ function sweep({ name, path }: Stream, picture: number): Step {
   return { name: `sweep ${name}, picture ${picture}`, kind: 'items', args: taskArguments('sweep', path, `${picture}`) };
 }
 
-/** The first step is the check of the goldens. */
-export function plan(goldens: Stream[], streams: TimedStream[], cores: number): Step[] {
+/** The first step is the check of the goldens. `divided` are the streams that are checked with regions. */
+export function plan(goldens: Stream[], streams: TimedStream[], cores: number, divided: Stream[]): Step[] {
   const sorted = streams.toSorted((a, b) => Number(is8k(a)) - Number(is8k(b)));
   // One stream of each codec and size goes ahead of the rest.
   const leading = sorted.filter(
@@ -50,6 +50,7 @@ export function plan(goldens: Stream[], streams: TimedStream[], cores: number): 
     { name: 'goldens', kind: 'items', args: taskArguments('check-goldens', JSON.stringify(goldens)) },
     { ...bench("the bundled clip, without the driver's shader cache", 1), env: NO_SHADER_CACHE },
     ...leading.map(withAllWorkers),
+    { name: 'regions', kind: 'items', args: taskArguments('check-regions', JSON.stringify(divided)) },
     ...withFewerWorkers(first),
     sweep(first, INTER_PICTURE),
     ...rest.map(withAllWorkers),

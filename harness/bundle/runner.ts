@@ -10,7 +10,7 @@ import { checkWritable } from '../../dist/tools/cli/output.js';
 import { ROOT } from '../setup/shell.js';
 import { goldens, goldenViews, type Stream, vectors } from '../streams.js';
 import { findDriver } from './find-driver.js';
-import { isLarge, widthOf } from './large-streams.js';
+import { isForRegions, isLarge, widthOf } from './large-streams.js';
 import { plan, type TimedStream } from './plan.js';
 import { type Progress, runSteps, type StepRecord } from './schedule.js';
 
@@ -76,7 +76,10 @@ async function main(scratch: string): Promise<number> {
   const deadline = 1000 * budgetSeconds;
   const cores = availableParallelism();
   const views = goldenViews.map((view) => ({ ...view, name: `${view.name}, layer set ${view.outputLayerSet}` }));
-  const steps = plan([...goldens, ...views], await timedStreams(), cores);
+  const steps = plan([...goldens, ...views], await timedStreams(), cores, [
+    ...vectors.filter(isForRegions),
+    ...goldens,
+  ]);
   // Mesa prints errors when it has no runtime folder.
   const env = { ...process.env, XDG_RUNTIME_DIR: process.env.XDG_RUNTIME_DIR || scratch };
   const { chosen, tried } = findDriver({ env, scratch, loaders: join(ROOT, 'lib/loaders') }, deadline);

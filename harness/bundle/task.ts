@@ -2,7 +2,7 @@
 import { extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-export const TASKS = ['probe', 'check-goldens', 'sweep'] as const;
+export const TASKS = ['probe', 'check-goldens', 'check-regions', 'sweep'] as const;
 
 /** One part of a task, such as one golden. */
 export interface Item {

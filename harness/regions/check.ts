@@ -1,5 +1,6 @@
 // Decodes a stream whole, and beside that with seeded random regions, and compares every sample that a frame calls valid.
 import { type Crop, Decoder, type DecoderOptions, type Frame, type Plane, type Region } from '../../dist/api/index.js';
+import type { Backend } from '../../dist/backends/backend.js';
 import { randomOf } from '../fuzz/mutate.js';
 
 /**
@@ -8,12 +9,18 @@ import { randomOf } from '../fuzz/mutate.js';
  * - `late` does so in real time, as the player does, and has frames catch up, one of them after the stream's end.
  */
 export const VIEWERS = ['fixed', 'changing', 'late'] as const;
-export type Viewer = (typeof VIEWERS)[number];
+/** `whole` never has a region. */
+export type Viewer = (typeof VIEWERS)[number] | 'whole';
 
 export interface Trial {
   viewer: Viewer;
   seed: number;
   options?: DecoderOptions;
+}
+
+/** One trial for each of `VIEWERS`. */
+export function trialsFrom(firstSeed: number): Trial[] {
+  return VIEWERS.map((viewer, i) => ({ viewer, seed: firstSeed + i }));
 }
 
 export interface Outcome {
@@ -49,20 +56,26 @@ function overlap(a: Crop, b: Crop): number {
   return Math.max(across, 0) * Math.max(down, 0);
 }
 
-/** `origin` is where the frame's planes lie in the whole ones. */
-function compare(own: Plane[], whole: Plane[], area: Crop, origin: Pick<Crop, 'left' | 'top'>): void {
+/** Says how the areas differ, if they do. `origin` is where the frame's planes lie in the whole ones. */
+function differenceOf(own: Plane[], whole: Plane[], areas: Crop[], origin: Crop): string | undefined {
+  let first: string | undefined;
+  let wrong = 0;
   for (const [c, { width, samples }] of own.entries()) {
     const across = whole[0].width / whole[c].width;
     const down = whole[0].height / whole[c].height;
-    for (let y = area.top / down; y < (area.top + area.height) / down; y++) {
-      const from = (y - origin.top / down) * width - origin.left / across;
-      for (let x = area.left / across; x < (area.left + area.width) / across; x++) {
-        const expected = whole[c].samples[y * whole[c].width + x];
-        if (samples[from + x] !== expected)
-          throw new Error(`plane ${c} has ${samples[from + x]} at ${x},${y}, and should have ${expected}`);
+    for (const area of areas) {
+      for (let y = area.top / down; y < (area.top + area.height) / down; y++) {
+        const from = (y - origin.top / down) * width - origin.left / across;
+        for (let x = area.left / across; x < (area.left + area.width) / across; x++) {
+          const expected = whole[c].samples[y * whole[c].width + x];
+          if (samples[from + x] === expected) continue;
+          first ??= `plane ${c} has ${samples[from + x]} at ${x},${y}, and should have ${expected}`;
+          wrong++;
+        }
       }
     }
   }
+  return first && `${first} (${wrong} wrong in all)`;
 }
 
 /** Checks that the frame has all that was `promised`, and that all it has is right. Returns how many samples that is. */
@@ -76,7 +89,12 @@ async function checkFrame(frame: Frame, whole: Plane[], promised: Region | undef
   const planes = await frame.planes();
   const origin = frame.region ?? picture;
   if (planes[0].width !== origin.width || planes[0].height !== origin.height) throw new Error('its size is wrong');
-  for (const area of areas) compare(planes, whole, area, origin);
+  const difference = differenceOf(planes, whole, areas, origin);
+  if (difference) {
+    // This tells a fault of decoding from one of reading back.
+    const again = differenceOf(await frame.planes(), whole, areas, origin) ?? 'all is right';
+    throw new Error(`${difference}; in a second read, ${again === difference ? 'it is the same' : again}`);
+  }
   return areas.reduce((sum, { width, height }) => sum + width * height, 0);
 }
 
@@ -106,7 +124,7 @@ class Watcher {
     // A rectangle is an error once the pictures have shrunk away from it.
     const [single] = decoder.region && !Array.isArray(decoder.region) ? [decoder.region as Crop] : [];
     const outside = single && (single.left >= size.width || single.top >= size.height);
-    if (!outcome.frames || outside || (viewer !== 'fixed' && !random(CHANGE_ODDS)))
+    if (viewer !== 'whole' && (!outcome.frames || outside || (viewer !== 'fixed' && !random(CHANGE_ODDS))))
       decoder.region = viewer === 'fixed' ? randomRectangle(random, size) : randomRegion(random, size);
 
     const { value: frame, done } = await this.frames.next();
@@ -179,4 +197,19 @@ export async function checkRegions(
     for (const watcher of watchers) await watcher.close();
   }
   return watchers.map(({ outcome }) => outcome);
+}
+
+/**
+ * Every viewer shares one device with a whole decode, and each of the four is compared with the CPU's. So a mismatch names
+ * the one that is wrong.
+ */
+export function checkRegionsOnGpu(
+  bytes: Uint8Array,
+  firstSeed: number,
+  options: DecoderOptions & { backend: Backend },
+  maxFrames?: number,
+): Promise<Outcome[]> {
+  const trials = [{ viewer: 'whole' as const, seed: firstSeed }, ...trialsFrom(firstSeed)];
+  const onGpu = trials.map((trial) => ({ ...trial, options }));
+  return checkRegions(bytes, onGpu, { ...options, backend: 'cpu' }, maxFrames);
 }

@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util';
 import { openBackend } from '../../dist/tools/cli/backend.js';
 import { say } from '../setup/shell.js';
 import { goldens, vectors } from '../streams.js';
-import { checkRegions, VIEWERS } from './check.js';
+import { checkRegions, checkRegionsOnGpu, trialsFrom, VIEWERS } from './check.js';
 
 const USAGE = `Usage: npm run regions -- [--backend gpu|cpu] [--seeds N] [--first-seed N] [--frames N]
                          [--workers N] [--no-shared-memory] [PATTERN]
@@ -41,12 +41,14 @@ const gpu = kind === 'gpu' ? await openBackend(kind, options) : undefined;
 let failed = 0;
 for (const [index, { name, path }] of streams.entries()) {
   try {
+    const bytes = readFileSync(path);
     const outcomes = [];
     for (let round = firstSeed; round < firstSeed + seeds; round++) {
-      const trials = VIEWERS.map((viewer, i) => ({ viewer, seed: 1_000_003 * round + VIEWERS.length * index + i }));
-      outcomes.push(
-        ...(await checkRegions(readFileSync(path), trials, { ...options, backend: gpu?.value ?? kind }, frames)),
-      );
+      const seed = 1_000_003 * round + VIEWERS.length * index;
+      const checked = gpu
+        ? checkRegionsOnGpu(bytes, seed, { ...options, backend: gpu.value }, frames)
+        : checkRegions(bytes, trialsFrom(seed), { ...options, backend: 'cpu' }, frames);
+      outcomes.push(...(await checked));
     }
     const compared = outcomes.reduce((sum, outcome) => sum + outcome.compared, 0);
     const shares = outcomes.map(({ share }) => share.toFixed(2)).join(' ');

@@ -40,12 +40,14 @@ describe('the plan', () => {
     expect([...others, ...streams].filter(isLarge)).toEqual(streams);
   });
 
-  test('has the goldens first, then one stream of each codec and size, then worker counts and the sweep', () => {
-    const names = plan(goldens, streams, 4).map(({ name }) => name);
-    expect(names.slice(0, 9)).toEqual([
+  test('has the goldens first, then one stream of each codec and size, then regions, worker counts and the sweep', () => {
+    const names = plan(goldens, streams, 4, goldens).map(({ name }) => name);
+    expect(names.slice(0, 10)).toEqual([
       'goldens',
       expect.stringContaining('bundled clip'),
-      ...['first', 'older', 'huge', 'first --workers 1', 'first --workers 2'].map((name) => `bench ${name}`),
+      ...['first', 'older', 'huge'].map((name) => `bench ${name}`),
+      'regions',
+      ...['first --workers 1', 'first --workers 2'].map((name) => `bench ${name}`),
       'sweep first, picture 3',
       'bench second',
     ]);
@@ -78,7 +80,7 @@ describe('the steps', () => {
   test('a wrong golden fails, a benchmark is kept whole, and the sweep tries every size', async () => {
     const { bytes: _, ...row } = tiny;
     const list = JSON.stringify([{ ...row, name: 'wrong', md5: 'another' }, row]);
-    const bench = plan([], [{ ...row, codec: 'vvc' }], 2).find(({ name }) => name.endsWith('--workers 1'));
+    const bench = plan([], [{ ...row, codec: 'vvc' }], 2, []).find(({ name }) => name.endsWith('--workers 1'));
     const steps = [
       { name: 'goldens', kind: 'items', args: script('check-goldens.ts', list) },
       bench,
@@ -133,7 +135,7 @@ describe.runIf(process.platform === 'linux')('the driver', () => {
   });
 });
 
-test('the packed runner starts away from the checkout, and a packed task decodes a second view', async () => {
+test('the packed runner starts away from the checkout, and its tasks check a second view and regions', async () => {
   const stage = file('packed');
   await packRunner(stage);
   for (const name of ['dist', 'node_modules', 'package.json']) symlinkSync(join(ROOT, name), join(stage, name));
@@ -145,6 +147,8 @@ test('the packed runner starts away from the checkout, and a packed task decodes
     status: 0,
     stdout: expect.stringContaining(view.md5),
   });
+  const { stdout } = await packed('check-regions.js', JSON.stringify([{ name: 'tiny', path: tiny.path }]));
+  expect(JSON.parse(stdout.trim().split('\n')[1]).compared).toBeGreaterThan(64 * 64 * tiny.frames);
 });
 
 test.runIf(process.platform === 'linux')('an archive that is too large is refused, and not written', () => {
