@@ -51,9 +51,14 @@ export function blankPlanes(geometry: Geometry): StoredPlanes {
   };
 }
 
+/** What stands in a plane where there has been no picture. */
+export function greyOf({ bitDepth, chromaBitDepth }: PictureFormat, plane: number): number {
+  return 1 << ((plane ? chromaBitDepth : bitDepth) - 1);
+}
+
 /** The parts of the stored planes that `Backend.patch` writes, each with its plane's mid-grey. */
 export function patchAreas(format: PictureFormat, rectangles: Crop[]): (Crop & { plane: number; grey: number })[] {
-  const depths = format.chromaFormat ? [format.bitDepth, format.chromaBitDepth] : [format.bitDepth];
+  const planes = format.chromaFormat ? [0, 1] : [0];
   return rectangles.flatMap(({ left, top, width, height }) => {
     const cut = {
       left,
@@ -62,10 +67,10 @@ export function patchAreas(format: PictureFormat, rectangles: Crop[]): (Crop & {
       height: Math.min(height, format.height - top),
     };
     if (cut.width <= 0 || cut.height <= 0) return [];
-    return depths.map((depth, plane) => ({
+    return planes.map((plane) => ({
       ...storedArea(cut, format.chromaFormat, plane),
       plane,
-      grey: 1 << (depth - 1),
+      grey: greyOf(format, plane),
     }));
   });
 }

@@ -2,7 +2,7 @@
 import { DecodeError, reviveError } from '../base/errors.js';
 import { quiet } from '../base/promises.js';
 import type { BuiltPicture, ParseJob } from '../codecs/common/jobs.js';
-import type { PlannedJob } from '../codecs/common/sink.js';
+import type { PictureEnd, PlannedJob } from '../codecs/common/sink.js';
 import type { Bundle } from '../workers/bundle.js';
 import type { BuildTask } from '../workers/executor.js';
 import type { Runner } from '../workers/runner.js';
@@ -27,6 +27,8 @@ export interface JobOwner {
   checkRunning(): void;
 }
 
+type Plan = Pick<PictureEnd<number>, 'job' | 'alfBanks'>;
+
 /** A collocated picture, as far as making lists knows it. */
 export type MotionSource = Pick<Picture, 'motionReady' | 'motion' | 'refinedMotion'>;
 
@@ -43,11 +45,22 @@ export class ListMaker {
     readonly fields = new FieldPool(settings.sharedMemory),
   ) {}
 
+  /** The ALF banks never travel to a worker, and join the lists here. */
+  async make(picture: Picture, { job, alfBanks }: Plan, source: MotionSource | undefined): Promise<BuiltPicture> {
+    const built = await this.runJobs(picture, job, source);
+    if (alfBanks) built.work.alfBanks = alfBanks;
+    return built;
+  }
+
   /**
    * Once the collocated motion is there, a parse job can do more. A picture's only job goes on to build it. Several
    * derive the motion of their own parts, if the workers have no other pictures to take instead.
    */
-  async make(picture: Picture, planned: PlannedJob, source: MotionSource | undefined): Promise<BuiltPicture> {
+  private async runJobs(
+    picture: Picture,
+    planned: PlannedJob,
+    source: MotionSource | undefined,
+  ): Promise<BuiltPicture> {
     const { runner, sharedMemory, stats } = this.settings;
     const { unsent, slices } = picture;
     const ready = !slices.length && (source?.motionReady ?? true);

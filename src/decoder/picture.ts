@@ -55,6 +55,8 @@ export interface Health {
   strayBytes: boolean;
   /** Its samples may be wrong. This is final once it has settled. */
   damaged: boolean;
+  /** It is among the `damagedPictures` of the statistics. */
+  counted?: true;
 }
 
 /** The other pictures that one is decoded from. */

@@ -8,10 +8,10 @@ import { turnIfDue } from '../base/platform/turns.js';
 import { Signal } from '../base/promises.js';
 import { isRandomAccess } from '../bitstream/nal.js';
 import type { FrameSei, PictureHash } from '../bitstream/sei.js';
-import type { BuiltPicture, MotionField } from '../codecs/common/jobs.js';
+import type { MotionField } from '../codecs/common/jobs.js';
 import type { PictureEnd, PictureStart } from '../codecs/common/sink.js';
 import type { ControlEvent } from '../stream/recorder.js';
-import { DamageTracker, holeRectangles, isDamage, locateIn, nearest } from './damage.js';
+import { DamageTracker, isDamage, locateIn, nearest } from './damage.js';
 import { Frame } from './frame.js';
 import type { Lead } from './lead.js';
 import { type JobOwner, ListMaker, type ListSettings } from './list-maker.js';
@@ -21,7 +21,8 @@ import { checkPictureHash, type Md5 } from './picture-hash.js';
 import type { Presentation } from './presentation.js';
 import { FLUSH } from './read-ahead.js';
 import type { Regions } from './regions/index.js';
-import { countPicture, decodedSamples } from './stats.js';
+import { countDamaged, countPicture } from './stats.js';
+import { submitOrConceal } from './submit.js';
 
 export interface SchedulerSettings extends ListSettings {
   /** Tells the back end which pictures can refer to each other. */
@@ -228,23 +229,25 @@ export class Scheduler implements JobOwner {
     this.reportLostReference(picture, sources.references);
     const lists =
       this.regions?.make(picture, end, sources, this.accessPointSei) ??
-      this.lists.make(picture, end.job, sources.collocated);
+      this.lists.make(picture, end, sources.collocated);
     const built = await lists.catch(this.concealer(picture));
-    if (built && end.alfBanks) built.work.alfBanks = end.alfBanks;
 
     picture.advance(Stage.Waiting);
     if (picture.serial === 0) this.settings.wake();
     const references = await Promise.all(sources.references.map((reference) => reference.submittedSurface()));
     const donor = built && !built.holes.length ? undefined : await sources.donor?.submittedSurface();
     for (let wait = this.beforeSubmitting(picture); wait; wait = this.beforeSubmitting(picture)) await wait;
-    const surface = this.takeSurface(picture);
+    const target = this.takeSurface(picture);
     if (built) this.regions?.narrow(picture, built, !this.named.has(picture.id));
-    const submission = built && (await this.submit(picture, built, surface, references, donor));
-    if (!submission) this.backend.patch(surface, donor, [wholePicture(surface.format)]);
+    const whole = [wholePicture(target.format)];
+    const submission = await submitOrConceal(this, picture, built, { target, references, donor }, whole);
 
     picture.advance(Stage.Submitted);
     this.freeUnneeded();
-    if (!submission) return picture.advance(Stage.Refined);
+    if (!built || !submission) return picture.advance(Stage.Refined);
+    const { stats } = this.settings;
+    stats.alfSetsUsed += built.work.alfBanks.length;
+    stats.samples += built.work.params.width * built.work.params.height;
     const { finished, path } = submission;
     await this.outside(
       Promise.all([this.refine(picture, built.motion, submission), finished, path?.then((taken) => this.count(taken))]),
@@ -279,28 +282,6 @@ export class Scheduler implements JobOwner {
     return picture.surface.value;
   }
 
-  /** Gives nothing if the back end finds the lists damaged. */
-  private async submit(
-    picture: Picture,
-    { work, motion, holes }: BuiltPicture,
-    surface: Surface,
-    references: Surface[],
-    donor: Surface | undefined,
-  ): Promise<Submission | undefined> {
-    const { backend } = this;
-    const wantsRefinements = motion !== undefined;
-    const submission = await this.outside(backend.submit(work, surface, references, wantsRefinements)).catch(
-      this.concealer(picture),
-    );
-    if (!submission) return undefined;
-    if (holes.length) backend.patch(surface, donor, holeRectangles(holes, work.params));
-    const { stats } = this.settings;
-    stats.alfSetsUsed += work.alfBanks.length;
-    stats.samples += work.params.width * work.params.height;
-    stats.samplesDecoded += decodedSamples(work);
-    return submission;
-  }
-
   private async refine(picture: Picture, motion: MotionField | undefined, { refinements }: Submission): Promise<void> {
     picture.motion = motion && refinements ? { ...motion, refinements: await refinements } : motion;
     picture.advance(Stage.Refined);
@@ -324,7 +305,7 @@ export class Scheduler implements JobOwner {
     if (picture.failure) this.stop(locateIn(picture, typedError(picture.failure.error)));
     else {
       this.damage.judge(picture, references, mismatch);
-      if (health.damaged) this.settings.stats.damagedPictures++;
+      if (health.damaged) countDamaged(this.settings.stats, health);
       if (health.fault && !this.failure) this.settings.onDamage(locateIn(picture, health.fault));
       // Damage can end a slice early, and the rest of it is then no stray bytes.
       if (health.strayBytes && !health.fault && !this.failure) this.settings.warn(STRAY_BYTES_WARNING);

@@ -1,10 +1,12 @@
 // What a decoder counts and times, for `Decoder.stats` and for traces.
+
 import { samplesIn, wholePicture } from '../backends/planes.js';
 import type { Span } from '../base/clock.js';
 import type { PictureEnd } from '../codecs/common/sink.js';
 import type { ParallelMode } from '../codecs/common/substreams.js';
 import type { PictureWork } from '../work/picture-work.js';
 import type { Finished } from '../workers/runner.js';
+import type { Health } from './picture.js';
 
 /** Totals over all that a decoder has decoded. Times are in milliseconds, summed over all threads. */
 export class DecoderStats {
@@ -61,4 +63,10 @@ export function meterOf(stats: DecoderStats, onSpan: ((span: Span) => void) | un
     for (const [start, end] of stretches) onSpan?.({ track, name, start, end });
     return stretches.reduce((ms, [start, end]) => ms + (end - start), 0);
   };
+}
+
+/** Settling and catching up may each find a picture damaged, in either order. */
+export function countDamaged(stats: DecoderStats, health: Health): void {
+  if (!health.counted) stats.damagedPictures++;
+  health.counted = true;
 }

@@ -2,10 +2,10 @@
 // context all of it is still there.
 
 import type { StoredPlanes } from '../backends/backend.js';
-import { blankPlanes, wholePicture } from '../backends/planes.js';
+import { blankPlanes, greyOf, wholePicture } from '../backends/planes.js';
 import type { Crop, PictureFormat } from '../work/picture-work.js';
 import type { Showable } from './options.js';
-import { greyOf, type PlaneArea, planeAreas, unite } from './rectangles.js';
+import { type PlaneArea, planeAreas, unite } from './rectangles.js';
 
 /** Textures of either API. */
 export interface Mirror {

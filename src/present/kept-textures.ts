@@ -3,10 +3,11 @@
 import type { GpuBackend } from '../backends/gpu/backend.js';
 import { type GpuSurface, planeExtent } from '../backends/gpu/surfaces.js';
 import { TextureUsage } from '../backends/gpu/usage.js';
+import { greyOf } from '../backends/planes.js';
 import type { Crop, PictureFormat } from '../work/picture-work.js';
 import type { GpuPlanes } from './gpu-textures.js';
 import type { Showable } from './options.js';
-import { greyOf, planeAreas, TEXEL } from './rectangles.js';
+import { planeAreas, TEXEL } from './rectangles.js';
 
 export class KeptTextures implements GpuPlanes {
   readonly textures: GPUTexture[];

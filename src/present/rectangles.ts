@@ -11,11 +11,6 @@ export interface PlaneArea extends Crop {
   plane: number;
 }
 
-/** What stands in a plane where there has been no picture. */
-export function greyOf({ bitDepth, chromaBitDepth }: PictureFormat, plane: number): number {
-  return 1 << ((plane ? chromaBitDepth : bitDepth) - 1);
-}
-
 /** What is left of `area` without `hole`: the strips above and below it, and those beside it. */
 function without(area: Crop, hole: Crop): Crop[] {
   const [right, bottom] = [area.left + area.width, area.top + area.height];

@@ -96,7 +96,7 @@ export class Coded {
   }
 
   /** Gives the picture the parse jobs of an area that `closure` gave, and returns the plan for building just those. */
-  prepare(picture: Picture, area: Area): PlannedJob {
+  prepare(picture: Picture, area: Area): PictureEnd<number> {
     const rows = new Map<SharedArrayBuffer, SharedArrayBuffer>();
     const slices: PlannedJob['slices'] = [];
     for (const [index, ofSlice] of this.jobs.entries()) {
@@ -105,6 +105,6 @@ export class Coded {
       if (jobs.length) slices.push(this.end.job.slices[index]);
     }
     picture.parsedCtus = area.ctus;
-    return { ...this.end.job, slices };
+    return { ...this.end, job: { ...this.end.job, slices } };
   }
 }

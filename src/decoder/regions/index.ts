@@ -147,12 +147,12 @@ export class Regions {
 
   private async makeWhole(
     picture: Picture,
-    { job }: PictureEnd<number>,
+    end: PictureEnd<number>,
     references: Kept[],
     collocated: Kept | undefined,
   ): Promise<BuiltPicture> {
     const submitted = quiet(this.passes.submitted(references.map((kept) => [kept, Area.all(kept.grid)])));
-    const built = await this.host.lists.make(picture, job, collocated?.motionOver(Area.all(collocated.grid)));
+    const built = await this.host.lists.make(picture, end, collocated?.motionOver(Area.all(collocated.grid)));
     await submitted;
     return built;
   }

@@ -6,7 +6,7 @@ import type { CtuGrid } from '../../work/cut/rectangles.js';
 import type { MotionSource } from '../list-maker.js';
 import type { FieldPool } from '../memory.js';
 import { type Picture, Stage } from '../picture.js';
-import type { DecoderStats } from '../stats.js';
+import { countDamaged, type DecoderStats } from '../stats.js';
 import type { Coded } from './coded.js';
 
 /** One decoding of some of a picture. Its `picture` goes through the stages, and others wait for those. */
@@ -122,7 +122,7 @@ export class Kept {
   inherit(references: Kept[], stats: DecoderStats): void {
     if (this.damaged || !(this.reported || references.some(({ damaged }) => damaged))) return;
     this.damaged = true;
-    if (!this.picture.health.damaged) stats.damagedPictures++;
+    countDamaged(stats, this.picture.health);
   }
 
   /** Keeps its samples and its motion. */

@@ -100,7 +100,6 @@ export class Passes {
       const assumed = demands.some(([, needed]) => !needed.whole);
       if (!assumed || timed(this.host, () => coded.rules.staysWithin?.(built, area) ?? true)) {
         if (!area.whole) built.work.areas = area.rectangles();
-        built.work.alfBanks = coded.end.alfBanks ?? [];
         await submitted;
         return built;
       }

@@ -3,18 +3,17 @@
 import type { Submission } from '../../backends/backend.js';
 import type { BuiltPicture } from '../../codecs/common/jobs.js';
 import type { Area } from '../../work/area.js';
-import type { PictureWork } from '../../work/picture-work.js';
-import { holeRectangles, locateIn, nearest } from '../damage.js';
+import { locateIn, nearest } from '../damage.js';
 import { type Picture, Stage } from '../picture.js';
-import { decodedSamples } from '../stats.js';
+import { submitOrConceal } from '../submit.js';
 import { cut, dropMotion, type Host, type Run, timed } from './host.js';
 import type { Kept, Pass, Recipe } from './kept.js';
 
 /** A back end may take the lists' buffers away, and the uncut ones may be needed again. */
-function cutAgain(host: Host, built: BuiltPicture, area: Area): PictureWork {
+function cutAgain(host: Host, built: BuiltPicture, area: Area): BuiltPicture {
   dropMotion(host, built);
   const work = cut(host, built.work, area);
-  return work === built.work ? structuredClone(work) : work;
+  return { ...built, work: work === built.work ? structuredClone(work) : work };
 }
 
 /** Reports the first fault that catching up meets in a picture, unless its first decoding has met one. */
@@ -45,7 +44,7 @@ async function refine(
 
 /** The references must have been submitted over all that the pass reads. Without `built`, its area is concealed. */
 export async function submitPass(host: Host, run: Run, kept: Kept, pass: Pass, built?: BuiltPicture): Promise<void> {
-  const { budget, stream, stats } = host.settings;
+  const { budget, stream } = host.settings;
   const backend = host.settings.backend.value;
   const { picture, area } = pass;
   const first = kept.passes[0].picture;
@@ -57,15 +56,14 @@ export async function submitPass(host: Host, run: Run, kept: Kept, pass: Pass, b
   run.checkRunning();
   picture.surface = budget.leaseSurface(backend, picture.start.format, stream);
   const surface = picture.surface.value;
-  const work = built && (kept.uncut ? cutAgain(host, built, area) : built.work);
-  const submission =
-    work &&
-    (await host
-      .outside(backend.submit(work, surface, references, built.motion !== undefined))
-      .catch(host.concealer(picture)));
-  if (submission) stats.samplesDecoded += decodedSamples(work);
-  if (!submission) backend.patch(surface, donor, area.rectangles());
-  else if (built.holes.length) backend.patch(surface, donor, holeRectangles(built.holes, work.params));
+  const own = built && kept.uncut ? cutAgain(host, built, area) : built;
+  const submission = await submitOrConceal(
+    host,
+    picture,
+    own,
+    { target: surface, references, donor },
+    area.rectangles(),
+  );
   if (target) {
     backend.patch(target, surface, area.rectangles());
     picture.surface.release();
@@ -73,7 +71,7 @@ export async function submitPass(host: Host, run: Run, kept: Kept, pass: Pass, b
   judge(host, kept, picture);
 
   picture.advance(Stage.Submitted);
-  if (!submission) return;
-  const refined = refine(host, kept, pass, built, submission).then(() => picture.advance(Stage.Refined));
+  if (!own || !submission) return;
+  const refined = refine(host, kept, pass, own, submission).then(() => picture.advance(Stage.Refined));
   await Promise.all([refined, host.outside(submission.finished)]);
 }

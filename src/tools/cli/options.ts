@@ -134,7 +134,7 @@ const FLAGS = {
   backend: TEXT,
   'power-preference': TEXT,
   frames: TEXT,
-  region: TEXT,
+  region: { ...TEXT, multiple: true },
   track: TEXT,
   'max-temporal-id': TEXT,
   'output-layer-set': TEXT,
@@ -196,8 +196,9 @@ function wholeNumber(flag: string, text: string | undefined, max: number, min = 
     : misuse(`--${flag} needs a number from ${min} to ${max}, not "${text}"`);
 }
 
-function regionOf(text: string | undefined): Crop | undefined {
+function regionOf([text, ...more]: string[] = []): Crop | undefined {
   if (text === undefined) return undefined;
+  if (more.length) misuse('--region may be given only once, since a frame of the output is one rectangle');
   const numbers = /^(\d{1,9}),(\d{1,9}),(\d{1,9}),(\d{1,9})$/.exec(text);
   const [left, top, width, height] = numbers?.slice(1).map(Number) ?? [];
   if (!width || !height) misuse(`--region needs X,Y,W,H in luma samples, such as 0,0,640,360, not "${text}"`);

@@ -1,7 +1,7 @@
 // Every valid sample of a random region is the whole decode's. `npm run regions` does the same on more and larger streams.
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { checkRegions, VIEWERS } from '../../../harness/regions/check.js';
+import { checkRegions, checkRegionsOnGpu, trialsFrom, VIEWERS } from '../../../harness/regions/check.js';
 import { hasVectors, pick, vectors } from '../../../harness/streams.js';
 import { useBackend } from '../../support/backends.js';
 import { bytesOf } from '../../support/edit.js';
@@ -12,7 +12,7 @@ const GOLDENS = ['erp_wrap_subpics', 'tiles.265', 'tiles.266', 'cropped_8bit_low
 const FRAMES = 40;
 
 async function check(bytes, options, seed) {
-  const trials = VIEWERS.map((viewer, i) => ({ viewer, seed: VIEWERS.length * seed + i }));
+  const trials = trialsFrom(VIEWERS.length * seed);
   for (const { frames, compared } of await checkRegions(bytes, trials, options, FRAMES)) {
     expect(frames).toBeGreaterThan(3);
     expect(compared).toBeGreaterThan(0);
@@ -42,4 +42,19 @@ describe.each([
 
   test.each(['mcts_no_sei', 'candidates_cross'])('%s', (name) => check(tiled(name), options, 300));
   test.each(['erp_wrap_subpics', 'tiles_wpp.266'])('%s', (name) => check(bytesOf(name), options, 301));
+});
+
+describe('the check on a GPU', () => {
+  const shared = useBackend('gpu');
+
+  test('names a whole decode that is wrong, and tells that only its reading was', async () => {
+    const backend = Object.create(shared.backend);
+    let reads = 0;
+    const spoiled = (stored) => ({ ...stored, luma: stored.luma.map((sample) => sample ^ 1) });
+    backend.read = (surface, use, rectangles) =>
+      shared.backend.read(surface, reads++ ? use : (stored) => use(spoiled(stored)), rectangles);
+    await expect(checkRegionsOnGpu(bytesOf('tiny.266'), 0, { backend, workers: 0 })).rejects.toThrow(
+      /^whole, seed 0, frame 0: plane 0 .* at 0,0.*\(4096 wrong in all\); in a second read, all is right$/,
+    );
+  });
 });

@@ -228,6 +228,17 @@ test('damage that leaves the region and comes back is reported and counted once'
   expect([damage.length, decoder.stats.damagedPictures]).toEqual([1, n - 2]);
 });
 
+test('a picture that is damaged both in the first region and in the next is counted once', async () => {
+  const units = unitsOf(subpictures);
+  const hit = units.filter(({ role }) => role === 'slice').slice(1, 3);
+  const bytes = joined(
+    units.map((unit) => (hit.includes(unit) ? { bytes: unit.bytes.subarray(0, unit.bytes.length >> 1) } : unit)),
+  );
+  const { frames, stats, close } = await run(bytes, (n) => [n < 1 ? TOP : BOTTOM], { picturesInFlight: 1 });
+  close();
+  expect([frames.length, stats.damagedPictures]).toEqual([9, 9]);
+});
+
 test('the fuzzer finds no fault in its first cases, nor where subpictures leave a gap', async () => {
   const [seeds, backend] = [loadRegionSeeds(), new CpuBackend()];
   for (const index of [0, 1, 2, 3, 4, 5, 6, 7, 3092])

@@ -49,6 +49,13 @@ describe('output', () => {
     });
   });
 
+  test('a second --region is refused, and does not replace the first', async () => {
+    expect(await decode(tiny.path, ['--region', '0,0,8,8', '--region', '8,8,8,8'])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('only once'),
+    });
+  });
+
   test('the format comes from the content', async () => {
     expect((await decode(file('clip.mp4', tiny.bytes), ['--md5'])).stdout).toBe(`${tiny.md5}\n`);
   });
