@@ -2,6 +2,7 @@
 import puppeteer, { type Browser } from 'puppeteer-core';
 import { driverEnvironment, findSwiftShader } from '../../src/tools/cli/drivers.js';
 import { type BrowserName, findBrowser, findUsableLavapipe } from '../setup/tools.js';
+import { KEEP_REPORTS, reportCrashes } from './firefox-crashes.js';
 import { SYSTEM_ACCESS, unwatchWorkers } from './firefox-workers.js';
 
 /** In Chromium this name leads to loopback, but a page that has it is not a secure context. */
@@ -42,9 +43,10 @@ export async function launch(name: BrowserName, webgpu = true, listening = false
   const common = { executablePath: findBrowser(name), headless: true, protocolTimeout: 0, timeout: 120_000 };
   if (name === 'firefox') {
     const driver = process.env.VK_ICD_FILENAMES ?? findUsableLavapipe() ?? findSwiftShader();
-    const env = { ...process.env, ...driverEnvironment(driver) };
+    const env = { ...process.env, ...driverEnvironment(driver), ...KEEP_REPORTS };
     const own = { env, args: [SYSTEM_ACCESS], extraPrefsFirefox: FIREFOX_PREFERENCES };
     const firefox = await puppeteer.launch({ ...common, ...own, browser: 'firefox' });
+    reportCrashes(firefox);
     await unwatchWorkers(firefox);
     return firefox;
   }

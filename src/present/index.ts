@@ -91,6 +91,14 @@ async function drawWithGpu(
   return true;
 }
 
+/**
+ * Firefox crashes if it reads a WebGPU canvas back while it still has to tell the GPU of a worker's collected garbage.
+ * On a software adapter it reads back whenever the page is repainted, so there a worker's canvas gets a 2D context.
+ */
+function crashesWithGpuCanvas(device: GPUDevice): boolean {
+  return !globalThis.document && device.adapterInfo?.isFallbackAdapter && navigator.userAgent.includes('Firefox');
+}
+
 /** WebGPU reaches every 2D canvas by way of this one, so each such drawing waits for the one before it. */
 let spare: OffscreenCanvas | undefined;
 let spareFree: Promise<unknown> = Promise.resolve();
@@ -105,7 +113,9 @@ export async function drawLayers(layers: Drawable[], canvas: Canvas, options: Dr
   checkStereoView(options);
   const [{ device }] = layers;
   const { width, height } = canvas;
-  if (!width || !height || (device && (await drawWithGpu(layers, device, canvas, options)))) return;
+  if (!width || !height) return;
+  if (device && crashesWithGpuCanvas(device)) contextOf(canvas, '2d');
+  if (device && (await drawWithGpu(layers, device, canvas, options))) return;
   const context = contextOf(canvas, '2d');
   if (!device || !context) {
     const { drawWithGl } = await import('./gl-canvas.js');
@@ -118,6 +128,8 @@ export async function drawLayers(layers: Drawable[], canvas: Canvas, options: Dr
     resize(spare, width, height);
     if (!(await drawWithGpu(layers, device, spare, { ...options, hdr: false })))
       throw new DecodeError('gpu-failure', 'no canvas has WebGPU here');
+    // This reads a WebGPU canvas back. A submit makes Firefox tell of its garbage first, so nothing may come between.
+    device.queue.submit([]);
     context.drawImage(spare, 0, 0);
   });
   spareFree = copied.catch(() => {});

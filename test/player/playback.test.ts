@@ -87,7 +87,6 @@ for (const { browser, ...setup } of EVERYWHERE) {
       expect(result).toEqual([new Set(targets).size, true, true, setup.webgpu ? 0 : 1]);
     }, 900_000);
 
-    // Firefox 153 crashes now and then when a page reads a WebGPU canvas while a worker draws to it, as this must.
     describe.runIf(browser === 'chromium' || THOROUGH)('picture against sound', () => {
       // Headless Firefox has no sound device, so there the picture is held against the element's clock.
       const prepare = () =>
