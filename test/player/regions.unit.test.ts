@@ -5,6 +5,7 @@ import { equirectangular } from '../../src/metadata/projection.js';
 import { Completion } from '../../src/player/engine/completion.js';
 import { LastProjection } from '../../src/player/engine/last-projection.js';
 import { LayerChoice, pairsOf } from '../../src/player/engine/layers.js';
+import { Projector } from '../../src/player/engine/projector.js';
 import { Shedding } from '../../src/player/engine/shedding.js';
 import { Viewport } from '../../src/player/engine/viewport.js';
 import { chooseStereoView } from '../../src/player/projections.js';
@@ -285,5 +286,32 @@ describe('two layers', () => {
     expect(layers.outdated).toBe(false);
     look({}, { stereoView: 'left' });
     expect(layers.outdated).toBe(true);
+  });
+
+  test.each([
+    ['is paused', 0],
+    ['waits', 1],
+  ])('are switched without a step back while it %s, though the clock stopped before the picture', async (_, rate) => {
+    const wall = new ManualClock();
+    const shown = [];
+    const projector = new Projector(wall, {
+      tell() {},
+      show: (picture) => wall.after(1, () => projector.drawn(picture)),
+      presented: ({ timestamp }) => shown.push(timestamp / 1000),
+    });
+    async function* pictures() {
+      for (let i = 0; i < 10; i++) yield { timestamp: 40_000 * i, duration: 40_000, temporalId: 0, close() {} };
+    }
+    projector.load({ range: () => ({ start: 0, end: Infinity }), pictures, limitLayers() {} });
+    await wall.advance(10);
+    projector.setWantedRate(1);
+    projector.setClock({ time: 0, at: wall.now(), rate: 1 });
+    await wall.advance(85);
+    // The element stopped its clock at 75 ms, and the worker hears of that only now.
+    projector.setWantedRate(rate);
+    projector.setClock({ time: 75_000, at: wall.now(), rate: 0 });
+    projector.restart();
+    await wall.advance(100);
+    expect(shown).toEqual([0, 40, 80, 80]);
   });
 });

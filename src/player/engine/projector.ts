@@ -155,6 +155,9 @@ export class Projector {
 
   /** As `refresh`, but also while it plays. */
   restart(): void {
+    // The copy of the clock may have run on to another picture after the element stopped, and that one must stay.
+    const shown = this.onCanvas?.timestamp ?? -Infinity;
+    if (!this.awaited && shown > this.time) this.clock = { ...this.clock, time: shown, at: this.wall.now() };
     if (this.run && this.wantedRate && !this.awaited) this.recover();
     else this.refresh();
   }
