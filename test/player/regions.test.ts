@@ -1,12 +1,13 @@
 // Decoding only what is in view, as a viewer sees it. The clips are the first pictures of two with 10×5 independent parts.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { findBrowser } from '../../harness/setup/tools.js';
 import { screenshot, THOROUGH, usePlayer } from './rig.js';
 
 const [WIDTH, HEIGHT] = [192, 108];
 const FRAME_RATE = 30;
+const WAIT = { timeout: 60_000 };
 /** Where parts of two pictures meet, the filter mixes them, and so may pass what either has. */
 const TOLERANCE = 24;
 /** A start code, the header of HEVC's prefix SEI, and the type of the equirectangular projection's message. */
@@ -51,12 +52,12 @@ describe.runIf(findBrowser('chromium'))('regions', () => {
     /** Takes screenshots of a half turn until one is wanted. Those before it must show earlier pictures. */
     async function watchUntil(isWanted) {
       let turned = false;
-      for (const deadline = Date.now() + 60_000; Date.now() < deadline; ) {
+      for (const deadline = Date.now() + WAIT.timeout; Date.now() < deadline; ) {
         const rgb = await look();
         turned ||= !isUnturned(rgb);
         if (!turned) continue;
         expect(strays(rgb)).toBe(0);
-        if (await isWanted(rgb)) return;
+        if (isWanted(rgb)) return;
       }
       expect.fail('the screen did not become that of a whole decode');
     }
@@ -115,27 +116,31 @@ describe.runIf(findBrowser('chromium'))('regions', () => {
 
     test.runIf(inFull)('the same for an input that cannot seek, paused on its way', async () => {
       // Pictures that are decoded before the projection is known are whole. The clip's second time has none of those.
-      const lacked = await run(
+      await run(
         async (url, width, height, duration) => {
           const clip = await (await fetch(url)).blob();
-          mount({}, width, height).srcObject = new Blob([clip, clip]).stream();
-          globalThis.shown = logFrames();
+          Object.assign(mount({}, width, height), { fov: 100, srcObject: new Blob([clip, clip]).stream() });
+          const shown = logFrames();
           await video.play();
           await until(() => shown.at(-1)?.mediaTime > duration, 'the second time');
           video.pause();
-          await settle();
-          video.yaw = 180;
-          return !isDecoded(0.99);
+          video.fov = 90;
         },
         src,
         WIDTH,
         HEIGHT,
         behind.length / FRAME_RATE,
       );
-      expect(lacked).toBe(true);
-      // A picture that was on its way to the canvas at the pause is still presented.
-      const index = async () => Math.round(FRAME_RATE * (await run(() => shown.at(-1).mediaTime))) - behind.length;
-      await watchUntil(async (rgb) => same(behind[await index()], rgb));
+      // The worker hears of the zoom after the pause, so the picture that it draws for that is the one that stays.
+      const index = await vi.waitFor(async () => {
+        const rgb = await look();
+        const found = ahead.findIndex((view) => same(view, rgb));
+        expect(found).not.toBe(-1);
+        return found;
+      }, WAIT);
+      expect(await run(() => isDecoded(0.99))).toBe(false);
+      await run(() => void Object.assign(video, { yaw: 180 }));
+      await watchUntil((rgb) => same(behind[index], rgb));
     });
 
     test.runIf(inFull)('a snapshot, a flat view and `whole-picture` have all of the picture', async () => {
@@ -156,7 +161,7 @@ describe.runIf(findBrowser('chromium'))('regions', () => {
             return { wasWhole, snapshot };
           }, 9.5 / FRAME_RATE),
         );
-        await expect.poll(async () => same(flat[9], await look()), { timeout: 60_000 }).toBe(true);
+        await expect.poll(async () => same(flat[9], await look()), WAIT).toBe(true);
       }
       expect(hashes).toEqual([
         { ...hashes[0], wasWhole: true },
