@@ -154,7 +154,6 @@ for (const { name, webgpu, cases } of SETUPS)
         await expectFrame(page, frames, width, last);
       });
 
-    // This comes after the players. Once it has been asked here, Firefox's own decodingInfo denies Opus in a new page.
     test('has neither codec of its own', async () => {
       const [page] = await browser.pages();
       const answer = (codec) => MediaSource.isTypeSupported(`video/mp4; codecs="${codec}"`);

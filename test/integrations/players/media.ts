@@ -45,10 +45,11 @@ export async function makeLadder(folder, coding) {
     ...words(`-map 0 -map 1 -map 2 -map 2 -hls_fmp4_init_filename ${type}-%v.mp4`),
     ...output(`-hls_segment_type ${type} -hls_time 0.8 -hls_playlist_type vod`, `${type}-%v-.m3u8`),
   ];
+  // Opus is packed in WebM. A Firefox without AAC takes `audio/mp4` only until its audio decoders have started.
   const dash = (sound) => [
-    ...['-adaptation_sets', 'id=0,streams=v id=1,streams=a', '-init_seg_name', `${sound}-$RepresentationID$.mp4`],
-    ...['-media_seg_name', `${sound}-$RepresentationID$-$Number$.m4s`],
-    ...output('-map 0 -map 1 -map 2 -dash_segment_type mp4 -seg_duration 0.8', `${sound}.mpd`, sound),
+    ...['-adaptation_sets', 'id=0,streams=v id=1,streams=a', '-init_seg_name', `${sound}-$RepresentationID$.$ext$`],
+    ...['-media_seg_name', `${sound}-$RepresentationID$-$Number$.$ext$`],
+    ...output('-map 0 -map 1 -map 2 -dash_segment_type auto -seg_duration 0.8', `${sound}.mpd`, sound),
   ];
   await runFfmpeg([
     ...clips.flatMap((clip) => ['-i', clip]),
