@@ -6,7 +6,7 @@ import { launch } from '../../harness/browser/launch.js';
 import { type PageServer, serveFiles } from '../../harness/browser/server.js';
 import { ROOT } from '../../harness/setup/shell.js';
 import { findBrowser } from '../../harness/setup/tools.js';
-import { screenshot, THOROUGH } from '../player/rig.js';
+import { screenshot, settle, THOROUGH } from '../player/rig.js';
 import { useFolder } from '../support/run-cli.js';
 import { CAPTION, lowLatencyPlaylist, makeBroadcast, makeLadder, makeVvc, TONE } from './players/media.js';
 
@@ -137,6 +137,12 @@ for (const { name, webgpu, cases } of SETUPS)
         async function visit(width, index) {
           if (!single) await page.select('body > select', `${width / 2}`);
           await page.evaluate(`viewer.watch(${width})`);
+          // Nothing tells when Firefox's worker has redrawn a picture at another size, so the size is set before the seek.
+          if (name === 'firefox') {
+            await page.evaluate(`viewer.seek(${middleOf(index + 1)}, ${rate})`);
+            await page.evaluate('viewer.bare()');
+            await settle(page);
+          }
           // A seek may itself change the shift.
           for (const _ of shift ? [1, 2] : [1]) await page.evaluate(`viewer.seek(${middleOf(index)}, ${rate})`);
         }

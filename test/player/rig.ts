@@ -45,9 +45,10 @@ export function inWorkers(page, script) {
 /**
  * Waits until what the page has asked for, and what a worker has reported as drawn, is on the screen. A worker's
  * canvas reaches the page with the worker's next animation frame, and a frame is over when the one after it starts.
- * Firefox runs no script in a worker for us, and needs none: reading the canvas there waits for the worker.
+ * Firefox runs no script in a worker for us. Reading the canvas there gives what the worker has reported as drawn, but
+ * may come before a drawing that is not reported, as for another size.
  */
-async function settle(page) {
+export async function settle(page) {
   const wholeFrame = () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => done(true))));
   await page.evaluate(wholeFrame);
   await inWorkers(page, wholeFrame);
