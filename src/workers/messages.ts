@@ -1,6 +1,7 @@
 // What crosses between the pool and a worker, and how it is made cheap to send.
 import type { PlainError } from '../base/errors.js';
-import type { Job } from '../codecs/common/jobs.js';
+import { concatenate } from '../bitstream/annex-b.js';
+import type { Job, ParseJob } from '../codecs/common/jobs.js';
 import type { Result, Results, Task } from './executor.js';
 import type { PartName } from './parts.js';
 import type { Queued } from './priority.js';
@@ -23,6 +24,21 @@ function unlessShared({ buffer }: ArrayBufferView): ArrayBuffer[] {
   return buffer instanceof ArrayBuffer ? [buffer] : [];
 }
 
+/** A buffer of its own costs a message more than a copy of this many bytes. */
+const SHORT_DATA_BYTES = 4096;
+
+/** Moves all short data into one new buffer. So short data may lie in a buffer that other jobs still need. */
+function buffersOfData(jobs: Pick<ParseJob, 'data'>[]): ArrayBufferLike[] {
+  const short = jobs.filter(({ data }) => data.length < SHORT_DATA_BYTES);
+  const joined = concatenate(short.map(({ data }) => data));
+  let at = 0;
+  for (const job of short) {
+    job.data = joined.subarray(at, at + job.data.length);
+    at += job.data.length;
+  }
+  return [joined.buffer, ...jobs.flatMap(({ data }) => (data.buffer === joined.buffer ? [] : data.buffer))];
+}
+
 /** The buffers that the sender of a task has no more use for. */
 export function buffersOfTask({ kind, job }: Task): ArrayBufferLike[] {
   if (kind === 'control') return job.inputs.flatMap((input) => ('data' in input ? [input.data.buffer] : []));
@@ -31,8 +47,8 @@ export function buffersOfTask({ kind, job }: Task): ArrayBufferLike[] {
     if (job.call !== 'submit' || (job.half && !job.handover)) return [];
     return [job.work.lists.ctus.buffer, ...Object.values(job.handover ?? {}).flatMap(unlessShared)];
   }
-  if (kind === 'parse') return [job.data.buffer];
-  const parsed = job.whole?.map(({ data }) => data.buffer) ?? job.parsed.flat().map(({ words }) => words.buffer);
+  if (kind === 'parse') return buffersOfData([job]);
+  const parsed = job.whole ? buffersOfData(job.whole) : job.parsed.flat().map(({ words }) => words.buffer);
   return [...parsed, ...unlessShared(job.fieldMemory)];
 }
 
@@ -43,7 +59,7 @@ export function buffersOfTask({ kind, job }: Task): ArrayBufferLike[] {
 export function buffersOfResult(kind: Task['kind'], result: Result): ArrayBufferLike[] {
   if (kind === 'control') {
     const { events } = result as Results['control'];
-    return events.flatMap((event) => (event.kind === 'parse' ? [event.job.data.buffer] : []));
+    return buffersOfData(events.flatMap((event) => (event.kind === 'parse' ? event.job : [])));
   }
   if (kind === 'samples') {
     const { planes, handover = {} } = result as Results['samples'];

@@ -35,7 +35,7 @@ export function chooseGrains(
 /** Divides a slice's job where its entry points allow: between segments, and with shared memory between rows. */
 export function splitJob(job: ParseJob, { grain, laneGrain, shares, lanes }: SplitSettings): ParseJob[] {
   const { substreams, data } = job;
-  if (substreams[0].size < 0) return [job];
+  if (substreams.length === 1 || substreams[0].size < 0) return [job];
   const starts = [0];
   for (const { size } of substreams) starts.push(size < 0 ? data.length : starts[starts.length - 1] + size);
 

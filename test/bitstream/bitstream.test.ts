@@ -45,7 +45,7 @@ test('entry points count emulation prevention bytes', () => {
     const escapes = [];
     const data = unescapeInPlace(Uint8Array.from(escaped.flat()), escapes);
     const header = {
-      segments: [{ left: 0, top: 0, right: 1, bottom: pieces.length }],
+      place: { segments: [{ left: 0, top: 0, right: 1, bottom: pieces.length }] },
       entryPoints: escaped.slice(0, -1).map(({ length }) => length),
     };
     const substreams = listSubstreams({ sps: { wavefronts: true } }, header, escapes, data.length);

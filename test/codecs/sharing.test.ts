@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { shareMembers } from '../../src/codecs/common/sharing.js';
+import { DistinctHeaders, shareMembers } from '../../src/codecs/common/sharing.js';
 
 test.each([
   [[[1], []], [[1], []], true],
@@ -14,4 +14,13 @@ test.each([
   const { member } = shareMembers({ member: own }, { member: other });
   expect(member).toBe(shared ? other : own);
   expect(member).toEqual(copy);
+});
+
+test('equal headers are one object, also with another between them, and unequal ones keep their values', () => {
+  const headers = new DistinctHeaders();
+  const given = [30, 31, 30, 32, 31].map((qp) => ({ qp, lists: [[1], [2]] }));
+  const shared = structuredClone(given).map((header) => headers.share(header));
+  expect(shared).toEqual(given);
+  expect(shared.map((header) => shared.indexOf(header))).toEqual([0, 1, 0, 3, 1]);
+  expect(new Set(shared.map(({ lists }) => lists)).size).toBe(1);
 });

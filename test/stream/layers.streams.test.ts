@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Decoder, decode } from '../../dist/api/index.js';
 import { CpuBackend } from '../../dist/tools/experiment/index.js';
 import { digest } from '../../harness/digest.js';
@@ -128,6 +128,10 @@ describe.each(['slices_shared_lists.265', 'wpp_dependent_slices', 'slices_shared
     }
 
     test('with optimizeForLatency, nothing waits for the bytes after it', async () => {
+      // With its code loaded and its clock stopped, the decoder does all that it can before the source's next timer.
+      await eventsOf(false);
+      const clock = vi.spyOn(performance, 'now').mockReturnValue(0);
+      onTestFinished(() => clock.mockRestore());
       const [early, usual] = [await eventsOf(true), await eventsOf(false)];
       const perPicture = early.filter((event) => event === 'slice').length / pick(goldens, name).frames;
       const afterSlices = (events) => events.filter((_, i) => events[i - 1] === 'slice').slice(0, perPicture);

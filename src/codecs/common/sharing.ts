@@ -21,3 +21,26 @@ export function shareMembers<T extends object>(own: T, other: T | undefined): T 
   if (other) for (const key in own) if (isObject(own[key]) && areEqual(own[key], other[key])) own[key] = other[key];
   return own;
 }
+
+/** An encoder seldom has more kinds of slice in one picture, and a longer search would cost more than it saves. */
+const MAX_DISTINCT = 4;
+
+/** The latest headers of a picture that differ from each other. */
+export class DistinctHeaders<Header extends object> {
+  private readonly known: Header[] = [];
+
+  /** An equal header from before, or else this one, with the members that it shares with the latest. */
+  share(own: Header): Header {
+    const { known } = this;
+    shareMembers(own, known[0]);
+    const equal = known.find((other) => areEqual(own, other));
+    if (!equal && known.unshift(own) > MAX_DISTINCT) known.pop();
+    return equal ?? own;
+  }
+}
+
+/** What `make` gave for this key the first time. */
+export function cached<Key extends object, Value>(values: WeakMap<Key, Value>, key: Key, make: () => Value): Value {
+  if (!values.has(key)) values.set(key, make());
+  return values.get(key) as Value;
+}

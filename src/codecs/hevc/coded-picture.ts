@@ -5,7 +5,7 @@ import { concatenate } from '../../bitstream/annex-b.js';
 import type { NalInfo } from '../../bitstream/nal.js';
 import type { PictureHash } from '../../bitstream/sei.js';
 import { ReferenceLists } from '../common/reference-lists.js';
-import { shareMembers } from '../common/sharing.js';
+import { DistinctHeaders } from '../common/sharing.js';
 import type { PictureSink, PictureStart, PlannedJob } from '../common/sink.js';
 import { parallelMode } from '../common/substreams.js';
 import { sharedRowBytes } from './entropy/row-memory.js';
@@ -47,16 +47,16 @@ export function withSegment(
   return { header: slice.header, substreams, data: [...slice.data, data] };
 }
 
-export function parseJobOf(layout: Layout, { header, substreams, data }: OpenSlice): ParseJob {
+export function parseJobOf(picture: ParseJob['picture'], { header, substreams, data }: OpenSlice): ParseJob {
   return {
     codec: 'hevc',
-    picture: { layout },
+    picture,
     header,
     substreams,
     substreamCount: substreams.length,
     data: data.length > 1 ? concatenate(data) : data[0],
     sharedRows: undefined,
-    sharedRowBytes: sharedRowBytes(layout),
+    sharedRowBytes: sharedRowBytes(picture.layout),
   };
 }
 
@@ -65,7 +65,10 @@ export class CodedPicture<Handle> {
   hash: PictureHash | undefined;
   open: OpenSlice | undefined;
   private readonly handle: Handle;
+  /** All its jobs share this, so that a message holds it once. */
+  private readonly picture: ParseJob['picture'];
   private readonly slices: Slice[] = [];
+  private readonly headers = new DistinctHeaders<SliceHeader>();
   private readonly lists = new ReferenceLists();
   /** The distinct references, by slot. */
   private readonly stored: Stored<Handle>[] = [];
@@ -82,6 +85,7 @@ export class CodedPicture<Handle> {
     private readonly fields: PictureFields,
     private readonly place: PicturePlace<Handle>,
   ) {
+    this.picture = { layout };
     this.handle = sink.begin(this.describe(place.order));
   }
 
@@ -126,7 +130,7 @@ export class CodedPicture<Handle> {
       longTerm: other.marking === 'long-term',
     }));
     const keepMotion = (layout.sps.temporalMvp || servesLayers) && references.length > 0;
-    const job: PlannedJob<BuildJob> = { codec: 'hevc', picture: { layout }, slices, references, keepMotion };
+    const job: PlannedJob<BuildJob> = { codec: 'hevc', picture: this.picture, slices, references, keepMotion };
     if (layout.sps.vui.restrictedLists && !lists.agree) {
       this.sink.warn(
         `restricted_ref_pic_lists_flag is set, but a picture's slices have different reference lists`,
@@ -150,19 +154,24 @@ export class CodedPicture<Handle> {
     const { open } = this;
     if (!open) return;
     this.open = undefined;
-    const header = shareMembers(open.header, this.slices.at(-1)?.header);
-    const slots = header.entries.map((entries, list) =>
-      this.lists.get(list, entries.join(), () =>
-        entries.map((entry) => this.slotOf(this.place.candidates[list][entry])),
-      ),
-    );
+    const header = this.headers.share(open.header);
+    const before = this.slices.at(-1);
+    const slots = before?.header.entries === header.entries ? before.slots : this.slotsOf(header);
     if (header.collocated) {
       const { handle } = this.stored[slots[header.collocated.list][header.collocated.index]];
       if ((this.collocated ?? handle) !== handle) invalid('slices differ in their collocated picture');
       this.collocated = handle;
     }
-    this.sink.addSlice(this.handle, parseJobOf(this.layout, open));
+    this.sink.addSlice(this.handle, parseJobOf(this.picture, { ...open, header }));
     this.slices.push({ header, slots });
+  }
+
+  private slotsOf(header: SliceHeader): number[][] {
+    return header.entries.map((entries, list) =>
+      this.lists.get(list, entries.join(), () =>
+        entries.map((entry) => this.slotOf(this.place.candidates[list][entry])),
+      ),
+    );
   }
 
   private describe(order: number): PictureStart {

@@ -6,11 +6,12 @@ import type { Area } from '../../work/area.js';
 import { Inter } from '../../work/layouts/inter.js';
 import { ChromaFormat, type PictureWork } from '../../work/picture-work.js';
 import { get } from '../../work/record.js';
-import type { DivisionRules } from '../common/division.js';
+import type { Division, DivisionRules } from '../common/division.js';
 import type { ParseJob } from '../common/jobs.js';
+import { cached } from '../common/sharing.js';
 import type { PlannedJob } from '../common/sink.js';
 import type { CtuRect } from '../common/substreams.js';
-import { tileAt } from './headers/layout.js';
+import { type Layout, tileAt } from './headers/layout.js';
 import type { BuildJob } from './jobs.js';
 import { FieldCell } from './motion/state.js';
 import { findTileSets } from './tile-sets.js';
@@ -88,19 +89,27 @@ function vectorsStayWithin({ params, lists: { interBlocks: blocks } }: PictureWo
   return true;
 }
 
+function singleTiles(layout: Layout): Division[] {
+  const { columns, rows } = layout.pps;
+  const tiles = rows.slice(0, -1).flatMap((row) => columns.slice(0, -1).map((column) => tileAt(layout, column, row)));
+  return tiles.map((tile) => ({ ...tile, needs: [tile] }));
+}
+
+const ofLayouts = new WeakMap<Layout, Division[]>();
+
 export const hevcRules: DivisionRules<PlannedJob<BuildJob>> = {
   logCtuSize: ({ picture }) => picture.layout.sps.logCtuSize,
 
   /** A tile needs the smallest set that has it. Without sets, each tile is tried on its own. */
   divisions(job, jobs, sei) {
     const { layout } = job.picture;
-    const { columns, rows } = layout.pps;
-    const tiles = rows.slice(0, -1).flatMap((row) => columns.slice(0, -1).map((column) => tileAt(layout, column, row)));
     if (filtersAcross(job, jobs)) return [];
+    const tiles = cached(ofLayouts, layout, () => singleTiles(layout));
     const sets = findTileSets(sei, layout.pps)?.sort((a, b) => sizeOf(a) - sizeOf(b));
+    if (!sets) return tiles;
     return tiles.map((tile) => ({
       ...tile,
-      needs: sets ? sets.find((set) => set.some((rectangle) => contains(rectangle, tile))) : [tile],
+      needs: sets.find((set) => set.some((rectangle) => contains(rectangle, tile))),
     }));
   },
 

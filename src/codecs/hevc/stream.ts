@@ -59,7 +59,7 @@ export class HevcStream<Handle> implements CodecStream {
       if (!this.decodes(nal.layerId)) return 'partial';
       const { layout, segment } = this.readSegment(nal, bytes.slice());
       const { value: runs } = parseSliceData(
-        parseJobOf(layout, withSegment(layout, this.picture?.open, segment)),
+        parseJobOf({ layout }, withSegment(layout, this.picture?.open, segment)),
       ).next();
       const last = Array.isArray(runs) ? runs[0].part.ctus.at(-Ctu.Words) : undefined;
       return last === layout.widthInCtus * layout.heightInCtus - 1 ? 'picture' : 'slice';

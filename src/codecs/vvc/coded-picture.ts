@@ -6,18 +6,18 @@ import type { PictureHash } from '../../bitstream/sei.js';
 import { Slot } from '../../work/layouts/inter.js';
 import type { DpbLimits } from '../common/picture-buffer.js';
 import { ReferenceLists } from '../common/reference-lists.js';
-import { areEqual, shareMembers } from '../common/sharing.js';
+import { areEqual, DistinctHeaders } from '../common/sharing.js';
 import type { PictureSink, PictureStart, PlannedJob } from '../common/sink.js';
-import { parallelMode } from '../common/substreams.js';
+import { parallelMode, type Substream } from '../common/substreams.js';
 import { sharedRowBytes } from './entropy/row-memory.js';
 import type { AlfAps, Aps, LmcsAps, ScalingAps } from './headers/aps.js';
 import type { ParameterSets } from './headers/parameter-sets.js';
 import type { PictureHeader } from './headers/picture-header.js';
 import type { RefPicListEntry } from './headers/ref-pic-lists.js';
-import type { SliceHeader } from './headers/slice-header.js';
+import type { CodedSliceHeader, SliceHeader, SlicePlace } from './headers/slice-header.js';
 import { MAX_SLICES } from './headers/subpictures.js';
 import { listSubstreams } from './headers/substreams.js';
-import type { BuildJob, ParseJob, ReferenceInfo, Slice } from './jobs.js';
+import type { BuildJob, ParseJob, ReferenceInfo, Slice, SliceLists } from './jobs.js';
 import type { Layer } from './references/layer.js';
 import type { LayerPlace } from './references/layers.js';
 import { describeLists, describeReference } from './references/lists.js';
@@ -29,7 +29,7 @@ export function parseJobOf(
   picture: PictureHeader,
   slice: Slice,
   data: Uint8Array,
-  escapes: number[],
+  substreams: Substream[],
   findAlf: (id: number) => AlfAps,
 ): ParseJob {
   const filters = (id: number, kind: string, count: (aps: AlfAps) => number): number =>
@@ -41,7 +41,7 @@ export function parseJobOf(
     ...slice,
     picture,
     data,
-    substreams: listSubstreams(picture.layout, slice.header, escapes, data.length),
+    substreams,
     sharedRows: undefined,
     sharedRowBytes: sharedRowBytes(picture.layout),
     chromaFilters: filters(Math.max(...chroma), 'chroma', (aps) => aps.chromaFilters),
@@ -56,6 +56,7 @@ export class CodedPicture<Handle> {
   private readonly dpb: DpbLimits;
   private readonly handle: Handle;
   private readonly slices: Slice[] = [];
+  private readonly headers = new DistinctHeaders<SliceHeader>();
   private readonly lists = new ReferenceLists();
   /** For each CTU, 1 once a slice has it. */
   private readonly covered: Uint8Array;
@@ -91,35 +92,21 @@ export class CodedPicture<Handle> {
     return !this.covered.includes(0);
   }
 
-  addSlice(type: VvcNalType, header: SliceHeader, data: Uint8Array, escapes: number[]): void {
+  addSlice(type: VvcNalType, coded: CodedSliceHeader, data: Uint8Array, escapes: number[]): void {
     inRange(this.slices.length + 1, 1, MAX_SLICES, 'the number of slices');
     // In a picture of mixed types, a random access subpicture has the references that its leading subpictures need.
     if (this.header.layout.pps.mixedNalTypes && type >= VvcNalType.IdrWithRadl) this.layer.raslUnusable = false;
     if (type === VvcNalType.Rasl && this.layer.raslUnusable) this.inexact = true;
-    // The picture header's lists can differ between slices only in how many entries are active.
-    const { refPicListsInPh } = this.header.layout.pps;
-    const slots = header.refPicLists.map((entries, list) => {
-      const active = entries.slice(0, header.activeRefs[list]);
-      const key = !active.length
-        ? ''
-        : refPicListsInPh
-          ? `${active.length}`
-          : active.map((entry) => this.nameOf(entry)).join();
-      return this.lists.get(list, key, () => active.map((entry) => this.slotOf(entry)));
-    });
-    if (header.collocated) this.setCollocated(slots[header.collocated.list][header.collocated.index]);
-    const before = this.slices.at(-1);
-    const sameLists = before?.lists.slots.every((list, i) => areEqual(list, slots[i]));
-    const slice = {
-      header: shareMembers(header, before?.header),
-      lists: before && sameLists ? before.lists : describeLists(slots, this.references),
-    };
-    const job = parseJobOf(this.header, slice, data, escapes, (id) => {
+    const header = this.headers.share(coded.header);
+    const slice = { header, place: coded.place, lists: this.listsOf(header) };
+    if (header.collocated) this.setCollocated(slice.lists.slots[header.collocated.list][header.collocated.index]);
+    const substreams = listSubstreams(this.header.layout, coded, escapes, data.length);
+    const job = parseJobOf(this.header, slice, data, substreams, (id) => {
       const aps = this.alf.get(id) ?? this.adaptation('alf', id);
       this.alf.set(id, aps);
       return aps;
     });
-    this.cover(header);
+    this.cover(slice.place);
     this.slices.push(slice);
     this.sink.addSlice(this.handle, job);
   }
@@ -164,6 +151,25 @@ export class CodedPicture<Handle> {
     return stored;
   }
 
+  /** A slice shares its lists with the one before it, where they are the same. */
+  private listsOf(header: SliceHeader): SliceLists {
+    const before = this.slices.at(-1);
+    if (before?.header.refPicLists === header.refPicLists && before.header.activeRefs === header.activeRefs)
+      return before.lists;
+    // The picture header's lists can differ between slices only in how many entries are active.
+    const { refPicListsInPh } = this.header.layout.pps;
+    const slots = header.refPicLists.map((entries, list) => {
+      const active = entries.slice(0, header.activeRefs[list]);
+      const key = !active.length
+        ? ''
+        : refPicListsInPh
+          ? `${active.length}`
+          : active.map((entry) => this.nameOf(entry)).join();
+      return this.lists.get(list, key, () => active.map((entry) => this.slotOf(entry)));
+    });
+    return before && areEqual(before.lists.slots, slots) ? before.lists : describeLists(slots, this.references);
+  }
+
   private describe(order: number): PictureStart {
     const { sps, pps, crop } = this.header.layout;
     const { bitDepth, chromaFormat, usability } = sps;
@@ -187,13 +193,14 @@ export class CodedPicture<Handle> {
     return { format, tools, order, crop, usability, kind, recovery, layerId, temporalId };
   }
 
-  private cover({ segments }: SliceHeader): void {
+  private cover({ segments }: SlicePlace): void {
     const { widthInCtus } = this.header.layout;
     for (const { left, top, right, bottom } of segments) {
-      for (let y = top; y < bottom; y++) {
-        const row = this.covered.subarray(y * widthInCtus + left, y * widthInCtus + right);
-        if (row.includes(1)) invalid('two slices of a picture overlap');
-        row.fill(1);
+      for (let row = top * widthInCtus; row < bottom * widthInCtus; row += widthInCtus) {
+        for (let ctu = row + left; ctu < row + right; ctu++) {
+          if (this.covered[ctu]) invalid('two slices of a picture overlap');
+          this.covered[ctu] = 1;
+        }
       }
     }
   }

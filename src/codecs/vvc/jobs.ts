@@ -2,7 +2,7 @@
 import type * as Common from '../common/jobs.js';
 import type { LmcsAps, ScalingAps } from './headers/aps.js';
 import type { PictureHeader } from './headers/picture-header.js';
-import type { SliceHeader } from './headers/slice-header.js';
+import type { SliceHeader, SlicePlace } from './headers/slice-header.js';
 
 /** One of a picture's distinct active references. Its index among them is its slot. */
 export interface ReferenceInfo {
@@ -34,6 +34,7 @@ export interface SliceLists {
 
 export interface Slice {
   header: SliceHeader;
+  place: SlicePlace;
   lists: SliceLists;
 }
 

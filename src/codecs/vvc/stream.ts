@@ -13,6 +13,7 @@ import { parseSliceData } from './entropy/slice-data.js';
 import { ParameterSets } from './headers/parameter-sets.js';
 import { type PictureHeader, parsePictureHeader } from './headers/picture-header.js';
 import { parseSliceHeader } from './headers/slice-header.js';
+import { listSubstreams } from './headers/substreams.js';
 import { Layers } from './references/layers.js';
 import { listsForParsing } from './references/lists.js';
 
@@ -81,14 +82,13 @@ export class VvcStream<Handle> implements CodecStream {
       const r = new BitReader(payload.rbsp);
       const headerInSlice = r.flag('sh_picture_header_in_slice_header_flag');
       const picture = headerInSlice ? parsePictureHeader(r, this.sets) : (this.header as PictureHeader);
-      const header = parseSliceHeader(r, nal.type, picture, headerInSlice);
+      const coded = parseSliceHeader(r, nal.type, picture, headerInSlice);
+      const { header, place } = coded;
       const { rbsp, escapes } = dataOf(payload, r);
-      parseSliceData(
-        parseJobOf(picture, { header, lists: listsForParsing(header) }, rbsp, escapes, (id) =>
-          this.sets.adaptation('alf', id),
-        ),
-      ).next();
-      const { right, bottom } = header.segments[header.segments.length - 1];
+      const slice = { header, place, lists: listsForParsing(header) };
+      const substreams = listSubstreams(picture.layout, coded, escapes, rbsp.length);
+      parseSliceData(parseJobOf(picture, slice, rbsp, substreams, (id) => this.sets.adaptation('alf', id))).next();
+      const { right, bottom } = place.segments[place.segments.length - 1];
       return right === picture.layout.widthInCtus && bottom === picture.layout.heightInCtus ? 'picture' : 'slice';
     } catch {
       return 'partial';
@@ -151,7 +151,13 @@ export class VvcStream<Handle> implements CodecStream {
     const slice = parseSliceHeader(r, nal.type, header, headerInSlice);
     if (place) {
       this.layers.pictureBegins(place.layer.startsSequence(nal, header));
-      const order = place.layer.startPicture(nal, header, slice, place.below.find(Boolean)?.order, place.buffer?.dpb);
+      const order = place.layer.startPicture(
+        nal,
+        header,
+        slice.header,
+        place.below.find(Boolean)?.order,
+        place.buffer?.dpb,
+      );
       this.picture = new CodedPicture(this.sink, this.sets, place, header, order, nal);
     }
     const { rbsp, escapes } = dataOf(payload, r);

@@ -74,8 +74,8 @@ export class Coded {
     if (area.whole) return area;
     const { divisions } = this;
     const known = closures.get(area);
-    if (known && areEqual(known.divisions, divisions)) return known.closure;
-    const closure = this.divided ? this.findClosure(area) : Area.all(this.grid);
+    const same = known && areEqual(known.divisions, divisions);
+    const closure = same ? known.closure : this.divided ? this.findClosure(area) : Area.all(this.grid);
     closures.set(area, { divisions, closure });
     return closure;
   }

@@ -144,6 +144,7 @@ export const enum Around {
   RightColumn = 292,
   TopRow = 7,
   BottomRow = 448,
+  All = 511,
 }
 
 /** One coefficient of a filter in the `AlfTable`. */

@@ -15,7 +15,7 @@ function closedSides({ subpictures = [true, true], slices = true, tiles = true }
     {
       picture: { layout },
       slices: [0, 1].map((x) => ({
-        header: { subpicture: x, segments: [{ left: x, top: 0, right: x + 1, bottom: 1, tile: x }] },
+        place: { subpicture: x, segments: [{ left: x, top: 0, right: x + 1, bottom: 1, tile: x }] },
       })),
       parsed: [0, 1].map(() => [{ ctus: new Int32Array(Ctu.Words) }]),
     },

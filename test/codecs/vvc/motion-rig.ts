@@ -44,8 +44,6 @@ function run(units, options) {
   const colList = lists.findIndex((list) => list.includes(col?.poc));
   const header = {
     type: lists[1].length ? SliceType.B : SliceType.P,
-    subpicture: 0,
-    segments: picture.tiles ?? [{ left: 0, top: 0, right: 2, bottom: 2 }],
     activeRefs: lists.map((list) => list.length),
     collocated: col && { list: colList, index: lists[colList].indexOf(col.poc) },
   };
@@ -60,7 +58,13 @@ function run(units, options) {
   };
   const job = {
     picture: { layout: { sps, pps: { width: SIZE, height: SIZE }, subpictures: [{}] }, ...picture.header },
-    slices: [{ header, lists: { slots, noBackwardPrediction: pocs.every((other) => other <= poc) } }],
+    slices: [
+      {
+        header,
+        place: { subpicture: 0, segments: picture.tiles ?? [{ left: 0, top: 0, right: 2, bottom: 2 }] },
+        lists: { slots, noBackwardPrediction: pocs.every((other) => other <= poc) },
+      },
+    ],
     references,
     collocated: col?.field,
     parsed: [[{ interSyntax: Int32Array.from(units.flatMap((unit) => syntaxOf(unit, lists))), intraLuma }]],

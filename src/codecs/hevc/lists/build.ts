@@ -57,6 +57,7 @@ export function buildPicture(job: BuildJob): BuiltPicture {
     ...{ scaleRegions: NONE, mappings: NONE, affines: NONE, palettes: NONE, paletteValues: NONE },
   });
 
+  const anyCtu = (...fields: Ctu[]): boolean => parts.some((part) => anyRecord(part.ctus, Ctu.Words, ...fields));
   const work: PictureWork = {
     codec: 'hevc',
     serial: job.serial,
@@ -74,7 +75,7 @@ export function buildPicture(job: BuildJob): BuiltPicture {
     filters: {
       unmap: false,
       deblock: job.slices.some(({ header }) => !header.deblocking.disabled),
-      sao: [anyRecord(ctus, Ctu.Words, Ctu.SaoY), anyRecord(ctus, Ctu.Words, Ctu.SaoCb, Ctu.SaoCr)],
+      sao: [anyCtu(Ctu.SaoY), anyCtu(Ctu.SaoCb, Ctu.SaoCr)],
       alf: [false, false],
       lossless:
         (pps.lossless || sps.pcm !== undefined) && anyRecord(lists.edgeBlocks, EdgeBlock.Words, EdgeBlock.Palette),

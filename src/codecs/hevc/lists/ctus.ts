@@ -35,13 +35,17 @@ export function buildCtus(job: BuildJob, sliceRecords: number[]): { ctus: Int32A
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
       const own = owners[(y + 1) * (width + 2) + x + 1];
-      if (own < 0) holes.push(y * width + x);
+      if (own < 0) {
+        holes.push(y * width + x);
+        ctus[(y * width + x) * Ctu.Words] = Around.All << Ctu.Closed;
+        continue;
+      }
       let closed = byColumn[x] | byRow[y];
       for (let dy = 0; dy < 3; dy++) {
         for (let dx = 0; dx < 3; dx++) {
           const other = owners[(y + dy) * (width + 2) + x + dx];
           // Of two slices, the later one's slice_loop_filter_across_slices_enabled_flag decides about their boundary.
-          if ((own | other) < 0 || (other !== own && !crosses[Math.max(own, other)])) closed |= 1 << (3 * dy + dx);
+          if (other < 0 || (other !== own && !crosses[Math.max(own, other)])) closed |= 1 << (3 * dy + dx);
         }
       }
       ctus[(y * width + x) * Ctu.Words] |= closed << Ctu.Closed;

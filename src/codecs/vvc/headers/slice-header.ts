@@ -5,7 +5,8 @@ import { inRange, invalid } from '../../../base/errors.js';
 import type { BitReader } from '../../../bitstream/bit-reader.js';
 import { VvcNalType } from '../../../bitstream/nal.js';
 import { ChromaFormat } from '../../../work/picture-work.js';
-import type { Segment } from '../../common/substreams.js';
+import { cached } from '../../common/sharing.js';
+import type { CtuRect, Segment } from '../../common/substreams.js';
 import { readIndex, times } from '../../common/syntax.js';
 import { parseWeightTable, type WeightTable } from '../../common/weights.js';
 import {
@@ -29,10 +30,15 @@ export const enum SliceType {
   I,
 }
 
-export interface SliceHeader {
+/** Where a slice lies in its picture. */
+export interface SlicePlace {
   /** CurrSubpicIdx */
   subpicture: number;
   segments: Segment[];
+}
+
+/** All that the slices of a picture can have in common. */
+export interface SliceHeader {
   type: SliceType;
   alf: AlfUse | undefined;
   lmcs: boolean;
@@ -59,6 +65,12 @@ export interface SliceHeader {
   /** cRiceParam in the residual coding of transform skip blocks. */
   tsRice: number;
   reverseLastPosition: boolean;
+}
+
+/** The whole of slice_header( ). */
+export interface CodedSliceHeader {
+  header: SliceHeader;
+  place: SlicePlace;
   /** The size of each substream but the last, emulation prevention included. */
   entryPoints: number[];
 }
@@ -71,9 +83,9 @@ export function parseSliceHeader(
   nalType: VvcNalType,
   ph: PictureHeader,
   phInSlice: boolean,
-): SliceHeader {
+): CodedSliceHeader {
   const { sps, pps } = ph.layout;
-  const { subpicture, segments } = parseAddress(r, ph.layout);
+  const place = parseAddress(r, ph.layout);
   const type: SliceType = ph.interSlices ? r.ue('sh_slice_type', 2) : SliceType.I;
   if (nalType >= VvcNalType.IdrWithRadl) r.skip(1, 'sh_no_output_of_prior_pics_flag');
   const alf = sps.alf && !pps.alfInPh ? parseAlfUse(r, SH_NAMES, sps) : ph.alf;
@@ -127,16 +139,14 @@ export function parseSliceHeader(
   if (pps.sliceHeaderExtension)
     r.skip(8 * r.ue('sh_slice_header_extension_length', 256), 'sh_slice_header_extension_data_byte');
 
-  const substreams = segments.reduce((sum, { top, bottom }) => sum + (sps.wavefronts ? bottom - top : 1), 0);
+  const substreams = place.segments.reduce((sum, { top, bottom }) => sum + (sps.wavefronts ? bottom - top : 1), 0);
   const offsetBits = sps.entryPoints && substreams > 1 ? r.ue('sh_entry_offset_len_minus1', 31) + 1 : 0;
   const entryPoints = times(offsetBits ? substreams - 1 : 0, () => r.u(offsetBits, 'sh_entry_point_offset_minus1') + 1);
   const aligned =
     r.flag('byte_alignment_bit_equal_to_one') && r.u(-r.position & 7, 'byte_alignment_bit_equal_to_zero') === 0;
   if (!aligned) invalid('the slice header does not end on its alignment bits');
 
-  return {
-    subpicture,
-    segments,
+  const header = {
     type,
     alf,
     lmcs,
@@ -157,11 +167,14 @@ export function parseSliceHeader(
     tsResidualCoding,
     tsRice,
     reverseLastPosition,
-    entryPoints,
   };
+  return { header, place, entryPoints };
 }
 
-function parseAddress(r: BitReader, layout: Layout): { subpicture: number; segments: Segment[] } {
+/** A rectangular slice has the same place in every picture of its layout, so a message of many pictures holds that once. */
+const places = new WeakMap<CtuRect[], SlicePlace[]>();
+
+function parseAddress(r: BitReader, layout: Layout): SlicePlace {
   const { sps, tiles } = layout;
   const subpicture = sps.idLength ? layout.subpictureIds.indexOf(r.u(sps.idLength, 'sh_subpic_id')) : 0;
   if (!layout.subpictures[subpicture]) invalid('sh_subpic_id names no subpicture');
@@ -169,7 +182,11 @@ function parseAddress(r: BitReader, layout: Layout): { subpicture: number; segme
   const count = (slices ?? tiles).length;
   const address = readIndex(r, count, 'sh_slice_address');
   r.skip(sps.extraShBits, 'sh_extra_bit');
-  if (slices) return { subpicture, segments: segmentsOf(slices[address], tiles) };
+  if (slices) {
+    const known = cached(places, slices, () => []);
+    known[address] ??= { subpicture, segments: segmentsOf(slices[address], tiles) };
+    return known[address];
+  }
   const more = count - address > 1 ? r.ue('sh_num_tiles_in_slice_minus1', count - address - 1) : 0;
   return { subpicture, segments: tiles.slice(address, address + more + 1) };
 }

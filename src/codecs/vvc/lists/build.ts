@@ -26,7 +26,7 @@ export function buildPicture(job: BuildJob): BuiltPicture {
   const parts = job.parsed.flat();
   const pieces = (list: keyof ParsedPart): Int32Array[] => parts.map((part) => part[list]);
   const table = new SliceTable();
-  const records = job.slices.map(({ header }) => table.add(sliceRecord(job.picture, header), header.weights?.rows));
+  const records = job.slices.map((slice) => table.add(sliceRecord(job.picture, slice), slice.header.weights?.rows));
 
   const start = performance.now();
   const out = (job.derived ? joinMotion : deriveMotion)(job, records, motionMemory);
@@ -73,7 +73,7 @@ export function buildPicture(job: BuildJob): BuiltPicture {
     levelStarts,
     chromaTrails,
     alfBanks: [],
-    filters: neededFilters(job, ctus),
+    filters: neededFilters(job, parts),
   };
   const motion = {
     cells: job.fieldMemory,

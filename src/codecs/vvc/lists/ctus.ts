@@ -1,10 +1,10 @@
 // Puts the `Ctu` records of a picture in raster order, and gives each its slice and the neighbouring CTUs that loop
 // filters may not read across a slice, tile or subpicture boundary.
 
-import { Ctu } from '../../../work/layouts/filter.js';
+import { Around, Ctu } from '../../../work/layouts/filter.js';
 import type { Filters } from '../../../work/picture-work.js';
 import { anyRecord, concatenate } from '../../../work/record.js';
-import type { BuildJob } from '../jobs.js';
+import type { BuildJob, ParsedPart } from '../jobs.js';
 
 /** A CTU's zone is its tile, slice and subpicture in one word, so that one XOR shows which boundaries lie between two. */
 const enum Zone {
@@ -19,9 +19,6 @@ const enum Zone {
   Missing = 1 << 30,
 }
 
-/** `Ctu.Closed` with all nine bits. */
-const ALL_CLOSED = 0b111_111_111;
-
 /** `sliceRecords` has the index of each slice's `Slice` record. A hole is a CTU that no parsed slice covers. */
 export function buildCtus(job: BuildJob, sliceRecords: number[]): { ctus: Int32Array; holes: number[] } {
   const { widthInCtus: width, heightInCtus: height, subpictures, pps } = job.picture.layout;
@@ -29,12 +26,12 @@ export function buildCtus(job: BuildJob, sliceRecords: number[]): { ctus: Int32A
   const zones = new Int32Array((width + 2) * (height + 2)).fill(Zone.None);
   const { filterAcrossSlices = true, filterAcrossTiles = true } = pps.partitioning ?? {};
   const barriers = Zone.Missing | (filterAcrossSlices ? 0 : Zone.Slice) | (filterAcrossTiles ? 0 : Zone.Tile);
-  for (const [slice, { header }] of job.slices.entries()) {
+  for (const [slice, { place }] of job.slices.entries()) {
     if (!job.parsed[slice].length) continue;
     const records = concatenate(job.parsed[slice].map((part) => part.ctus));
     let from = 0;
-    for (const { left, top, right, bottom, tile } of header.segments) {
-      const zone = (header.subpicture << Zone.SubpictureShift) | (slice << Zone.SliceShift) | tile;
+    for (const { left, top, right, bottom, tile } of place.segments) {
+      const zone = (place.subpicture << Zone.SubpictureShift) | (slice << Zone.SliceShift) | tile;
       for (let y = top; y < bottom; y++) {
         const end = from + (right - left) * Ctu.Words;
         ctus.set(records.subarray(from, end), (y * width + left) * Ctu.Words);
@@ -50,7 +47,7 @@ export function buildCtus(job: BuildJob, sliceRecords: number[]): { ctus: Int32A
       const own = zones[(y + 1) * (width + 2) + x + 1];
       if (own === Zone.None) {
         holes.push(y * width + x);
-        ctus[(y * width + x) * Ctu.Words] = ALL_CLOSED << Ctu.Closed;
+        ctus[(y * width + x) * Ctu.Words] = Around.All << Ctu.Closed;
         continue;
       }
       // sps_loop_filter_across_subpic_enabled_flag holds only for a subpicture's own samples, so an edge can be closed
@@ -68,8 +65,8 @@ export function buildCtus(job: BuildJob, sliceRecords: number[]): { ctus: Int32A
 }
 
 /** The filters that any slice or CTU of the picture uses. The others need no step. */
-export function neededFilters(job: BuildJob, ctus: Int32Array): Filters {
-  const anyCtu = (...fields: Ctu[]): boolean => anyRecord(ctus, Ctu.Words, ...fields);
+export function neededFilters(job: BuildJob, parts: ParsedPart[]): Filters {
+  const anyCtu = (...fields: Ctu[]): boolean => parts.some(({ ctus }) => anyRecord(ctus, Ctu.Words, ...fields));
   return {
     unmap: job.slices.some(({ header }) => header.lmcs),
     lossless: false,

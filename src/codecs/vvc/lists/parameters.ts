@@ -6,8 +6,7 @@ import { Reference } from '../../../work/layouts/inter.js';
 import { formatParams, type Params, type Vector4 } from '../../../work/picture-work.js';
 import { set } from '../../../work/record.js';
 import type { PictureHeader } from '../headers/picture-header.js';
-import type { SliceHeader } from '../headers/slice-header.js';
-import type { ReferenceInfo } from '../jobs.js';
+import type { BuildJob, ReferenceInfo } from '../jobs.js';
 
 /** `firstRefined` is the index of the first unit that DMVR refines. */
 export function buildParams(picture: PictureHeader, firstRefined: number): Params {
@@ -58,10 +57,10 @@ export function buildReferences(references: ReferenceInfo[]): Int32Array {
 /** In the order of `Deblocking.offsets`. */
 const DEBLOCKING_FIELDS = [Slice.BetaY, Slice.TcY, Slice.BetaCb, Slice.TcCb, Slice.BetaCr, Slice.TcCr];
 
-export function sliceRecord({ layout }: PictureHeader, header: SliceHeader): Int32Array {
+export function sliceRecord({ layout }: PictureHeader, { header, place }: BuildJob['slices'][number]): Int32Array {
   const { sps, pps, subpictures, widthInCtus, heightInCtus } = layout;
   const record = new Int32Array(Slice.Words);
-  const subpicture = subpictures[header.subpicture];
+  const subpicture = subpictures[place.subpicture];
   const bounds = subpicture.treatedAsPicture
     ? subpicture
     : { left: 0, top: 0, right: widthInCtus, bottom: heightInCtus };

@@ -48,11 +48,11 @@ export function startSlice(m: MotionState, slice: Slice, record: number): void {
   m.slice = slice;
   m.sliceIndex = record;
   m.startSegment(0);
-  const { header, lists } = m.slice;
+  const { header, place, lists } = m.slice;
   m.listCount = header.type === SliceType.B ? 2 : 1;
   m.slots.set(lists.slots[0]);
   m.slots.set(lists.slots[1], RefIdx.PerList);
-  const { treatedAsPicture, right, bottom } = m.picture.layout.subpictures[header.subpicture];
+  const { treatedAsPicture, right, bottom } = m.picture.layout.subpictures[place.subpicture];
   m.temporalRight = treatedAsPicture ? Math.min(m.width, right << m.logCtuSize) : m.width;
   m.temporalBottom = treatedAsPicture ? Math.min(m.height, bottom << m.logCtuSize) : m.height;
 }

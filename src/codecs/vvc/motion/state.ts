@@ -198,7 +198,7 @@ export class MotionState {
     const column = this.x >> this.logCtuSize;
     const row = this.y >> this.logCtuSize;
     for (;;) {
-      const { left, top, right, bottom } = this.slice.header.segments[this.segmentIndex];
+      const { left, top, right, bottom } = this.slice.place.segments[this.segmentIndex];
       if (column >= left && column < right && row >= top && row < bottom) break;
       this.startSegment(this.segmentIndex + 1);
     }
