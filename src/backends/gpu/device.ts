@@ -1,6 +1,7 @@
 // This file opens or adopts a WebGPU device, and turns its late and silent failures into errors that the decoder sees.
 
 import { DecodeError, reasonOf } from '../../base/errors.js';
+import { inFirefox } from '../../base/platform/firefox.js';
 
 const ERROR_FILTERS: GPUErrorFilter[] = ['validation', 'out-of-memory', 'internal'];
 const OPTIONAL_FEATURES: GPUFeatureName[] = ['timestamp-query'];
@@ -27,7 +28,7 @@ function nameOf(info: GPUAdapterInfo | undefined): string {
 
 /** Starts whatever a WebGPU implementation needs while its results are awaited, and returns what stops it. */
 function startPolling(queue: GPUQueue): () => void {
-  if (globalThis.navigator?.userAgent.includes('Firefox')) {
+  if (inFirefox) {
     // Firefox looks for finished work every 100 ms, and at each submit.
     const timer = setInterval(() => queue.submit([]), 1);
     return () => clearInterval(timer);
