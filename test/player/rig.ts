@@ -58,7 +58,9 @@ export async function settle(page) {
 /** The screen's corner in RGB. The caller first waits for the event that says that the picture has been drawn. */
 export async function screenshot(page, width, height) {
   await settle(page);
-  const { data, channels } = decode(await page.screenshot({ clip: { x: 0, y: 0, width, height } }));
+  // Otherwise Chromium shrinks the window for a moment, and a player may draw for a width of one pixel.
+  const options = { clip: { x: 0, y: 0, width, height }, captureBeyondViewport: false };
+  const { data, channels } = decode(await page.screenshot(options));
   return data.filter((_, i) => i % channels < 3);
 }
 
