@@ -29,6 +29,9 @@ const CHROMIUM_SWIFTSHADER = [
 const FIREFOX_PREFERENCES = {
   'dom.webgpu.enabled': true,
   'gfx.webgpu.ignore-blocklist': true,
+  // A worker's 2D canvas that runs out of shared buffers waits for the page's thread. If that is reading the canvas,
+  // both stand still for ten seconds, and the picture that is read is blank.
+  'gfx.offscreencanvas.shared-provider': false,
   'network.captive-portal-service.enabled': false,
   'network.connectivity-service.enabled': false,
   'network.dns.disabled': true,

@@ -3,6 +3,7 @@
 
 import { TextureUsage } from '../backends/gpu/usage.js';
 import { DecodeError } from '../base/errors.js';
+import { inFirefox } from '../base/platform/firefox.js';
 import { isHdr } from './colour.js';
 import { contextOf, resize } from './contexts.js';
 import { type Drawable, glSourceOf, lendTextures, withoutStale } from './drawable.js';
@@ -96,7 +97,7 @@ async function drawWithGpu(
  * On a software adapter it reads back whenever the page is repainted, so there a worker's canvas gets a 2D context.
  */
 function crashesWithGpuCanvas(device: GPUDevice): boolean {
-  return !globalThis.document && device.adapterInfo?.isFallbackAdapter && navigator.userAgent.includes('Firefox');
+  return inFirefox && !globalThis.document && device.adapterInfo?.isFallbackAdapter;
 }
 
 /** WebGPU reaches every 2D canvas by way of this one, so each such drawing waits for the one before it. */

@@ -40,9 +40,14 @@ if (globalThis.document) {
   });
 } else {
   let held;
+  const refuse = () => {
+    throw new Error('a drawing read userAgent');
+  };
   const answer = async ({ src, canvas }) => {
     held ??= { frame: await firstFrame(src), canvas };
     for (let i = 0; i < DRAWINGS; i++) await held.frame.draw(held.canvas);
+    // All the code has been loaded by now. A drawing that asked this would wait for the page's thread.
+    Object.defineProperty(navigator, 'userAgent', { configurable: true, get: refuse });
   };
   globalThis.onmessage = ({ data }) =>
     answer(data).then(
