@@ -103,7 +103,8 @@ async function visit(url, condition, browser = withoutGpu, check = async (_tab) 
 function expectPicture(url, condition, browser = withoutGpu) {
   return visit(url, condition, browser, async (tab) => {
     const countColours = async () => {
-      const { data, channels } = decode(await tab.screenshot({ clip: { x: 0, y: 0, width: 300, height: 150 } }));
+      const options = { clip: { x: 0, y: 0, width: 300, height: 150 }, captureBeyondViewport: false };
+      const { data, channels } = decode(await tab.screenshot(options));
       return new Set(data.filter((_, i) => i % channels < 3)).size;
     };
     await expect.poll(countColours, { timeout: 60_000 }).toBeGreaterThan(30);
