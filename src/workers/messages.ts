@@ -36,7 +36,8 @@ function buffersOfData(jobs: Pick<ParseJob, 'data'>[]): ArrayBufferLike[] {
     job.data = joined.subarray(at, at + job.data.length);
     at += job.data.length;
   }
-  return [joined.buffer, ...jobs.flatMap(({ data }) => (data.buffer === joined.buffer ? [] : data.buffer))];
+  const long = jobs.filter(({ data }) => data.length >= SHORT_DATA_BYTES);
+  return [joined.buffer, ...long.map(({ data }) => data.buffer)];
 }
 
 /** The buffers that the sender of a task has no more use for. */
