@@ -68,7 +68,11 @@ async function seek(time, rate) {
 async function finish(lastTime, rate, pauses) {
   play();
   const over = () => video.ended || (pauses && video.paused && video.currentTime >= video.duration);
-  await until(() => over() && showsTime(lastTime, rate), 'end');
+  await until(() => {
+    // When dash.js forestalls it, its own seek to the end is moved back by `seekDurationBackoff`, and it rests there.
+    if (pauses && video.paused && !video.seeking && !over()) play();
+    return over() && showsTime(lastTime, rate);
+  }, 'end');
 }
 
 /** Waits until playing has shown the frame at this time, or a later one. */
